@@ -1,0 +1,1 @@
+"""The signal server: measures spectrograms and runs networks for the rule server."""

@@ -1,0 +1,49 @@
+"""The networks' input: mel bands every 10 ms, in decibels against the recording's own speech level."""
+
+import numpy as np
+import torch
+
+from signal_server.arrays import SAMPLE_RATE_HZ, Floats
+
+FRAME_MS = 10
+HOP_SAMPLES = SAMPLE_RATE_HZ * FRAME_MS // 1000
+WINDOW_SAMPLES = 400
+FFT_SAMPLES = 512
+MEL_BANDS = 64
+
+_FLOOR_DB = -70.0
+_CENTRE_DB = -35.0
+_SPREAD_DB = 20.0
+SILENT_FEATURE = (_FLOOR_DB - _CENTRE_DB) / _SPREAD_DB
+_WINDOW = torch.hann_window(WINDOW_SAMPLES)
+
+
+def power_spectra(samples: Floats, *, hop_samples: int = HOP_SAMPLES) -> torch.Tensor:
+    """Return frames by FFT bins. Frame `t` is centred on the middle of the `t`-th hop."""
+    frames = max(1, -(-len(samples) // hop_samples))
+    before = (WINDOW_SAMPLES - hop_samples) // 2
+    after = (frames - 1) * hop_samples + WINDOW_SAMPLES - before - len(samples)
+    padded = torch.nn.functional.pad(torch.from_numpy(samples.astype(np.float32, copy=False)), (before, after))
+    spectra = torch.fft.rfft(padded.unfold(0, WINDOW_SAMPLES, hop_samples) * _WINDOW, FFT_SAMPLES)
+    power: torch.Tensor = spectra.real.square() + spectra.imag.square()
+    return power
+
+
+def speech_level(frame_power: Floats) -> float:
+    """Return the mean power of the loud frames, which does not depend on how much silence surrounds them."""
+    # The fifth loudest frame, so that one click does not set the scale.
+    loud = np.sort(frame_power)[-min(5, len(frame_power))]
+    return max(float(frame_power[frame_power >= loud * 0.01].mean()), 1e-20)
+
+
+def compress(mel_power: Floats, *, level: float) -> Floats:
+    """Turn mel powers into network input near the range -2 to 2."""
+    decibels = 10 * np.log10(mel_power / np.float32(level) + np.float32(10 ** (_FLOOR_DB / 10)))
+    features: Floats = (decibels - _CENTRE_DB) / _SPREAD_DB
+    return features
+
+
+def log_mel(samples: Floats, mel_filters: torch.Tensor) -> Floats:
+    """Return the frames by `MEL_BANDS` input of the spotting network."""
+    mel_power = (power_spectra(samples) @ mel_filters).numpy()
+    return compress(mel_power, level=speech_level(mel_power.sum(axis=1)))

@@ -1,0 +1,89 @@
+"""Model folders: a versioned JSON description, and weights in safetensors."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from safetensors import SafetensorError
+from safetensors.torch import load_file, save_file
+
+from signal_server.arrays import Floats
+from signal_server.features import SILENT_FEATURE, log_mel
+from signal_server.network import SpottingNetwork
+from signal_server.phone_loop import state_count
+from signal_server.small_networks import SmallNetwork
+from sonayomi_wire.errors import InputError
+
+FORMAT_VERSION = 1
+SHIPPED_MODELS = Path(__file__).parent / "models"
+_DESCRIPTION = "model.json"
+_SPOTTER = "spotter.safetensors"
+_MARGIN_FRAMES = 12  # training lays silence between recordings, so the network expects some around them
+
+
+@dataclass(frozen=True)
+class FrameScores:
+    """The spotting network's two outputs, each frames by states."""
+
+    path: Floats
+    log_probability: Floats
+
+
+@dataclass(frozen=True)
+class Model:
+    language: str
+    units: list[str]
+    network: SpottingNetwork
+    mel_filters: torch.Tensor
+    bigram: Floats
+    small_networks: dict[str, SmallNetwork] = field(default_factory=dict)
+
+    def features(self, samples: Floats) -> Floats:
+        return log_mel(samples, self.mel_filters)
+
+    def score(self, features: Floats) -> FrameScores:
+        margins = ((_MARGIN_FRAMES, _MARGIN_FRAMES), (0, 0))
+        features = np.pad(features, margins, constant_values=SILENT_FEATURE)
+        with torch.inference_mode():
+            outputs = self.network(torch.from_numpy(features).float()[None])
+        return FrameScores(*(output[0, _MARGIN_FRAMES:-_MARGIN_FRAMES].numpy() for output in outputs))
+
+
+def save_model(model: Model, folder: Path) -> None:
+    tensors = {name: tensor.half() for name, tensor in model.network.state_dict().items()}
+    save_file({**tensors, "mel_filters": model.mel_filters, "bigram": torch.tensor(model.bigram)}, folder / _SPOTTER)
+    for name, network in model.small_networks.items():
+        save_file(network.state_dict(), folder / f"{name}.safetensors")
+    description = {
+        "format_version": FORMAT_VERSION,
+        "language": model.language,
+        "units": model.units,
+        "spotter": {"width": model.network.width, "dilations": model.network.dilations},
+        "small_networks": {name: network.groups for name, network in model.small_networks.items()},
+    }
+    (folder / _DESCRIPTION).write_text(json.dumps(description) + "\n", encoding="utf-8")
+
+
+def load_model(folder: Path) -> Model:
+    try:
+        description = _read_description(folder)
+        tensors = load_file(folder / _SPOTTER)
+        mel_filters, bigram = tensors.pop("mel_filters"), tensors.pop("bigram").numpy()
+        network = SpottingNetwork(states=state_count(len(description["units"])), **description["spotter"])
+        network.load_state_dict(tensors)
+        small_networks = {name: SmallNetwork(groups) for name, groups in description["small_networks"].items()}
+        for name, small_network in small_networks.items():
+            small_network.load_state_dict(load_file(folder / f"{name}.safetensors"))
+        return Model(description["language"], description["units"], network.eval(), mel_filters, bigram, small_networks)
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError, SafetensorError) as error:
+        raise InputError(f"{folder}: not a usable model folder: {' '.join(str(error).split())}") from error
+
+
+def _read_description(folder: Path) -> dict[str, Any]:
+    description: dict[str, Any] = json.loads((folder / _DESCRIPTION).read_bytes())
+    if description["format_version"] != FORMAT_VERSION:
+        raise ValueError(f"its format version is {description['format_version']}; this release reads {FORMAT_VERSION}")
+    return description

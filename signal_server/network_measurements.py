@@ -1,0 +1,72 @@
+"""Answers from the networks: identification of a segment, and spotting over the stretch."""
+
+from functools import cached_property
+
+import numpy as np
+
+from signal_server.arrays import Floats, true_runs
+from signal_server.features import FRAME_MS
+from signal_server.model import FrameScores, Model
+from signal_server.phone_loop import front_state
+from signal_server.small_networks import (
+    FRAMES_BEFORE_CONSONANT_END,
+    FRAMES_BEFORE_VOWEL_CENTRE,
+    SmallNetwork,
+    tokens_at,
+)
+from signal_server.spectrogram import STEP_MS, Spectrogram
+from signal_server.spotting import Spotter
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.signal_pb2 import Answer, IdentifyQuery, SpotQuery, SpotVowelsQuery
+
+_SMALL_NETWORKS = {
+    IdentifyQuery.CONSONANTS: "consonants",
+    IdentifyQuery.VOICED_CONSONANTS: "voiced-consonants",
+    IdentifyQuery.UNVOICED_CONSONANTS: "unvoiced-consonants",
+}
+
+
+class NetworkMeasurements:
+    def __init__(self, samples: Floats, spectrogram: Spectrogram, model: Model) -> None:
+        self._features = model.features(samples)
+        self._spectrogram = spectrogram
+        self._model = model
+
+    def identify(self, query: IdentifyQuery, answer: Answer) -> None:
+        steps = self._spectrogram.steps(query.span)
+        first = min(round(steps.start * STEP_MS / FRAME_MS), len(self._features) - 1)
+        end = max(first + 1, round((steps.stop - 1) * STEP_MS / FRAME_MS))
+        if query.network == IdentifyQuery.SPOTTER:
+            names, values = self._model.units, self._unit_probabilities[first:end].mean(axis=0)
+        else:
+            network = self._small_network(_SMALL_NETWORKS.get(query.network, str(query.network)))
+            token = tokens_at(self._features, np.array([end - FRAMES_BEFORE_CONSONANT_END]))
+            names, values = network.phonemes, network.activations(token)[0]
+        for index in (-values).argsort()[: query.limit or None].tolist():
+            answer.activations.activations.add(phoneme=names[index], value=values[index])
+
+    def spot(self, query: SpotQuery, answer: Answer) -> None:
+        Spotter(self._model, self._scores).spot(query, answer.lattice)
+
+    def spot_vowels(self, query: SpotVowelsQuery, answer: Answer) -> None:
+        network = self._small_network("vowels")
+        tokens = tokens_at(self._features, np.arange(len(self._features)) - FRAMES_BEFORE_VOWEL_CENTRE)
+        answer.lattice.SetInParent()
+        for phoneme, values in zip(network.phonemes, network.activations(tokens).T, strict=True):
+            for first, end in true_runs(values > query.threshold):
+                spot = answer.lattice.spots.add(phoneme=phoneme, probability=values[first:end].mean())
+                spot.span.start_ms, spot.span.end_ms = first * FRAME_MS, end * FRAME_MS
+
+    @cached_property
+    def _scores(self) -> FrameScores:
+        return self._model.score(self._features)
+
+    @cached_property
+    def _unit_probabilities(self) -> Floats:
+        fronts = [front_state(unit) for unit in range(len(self._model.units))]
+        return np.asarray(np.add.reduceat(np.exp(self._scores.log_probability), fronts, axis=1))
+
+    def _small_network(self, name: str) -> SmallNetwork:
+        if name not in self._model.small_networks:
+            raise InputError(f"the {self._model.language} model has no {name} network, which this integration needs")
+        return self._model.small_networks[name]

@@ -1,0 +1,93 @@
+"""The wide-band spectrogram that the rules read (Komori 4.4.2): a 5 ms Hamming window every 2.5 ms, in 64 bands."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from signal_server.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features import speech_level
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.audio_pb2 import Band, Span
+
+STEP_MS = 2.5
+BANDS = 64
+NYQUIST_HZ = SAMPLE_RATE_HZ / 2
+BAND_WIDTH_HZ = NYQUIST_HZ / BANDS
+BAND_CENTRES_HZ = (np.arange(BANDS) + 0.5) * BAND_WIDTH_HZ
+FLOOR_POWER = 1e-8  # 80 dB under the speech level
+
+_STEP_SAMPLES = 40
+_WINDOW_SAMPLES = 80
+_RUMBLE_SAMPLES = 241  # taking away a 15 ms mean removes drift and most mains hum
+_LEVEL_STEPS = 8
+_LEAST_SHARE_OF_BAND = 0.4
+_MISSING_BAND_DB = 55.0
+_TELEPHONE_HZ = 3750.0
+
+
+class UnmeasurableError(Exception):
+    """The span lies outside the stretch, or the recording lacks the band. The query gets an empty answer."""
+
+
+def moving_average(values: Floats, width: int) -> Floats:
+    """Average along the first axis over `width` values, rounded up to an odd count so that nothing shifts."""
+    half = width // 2
+    if half == 0:
+        return values
+    padded = np.concatenate([values[:1].repeat(half + 1, axis=0), values, values[-1:].repeat(half, axis=0)])
+    sums = padded.cumsum(axis=0, dtype=np.float64)
+    return np.asarray((sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1))
+
+
+def decibels(power: Floats) -> Floats:
+    return np.asarray(10 * np.log10(np.maximum(power, 0) + FLOOR_POWER))
+
+
+class Spectrogram:
+    """`power` is steps by bands, and 1 at the speech level. Step `n` is centred on `n` times 2.5 ms."""
+
+    def __init__(self, samples: Floats) -> None:
+        self.samples = (samples - moving_average(samples, _RUMBLE_SAMPLES)).astype(np.float32)
+        padded = np.pad(self.samples, _WINDOW_SAMPLES // 2)
+        frames = sliding_window_view(padded, _WINDOW_SAMPLES)[::_STEP_SAMPLES]
+        bins = np.abs(np.fft.rfft(frames * np.hamming(_WINDOW_SAMPLES).astype(np.float32), 2 * BANDS)) ** 2
+        power = (bins[:, :-1] + bins[:, 1:]).astype(np.float64)
+        total = moving_average(power.sum(axis=1), _LEVEL_STEPS)
+        self.power: Floats = power / speech_level(total[:: _LEVEL_STEPS // 2])
+        self._sums_over_bands = np.vstack([np.zeros(len(power)), self.power.T.cumsum(axis=0)])
+
+    def steps(self, span: Span) -> slice:
+        """The steps of a span: at least one, and cut to the stretch."""
+        start_ms, end_ms = span.start_ms, span.end_ms
+        if not -1e9 < start_ms <= end_ms < 1e9:
+            raise InputError(f"{start_ms} to {end_ms} ms is not a span of time")
+        first, last = max(0, round(start_ms / STEP_MS)), min(len(self.power) - 1, round(end_ms / STEP_MS))
+        if first > last:
+            raise UnmeasurableError
+        return slice(first, last + 1)
+
+    def bands(self, band: Band) -> slice:
+        """The bands of a frequency range: at least one, and cut to what the recording has."""
+        if not 0 <= band.low_hz < band.high_hz <= NYQUIST_HZ:
+            raise InputError(f"{band.low_hz} to {band.high_hz} Hz is not a band within 0 to {NYQUIST_HZ:.0f} Hz")
+        high_hz = min(band.high_hz, self.highest_usable_hz)
+        if high_hz - band.low_hz < _LEAST_SHARE_OF_BAND * (band.high_hz - band.low_hz):
+            raise UnmeasurableError
+        first = min(BANDS - 1, round(band.low_hz / BAND_WIDTH_HZ))
+        return slice(first, max(first + 1, round(high_hz / BAND_WIDTH_HZ)))
+
+    def band_power(self, band: Band) -> Floats:
+        bands = self.bands(band)
+        return np.asarray(self._sums_over_bands[bands.stop] - self._sums_over_bands[bands.start])
+
+    @cached_property
+    def highest_usable_hz(self) -> float:
+        """A telephone line leaves a cliff near 4 kHz."""
+        size = 512  # the wide-band window leaks too much to show the cliff
+        frames = np.pad(self.samples, (0, -len(self.samples) % size)).reshape(-1, size)
+        spectrum = (np.abs(np.fft.rfft(frames * np.blackman(size).astype(np.float32))) ** 2).mean(axis=0) + 1e-30
+        levels_db = 10 * np.log10(spectrum[1:].reshape(BANDS, -1).mean(axis=1))
+        telephone_db, above_db = levels_db[8:26].mean(), levels_db[34:60].max()
+        is_narrow = above_db < telephone_db - 25 and above_db < levels_db.max() - _MISSING_BAND_DB
+        return _TELEPHONE_HZ if is_narrow else NYQUIST_HZ

@@ -1,0 +1,176 @@
+"""Phoneme spotting: the best path through the free phoneme loop, and the detours that nearly beat it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from signal_server.arrays import Floats, Integers
+from signal_server.features import FRAME_MS
+from signal_server.model import FrameScores, Model
+from signal_server.phone_loop import (
+    IMPOSSIBLE,
+    front_state,
+    likelihoods_of,
+    loop_occupancy,
+    rear_state,
+    transition_scores,
+    units_of,
+)
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.signal_pb2 import Lattice, SpotQuery
+
+_WIDEST_BEAM = 30.0
+_FRAME_SCORE_WEIGHT = 0.2  # path scores choose the phonemes, but are loose about where each begins
+_PROBABILITY_SCALE = 0.7
+_SAME_EDGE_FRAMES = 4
+_SAME_LINK_FRAMES = 6
+_DETOURS_PER_SECOND = 12
+
+
+class _Arc(NamedTuple):
+    unit: int
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class _Detour:
+    """`arcs` take the place of those strictly between `before` and `after` on the best path."""
+
+    before: int
+    after: int
+    arcs: list[_Arc]
+    edge_frames: list[int]
+    cost: float
+
+
+def _arcs(states: Integers) -> list[_Arc]:
+    units = units_of(states)
+    # A step from a rear state back to the same unit's front state starts a new phoneme too.
+    edges = [0, *(np.flatnonzero((np.diff(units) != 0) | (np.diff(states) < 0)) + 1).tolist(), len(states)]
+    return [_Arc(int(units[start]), start, end) for start, end in pairwise(edges)]
+
+
+def _viterbi(scores: Floats, transitions: Floats, first: Floats) -> tuple[Floats, Integers]:
+    """Return each state's best score up to and with each frame, and the state before it on that path."""
+    best, previous = np.empty(scores.shape), np.zeros(scores.shape, dtype=np.int64)
+    arriving, states = np.ascontiguousarray(transitions.T), np.arange(scores.shape[1])
+    best[0] = scores[0] + first
+    for frame in range(1, len(scores)):
+        options = arriving + best[frame - 1]
+        previous[frame] = choice = options.argmax(axis=1)
+        best[frame] = options[states, choice] + scores[frame]
+    return best, previous
+
+
+def _same_phoneme(arc: _Arc, other: _Arc) -> bool:
+    shift = max(abs(arc.start - other.start), abs(arc.end - other.end))
+    return arc.unit == other.unit and (shift <= _SAME_EDGE_FRAMES or arc.unit == 0)
+
+
+class Spotter:
+    def __init__(self, model: Model, scores: FrameScores) -> None:
+        self._model = model
+        self._scores = scores.path + _FRAME_SCORE_WEIGHT * scores.log_probability
+        self._transitions = transition_scores(model.bigram)
+        self._fronts = [front_state(unit) for unit in range(len(model.units))]
+        self._rears = [rear_state(unit) for unit in range(len(model.units))]
+        # A stretch starts and ends as if beside a pause.
+        first, self._last = self._transitions[0], self._transitions[:, 0]
+        self._forward, self._previous = _viterbi(self._scores, self._transitions, first)
+        self._total = float((self._forward[-1] + self._last).max())
+        self._states = np.empty(len(self._scores), dtype=np.int64)
+        state = int((self._forward[-1] + self._last).argmax())
+        for frame in reversed(range(len(self._scores))):
+            self._states[frame], state = state, self._previous[frame, state]
+        self._best = _arcs(self._states)
+
+    def spot(self, query: SpotQuery, lattice: Lattice) -> None:
+        if not (0 <= query.beam <= _WIDEST_BEAM and 0 <= query.hinted_beam <= _WIDEST_BEAM):
+            raise InputError(f"a beam must be from 0 to {_WIDEST_BEAM:.0f}")
+        scale = _PROBABILITY_SCALE
+        by_state = loop_occupancy(likelihoods_of(self._scores * scale), np.exp(self._transitions * scale))
+        occupancy = np.add.reduceat(by_state, self._fronts, axis=1)
+
+        def add_spot(arc: _Arc, *, on_best_path: bool) -> int:
+            spot = lattice.spots.add(phoneme=self._model.units[arc.unit], on_best_path=on_best_path)
+            spot.probability = min(1.0, occupancy[arc.start : arc.end, arc.unit].max())
+            spot.span.start_ms, spot.span.end_ms = arc.start * FRAME_MS, arc.end * FRAME_MS
+            return len(lattice.spots)
+
+        def add_links(numbers: list[int], edge_frames: list[int], cost: float) -> None:
+            for (before, after), frame in zip(pairwise(numbers), edge_frames, strict=True):
+                lattice.links.add(before=before, after=after, time_ms=frame * FRAME_MS, cost=cost)
+                cost = 0.0
+
+        best = [0, *(add_spot(arc, on_best_path=True) for arc in self._best), 0]
+        add_links(best, [0, *(arc.end for arc in self._best)], 0.0)
+        for detour in self._detours(query) if query.beam else ():
+            spots = [add_spot(arc, on_best_path=False) for arc in detour.arcs]
+            add_links([best[detour.before + 1], *spots, best[detour.after + 1]], detour.edge_frames, detour.cost)
+
+    def _detours(self, query: SpotQuery) -> Iterator[_Detour]:
+        """For each pair of phonemes that might meet somewhere, the best path on which they do. Cheapest first."""
+        backward, following = _viterbi(self._scores[::-1], self._transitions.T, self._last)
+        backward, following = backward[::-1], following[::-1]
+        leaving, entering = self._forward[:-1, self._rears], backward[1:, self._fronts]
+        bigram = self._model.bigram.astype(np.float64)
+        bigram[0, 0] = IMPOSSIBLE
+        costs = self._total - leaving[:, :, None] - bigram - entering[:, None, :]
+        places = np.argwhere(costs < self._beams(query)[1:, None, :])
+        places = places[np.argsort(costs[tuple(places.T)], kind="stable")]
+
+        met: dict[tuple[int, int], list[int]] = {}
+        seen: set[tuple[int, ...]] = set()
+
+        def remember(arcs: list[_Arc]) -> None:
+            for arc, next_arc in pairwise(arcs):
+                met.setdefault((arc.unit, next_arc.unit), []).append(arc.end)
+
+        remember(self._best)
+        for frame, unit, next_unit in places.tolist():
+            if any(abs(frame + 1 - edge) <= _SAME_LINK_FRAMES for edge in met.get((unit, next_unit), ())):
+                continue
+            states = self._states.copy()
+            self._trace(states, frame, self._rears[unit], self._previous, step=-1)
+            self._trace(states, frame + 1, self._fronts[next_unit], following, step=1)
+            detour, with_neighbours = self._compare(_arcs(states), float(costs[frame, unit, next_unit]))
+            remember(with_neighbours)
+            key = (detour.before, detour.after, *(arc.unit for arc in detour.arcs))
+            if key not in seen and key[2:] != tuple(arc.unit for arc in self._best[detour.before + 1 : detour.after]):
+                seen.add(key)
+                yield detour
+                if len(seen) > _DETOURS_PER_SECOND * (1 + len(states) * FRAME_MS / 1000):
+                    return
+
+    def _beams(self, query: SpotQuery) -> Floats:
+        """The beam for starting each unit at each frame."""
+        beams = np.full((len(self._scores), len(self._fronts)), query.beam)
+        index = {name: unit for unit, name in enumerate(self._model.units)}
+        times_ms = np.arange(len(beams)) * FRAME_MS
+        for hint in query.hints:
+            near = np.abs(times_ms - hint.span.start_ms) <= _SAME_EDGE_FRAMES * FRAME_MS
+            units = [index[name] for name in hint.phonemes if name in index]
+            beams[np.ix_(near, units)] = max(query.beam, query.hinted_beam)
+        return beams
+
+    def _trace(self, states: Integers, frame: int, state: int, pointers: Integers, *, step: int) -> None:
+        """Follow the pointers until they rejoin the best path."""
+        while 0 <= frame < len(states) and state != self._states[frame]:
+            states[frame], state = state, pointers[frame, state]
+            frame += step
+
+    def _compare(self, arcs: list[_Arc], cost: float) -> tuple[_Detour, list[_Arc]]:
+        """Trim what a whole path shares with the best one. Also return the rest with one neighbour on each side."""
+        shortest, head, tail = min(len(arcs), len(self._best)), 0, 0
+        while head < shortest and _same_phoneme(arcs[head], self._best[head]):
+            head += 1
+        while head + tail < shortest and _same_phoneme(arcs[-1 - tail], self._best[-1 - tail]):
+            tail += 1
+        new = arcs[head : len(arcs) - tail]
+        edge_frames = [arcs[head - 1].end if head else 0, *(arc.end for arc in new)]
+        detour = _Detour(head - 1, len(self._best) - tail, new, edge_frames, max(cost, 0.0))
+        return detour, arcs[max(0, head - 1) : len(arcs) - tail + 1]

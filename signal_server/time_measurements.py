@@ -1,0 +1,86 @@
+"""Measurements along time: levels, threshold crossings, change peaks and regions (Komori 2.8, a to c)."""
+
+import math
+
+import numpy as np
+
+from signal_server.arrays import Floats, true_runs
+from signal_server.contours import Contours, change_over, steps_in
+from signal_server.spectrogram import STEP_MS, Spectrogram
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.signal_pb2 import Answer, CrossingQuery, Level, LevelQuery, PeaksQuery, RegionsQuery
+
+_CROSSING_HALF_STEPS = 4
+
+
+def finite_threshold(threshold: float) -> float:
+    if not math.isfinite(threshold):
+        raise InputError(f"{threshold} is not a threshold")
+    return threshold
+
+
+class TimeMeasurements:
+    def __init__(self, spectrogram: Spectrogram) -> None:
+        self._spectrogram = spectrogram
+        self._contours = Contours(spectrogram)
+        self._peaks: dict[tuple[bytes, int, int], Floats] = {}
+
+    def level(self, query: LevelQuery, answer: Answer) -> None:
+        answer.value = self._level(query.level) - (self._level(query.against) if query.HasField("against") else 0.0)
+
+    def crossing(self, query: CrossingQuery, answer: Answer) -> None:
+        values, steps = self._contours.values(query.contour), self._spectrogram.steps(query.span)
+        offset = self._level(query.against) if query.HasField("against") else 0.0
+        threshold = finite_threshold(query.threshold) + offset
+        beyond = values[steps] < threshold if query.falling else values[steps] > threshold
+        crossings = (beyond[1:] & ~beyond[:-1]).nonzero()[0]
+        answer.events.SetInParent()
+        if len(crossings):
+            step = steps.start + 1 + int(crossings[-1 if query.backward else 0])
+            before, after = max(0, step - _CROSSING_HALF_STEPS), min(len(values) - 1, step + _CROSSING_HALF_STEPS)
+            answer.events.events.add(time_ms=step * STEP_MS, value=abs(values[after] - values[before]))
+
+    def peaks(self, query: PeaksQuery, answer: Answer) -> None:
+        heights, steps = self._peak_heights(query), self._spectrogram.steps(query.span)
+        found = (heights[steps] >= finite_threshold(query.threshold)).nonzero()[0] + steps.start
+        answer.events.SetInParent()
+        for step in sorted(found.tolist(), key=heights.__getitem__, reverse=True)[: query.limit or None]:
+            answer.events.events.add(time_ms=step * STEP_MS, value=heights[step])
+
+    def regions(self, query: RegionsQuery, answer: Answer) -> None:
+        if not query.conditions:
+            raise InputError("a regions query needs a condition")
+        holds = np.ones(len(self._spectrogram.power), dtype=bool)
+        for condition in query.conditions:
+            values, threshold = self._contours.values(condition.contour), finite_threshold(condition.threshold)
+            holds &= values < threshold if condition.below else values > threshold
+        values = self._contours.values(query.conditions[0].contour)
+        answer.regions.SetInParent()
+        for first, end in true_runs(holds):
+            if query.shortest_ms <= (end - first) * STEP_MS <= (query.longest_ms or math.inf):
+                region = answer.regions.regions.add(value=values[first:end].mean())
+                region.span.start_ms, region.span.end_ms = first * STEP_MS, min(end, len(holds) - 1) * STEP_MS
+
+    def _level(self, level: Level) -> float:
+        # As a list: on a few dozen values, Python's own reductions are several times quicker than numpy's.
+        values: list[float] = self._contours.values(level.contour)[self._spectrogram.steps(level.span)].tolist()
+        statistic = level.statistic
+        if statistic == Level.MEAN:
+            return sum(values) / len(values)
+        return min(values) if statistic == Level.MINIMUM else max(values)
+
+    def _peak_heights(self, query: PeaksQuery) -> Floats:
+        """The height at each step that is the highest within 5 ms either way, and minus infinity elsewhere."""
+        half_steps = max(1, steps_in(query.step_ms) // 2)
+        key = (query.contour.SerializeToString(), query.shape, half_steps)
+        if key not in self._peaks:
+            values = self._contours.values(query.contour)
+            if query.shape != PeaksQuery.SUMMIT:
+                values = change_over(values, half_steps) * (1 if query.shape == PeaksQuery.RISE else -1)
+            edge = [-np.inf, -np.inf]
+            padded = np.concatenate([edge, values, edge])
+            is_peak = (values > np.maximum(padded[:-4], padded[1:-3])) & (
+                values >= np.maximum(padded[3:-1], padded[4:])
+            )
+            self._peaks[key] = np.where(is_peak, values, -np.inf)
+        return self._peaks[key]

@@ -1,0 +1,1 @@
+"""Training of the networks that the signal server runs."""

@@ -1,0 +1,45 @@
+"""Batches of augmented speech. Each depends only on the seed and the step, so a resumed run repeats exactly."""
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+
+from signal_server.arrays import Integers
+from signal_server.features import MEL_BANDS, SILENT_FEATURE
+from signal_server.training.augmentation import Augmenter
+from signal_server.training.examples import Example, sampling_weights
+
+_ROW_FRAMES = 300
+_NON_SPEECH_SHARE = 0.03
+
+
+class Batches:
+    def __init__(self, examples: Sequence[Example], units: Sequence[str], *, rows: int, seed: int) -> None:
+        self._examples = examples
+        self._cumulative_weights = np.cumsum(sampling_weights(examples))
+        self._augmenter = Augmenter({unit: index for index, unit in enumerate(units)}, seed=seed)
+        self._rows = rows
+        self._seed = seed
+        data = [(len(example.pcm), example.speaker, [label.unit for label in example.labels]) for example in examples]
+        self.fingerprint = hashlib.sha256(repr(data).encode()).hexdigest()
+
+    def at(self, step: int) -> tuple[torch.Tensor, Integers]:
+        """Return features and states of recordings laid end to end, then cut into equal rows."""
+        random = np.random.default_rng([self._seed, step])
+        total = self._rows * _ROW_FRAMES
+        features = np.full((total, MEL_BANDS), SILENT_FEATURE, dtype=np.float32)
+        states = np.zeros(total, dtype=np.int64)
+        filled = 0
+        while filled < total:
+            if random.random() < _NON_SPEECH_SHARE:
+                new_features, new_states = self._augmenter.non_speech(random)
+            else:
+                index = np.searchsorted(self._cumulative_weights, random.random() * self._cumulative_weights[-1])
+                new_features, new_states = self._augmenter.speech(self._examples[index], random)
+            count = min(len(new_states), total - filled)
+            features[filled : filled + count] = new_features[:count]
+            states[filled : filled + count] = new_states[:count]
+            filled += count + int(random.integers(2, 16))
+        return torch.from_numpy(features).view(self._rows, _ROW_FRAMES, -1), states.reshape(self._rows, -1)
