@@ -1,0 +1,1 @@
+"""The rule server: CLIPS reads the spectrogram and decides."""

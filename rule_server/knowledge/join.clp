@@ -1,0 +1,69 @@
+;;; Two chosen neighbours share one boundary. Each may have found one, but only those found under the context that
+;;; turned out true may stand. The joins are settled from left to right, so that they stay in order.
+
+(deftemplate joining (slot before) (slot earliest))
+
+(defrule join-begin
+  "The first phoneme starts with the stretch."
+  (declare (salience ?*deciding*))
+  (stage joining)
+  (next (before 0) (after ?id))
+  ?first <- (chosen (id ?id))
+  (not (joining))
+  =>
+  (modify ?first (start 0.0))
+  (assert (joining (before ?id) (earliest 5.0))))
+
+(defrule join-offer
+  "A boundary found under the neighbour that was in fact chosen is offered for the join."
+  (joining (before ?before) (earliest ?earliest))
+  (next (before ?before) (after ?after) (time ?rough))
+  (next (before ?after) (time ?latest))
+  (chosen (id ?before) (class ?left))
+  (chosen (id ?after) (class ?right))
+  (or (boundary (id ?id) (candidate ?before) (side end) (neighbour ?right) (time ?time) (cf ?cf))
+      (boundary (id ?id) (candidate ?after) (side start) (neighbour ?left) (time ?time) (cf ?cf)))
+  (test (and (> ?cf 0) (<= ?earliest ?time (- ?latest 7.5))))
+  =>
+  (assert (join-offer ?before ?id ?time ?cf)))
+
+(deffunction join-at (?cursor ?left ?right ?time ?grounds)
+  (bind ?after (fact-slot-value ?right id))
+  (rest-on (fact-slot-value ?left id) ?grounds end)
+  (rest-on ?after ?grounds start)
+  (retract ?cursor)
+  (modify ?left (end ?time))
+  (modify ?right (start ?time))
+  (assert (joining (before ?after) (earliest (+ ?time 7.5)))))
+
+(defrule join-at-acoustic-edge
+  "The most certain boundary that either neighbour found is the join."
+  (declare (salience ?*deciding*))
+  ?cursor <- (joining (before ?before))
+  (join-offer ?before ?id ?time ?cf)
+  (not (join-offer ?before ? ? ?better&:(> ?better ?cf)))
+  (next (before ?before) (after ?after))
+  ?left <- (chosen (id ?before))
+  ?right <- (chosen (id ?after))
+  =>
+  (join-at ?cursor ?left ?right ?time ?id))
+
+(defrule join-at-rough-edge
+  "No rule found a clearer edge between these two, so the boundary stays where the candidates met."
+  (declare (salience ?*fallback*))
+  ?cursor <- (joining (before ?before) (earliest ?earliest))
+  (next (before ?before) (after ?after) (time ?rough))
+  ?left <- (chosen (id ?before))
+  ?right <- (chosen (id ?after))
+  =>
+  (bind ?id (new-id))
+  (note ?id decision)
+  (join-at ?cursor ?left ?right (max ?rough ?earliest) ?id))
+
+(defrule join-end
+  "The last phoneme ends with the stretch."
+  (joining (before ?id))
+  (next (before ?id) (after 0) (time ?end))
+  ?last <- (chosen (id ?id) (end ~?end))
+  =>
+  (modify ?last (end ?end)))

@@ -1,0 +1,69 @@
+"""Everything that the rule server knows about one language, with a user's additions laid over it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from rule_server.integrations import Integration, Suitability, update_integrations
+from rule_server.language import Language, load_language
+from rule_server.memberships import Membership, parse_memberships
+from rule_server.rule_files import Construct, read_constructs
+from rule_server.tables import SHIPPED_KNOWLEDGE, read_table
+from sonayomi_wire.errors import InputError
+
+MEMBERSHIPS_FILE = "memberships.toml"
+INTEGRATIONS_FILE = "integrations.toml"
+SUITABILITY_FILE = "suitability.toml"
+
+
+@dataclass
+class KnowledgeBase:
+    language: Language
+    constructs: list[Construct] = field(default_factory=list)
+    memberships: dict[str, Membership] = field(default_factory=dict)
+    integrations: dict[str, Integration] = field(default_factory=dict)
+    suitability: Suitability = field(default_factory=Suitability)
+
+    @cached_property
+    def rules(self) -> dict[str, Construct]:
+        """By name. As in CLIPS, a later rule replaces an earlier one of the same name."""
+        return {construct.name: construct for construct in self.constructs if construct.kind == "defrule"}
+
+    def integration(self, name: str) -> Integration:
+        if name not in self.integrations:
+            raise InputError(f"unknown integration {name!r}; there is {', '.join(self.integrations)}")
+        return self.integrations[name]
+
+    def add_folder(self, folder: Path) -> None:
+        for path in sorted(folder.glob("[!.]*")):
+            if path.suffix.lower() == ".clp":
+                self.constructs += read_constructs(path)
+            elif path.name == MEMBERSHIPS_FILE:
+                self.memberships |= parse_memberships(read_table(path))
+            elif path.name == INTEGRATIONS_FILE:
+                update_integrations(self.integrations, read_table(path))
+            elif path.name == SUITABILITY_FILE:
+                self.suitability.update(read_table(path))
+            elif path.suffix == ".toml" and not path.is_relative_to(SHIPPED_KNOWLEDGE):
+                raise InputError(
+                    f"{path}: the tables are {MEMBERSHIPS_FILE}, {INTEGRATIONS_FILE} and {SUITABILITY_FILE}"
+                )
+
+
+def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> KnowledgeBase:
+    """Read the shipped folders and then the user's. In each, a sub-folder named for the language comes last."""
+    knowledge = KnowledgeBase(load_language(language_code))
+    knowledge.add_folder(SHIPPED_KNOWLEDGE / "engine")
+    for folder in (SHIPPED_KNOWLEDGE, *user_folders):
+        if not folder.is_dir():
+            raise InputError(f"{folder}: no such folder of rules")
+        knowledge.add_folder(folder)
+        knowledge.add_folder(folder / language_code)
+    for construct in knowledge.constructs:
+        if construct.kind == "defrule" and not construct.docstring:
+            raise InputError(f"{construct.place}: the rule {construct.name} needs a docstring, for explanations")
+        for name, line in construct.memberships.items():
+            if name not in knowledge.memberships:
+                raise InputError(f"{construct.path}:{line}: there is no membership function {name}")
+    return knowledge

@@ -1,0 +1,100 @@
+"""Reads back what the rules left in working memory about one stretch. It adds no reasons of its own."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from rule_server.describing import describe
+from rule_server.engine import Engine
+from rule_server.queries import Words
+from sonayomi_wire.v1.audio_pb2 import Activation, Span
+from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Hypothesis
+
+
+def certainty_of(certainty_factor: float) -> float:
+    return (1 + certainty_factor) / 2
+
+
+class _Entry(NamedTuple):
+    firing: int
+    rule: str
+    role: str
+    relation: str
+    cf: float
+    membership: str | None
+    measurement: int | None
+    value: float
+    time: float | None
+    end: float | None
+
+
+class Record:
+    def __init__(self, engine: Engine, asked: Mapping[int, Words], *, offset_ms: float) -> None:
+        self._engine = engine
+        self._asked = asked
+        self._offset_ms = offset_ms
+        self._entries: dict[int, list[_Entry]] = defaultdict(list)
+        for about, *slots in engine.rows("evidence", "about", *_Entry._fields):
+            self._entries[about].append(_Entry(*slots))
+        self._grounds: dict[int, list[tuple[int, str]]] = defaultdict(list)
+        for belief, ground, role in engine.rows("rests-on", "id", "on", "role"):
+            self._grounds[belief].append((ground, role))
+        self._verdicts = {row[0]: row[1:] for row in engine.rows("verdict", "id", "rule-cf", "network-cf")}
+        self._rivals: dict[int, list[tuple[float, str, str, int | None]]] = defaultdict(list)
+        for winner, cf, phoneme, rule, loser in engine.rows("rival", "id", "cf", "phoneme", "rule", "loser"):
+            self._rivals[winner].append((cf, phoneme, rule, loser))
+        identified = dict(engine.rows("inquiry", "measurement", "about"))
+        self._activations: dict[int, list[Activation]] = defaultdict(list)
+        for measurement, phoneme, value in engine.rows("activation", "measurement", "phoneme", "value"):
+            self._activations[identified[measurement]].append(Activation(phoneme=phoneme, value=value))
+
+    def explain(self, chosen_id: int, explanation: Explanation) -> None:
+        entries = {(entry.firing, entry.time): (entry, role) for entry, role in self._gather(chosen_id, None)}
+        for entry, role in sorted(entries.values(), key=lambda item: item[0].firing):
+            self._write(entry, role, explanation.evidence.add())
+        origin = self._origin(chosen_id)
+        explanation.rule_certainty, explanation.network_certainty = self._verdicts.get(origin, (0.0, 0.0))
+        explanation.network_candidates.extend(self._activations[origin])
+        if self._rivals[origin]:
+            cf, phoneme, rule, loser = max(self._rivals[origin], key=lambda rival: rival[:2])
+            rival = explanation.rival
+            rival.phoneme, rival.certainty = phoneme, certainty_of(cf)
+            rival.rule, rival.reason = rule, self._engine.knowledge.rules[rule].docstring
+            if objections := [entry for entry in self._entries[loser or 0] if entry.cf < 0]:
+                self._write(min(objections, key=lambda entry: entry.cf), "identity", rival.objection)
+
+    def hypotheses(self) -> Iterator[Hypothesis]:
+        for segment, name, phoneme, start_ms, end_ms in self._engine.rows(
+            "segment", "id", "class", "phoneme", "start", "end"
+        ):
+            span = Span(start_ms=start_ms + self._offset_ms, end_ms=end_ms + self._offset_ms)
+            hypothesis = Hypothesis(phoneme_class=name, phoneme=phoneme, span=span)
+            for entry in self._entries[segment]:
+                if entry.role == "identity":
+                    self._write(entry, entry.role, hypothesis.evidence.add())
+            yield hypothesis
+
+    def _origin(self, belief: int) -> int:
+        """The hypothesis that a part of a divided phoneme came from."""
+        return next((self._origin(ground) for ground, role in self._grounds[belief] if role == "same"), belief)
+
+    def _gather(self, belief: int, role: str | None) -> Iterator[tuple[_Entry, str]]:
+        for entry in self._entries[belief]:
+            yield entry, role or entry.role
+        for ground, ground_role in self._grounds[belief]:
+            yield from self._gather(ground, role if ground_role == "same" else role or ground_role)
+
+    def _write(self, entry: _Entry, role: str, evidence: Evidence) -> None:
+        evidence.rule, evidence.knowledge = entry.rule, self._engine.knowledge.rules[entry.rule].docstring
+        evidence.role = Evidence.Role.Value(role.upper())
+        evidence.relation = Evidence.Relation.Value(entry.relation.upper())
+        evidence.membership, evidence.certainty = entry.membership or "", entry.cf
+        if entry.measurement is not None:
+            describe(
+                evidence.measurement,
+                self._asked[entry.measurement],
+                value=entry.value,
+                time_ms=entry.time,
+                end_ms=entry.end,
+                offset_ms=self._offset_ms,
+            )
