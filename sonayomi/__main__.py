@@ -1,0 +1,3 @@
+from sonayomi.cli import main
+
+main()

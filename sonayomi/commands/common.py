@@ -1,0 +1,63 @@
+"""Options and messages that the commands share."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from rule_server.integrations import DEFAULT_INTEGRATION
+from rule_server.knowledge_base import load_knowledge
+from rule_server.language import DEFAULT_LANGUAGE, language_codes
+from sonayomi.client import Client
+from sonayomi_wire.errors import InputError, SonayomiError
+
+
+class UsageError(SonayomiError):
+    """The options cannot work, whatever the input."""
+
+
+def report(message: object) -> None:
+    """Write one line to standard error, whatever a file's name holds."""
+    text = "".join(character if character.isprintable() else ascii(character)[1:-1] for character in str(message))
+    tqdm.write(f"sonayomi: {text}", file=sys.stderr)
+
+
+@contextmanager
+def as_usage_error() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise UsageError(str(error)) from error
+
+
+def add_language(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--language", choices=language_codes(), default=DEFAULT_LANGUAGE)
+
+
+def add_server_contents(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", type=Path, metavar="DIR", help="a folder written by `sonayomi train`")
+    parser.add_argument("--rules", type=Path, metavar="DIR", help="add or override rules and membership functions")
+
+
+def add_client_options(parser: argparse.ArgumentParser) -> None:
+    add_language(parser)
+    add_server_contents(parser)
+    parser.add_argument(
+        "--integration",
+        metavar="NAME",
+        help=f"how rules and networks combine: {DEFAULT_INTEGRATION} (the default), network-only, simple,"
+        " simple-selective, close, close-selective or reject-filter",
+    )
+    parser.add_argument("--server", metavar="HOST:PORT", help="use a running recogniser instead of starting one")
+
+
+def open_client(arguments: argparse.Namespace) -> Client:
+    with as_usage_error():
+        # A remote server may have mechanisms of its own, and checks the name itself.
+        if arguments.integration and not arguments.server:
+            folders = [arguments.rules] if arguments.rules else []
+            load_knowledge(arguments.language, folders).integration(arguments.integration)
+        return Client(arguments.server, model=arguments.model, rules=arguments.rules)

@@ -1,0 +1,29 @@
+"""Measure the recogniser against a manifest's references."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from sonayomi.commands.common import add_client_options, open_client, report
+from sonayomi.evaluation.report_text import report_text
+from sonayomi.evaluation.run import Evaluation
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("manifest", type=Path, metavar="MANIFEST")
+    parser.add_argument("--split", default="test", metavar="NAME", help="default: %(default)s")
+    parser.add_argument("--format", choices=("text", "json"), default="text")
+    add_client_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    evaluation = Evaluation(arguments.manifest, split=arguments.split)
+    with open_client(arguments) as client:
+        figures = evaluation.run(
+            client, language=arguments.language, integration=arguments.integration, on_failure=report
+        )
+    sys.stdout.write(
+        json.dumps(figures, ensure_ascii=False) + "\n" if arguments.format == "json" else report_text(figures)
+    )
+    return 1 if figures["failed_files"] else 0

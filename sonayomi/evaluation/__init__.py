@@ -1,0 +1,1 @@
+"""`sonayomi evaluate`: readings against a manifest's references."""

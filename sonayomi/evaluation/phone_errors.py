@@ -1,0 +1,47 @@
+"""The phone error rate: the edit distance between two phoneme strings, whatever their times."""
+
+from collections.abc import Iterable, Sequence
+
+from rule_server.language import Language
+from sonayomi.labels import PAUSES
+
+Pair = tuple[int | None, int | None]  # indices into the reference and the answer; None for an insertion or a deletion
+
+
+def fold(phonemes: Iterable[str], language: Language) -> list[tuple[int, str]]:
+    """Drop pauses, and spell alike what sounds alike. Each symbol keeps the index of the phoneme that it came from."""
+    short = {long: plain for plain, long in language.long.items()}
+    folded: list[tuple[int, str]] = []
+    for index, phoneme in enumerate(phonemes):
+        if phoneme in PAUSES:
+            continue
+        phoneme = language.voiced(language.scoring["aliases"].get(phoneme, phoneme))
+        if folded and [folded[-1][1], phoneme] in language.scoring["long_pairs"]:
+            phoneme = folded[-1][1]
+        folded += [(index, short[phoneme])] * 2 if phoneme in short else [(index, phoneme)]
+    return folded
+
+
+def align(reference: Sequence[str], answer: Sequence[str]) -> list[Pair]:
+    """One cheapest alignment. From the end, ties go to a match or substitution, and then to a deletion."""
+    table = [list(range(len(answer) + 1))]
+    for wanted in reference:
+        above, row = table[-1], [len(table)]
+        for diagonal, up, given in zip(above, above[1:], answer, strict=False):
+            row.append(min(diagonal + (wanted != given), up + 1, row[-1] + 1))
+        table.append(row)
+
+    pairs: list[Pair] = []
+    left, right = len(reference), len(answer)
+    while left or right:
+        here = table[left][right]
+        if left and right and here == table[left - 1][right - 1] + (reference[left - 1] != answer[right - 1]):
+            left, right = left - 1, right - 1
+            pairs.append((left, right))
+        elif left and here == table[left - 1][right] + 1:
+            left -= 1
+            pairs.append((left, None))
+        else:
+            right -= 1
+            pairs.append((None, right))
+    return pairs[::-1]

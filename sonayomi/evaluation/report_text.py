@@ -1,0 +1,41 @@
+"""An evaluation's report as plain tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sonayomi.evaluation.tally import NOTHING
+
+_TABLES = {
+    "speakers": "By speaker",
+    "phonemes": "By phoneme",
+    "certainty_bands": "Wrong phonemes in each band of certainty",
+    "consonants": "Consonants with both boundaries within 50 ms (Komori 4.4.3), against {time_reference}",
+    "in_place": "Phonemes found in their own place (Komori 7.3.2), against {time_reference}",
+    "rules": "Rules: times fired, and phonemes of the result that they helped to decide",
+}
+
+
+def _table(rows: Mapping[str, Mapping[str, Any]], columns: list[str], *, gap: str = "  ") -> list[str]:
+    cells = [["", *columns]]
+    cells += [
+        [name, *("." if row.get(key) is None else str(row[key]) for key in columns)] for name, row in rows.items()
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [gap.join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in cells]
+
+
+def report_text(report: Mapping[str, Any]) -> str:
+    lines = ["{manifest}, {split}, {integration}: {files} files, {failed_files} failed".format(**report)]
+    if "error_rate" in report:
+        lines.append(
+            "Phone error rate {error_rate}% of {phones} phones: {correct}% correct, {substituted}% substituted,"
+            " {deleted}% deleted, {inserted}% inserted".format(**report)
+        )
+    for key, title in _TABLES.items():
+        if rows := report.get(key):
+            lines += ["", title.format(**report), *_table(rows, list(next(iter(rows.values()))))]
+    if confusions := report.get("confusions"):
+        answers = sorted({given for row in confusions.values() for given in row})
+        title = f"Confusions: the reference down, the answer across, {NOTHING} for nothing"
+        lines += ["", title, *_table(confusions, answers, gap=" ")]
+    return "\n".join(lines) + "\n"

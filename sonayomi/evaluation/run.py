@@ -1,0 +1,45 @@
+"""Evaluates a client on one split of a manifest."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rule_server.integrations import DEFAULT_INTEGRATION
+from rule_server.language import load_language
+from sonayomi.batch import map_in_order
+from sonayomi.client import Client
+from sonayomi.evaluation.tally import REPORT_FORMAT_VERSION, Tally
+from sonayomi.labels import ReferenceLabels
+from sonayomi.manifest import Entry, read_manifest
+from sonayomi.results import Reading
+from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+
+
+class Evaluation:
+    """Reads the references at once, so that a mistake in them shows before any server starts."""
+
+    def __init__(self, manifest: Path, *, split: str) -> None:
+        self._heading = {"format_version": REPORT_FORMAT_VERSION, "manifest": str(manifest), "split": split}
+        self._entries = read_manifest(manifest, split=split)
+        references = ReferenceLabels(manifest)
+        self._labels = {entry.id: references.find(entry.id) for entry in self._entries}
+        self._label_source = references.source
+        for entry in self._entries:
+            if not entry.phones and self._labels[entry.id] is None:
+                raise InputError(f"{manifest}: {entry.id} has no phones and no time labels to be compared with")
+
+    def run(
+        self, client: Client, *, language: str, integration: str | None, on_failure: Callable[[SonayomiError], None]
+    ) -> dict[str, Any]:
+        def recognize(entry: Entry) -> Reading:
+            return client.recognize(entry.audio, language=language, integration=integration, explain=True)
+
+        tally = Tally(load_language(language))
+        for entry, outcome in map_in_order(recognize, self._entries, progress="evaluating"):
+            if isinstance(outcome, UnavailableError):
+                raise outcome
+            if isinstance(outcome, SonayomiError):
+                on_failure(outcome)
+            tally.add(entry, outcome if isinstance(outcome, Reading) else None, self._labels[entry.id])
+        settings = {"integration": integration or DEFAULT_INTEGRATION, "time_reference": self._label_source}
+        return self._heading | settings | tally.report()

@@ -1,0 +1,100 @@
+"""Gathers the figures of one evaluation, a recording at a time."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from rule_server.language import Language
+from sonayomi.evaluation.paper_criteria import ConsonantCriteria, PlaceCriteria, percent
+from sonayomi.evaluation.phone_errors import align, fold
+from sonayomi.labels import Segment
+from sonayomi.manifest import Entry
+from sonayomi.results import Phoneme, Reading
+
+REPORT_FORMAT_VERSION = 1
+NOTHING = "-"  # in the confusion matrix: what was deleted to, or inserted from
+_CERTAINTY_EDGES = (0.0, 0.6, 0.8, 0.9, 0.97, 1.0)
+
+
+def _error_row(counts: Counter[str]) -> dict[str, float | None]:
+    total = counts["correct"] + counts["substituted"] + counts["deleted"]
+    errors = counts["substituted"] + counts["deleted"] + counts["inserted"]
+    shares = {name: percent(counts[name], total) for name in ("correct", "substituted", "deleted", "inserted")}
+    return {"phones": total, "errors": errors, "error_rate": percent(errors, total), **shares}
+
+
+class Tally:
+    def __init__(self, language: Language) -> None:
+        self._language = language
+        self._files: Counter[str] = Counter()
+        self._by_speaker: dict[str, Counter[str]] = defaultdict(Counter)
+        self._by_phoneme: dict[str, Counter[str]] = defaultdict(Counter)
+        self._confusions: dict[str, Counter[str]] = defaultdict(Counter)
+        self._bands: list[Counter[str]] = [Counter() for _ in _CERTAINTY_EDGES[1:]]
+        self._rules: dict[str, Counter[str]] = defaultdict(Counter)
+        self._consonants = ConsonantCriteria(language)
+        self._places = PlaceCriteria(language)
+
+    def add(self, entry: Entry, reading: Reading | None, labels: Sequence[Segment] | None) -> None:
+        """A recording that failed has no reading, and counts as an empty answer."""
+        phonemes = reading.phonemes if reading else ()
+        self._files.update(all=1, failed=reading is None, timed=labels is not None)
+        if entry.phones:
+            self._add_phones(entry, phonemes)
+        if labels is not None:
+            answer = [Segment(phoneme.phoneme, phoneme.start, phoneme.end) for phoneme in phonemes]
+            self._consonants.add(labels, answer)
+            self._places.add(labels, answer)
+            self._files["foreign"] += any(
+                self._language.voiced(label.phoneme) not in self._language.class_of for label in labels
+            )
+        for rule, count in reading.rule_firings.items() if reading else ():
+            self._rules[rule]["fired"] += count
+        for phoneme in phonemes:
+            for rule in phoneme.explanation.rules if phoneme.explanation else ():
+                self._rules[rule]["won"] += 1
+
+    def _add_phones(self, entry: Entry, phonemes: Sequence[Phoneme]) -> None:
+        reference = [symbol for _, symbol in fold(entry.phones, self._language)]
+        answer = fold((phoneme.phoneme for phoneme in phonemes), self._language)
+        for wanted_at, given_at in align(reference, [symbol for _, symbol in answer]):
+            wanted = NOTHING if wanted_at is None else reference[wanted_at]
+            given = NOTHING if given_at is None else answer[given_at][1]
+            outcome = {given: "correct", NOTHING: "inserted"}.get(
+                wanted, "deleted" if given == NOTHING else "substituted"
+            )
+            self._by_speaker[entry.speaker or NOTHING][outcome] += 1
+            self._by_phoneme[given if wanted == NOTHING else wanted][outcome] += 1
+            self._confusions[wanted][given] += 1
+            if given_at is not None:
+                band = bisect_right(_CERTAINTY_EDGES[1:-1], phonemes[answer[given_at][0]].certainty)
+                self._bands[band].update(phonemes=1, wrong=outcome != "correct")
+
+    def report(self) -> dict[str, Any]:
+        """Figures are percentages unless their names say otherwise. A part with no reference is left out."""
+        report: dict[str, Any] = {"files": self._files["all"], "failed_files": self._files["failed"]}
+        if self._by_speaker:
+            bands = zip(pairwise(_CERTAINTY_EDGES), self._bands, strict=True)
+            report |= {
+                **_error_row(sum(self._by_speaker.values(), Counter())),
+                "speakers": {name: _error_row(counts) for name, counts in sorted(self._by_speaker.items())},
+                "phonemes": {name: _error_row(counts) for name, counts in sorted(self._by_phoneme.items())},
+                "confusions": {name: dict(sorted(row.items())) for name, row in sorted(self._confusions.items())},
+                "certainty_bands": {
+                    f"{low:.2f}-{high:.2f}": {
+                        "phonemes": counts["phonemes"],
+                        "error_rate": percent(counts["wrong"], counts["phonemes"]),
+                    }
+                    for (low, high), counts in bands
+                },
+            }
+        if self._files["timed"]:
+            # Labels in another alphabet, such as IPA, can be compared by their times alone.
+            names_comparable = self._files["foreign"] * 4 < self._files["timed"]
+            report["consonants"] = self._consonants.summary(names_comparable=names_comparable)
+            if names_comparable:
+                report["in_place"] = self._places.summary()
+        report["rules"] = {name: {"fired": n["fired"], "won": n["won"]} for name, n in sorted(self._rules.items())}
+        return report

@@ -1,0 +1,68 @@
+"""An explanation, laid out as text for a person."""
+
+import textwrap
+from collections.abc import Iterator
+
+from sonayomi.results import Evidence, Explanation, Measurement, Role
+
+_WIDTH = 110
+_HEADINGS: dict[Role, str] = {
+    "proposal": "Proposed",
+    "context": "Context",
+    "landmark": "Landmarks",
+    "start": "Start",
+    "end": "End",
+    "identity": "Evidence",
+    "decision": "Decision",
+}
+_RELATIONS = {"comb": "", "and": " (necessary)", "or": " (sufficient)"}
+
+
+def _place(band: tuple[float, float] | None, span: tuple[float, float] | None) -> str:
+    in_band = [f"{band[0]:.0f}-{band[1]:.0f} Hz"] if band else []
+    return ", ".join(in_band + ([f"{span[0]:.3f}-{span[1]:.3f} s"] if span else []))
+
+
+def measurement_text(measurement: Measurement) -> str:
+    digits = {"dB": 1, "": 2}.get(measurement.unit, 0)
+    against = _place(measurement.against_band, measurement.against_span)
+    return (
+        f"{measurement.quantity} ({_place(measurement.band, measurement.span)})"
+        + (f" against {against}" if against else "")
+        + f": {measurement.value:.{digits}f} {measurement.unit}".rstrip()
+        + (f" at {measurement.time:.4f} s" if measurement.time is not None else "")
+    )
+
+
+def _wrap(text: str, indent: int) -> list[str]:
+    return textwrap.wrap(
+        text, _WIDTH, initial_indent=" " * indent, subsequent_indent=" " * indent, break_on_hyphens=False
+    )
+
+
+def _evidence_lines(evidence: Evidence) -> Iterator[str]:
+    yield from _wrap(f"{evidence.knowledge} [{evidence.rule}]", 6)
+    if evidence.measurement:
+        relation = _RELATIONS.get(evidence.relation)
+        certainty = f" -> {evidence.certainty_factor:+.2f}{relation}" if relation is not None else ""
+        yield from _wrap(measurement_text(evidence.measurement) + certainty, 10)
+
+
+def explanation_lines(explanation: Explanation) -> Iterator[str]:
+    for role, heading in _HEADINGS.items():
+        if found := [evidence for evidence in explanation.evidence if evidence.role == role]:
+            yield f"    {heading}"
+            for evidence in dict.fromkeys(found):
+                yield from _evidence_lines(evidence)
+    yield (
+        f"    Certainty factors: rules {explanation.rule_certainty_factor:+.2f},"
+        f" network {explanation.network_certainty_factor:+.2f}"
+    )
+    if candidates := explanation.network_candidates:
+        yield "    Network: " + ", ".join(f"{activation.phoneme} {activation.value:.2f}" for activation in candidates)
+    if rival := explanation.rival:
+        yield f"    Best rival: {rival.phoneme}, certainty {rival.certainty:.2f}"
+        yield from _wrap(f"{rival.reason} [{rival.rule}]", 6)
+        if rival.objection:
+            yield "    Against the rival"
+            yield from _evidence_lines(rival.objection)

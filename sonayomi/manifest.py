@@ -1,0 +1,64 @@
+"""Manifests: tables of recordings, with their speakers, splits and phonemes."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.text_files import read_text
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: str
+    audio: Path
+    speaker: str
+    phones: tuple[str, ...]
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    cells = line.split(delimiter)
+    # Our tables are unquoted, so a quote is text, unless a spreadsheet wrapped whole cells in them.
+    if '"' in line and (delimiter != "\t" or all('"' not in cell or cell[0] == cell[-1] == '"' for cell in cells)):
+        cells = next(csv.reader(io.StringIO(line), delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def read_rows(path: Path, required: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
+    """Yield each row with its line number. The header is the first line that has the required columns."""
+    lines = enumerate(read_text(path).split("\n"), start=1)
+    for _, line in lines:
+        delimiter = max("\t,;", key=line.count)
+        header = [name.lower() for name in _split_line(line, delimiter)]
+        if set(required) <= set(header):
+            break
+    else:
+        raise InputError(f"{path}: no header line with the columns {', '.join(required)}")
+    for number, line in lines:
+        cells = _split_line(line, delimiter)
+        if not any(cells):
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(f"{path}:{number}: {len(cells)} cells, but the header has {len(header)}")
+        row = dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
+        if empty := [name for name in required if not row[name]]:
+            raise InputError(f"{path}:{number}: no {' or '.join(empty)}")
+        yield number, row
+
+
+def read_manifest(path: Path, *, split: str | None) -> list[Entry]:
+    """Return the entries of one split. A manifest without a `split` column is all one split."""
+    entries, splits, lines_by_id = [], set(), dict[str, int]()
+    for number, row in read_rows(path, ["id", "audio"]):
+        if (first := lines_by_id.setdefault(row["id"], number)) != number:
+            raise InputError(f"{path}:{number}: the id {row['id']!r} is already on line {first}")
+        splits.add(row.get("split", ""))
+        if split is None or row.get("split", split).lower() == split.lower():
+            audio = path.parent / row["audio"].replace("\\", "/")
+            entries.append(Entry(row["id"], audio, row.get("speaker", ""), tuple(row.get("phones", "").split())))
+    if not entries:
+        known = f" in the split {split!r}; it has {', '.join(sorted(splits))}" if splits else ""
+        raise InputError(f"{path}: no recordings{known}")
+    return entries

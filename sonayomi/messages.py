@@ -1,0 +1,99 @@
+"""From the recogniser's messages to the records that users hold."""
+
+from typing import cast
+
+from sonayomi import results
+from sonayomi_wire.v1 import recognizer_pb2 as wire
+from sonayomi_wire.v1.audio_pb2 import Band, Span
+
+_ROLES = {number: cast(results.Role, name.lower()) for name, number in wire.Evidence.Role.items()}
+_RELATIONS = {number: cast(results.Relation, name.lower()) for name, number in wire.Evidence.Relation.items()}
+_DIGITS = 4  # of anything but a phoneme's times; more would only lengthen the JSON
+
+
+def _span(span: Span) -> tuple[float, float]:
+    return round(span.start_ms / 1000, _DIGITS), round(span.end_ms / 1000, _DIGITS)
+
+
+def _band(band: Band) -> tuple[float, float] | None:
+    return (band.low_hz, band.high_hz) if band.high_hz else None
+
+
+def _measurement(message: wire.Measurement) -> results.Measurement:
+    return results.Measurement(
+        quantity=message.quantity,
+        value=round(message.value, _DIGITS),
+        unit=message.unit,
+        span=_span(message.span),
+        band=_band(message.band),
+        time=round(message.time_ms / 1000, _DIGITS) if message.HasField("time_ms") else None,
+        against_band=_band(message.against_band),
+        against_span=_span(message.against_span) if message.HasField("against_span") else None,
+    )
+
+
+def _evidence(message: wire.Evidence) -> results.Evidence:
+    return results.Evidence(
+        rule=message.rule,
+        knowledge=message.knowledge,
+        role=_ROLES[message.role],
+        relation=_RELATIONS[message.relation],
+        certainty_factor=round(message.certainty, _DIGITS),
+        membership=message.membership or None,
+        measurement=_measurement(message.measurement) if message.HasField("measurement") else None,
+    )
+
+
+def _rival(message: wire.Rival) -> results.Rival:
+    return results.Rival(
+        phoneme=message.phoneme,
+        certainty=round(message.certainty, _DIGITS),
+        rule=message.rule,
+        reason=message.reason,
+        objection=_evidence(message.objection) if message.HasField("objection") else None,
+    )
+
+
+def _explanation(message: wire.Explanation) -> results.Explanation:
+    return results.Explanation(
+        evidence=tuple(map(_evidence, message.evidence)),
+        rule_certainty_factor=round(message.rule_certainty, _DIGITS),
+        network_certainty_factor=round(message.network_certainty, _DIGITS),
+        network_candidates=tuple(
+            results.Activation(phoneme=activation.phoneme, value=round(activation.value, _DIGITS))
+            for activation in message.network_candidates
+        ),
+        rival=_rival(message.rival) if message.HasField("rival") else None,
+    )
+
+
+def _phoneme(message: wire.Phoneme) -> results.Phoneme:
+    return results.Phoneme(
+        phoneme=message.phoneme,
+        start=round(message.start_seconds, 7),
+        end=round(message.end_seconds, 7),
+        certainty=round(message.certainty, _DIGITS),
+        explanation=_explanation(message.explanation) if message.HasField("explanation") else None,
+    )
+
+
+def _hypothesis(message: wire.Hypothesis) -> results.Hypothesis:
+    start, end = _span(message.span)
+    return results.Hypothesis(
+        phoneme_class=message.phoneme_class,
+        phoneme=message.phoneme or None,
+        start=start,
+        end=end,
+        evidence=tuple(map(_evidence, message.evidence)),
+    )
+
+
+def reading_from(message: wire.Reading) -> results.Reading:
+    return results.Reading(
+        phonemes=tuple(map(_phoneme, message.phonemes)),
+        spelling=message.spelling,
+        language=message.language,
+        integration=message.integration,
+        rule_firings=dict(sorted(message.rule_firings.items())),
+        hypotheses=tuple(map(_hypothesis, message.hypotheses)),
+    )

@@ -1,0 +1,105 @@
+"""What the recogniser returns, as small immutable records."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+Seconds: TypeAlias = float
+Hertz: TypeAlias = float
+Role: TypeAlias = Literal["proposal", "context", "landmark", "start", "end", "identity", "decision"]
+Relation: TypeAlias = Literal["none", "comb", "and", "or"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """`value` is relative to `against_band` or `against_span` where one is given."""
+
+    quantity: str
+    value: float
+    unit: str
+    span: tuple[Seconds, Seconds]
+    band: tuple[Hertz, Hertz] | None = None
+    time: Seconds | None = None
+    against_band: tuple[Hertz, Hertz] | None = None
+    against_span: tuple[Seconds, Seconds] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """One rule's contribution. `knowledge` is its docstring, and `certainty_factor` runs from -1 to 1."""
+
+    rule: str
+    knowledge: str
+    role: Role
+    relation: Relation
+    certainty_factor: float
+    membership: str | None = None
+    measurement: Measurement | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Activation:
+    phoneme: str
+    value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rival:
+    """The strongest hypothesis that lost. `objection` is the evidence that told most against it."""
+
+    phoneme: str
+    certainty: float
+    rule: str
+    reason: str
+    objection: Evidence | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    evidence: tuple[Evidence, ...]
+    rule_certainty_factor: float
+    network_certainty_factor: float
+    network_candidates: tuple[Activation, ...]
+    rival: Rival | None = None
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the rules, in firing order."""
+        return tuple(dict.fromkeys(evidence.rule for evidence in self.evidence))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Phoneme:
+    """`certainty` runs from 0 to 1."""
+
+    phoneme: str
+    start: Seconds
+    end: Seconds
+    certainty: float
+    explanation: Explanation | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hypothesis:
+    """A segment that the rules weighed. `phoneme` is None where they proposed only a class."""
+
+    phoneme_class: str
+    phoneme: str | None
+    start: Seconds
+    end: Seconds
+    evidence: tuple[Evidence, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The phonemes tile the whole recording. `spelling` is kana for Japanese."""
+
+    phonemes: tuple[Phoneme, ...]
+    spelling: str
+    language: str
+    integration: str
+    rule_firings: dict[str, int] = field(default_factory=dict)
+    hypotheses: tuple[Hypothesis, ...] = ()
+
+    @property
+    def duration(self) -> Seconds:
+        return self.phonemes[-1].end

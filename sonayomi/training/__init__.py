@@ -1,0 +1,1 @@
+"""`sonayomi train`: networks and membership functions from a labelled corpus."""

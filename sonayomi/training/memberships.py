@@ -1,0 +1,85 @@
+"""Collects what the rules measure on labelled speech, and writes membership functions fitted to it (Komori 11.2)."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rule_server.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_FILE, load_knowledge
+from rule_server.language import Language
+from rule_server.memberships import format_memberships
+from signal_server.arrays import SAMPLE_RATE_HZ
+from signal_server.training.examples import Example, Label
+from sonayomi.batch import map_in_order
+from sonayomi.client import Client
+from sonayomi.files import write_atomically
+from sonayomi.local_servers import LocalServers
+from sonayomi.results import Hypothesis
+from sonayomi.training.curve_fitting import Observation, fit_functions
+from sonayomi_wire.errors import SonayomiError
+
+# The network has heard these recordings, so it takes a wide beam to bring out wrong hypotheses.
+_WIDE_BEAM = "[wide-beam]\nbeam = 13.0\nhinted_beam = 13.0\n"
+_SPOTTED, _CUED = "wide-beam", "simple"
+_TOLERANCE_SECONDS = 0.035
+
+
+def _is_right(hypothesis: Hypothesis, label: Label, language: Language, *, integration: str) -> bool:
+    if hypothesis.phoneme_class != language.class_of[label.unit]:
+        return False
+    shared = min(hypothesis.end, label.end_seconds) - max(hypothesis.start, label.start_seconds)
+    joined = max(hypothesis.end, label.end_seconds) - min(hypothesis.start, label.start_seconds)
+    end_is_near = abs(hypothesis.end - label.end_seconds) <= _TOLERANCE_SECONDS
+    if hypothesis.phoneme is None:
+        return end_is_near and abs(hypothesis.start - label.start_seconds) <= 2 * _TOLERANCE_SECONDS
+    # The small vowel network knows no length.
+    names = (
+        {hypothesis.phoneme, language.long.get(hypothesis.phoneme)} if integration == _CUED else {hypothesis.phoneme}
+    )
+    edges_are_near = end_is_near and abs(hypothesis.start - label.start_seconds) <= _TOLERANCE_SECONDS
+    return label.unit in names and (edges_are_near or shared > 0.6 * joined)
+
+
+def observe(client: Client, examples: Sequence[Example], language: Language, integration: str) -> Iterator[Observation]:
+    def hypotheses(example: Example) -> tuple[Hypothesis, ...]:
+        return client.recognize(
+            example.samples,
+            sample_rate_hz=SAMPLE_RATE_HZ,
+            language=language.code,
+            integration=integration,
+            keep_hypotheses=True,
+        ).hypotheses
+
+    for example, found in map_in_order(hypotheses, examples, progress=f"measuring ({integration})"):
+        if isinstance(found, SonayomiError):
+            raise found
+        for hypothesis in found:
+            yield Observation(
+                group=f"{integration} {hypothesis.phoneme_class}",
+                is_right=any(
+                    _is_right(hypothesis, label, language, integration=integration) for label in example.labels
+                ),
+                values=[
+                    (evidence.membership, evidence.measurement.value)
+                    for evidence in hypothesis.evidence
+                    if evidence.membership and evidence.measurement and evidence.relation == "comb"
+                ],
+            )
+
+
+def fit_memberships(
+    examples: Sequence[Example], language: Language, *, model: Path | None, rules: Path | None, output_dir: Path
+) -> Path:
+    """Write the fitted functions as a folder of rules, and return it."""
+    folders = [rules] if rules else []
+    integrations = [_SPOTTED, _CUED] if language.small_networks else [_SPOTTED]
+    with tempfile.TemporaryDirectory() as settings:
+        (Path(settings) / INTEGRATIONS_FILE).write_text(_WIDE_BEAM, encoding="utf-8")
+        servers = LocalServers(model=model, rules=[*folders, Path(settings)])
+    try:
+        with Client(servers.address) as client:
+            observations = [seen for name in integrations for seen in observe(client, examples, language, name)]
+    finally:
+        servers.stop()
+    fitted = fit_functions(load_knowledge(language.code, folders).memberships, observations)
+    write_atomically(output_dir / language.code / MEMBERSHIPS_FILE, format_memberships(fitted))
+    return output_dir
