@@ -13,7 +13,7 @@ from rule_server.queries import Words
 from rule_server.rule_files import Construct
 from sonayomi_wire.errors import InputError, SonayomiError
 
-_FIRING_LIMIT = 2_000_000  # some 20 times what the longest stretch needs
+_FIRING_LIMIT = 300_000  # between two rounds; several times what the longest stretch needs
 
 
 class _Messages(clips.Router):  # type: ignore[misc]

@@ -17,7 +17,6 @@ class Integration:
     reject_filter: bool = False
     k: float = 0.8
     rule_weight: float = 1.0
-    phoneme_bonus: float = 0.0
     beam: float = 0.0
     hinted_beam: float = 0.0
     least_certainty: float = 0.2
@@ -27,7 +26,6 @@ class Integration:
 _RANGES = {
     "k": (0, 1),
     "rule_weight": (0, 10),
-    "phoneme_bonus": (-10, 10),
     "beam": (0, 30),
     "hinted_beam": (0, 30),
     "least_certainty": (-1, 1),

@@ -10,6 +10,7 @@ from sonayomi_wire.v1.signal_pb2 import Contour, IdentifyQuery, Level, PeaksQuer
 
 Words = Sequence[Any]
 
+_HIGHEST_HZ = 8000
 _STATISTICS = {name.lower(): value for name, value in Level.Statistic.items()}
 _SHAPES = {name.lower(): value for name, value in PeaksQuery.Shape.items()}
 
@@ -26,6 +27,8 @@ def parse_contour(words: str) -> Contour:
 
 
 def _set_band(band: Band, low_hz: float, high_hz: float) -> None:
+    if not 0 <= low_hz < high_hz <= _HIGHEST_HZ:
+        raise ValueError(f"{low_hz:g} to {high_hz:g} Hz is not a band within 0 to {_HIGHEST_HZ} Hz")
     band.low_hz, band.high_hz = low_hz, high_hz
 
 
@@ -49,8 +52,9 @@ def fill_query(query: Query, words: Words, language: Language) -> None:
             _set_level(query.level.level, words[:5])
             if against:
                 _set_level(query.level.against, against)
-        case ["peaks", shape, contour, start_ms, end_ms, step_ms, threshold, limit]:
+        case ["peaks", shape, contour, start_ms, end_ms, step_ms, threshold, limit, *exponent]:
             peaks = query.peaks
+            peaks.exponent = exponent[0] if exponent else 0.0
             peaks.shape, peaks.step_ms, peaks.threshold, peaks.limit = _SHAPES[shape], step_ms, threshold, limit
             peaks.contour.CopyFrom(parse_contour(contour))
             set_span(peaks.span, start_ms, end_ms)

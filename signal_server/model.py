@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import torch
 from safetensors import SafetensorError
-from safetensors.torch import load_file, save_file
+from safetensors.torch import load_file, save
 
 from signal_server.arrays import Floats
 from signal_server.features import SILENT_FEATURE, log_mel
@@ -54,9 +54,11 @@ class Model:
 
 def save_model(model: Model, folder: Path) -> None:
     tensors = {name: tensor.half() for name, tensor in model.network.state_dict().items()}
-    save_file({**tensors, "mel_filters": model.mel_filters, "bigram": torch.tensor(model.bigram)}, folder / _SPOTTER)
+    tensors |= {"mel_filters": model.mel_filters, "bigram": torch.tensor(model.bigram)}
+    # Not save_file: its files are private to their owner, and a server may run as someone else.
+    (folder / _SPOTTER).write_bytes(save(tensors))
     for name, network in model.small_networks.items():
-        save_file(network.state_dict(), folder / f"{name}.safetensors")
+        (folder / f"{name}.safetensors").write_bytes(save(network.state_dict()))
     description = {
         "format_version": FORMAT_VERSION,
         "language": model.language,

@@ -36,7 +36,7 @@ def estimate_bigram(sequences: Iterable[Sequence[int]], *, units: int) -> Floats
     for sequence in sequences:
         for unit, following in pairwise(sequence):
             counts[unit, following] += 1
-    return np.log(counts / counts.sum(axis=1, keepdims=True)).astype(np.float32)
+    return np.asarray(np.log(counts / counts.sum(axis=1, keepdims=True)), dtype=np.float32)
 
 
 def transition_scores(bigram: Floats) -> Floats:

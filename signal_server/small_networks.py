@@ -15,7 +15,7 @@ TOKEN_BANDS = 16
 FRAMES_BEFORE_CONSONANT_END = 10
 FRAMES_BEFORE_VOWEL_CENTRE = 7
 _FIRST_UNITS = 32
-_SECOND_UNITS = 16
+_SECOND_UNITS = 40
 
 
 def tokens_at(features: Floats, first_frames: Integers) -> torch.Tensor:

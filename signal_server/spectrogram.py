@@ -85,7 +85,7 @@ class Spectrogram:
     def highest_usable_hz(self) -> float:
         """A telephone line leaves a cliff near 4 kHz."""
         size = 512  # the wide-band window leaks too much to show the cliff
-        frames = np.pad(self.samples, (0, -len(self.samples) % size)).reshape(-1, size)
+        frames = np.resize(self.samples, (max(1, len(self.samples) // size), size))
         spectrum = (np.abs(np.fft.rfft(frames * np.blackman(size).astype(np.float32))) ** 2).mean(axis=0) + 1e-30
         levels_db = 10 * np.log10(spectrum[1:].reshape(BANDS, -1).mean(axis=1))
         telephone_db, above_db = levels_db[8:26].mean(), levels_db[34:60].max()

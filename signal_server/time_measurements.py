@@ -8,7 +8,7 @@ from signal_server.arrays import Floats, true_runs
 from signal_server.contours import Contours, change_over, steps_in
 from signal_server.spectrogram import STEP_MS, Spectrogram
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.v1.signal_pb2 import Answer, CrossingQuery, Level, LevelQuery, PeaksQuery, RegionsQuery
+from sonayomi_wire.v1.signal_pb2 import Answer, Contour, CrossingQuery, Level, LevelQuery, PeaksQuery, RegionsQuery
 
 _CROSSING_HALF_STEPS = 4
 
@@ -23,7 +23,7 @@ class TimeMeasurements:
     def __init__(self, spectrogram: Spectrogram) -> None:
         self._spectrogram = spectrogram
         self._contours = Contours(spectrogram)
-        self._peaks: dict[tuple[bytes, int, int], Floats] = {}
+        self._peaks: dict[tuple[bytes, int, int, float], tuple[Floats, Floats]] = {}
 
     def level(self, query: LevelQuery, answer: Answer) -> None:
         answer.value = self._level(query.level) - (self._level(query.against) if query.HasField("against") else 0.0)
@@ -41,11 +41,11 @@ class TimeMeasurements:
             answer.events.events.add(time_ms=step * STEP_MS, value=abs(values[after] - values[before]))
 
     def peaks(self, query: PeaksQuery, answer: Answer) -> None:
-        heights, steps = self._peak_heights(query), self._spectrogram.steps(query.span)
-        found = (heights[steps] >= finite_threshold(query.threshold)).nonzero()[0] + steps.start
+        (heights, values), steps = self._peak_heights(query), self._spectrogram.steps(query.span)
+        found = (values[steps] >= finite_threshold(query.threshold)).nonzero()[0] + steps.start
         answer.events.SetInParent()
         for step in sorted(found.tolist(), key=heights.__getitem__, reverse=True)[: query.limit or None]:
-            answer.events.events.add(time_ms=step * STEP_MS, value=heights[step])
+            answer.events.events.add(time_ms=step * STEP_MS, value=values[step])
 
     def regions(self, query: RegionsQuery, answer: Answer) -> None:
         if not query.conditions:
@@ -69,18 +69,21 @@ class TimeMeasurements:
             return sum(values) / len(values)
         return min(values) if statistic == Level.MINIMUM else max(values)
 
-    def _peak_heights(self, query: PeaksQuery) -> Floats:
-        """The height at each step that is the highest within 5 ms either way, and minus infinity elsewhere."""
+    def _peak_heights(self, query: PeaksQuery) -> tuple[Floats, Floats]:
+        """What ranks the peaks, and what they report: minus infinity at a step that is not the highest within 5 ms."""
         half_steps = max(1, steps_in(query.step_ms) // 2)
-        key = (query.contour.SerializeToString(), query.shape, half_steps)
+        key = (query.contour.SerializeToString(), query.shape, half_steps, query.exponent)
         if key not in self._peaks:
-            values = self._contours.values(query.contour)
+            if not 0 <= query.exponent <= 1 or (query.exponent and query.contour.kind != Contour.POWER):
+                raise InputError("an exponent is from 0 to 1, and only for a contour of power")
+            heights = values = contour = self._contours.values(query.contour)
             if query.shape != PeaksQuery.SUMMIT:
-                values = change_over(values, half_steps) * (1 if query.shape == PeaksQuery.RISE else -1)
+                sign = 1 if query.shape == PeaksQuery.RISE else -1
+                heights = values = sign * change_over(contour, half_steps)
+                if query.exponent:
+                    heights = sign * change_over(10 ** (contour * query.exponent / 10), half_steps)
             edge = [-np.inf, -np.inf]
-            padded = np.concatenate([edge, values, edge])
-            is_peak = (values > np.maximum(padded[:-4], padded[1:-3])) & (
-                values >= np.maximum(padded[3:-1], padded[4:])
-            )
-            self._peaks[key] = np.where(is_peak, values, -np.inf)
+            padded = np.concatenate([edge, heights, edge])
+            before, after = np.maximum(padded[:-4], padded[1:-3]), np.maximum(padded[3:-1], padded[4:])
+            self._peaks[key] = heights, np.where((heights > before) & (heights >= after), values, -np.inf)
         return self._peaks[key]

@@ -62,7 +62,9 @@ class Client:
         An array has one dimension, or two for frames and channels in either order. Raises `InputError` for
         unusable audio or options, and `UnavailableError` if a server cannot be reached.
         """
-        options = Options(language=language, integration=integration, explain=explain, keep_hypotheses=keep_hypotheses)
+        options = Options(
+            language=language, integration=integration or "", explain=explain, keep_hypotheses=keep_hypotheses
+        )
         try:
             request = RecognizeRequest(audio=_audio_message(audio, sample_rate_hz), options=options)
             try:

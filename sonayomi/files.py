@@ -1,6 +1,7 @@
 """Finds the recordings that paths stand for, and writes their results without losing anything."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,9 +9,7 @@ from typing import NamedTuple
 
 from sonayomi_wire.errors import InputError
 
-AUDIO_SUFFIXES = frozenset(
-    [".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".au", ".caf", ".sph", ".nist", ".m4a", ".aac", ".webm"]
-)
+_AUDIO_SUFFIX = re.compile(r"\.(wave?|flac|mp3|og[ga]|opus|aif[fc]?|au|caf|sph|nist|m4a|aac|webm)", re.IGNORECASE)
 
 
 class Recording(NamedTuple):
@@ -21,7 +20,7 @@ class Recording(NamedTuple):
 def _audio_in(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.rglob("*")):
         is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if path.suffix.lower() in AUDIO_SUFFIXES and not is_hidden and not path.is_dir():
+        if _AUDIO_SUFFIX.fullmatch(path.suffix) and not is_hidden and not path.is_dir():
             yield path
 
 

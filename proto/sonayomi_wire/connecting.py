@@ -1,5 +1,7 @@
 """Channels to a server, its health, and its errors."""
 
+from typing import Any
+
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
@@ -21,8 +23,9 @@ def connect(address: str) -> grpc.Channel:
 
 
 def is_serving(channel: grpc.Channel, *, timeout_seconds: float = 2.0) -> bool:
+    stub: Any = health_pb2_grpc.HealthStub(channel)  # its published types lack the methods
     try:
-        reply = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), timeout=timeout_seconds)
+        reply = stub.Check(health_pb2.HealthCheckRequest(), timeout=timeout_seconds)
     except grpc.RpcError:
         return False
     return bool(reply.status == health_pb2.HealthCheckResponse.SERVING)

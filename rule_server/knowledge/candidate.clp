@@ -62,7 +62,7 @@
   (stage candidates)
   (integration (candidates cues))
   =>
-  (ask spotting nil vowel-spotter nil (create$ spot-vowels 0.3)))
+  (ask spotting nil vowel-spotter nil (create$ spot-vowels 0.22)))
 
 (defrule candidate-vowel-block
   "A run of frames in which the vowel network answers is a candidate, as far as it lies in a vowel region."

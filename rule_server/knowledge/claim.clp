@@ -32,6 +32,14 @@
   (retract ?loser)
   (beat ?winner ?id ?phoneme ?cf))
 
+(defrule claim-settle-glide
+  "The vowel network also hears a glide's vowel all through it, so the glide is settled first."
+  (declare (salience (+ ?*deciding* 1)))
+  ?claim <- (claim (id ?id) (class semivowel) (part vowels) (settled FALSE) (cf ?cf&:(> ?cf 0.3)))
+  =>
+  (modify ?claim (settled TRUE))
+  (note ?id decision))
+
 (defrule claim-settle-vowel
   "Of the vowels that overlap here, this is the most certain once their formants are checked."
   (declare (salience ?*deciding*))
@@ -50,7 +58,7 @@
   =>
   (retract ?loser)
   (beat ?winner ?id ?phoneme ?cf)
-  (bind ?least (if (eq ?part consonants) then 15 else 25))
+  (bind ?least (if (or (eq ?part consonants) (eq ?class semivowel)) then 15 else 25))
   (if (>= (- ?start ?s) ?least) then
     (assert (claim (id ?id) (phoneme ?phoneme) (class ?class) (start ?s) (end ?start) (cf ?cf) (part vowels))))
   (if (>= (- ?e ?end) ?least) then
@@ -62,7 +70,8 @@
   "Two blocks of one vowel with nothing between them are one vowel."
   (declare (salience ?*fallback*))
   ?first <- (claim (id ?id) (part vowels) (phoneme ?phoneme) (end ?end) (cf ?cf))
-  ?second <- (claim (id ~?id) (part ?part) (phoneme ?phoneme) (start ?start&:(<= 0 (- ?start ?end) 60)) (end ?e) (cf ?c))
+  ?second <- (claim (id ~?id) (part ?part) (phoneme ?phoneme) (start ?start&:(<= 0 (- ?start ?end) 60)) (end ?e)
+                    (cf ?c))
   (not (claim (start ?s&:(>= ?s (- ?end 1))&:(< ?s ?start))))
   =>
   (retract ?second)
@@ -81,7 +90,7 @@
   ?id)
 
 (defrule claim-line-up
-  "The winners stand in order of time. A long gap is a pause, and a short one goes to the vowel beside it."
+  "The winners stand in order of time. A long gap is a pause, and a short one is a closure or part of a vowel."
   (declare (salience ?*last*))
   (stage determination)
   (integration (candidates cues))
@@ -96,7 +105,9 @@
     (bind ?part (fact-slot-value ?claim part))
     (if (> (- ?start ?reached) (if (= ?before 0) then 10 else 200))
       then (bind ?before (add-pause ?before ?reached ?start))
-      else (if (or (= ?before 0) (and (eq ?before-part consonants) (eq ?part vowels))) then (bind ?start ?reached)))
+      else (if (or (= ?before 0) (and (eq ?before-part consonants) (eq ?part vowels))
+                   (eq (fact-slot-value ?claim class) unvoiced-stop))
+             then (bind ?start ?reached)))
     (bind ?reached (fact-slot-value ?claim end))
     (assert (next (before ?before) (after ?id) (time ?start))
             (chosen (id ?id) (start ?start) (end ?reached) (phoneme (fact-slot-value ?claim phoneme))

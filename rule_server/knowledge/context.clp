@@ -60,7 +60,8 @@
   (stage contexts)
   ?candidate <- (candidate (source vowel-spotter) (to ?to))
   (stretch (end ?end))
-  (cue (class silence) (from ?from&:(< -10 (- ?from ?to) 60)) (to ?over&:(or (> ?over (- ?end 10)) (> (- ?over ?from) 280))))
+  (cue (class silence) (from ?from&:(< -10 (- ?from ?to) 60))
+       (to ?over&:(or (> ?over (- ?end 10)) (> (- ?over ?from) 280))))
   =>
   (assume-neighbour ?candidate end pause ?to))
 

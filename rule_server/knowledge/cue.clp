@@ -120,7 +120,8 @@
   "Weak noise at the formants' frequencies, with no voice below, may be /h/."
   (stage cues) (integration (rules TRUE))
   =>
-  (propose glottal (regions 25 220 (under (band 0 500) -18) (over (band 750 5000) -44) (under (ratio 4000 8000 500 4000) 6))))
+  (propose glottal (regions 25 220 (under (band 0 500) -18) (over (band 750 5000) -44)
+                            (under (ratio 4000 8000 500 4000) 6))))
 
 (defrule cue-breathy-valley
   "Between vowels /h/ often keeps its voice, and shows only as a slow valley in the first formant."

@@ -3,7 +3,8 @@
 (defrule formant-vowels-compete
   "Two vowels of different quality overlap, so their formants must decide."
   (segment (id ?id) (class vowel) (phoneme ?phoneme) (start ?s) (end ?e))
-  (exists (segment (class vowel|moraic-nasal|semivowel) (phoneme ?other&:(neq (sub-string 1 1 ?other) (sub-string 1 1 ?phoneme)))
+  (exists (segment (class vowel|moraic-nasal|semivowel)
+                   (phoneme ?other&:(neq (sub-string 1 1 ?other) (sub-string 1 1 ?phoneme)))
                    (start ?from&:(< ?from (- ?e 10))) (end ?to&:(> ?to (+ ?s 10)))))
   (not (holds (candidate ?id) (name devoiced)))
   =>

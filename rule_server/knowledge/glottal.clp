@@ -10,10 +10,10 @@
 ;;; Boundaries
 
 (defrule glottal-start-after-vowel
-  "It starts where the glottis opens and the vowel's first formant fades."
+  "It starts where the glottis opens and the vowel's lower formants fade."
   (context (id ?c) (class glottal) (side start) (neighbour vowel|moraic-nasal|nasal|liquid) (edge ?t))
   =>
-  (place ?c power-edge (fall-near (band 250 1200) ?t 30)))
+  (place ?c power-edge (fading-near 250 2500 ?t 30)))
 
 (defrule glottal-start-after-pause
   "After a pause it starts where its noise comes within 15 dB of full strength."
@@ -23,17 +23,17 @@
     (rises-past (band 500 8000) -15 (halfway ?t ?to) (- ?t 70) (middle (band 500 8000) ?t ?to))))
 
 (defrule glottal-end-at-voice-onset
-  "It ends where power below 500 Hz rises into the vowel."
+  "It ends where power below 1 kHz swells into the vowel."
   (context (id ?c) (class glottal) (side end) (neighbour vowel|semivowel) (edge ?t))
   =>
-  (place ?c power-edge (rise-near (band 0 500) ?t 25)))
+  (place ?c opening-edge (swelling-near 0 1000 ?t 25)))
 
 (defrule glottal-voiced-end
   "A voiced /h/ has no voice onset, and ends where the first formant is back to within 4 dB of the vowel."
   (context (id ?c) (candidate ?id) (class glottal) (side end) (neighbour vowel) (edge ?t))
   (variant (id ?variant) (candidate ?id) (name voiced))
   =>
-  (place-assuming ?c level-crossing ?variant
+  (place-assuming ?c level-reached ?variant
     (rises-past (band 300 1200) -4 (- ?t 25) (+ ?t 30) (mean (band 300 1200) (+ ?t 15) (+ ?t 40)))))
 
 (defrule glottal-find-formant-before-silence

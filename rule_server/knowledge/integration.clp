@@ -3,15 +3,15 @@
 (defrule integration-spotted
   "The certainty of the spectrogram reading is combined with the network's probability for the phoneme."
   (stage verdicts)
-  (integration (rules TRUE) (k ?k) (rule-weight ?weight) (phoneme-bonus ?bonus))
-  (candidate (id ?id) (source spotting) (class ?class) (phoneme ?phoneme) (from ?from) (to ?to) (probability ?p))
+  (integration (rules TRUE) (k ?k) (rule-weight ?weight))
+  (candidate (id ?id) (source spotting) (phoneme ?phoneme) (from ?from) (to ?to) (probability ?p))
   (tally (about ?id) (and-cf ?and) (or-cf ?or) (comb-cf ?comb))
   =>
   (bind ?rule-cf (cf-score ?and ?or ?comb))
   (bind ?network-cf (* ?k (- (* 2 ?p) 1)))
   (assert (verdict (id ?id) (phoneme ?phoneme) (start ?from) (end ?to) (rule-cf ?rule-cf) (network-cf ?network-cf)
                    (cf (cf-combine (cf-scale ?rule-cf ?weight) ?network-cf))
-                   (gain (+ (* ?weight (cf-to-weight ?rule-cf)) (if (eq ?class pause) then 0 else ?bonus)))))
+                   (gain (* ?weight (cf-to-weight ?rule-cf)))))
   (note ?id decision))
 
 (defrule integration-network-only
@@ -21,7 +21,8 @@
   (candidate (id ?id) (phoneme ?phoneme) (from ?from) (to ?to) (probability ?p))
   =>
   (bind ?cf (- (* 2 ?p) 1))
-  (assert (verdict (id ?id) (phoneme ?phoneme) (start ?from) (end ?to) (rule-cf 0.0) (network-cf ?cf) (cf ?cf) (gain 0.0)))
+  (assert (verdict (id ?id) (phoneme ?phoneme) (start ?from) (end ?to) (rule-cf 0.0) (network-cf ?cf) (cf ?cf)
+                   (gain 0.0)))
   (note ?id decision))
 
 (defrule integration-show-network-candidates
@@ -101,14 +102,14 @@
 (defrule integration-vowel-block
   "A spotted vowel is as certain as its block is long and strong, together with the rules' checks."
   (stage verdicts)
-  (integration (rule-weight ?weight))
-  (segment (id ?id) (source vowel-spotter) (phoneme ?phoneme) (start ?start) (end ?end))
+  (segment (id ?id) (source vowel-spotter) (class ?class) (phoneme ?phoneme) (start ?start) (end ?end))
   (candidate (id ?id) (probability ?p) (from ?from) (to ?to))
   (tally (about ?id) (and-cf ?and) (or-cf ?or) (comb-cf ?comb))
   =>
   (bind ?rule-cf (cf-score ?and ?or ?comb))
   (bind ?sum (* ?p (- ?to ?from)))
-  (bind ?network-cf (membership vowel-block-activation ?sum))
+  (bind ?network-cf
+    (membership (if (eq ?class semivowel) then glide-block-activation else vowel-block-activation) ?sum))
   (assert (verdict (id ?id) (phoneme ?phoneme) (start ?start) (end ?end) (rule-cf ?rule-cf) (network-cf ?network-cf)
                    (cf (min ?and (cf-combine (cf-scale ?rule-cf 0.25) ?network-cf)))))
   (decide-by ?id (stated "activation summed over the block" "ms" ?sum ?from ?to)))

@@ -8,10 +8,8 @@
   (declare (salience ?*deciding*))
   (stage joining)
   (next (before 0) (after ?id))
-  ?first <- (chosen (id ?id))
-  (not (joining))
   =>
-  (modify ?first (start 0.0))
+  (do-for-fact ((?first chosen)) (eq ?first:id ?id) (modify ?first (start 0.0)))
   (assert (joining (before ?id) (earliest 5.0))))
 
 (defrule join-offer
@@ -62,8 +60,9 @@
 
 (defrule join-end
   "The last phoneme ends with the stretch."
-  (joining (before ?id))
+  ?cursor <- (joining (before ?id))
   (next (before ?id) (after 0) (time ?end))
-  ?last <- (chosen (id ?id) (end ~?end))
+  ?last <- (chosen (id ?id))
   =>
+  (retract ?cursor)
   (modify ?last (end ?end)))

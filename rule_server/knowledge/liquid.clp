@@ -26,16 +26,16 @@
 ;;; Boundaries
 
 (defrule liquid-start-at-notch
-  "The tap starts where the formants between 1 and 4 kHz drop."
+  "The tap starts where the formants drop."
   (context (id ?c) (class liquid) (side start) (neighbour vowel) (edge ?t))
   =>
-  (place ?c notch-edge (fall-near (band 1000 4000) ?t 20)))
+  (place ?c notch-edge (fading-near 300 4000 ?t 20)))
 
 (defrule liquid-end-at-notch
   "The tap ends where the formants between 1 and 4 kHz come back."
   (context (id ?c) (class liquid) (side end) (neighbour vowel|semivowel) (edge ?t))
   =>
-  (place ?c notch-edge (rise-near (band 1000 4000) ?t 20)))
+  (place ?c notch-edge (opening-near 1000 4000 ?t 20)))
 
 (defrule liquid-start-after-pause
   "After a pause /r/ starts with the voice."
@@ -48,14 +48,14 @@
   (context (id ?c) (candidate ?id) (class liquid) (neighbour vowel) (edge ?t))
   (variant (id ?variant) (candidate ?id) (name lateral))
   =>
-  (place-assuming ?c spectral-edge ?variant (summit-near (spectral-change 250 4000 15) ?t 20)))
+  (place-assuming ?c slow-spectral-edge ?variant (summit-near (spectral-change 250 4000 15) ?t 20)))
 
 (defrule liquid-stop-like-end
   "A stop-like /r/ ends as the first formant opens after its release."
   (context (id ?c) (candidate ?id) (class liquid) (side end) (neighbour vowel) (edge ?t))
   (variant (id ?variant) (candidate ?id) (name stop-like))
   =>
-  (place-assuming ?c power-edge ?variant (rise-near (band 300 1200) ?t 20)))
+  (place-assuming ?c opening-edge ?variant (opening-near 300 1200 ?t 20)))
 
 ;;; Is it a liquid?
 

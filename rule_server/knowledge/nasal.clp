@@ -21,16 +21,16 @@
   (place ?c power-edge (rise-near (band 0 500) ?t 30)))
 
 (defrule nasal-end-at-spectral-change
-  "The nasal ends where the spectrum changes most as the mouth opens."
+  "Where the power hardly changes, the nasal ends at the largest change in the spectrum's shape."
   (context (id ?c) (class nasal) (side end) (neighbour vowel|semivowel) (edge ?t))
   =>
-  (place ?c spectral-edge (summit-near (spectral-change 0 5000 15) ?t 25)))
+  (place ?c slow-spectral-edge (summit-near (spectral-change 0 5000 15) ?t 25)))
 
 (defrule nasal-end-at-upper-formants
-  "Before a close vowel the low spectrum hardly changes, and the nasal ends where the upper formants jump."
+  "The nasal ends where the formants above the murmur swell as the mouth opens."
   (context (id ?c) (class nasal) (side end) (neighbour vowel) (edge ?t))
   =>
-  (place ?c secondary-edge (rise-near (band 2000 5000) ?t 25)))
+  (place ?c opening-edge (swelling-near 500 4000 ?t 25)))
 
 ;;; Is it a nasal?
 
@@ -88,7 +88,8 @@
   "The formants rise out of /m/ into the vowel."
   (segment (id ?id) (class nasal) (phoneme m) (end ?e) (right vowel))
   =>
-  (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10)) (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
+  (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10))
+                                      (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
 
 (defrule nasal-alveolar-locus
   "Whatever the vowel, its second formant starts from above 1.4 kHz after /n/."

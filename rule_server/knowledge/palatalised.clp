@@ -10,4 +10,5 @@
   "The second formant then falls far, into a back or open vowel."
   (segment (id ?id) (traits $? palatalised $?) (end ?e) (right vowel))
   =>
-  (weigh ?id palatalised-glide (minus (mean (centre 750 3200) (- ?e 10) (+ ?e 5)) (mean (centre 750 3200) (+ ?e 50) (+ ?e 75)))))
+  (weigh ?id palatalised-glide (minus (mean (centre 750 3200) (- ?e 10) (+ ?e 5))
+                                      (mean (centre 750 3200) (+ ?e 50) (+ ?e 75)))))

@@ -10,13 +10,13 @@
   "A glide starts where the tongue or lips close in and the first formant weakens."
   (context (id ?c) (class semivowel) (side start) (neighbour vowel) (source spotting) (edge ?t))
   =>
-  (place ?c slow-power-edge (peaks fall (smooth-band 500 2000) (- ?t 25) (+ ?t 25) 30 2 1)))
+  (place ?c notch-edge (fading-near 500 4000 ?t 20)))
 
 (defrule semivowel-end-in-transition
-  "A glide ends in the middle of its transition, where the spectrum moves fastest."
+  "A glide ends where the mouth opens and the formants gain strength fastest."
   (context (id ?c) (class semivowel) (side end) (neighbour vowel) (source spotting) (edge ?t))
   =>
-  (place ?c slow-spectral-edge (summit-near (spectral-change 250 3000 40) ?t 25)))
+  (place ?c notch-edge (opening-near 750 4000 ?t 20)))
 
 (defrule semivowel-y-is-like-i
   "At its narrowest, /y/ has the high second formant of /i/."

@@ -22,10 +22,10 @@
     (rises-past (band 2500 8000) -22 (halfway ?t ?to) (- ?t 70) (highest (band 2500 8000) ?t ?to))))
 
 (defrule unvoiced-fricative-end-at-voice-onset
-  "The fricative ends where the vowel's power below 1 kHz rises fastest."
+  "The fricative ends where the vowel's power below 2 kHz swells fastest."
   (context (id ?c) (class unvoiced-fricative) (side end) (neighbour vowel|semivowel|liquid|nasal) (edge ?t))
   =>
-  (place ?c power-edge (rise-near (band 0 1000) ?t 25)))
+  (place ?c opening-edge (swelling-near 0 2000 ?t 25)))
 
 (defrule unvoiced-fricative-end-where-noise-stops
   "Before a weak vowel the clearer edge is where the noise above 4 kHz stops."

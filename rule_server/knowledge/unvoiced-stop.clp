@@ -55,39 +55,39 @@
   "The closure begins where the vowel's formants die away fastest."
   (context (id ?c) (class unvoiced-stop) (side start) (neighbour vowel|semivowel|liquid) (edge ?t))
   =>
-  (place ?c power-edge (fall-near (band 400 4000) ?t 30)))
+  (place ?c power-edge (fading-near 500 4000 ?t 30)))
 
 (defrule unvoiced-stop-start-after-nasal
   "After a nasal the formants are already gone, and the closure begins where the murmur stops."
   (context (id ?c) (class unvoiced-stop) (side start) (neighbour moraic-nasal|nasal) (edge ?t))
   =>
-  (place ?c power-edge (fall-near (band 0 500) ?t 30)))
+  (place ?c power-edge (fading-near 250 2500 ?t 30)))
 
 (defrule unvoiced-stop-start-after-noise
   "After a fricative or a devoiced vowel, the closure begins where the noise is cut off."
   (context (id ?c) (class unvoiced-stop) (side start) (neighbour devoiced|unvoiced-fricative|voiced-fricative|glottal)
            (edge ?t))
   =>
-  (place ?c power-edge (fall-near (band 2000 8000) ?t 35)))
+  (place ?c power-edge (fading-near 1000 8000 ?t 35)))
 
 (defrule unvoiced-stop-start-at-burst
   "After a pause the closure cannot be seen, so the stop starts at its burst."
   (context (id ?c) (class unvoiced-stop) (side start) (neighbour pause) (edge ?t) (to ?to))
   =>
-  (place ?c power-edge (peaks rise (sharp-band 500 8000) (- ?t 30) (max (+ ?t 10) (- ?to 10)) 5 6 3)))
+  (place ?c power-edge (peaks rise (sharp-band 500 8000) (- ?t 30) (max (+ ?t 5) (min (+ ?t 40) (- ?to 15))) 5 6 1)))
 
 (defrule unvoiced-stop-end-at-voice-onset
-  "The stop ends where the voice begins: the steepest rise below 500 Hz."
+  "The stop ends where the voice begins: the steepest rise around the first formant."
   (context (id ?c) (class unvoiced-stop) (side end) (neighbour vowel|semivowel|liquid|nasal) (edge ?t))
   =>
-  (place ?c power-edge (rise-near (band 0 500) ?t 25)))
+  (place ?c opening-edge (opening-near 250 1500 ?t 25)))
 
 (defrule unvoiced-stop-end-past-low-aspiration
   "With low power in the aspiration, the vowel begins only where that band comes close to the vowel's own level."
   (context (id ?c) (candidate ?id) (class unvoiced-stop) (side end) (neighbour vowel) (edge ?t))
   (variant (id ?variant) (candidate ?id) (name low-aspiration))
   =>
-  (place-assuming ?c level-crossing ?variant
+  (place-assuming ?c level-reached ?variant
     (rises-past (band 0 1000) -7 (+ ?t 30) (- ?t 25) (mean (band 0 1000) (+ ?t 20) (+ ?t 45)))))
 
 ;;; Is it a voiceless stop?

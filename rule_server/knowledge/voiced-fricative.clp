@@ -15,7 +15,7 @@
   "The fricative starts where the vowel's lower formants fade."
   (context (id ?c) (class voiced-fricative) (side start) (neighbour vowel|semivowel|liquid) (edge ?t))
   =>
-  (place ?c power-edge (fall-near (band 400 2500) ?t 25)))
+  (place ?c power-edge (fading-near 0 2000 ?t 25)))
 
 (defrule voiced-fricative-start-at-closure
   "An affricated one starts before its hiss, where the closure takes away the upper formants."
@@ -28,13 +28,19 @@
   "After a pause it starts with the first sound, whether voice or hiss."
   (context (id ?c) (class voiced-fricative) (side start) (neighbour pause) (edge ?t) (to ?to))
   =>
-  (place ?c level-crossing (rises-past (band 0 8000) -34 (- ?t 60) (- ?to 15))))
+  (place ?c level-crossing (rises-past (band 0 8000) -30 (- ?t 60) (- ?to 15))))
 
 (defrule voiced-fricative-end-at-first-formant
-  "The fricative ends where the vowel's lower formants come in."
+  "The fricative ends where the vowel's first formant swells."
   (context (id ?c) (class voiced-fricative) (side end) (neighbour vowel|semivowel|liquid) (edge ?t))
   =>
-  (place ?c power-edge (fall-near (ratio 3500 8000 250 2000) ?t 25)))
+  (place ?c opening-edge (swelling-near 0 1000 ?t 25)))
+
+(defrule voiced-fricative-end-where-hiss-stops
+  "When the voice is as strong as in the vowel, the fricative ends where its hiss stops."
+  (context (id ?c) (class voiced-fricative) (side end) (neighbour vowel) (edge ?t))
+  =>
+  (place ?c secondary-edge (fall-near (band 4000 8000) ?t 25)))
 
 ;;; Is it a voiced fricative?
 

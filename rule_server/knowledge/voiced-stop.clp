@@ -54,7 +54,7 @@
   "The closure begins where the formants above the buzz bar fall away."
   (context (id ?c) (class voiced-stop) (side start) (neighbour vowel|semivowel|liquid) (edge ?t))
   =>
-  (place ?c power-edge (fall-near (band 500 4000) ?t 25)))
+  (place ?c power-edge (fading-near 300 4000 ?t 25)))
 
 (defrule voiced-stop-start-after-nasal
   "After a nasal the mouth is already shut. The stop begins where the velum rises and the murmur weakens."
@@ -66,7 +66,8 @@
   "After a pause the stop starts where its buzz bar appears."
   (context (id ?c) (class voiced-stop) (side start) (neighbour pause) (edge ?t) (to ?to))
   =>
-  (place ?c level-crossing (rises-past (band 0 400) -32 (- ?to 5) (- ?t 80))))
+  (place ?c level-crossing
+    (rises-past (band 0 400) -10 (- ?t 60) (- ?to 10) (highest (band 0 400) ?t (max ?t (- ?to 25))))))
 
 (defrule voiced-stop-start-at-burst
   "With no buzz bar, the stop starts at its burst."
@@ -80,7 +81,7 @@
   "The stop ends where the vowel's first formant comes in above the buzz bar."
   (context (id ?c) (class voiced-stop) (side end) (neighbour vowel|semivowel|liquid) (edge ?t))
   =>
-  (place ?c power-edge (rise-near (band 300 1200) ?t 20)))
+  (place ?c opening-edge (opening-near 300 1200 ?t 22.5)))
 
 (defrule voiced-stop-nasalised-edges
   "A nasalised /g/ has no burst. Like a nasal, it is bounded by changes in the shape of the spectrum."
@@ -94,7 +95,7 @@
   (context (id ?c) (candidate ?id) (class voiced-stop) (side end) (neighbour vowel) (edge ?t))
   (variant (id ?variant) (candidate ?id) (name fricated))
   =>
-  (place-assuming ?c level-crossing ?variant
+  (place-assuming ?c level-reached ?variant
     (rises-past (band 500 4000) -5 (- ?t 20) (+ ?t 25) (mean (band 500 4000) (+ ?t 15) (+ ?t 40)))))
 
 ;;; Is it a voiced stop?
@@ -163,7 +164,8 @@
   "The lips lower every formant, so the formants rise out of /b/ into the vowel."
   (segment (id ?id) (class voiced-stop) (phoneme b) (end ?e) (right vowel))
   =>
-  (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10)) (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
+  (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10))
+                                      (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
 
 (defrule voiced-stop-alveolar-release
   "The release of /d/ has power above 3 kHz, which that of /b/ lacks."

@@ -34,11 +34,11 @@
   (place-assuming ?c power-edge ?variant (rise (sharp-band 500 4000) (- ?t 30) (+ ?t 20))))
 
 (defrule vowel-end-fading
-  "Before a pause the vowel fades, and ends where it is 25 dB under its full strength."
+  "Before a pause the vowel fades, and ends where it is 22 dB under its full strength."
   (context (id ?c) (class vowel) (side end) (neighbour pause) (edge ?t) (from ?from))
   =>
   (place ?c level-crossing
-    (falls-past (smooth-band 0 4000) -25 (max ?from (- ?t 50)) (+ ?t 90) (highest (band 0 4000) ?from ?t))))
+    (falls-past (smooth-band 0 4000) -22 (max ?from (- ?t 50)) (+ ?t 90) (highest (band 0 4000) ?from ?t))))
 
 (defrule vowel-end-after-creak
   "A creaky vowel goes on through the gaps between its pulses, and ends after the last one."
@@ -46,7 +46,7 @@
   (variant (id ?variant) (candidate ?id) (name creaky))
   =>
   (place-assuming ?c level-crossing ?variant
-    (falls-past (band 400 3000) -25 (+ ?t 70) (max ?from (- ?t 30)) (highest (band 400 3000) ?from ?t))))
+    (falls-past (band 400 3000) -22 (+ ?t 70) (max ?from (- ?t 30)) (highest (band 400 3000) ?from ?t))))
 
 (defrule vowel-into-vowel
   "One vowel gives way to the next where the spectrum below 3 kHz changes fastest."
@@ -79,7 +79,8 @@
 
 (defrule vowel-not-a-transition
   "Beside another vowel, a very short one is only the passage between its neighbours."
-  (segment (id ?id) (class vowel) (start ?s) (end ?e) (left ?left) (right ?right&:(or (eq ?left vowel) (eq ?right vowel))))
+  (segment (id ?id) (class vowel) (start ?s) (end ?e) (left ?left)
+           (right ?right&:(or (eq ?left vowel) (eq ?right vowel))))
   (tempo (phoneme-ms ?tempo))
   =>
   (weigh ?id vowel-beside-vowel-duration (relative-duration ?s ?e ?tempo)))

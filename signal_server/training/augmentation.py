@@ -67,9 +67,10 @@ class Augmenter:
         noise = (power_spectra(white) @ mel_filters()).numpy()
         self._flat_noise = noise / noise.mean(axis=0)
 
-    def speech(self, example: Example, random: np.random.Generator) -> tuple[Floats, Integers]:
+    def speech(self, example: Example, random: np.random.Generator, *, harsh: bool) -> tuple[Floats, Integers]:
+        """Unless `harsh`, only the tempo, the voice and the colouring change."""
         samples = example.samples
-        if random.random() < 0.25:
+        if harsh and random.random() < 0.25:
             samples = _reverberate(samples, random)
         hop_samples = round(HOP_SAMPLES * np.exp(random.uniform(-0.22, 0.22)))
         filters = self._filter_banks[int(random.triangular(0, 10.5, 21))]
@@ -79,15 +80,15 @@ class Augmenter:
 
         mel_power = mel_power * _colouring(random, spread_db=4.0)
         level = speech_level(mel_power.sum(axis=1))
-        if random.random() < 0.6:
+        if harsh and random.random() < 0.6:
             mel_power += self._noise(len(mel_power), random) * (level * _from_decibels(-random.uniform(8, 50)))
-        if random.random() < 0.25:
+        if harsh and random.random() < 0.25:
             self._add_event(mel_power, states, level, random)
-        if random.random() < 0.2:
+        if harsh and random.random() < 0.2:
             mel_power = _limit_band(mel_power, random)
         level = speech_level(mel_power.sum(axis=1)) * float(_from_decibels(random.normal(0, 3)))
         features = compress(mel_power, level=level)
-        if random.random() < 0.7:
+        if harsh and random.random() < 0.7:
             _mask(features, random)
         return features, states
 

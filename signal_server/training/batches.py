@@ -25,7 +25,7 @@ class Batches:
         data = [(len(example.pcm), example.speaker, [label.unit for label in example.labels]) for example in examples]
         self.fingerprint = hashlib.sha256(repr(data).encode()).hexdigest()
 
-    def at(self, step: int) -> tuple[torch.Tensor, Integers]:
+    def at(self, step: int, *, harsh: bool = True) -> tuple[torch.Tensor, Integers]:
         """Return features and states of recordings laid end to end, then cut into equal rows."""
         random = np.random.default_rng([self._seed, step])
         total = self._rows * _ROW_FRAMES
@@ -37,7 +37,7 @@ class Batches:
                 new_features, new_states = self._augmenter.non_speech(random)
             else:
                 index = np.searchsorted(self._cumulative_weights, random.random() * self._cumulative_weights[-1])
-                new_features, new_states = self._augmenter.speech(self._examples[index], random)
+                new_features, new_states = self._augmenter.speech(self._examples[index], random, harsh=harsh)
             count = min(len(new_states), total - filled)
             features[filled : filled + count] = new_features[:count]
             states[filled : filled + count] = new_states[:count]

@@ -1,7 +1,9 @@
 """Trains the small consonant and vowel networks."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -16,12 +18,15 @@ from signal_server.small_networks import (
     tokens_at,
 )
 from signal_server.training.batches import Batches
+from signal_server.training.checkpoint import Checkpoint
+from sonayomi_wire.errors import InputError
 
 _BATCH_TOKENS = 256
 _SHIFT_FRAMES = 2  # tokens are cut a little early or late, as the rules' boundaries will be
 _NONE_SHARE = 0.25
 _VOWEL_TOKEN_SHARE = 0.08
 _STEPS_PER_SOURCE_BATCH = 25
+_HARSH_EVERY = 4  # networks this small cannot afford to learn every room and noise
 
 
 @dataclass(frozen=True)
@@ -54,29 +59,48 @@ def _tokens(
     return tokens_at(features, frames + 1 + shifts - FRAMES_BEFORE_CONSONANT_END), targets[frames]
 
 
-def train_small_networks(
-    plans: Mapping[str, SmallNetworkPlan], batches: Batches, units: Sequence[str], *, steps: int, seed: int
-) -> dict[str, SmallNetwork]:
-    random = np.random.default_rng(seed)
-    pools: dict[str, list[tuple[torch.Tensor, Integers]]] = {name: [] for name in plans}
-    for index in tqdm(range(1 + steps // _STEPS_PER_SOURCE_BATCH), "cutting tokens", unit="batch"):
-        features, states = batches.at(index)
-        for name, plan in plans.items():
-            pools[name].append(_tokens(features.flatten(0, 1).numpy(), states.ravel(), plan, units, random))
+def _fit(network: SmallNetwork, pool: Sequence[tuple[torch.Tensor, Integers]], *, name: str, steps: int) -> None:
+    tokens = torch.cat([tokens for tokens, _ in pool])
+    targets = torch.from_numpy(np.concatenate([targets for _, targets in pool]))
+    if not len(targets):
+        raise InputError(f"the training data has no phoneme for the {name} network")
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.01)
+    # Rare phonemes are lifted part of the way towards the paper's equal counts.
+    shares = (torch.bincount(targets).double() ** -0.35)[targets]
+    order = torch.multinomial(shares, steps * _BATCH_TOKENS, replacement=True).view(steps, -1)
+    for step, chosen in enumerate(tqdm(order, name, unit="step")):
+        optimiser.param_groups[0]["lr"] = 1e-2 * min((step + 1) / 100, 1 - step / steps)
+        optimiser.zero_grad()
+        torch.autograd.backward(torch.nn.functional.cross_entropy(network(tokens[chosen]), targets[chosen]))
+        optimiser.step()
 
+
+def train_small_networks(
+    plans: Mapping[str, SmallNetworkPlan],
+    batches: Batches,
+    units: Sequence[str],
+    *,
+    steps: int,
+    seed: int,
+    checkpoints: Path,
+) -> dict[str, SmallNetwork]:
+    """Each network takes a minute or two, so it is checkpointed only when it is done."""
+    random = np.random.default_rng(seed)
+    pools: dict[str, list[tuple[torch.Tensor, Integers]]] = defaultdict(list)
     networks = {}
     for name, plan in plans.items():
         torch.manual_seed(seed)
-        tokens = torch.cat([tokens for tokens, _ in pools[name]])
-        targets = torch.from_numpy(np.concatenate([targets for _, targets in pools.pop(name)]))
-        if not len(targets):
+        networks[name] = SmallNetwork(plan.groups)
+        recipe = f"{batches.fingerprint} {steps} {seed}"
+        checkpoint = Checkpoint(checkpoints / f"{name}.safetensors", networks[name], [], recipe=recipe)
+        if checkpoint.restore():
             continue
-        network = networks[name] = SmallNetwork(plan.groups)
-        optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.01)
-        for step in tqdm(range(steps), name, unit="step"):
-            optimiser.param_groups[0]["lr"] = 1e-2 * min((step + 1) / 100, 1 - step / steps)
-            chosen = torch.randint(len(targets), (_BATCH_TOKENS,))
-            optimiser.zero_grad()
-            torch.autograd.backward(torch.nn.functional.cross_entropy(network(tokens[chosen]), targets[chosen]))
-            optimiser.step()
+        for index in () if pools else tqdm(range(1 + steps // _STEPS_PER_SOURCE_BATCH), "cutting tokens", unit="batch"):
+            features, states = batches.at(index, harsh=index % _HARSH_EVERY == 0)
+            for each_name, each_plan in plans.items():
+                pools[each_name].append(
+                    _tokens(features.flatten(0, 1).numpy(), states.ravel(), each_plan, units, random)
+                )
+        _fit(networks[name], pools[name], name=name, steps=steps)
+        checkpoint.save(steps)
     return networks

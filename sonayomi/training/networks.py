@@ -39,7 +39,12 @@ def train_networks(examples: Sequence[Example], language: Language, options: Tra
     model, relabelled = train_spotting_model(examples, options, language=language.code, checkpoints=checkpoints)
     batches = Batches(relabelled, model.units, rows=options.batch_rows, seed=options.seed)
     small_networks = train_small_networks(
-        small_network_plans(language), batches, model.units, steps=options.steps, seed=options.seed
+        small_network_plans(language),
+        batches,
+        model.units,
+        steps=options.steps,
+        seed=options.seed,
+        checkpoints=checkpoints,
     )
     save_model(replace(model, small_networks=small_networks), output_dir)
 

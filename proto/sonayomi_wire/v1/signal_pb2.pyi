@@ -494,12 +494,17 @@ class PeaksQuery(_message.Message):
     STEP_MS_FIELD_NUMBER: _builtins.int
     THRESHOLD_FIELD_NUMBER: _builtins.int
     LIMIT_FIELD_NUMBER: _builtins.int
+    EXPONENT_FIELD_NUMBER: _builtins.int
     shape: Global___PeaksQuery.Shape.ValueType
     step_ms: _builtins.float
     threshold: _builtins.float
     """Smaller peaks are left out."""
     limit: _builtins.int
     """The most events to return. Zero means all."""
+    exponent: _builtins.float
+    """For a rise or fall of a contour in dB: find and rank the peaks in power raised to this exponent, from 0 to 1.
+    Zero finds them in dB, which puts an edge near its quiet foot; 0.3 is about loudness, and 0.5 is amplitude.
+    """
     @_builtins.property
     def contour(self) -> Global___Contour: ...
     @_builtins.property
@@ -513,10 +518,11 @@ class PeaksQuery(_message.Message):
         step_ms: _builtins.float = ...,
         threshold: _builtins.float = ...,
         limit: _builtins.int = ...,
+        exponent: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["contour", b"contour", "span", b"span"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["contour", b"contour", "limit", b"limit", "shape", b"shape", "span", b"span", "step_ms", b"step_ms", "threshold", b"threshold"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contour", b"contour", "exponent", b"exponent", "limit", b"limit", "shape", b"shape", "span", b"span", "step_ms", b"step_ms", "threshold", b"threshold"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

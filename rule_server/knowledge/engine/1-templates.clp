@@ -17,7 +17,7 @@
   (slot selective (allowed-values TRUE FALSE))
   (slot close (allowed-values TRUE FALSE))
   (slot reject-filter (allowed-values TRUE FALSE))
-  (slot k) (slot rule-weight) (slot phoneme-bonus) (slot beam) (slot hinted-beam)
+  (slot k) (slot rule-weight) (slot beam) (slot hinted-beam)
   (slot least-certainty) (slot least-activation))
 
 (deftemplate stretch (slot end))

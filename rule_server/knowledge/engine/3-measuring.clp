@@ -43,6 +43,14 @@
 (deffunction summit-near (?contour ?time ?reach)
   (create$ peaks summit ?contour (- ?time ?reach) (+ ?time ?reach) 0 0 2))
 
+;; In dB, the steepest point of an edge is its quiet foot. People put a boundary higher up: where loudness changes
+;; fastest, or, at a release whose burst comes first, where amplitude does.
+(deffunction edge-near (?shape ?low ?high ?time ?reach ?exponent)
+  (create$ peaks ?shape (str-cat "power " ?low " " ?high " 5") (- ?time ?reach) (+ ?time ?reach) 10 1 1 ?exponent))
+(deffunction fading-near (?low ?high ?time ?reach) (edge-near fall ?low ?high ?time ?reach 0.15))
+(deffunction swelling-near (?low ?high ?time ?reach) (edge-near rise ?low ?high ?time ?reach 0.3))
+(deffunction opening-near (?low ?high ?time ?reach) (edge-near rise ?low ?high ?time ?reach 0.5))
+
 ;; The search runs from ?from to ?to, so backward if ?to is earlier. A level, if given, is added to the threshold.
 (deffunction rises-past (?contour ?threshold ?from ?to $?level)
   (create$ crossing rise ?contour ?from ?to ?threshold ?level))

@@ -49,11 +49,13 @@
   (cue (class silence|unvoiced-stop) (from ?next&:(< 25 (- ?next ?to) 220)))
   =>
   (bind ?context (assume-neighbour ?candidate end devoiced ?next))
+  (demand ?context audible-release (highest (band 1500 8000) (+ ?to 5) ?next))
   (demand ?context no-voice-bar (highest (band 0 500) (+ ?to 15) ?next)))
 
 (defrule devoicing-before-cue
   "A voiceless consonant inside a word may follow a devoiced vowel."
-  (context (candidate ?id) (source cue) (class unvoiced-stop|unvoiced-fricative) (side start) (neighbour vowel) (edge ?t))
+  (context (candidate ?id) (source cue) (class unvoiced-stop|unvoiced-fricative) (side start) (neighbour vowel)
+           (edge ?t))
   ?candidate <- (candidate (id ?id))
   =>
   (assume-neighbour ?candidate start devoiced ?t))

@@ -39,7 +39,7 @@
   "The hold of a geminate begins where the vowel is cut off."
   (context (id ?c) (class geminate) (side start) (neighbour vowel) (edge ?t))
   =>
-  (place ?c power-edge (fall-near (band 400 2500) ?t 30)))
+  (place ?c power-edge (fading-near 400 2500 ?t 30)))
 
 (defrule length-geminate-holds
   "A geminate and its consonant together last about twice as long as that consonant alone."

@@ -1,12 +1,63 @@
 ;;; Japanese is made of moras. The small networks know only 18 consonants and 8 vowel-like sounds, with no length, so
 ;;; these rules turn what they name into whole moras. Spotted phonemes come that way already.
 
+(deffunction natural-length (?vowel)
+  (switch ?vowel (case a then 1.5) (case e then 1.15) (case i then 1.2) (default 1.0)))
+
 (defrule mora-begin
   "Only the paper's mechanisms need their phonemes shaped into moras."
   (stage finishing)
   (integration (candidates cues))
   =>
   (assert (shaping-moras)))
+
+(defrule mora-passing-e
+  "On its way from /a/, /o/ or /u/ to /i/ the tongue passes through /e/, which is then no vowel of its own."
+  (declare (salience (+ ?*preparing* 5)))
+  (shaping-moras)
+  ?first <- (chosen (id ?id) (phoneme a|o|u) (end ?start))
+  ?passage <- (chosen (phoneme e) (start ?start) (end ?end&:(< (membership vowel-of-its-own (/ (- ?end ?start) 2)) 0)))
+  ?second <- (chosen (phoneme i) (start ?end))
+  =>
+  (retract ?passage)
+  (modify ?first (end (on-grid (halfway ?start ?end))))
+  (modify ?second (start (on-grid (halfway ?start ?end))))
+  (decide-by ?id (duration ?start ?end)))
+
+(defrule mora-brief-i-is-y
+  "An /i/ or /e/ that is only passed through at the start of a syllable, before /a/, /u/ or /o/, is the glide /y/."
+  (declare (salience (+ ?*preparing* 5)))
+  (shaping-moras)
+  ?glide <- (chosen (id ?id) (phoneme i|e) (start ?start)
+                    (end ?end&:(< (membership vowel-of-its-own (- ?end ?start)) 0)))
+  (chosen (phoneme a|u|o) (start ?end))
+  (not (chosen (class vowel|semivowel) (end ?start)))
+  =>
+  (modify ?glide (phoneme y) (class semivowel))
+  (decide-by ?id (duration ?start ?end)))
+
+(defrule mora-brief-o-is-w
+  "An /o/ that is only passed through on the way to /a/, with no consonant before it, is the glide /w/."
+  (declare (salience (+ ?*preparing* 5)))
+  (shaping-moras)
+  ?glide <- (chosen (id ?id) (phoneme o) (start ?start) (end ?end&:(< (membership vowel-of-its-own (- ?end ?start)) 0)))
+  (chosen (phoneme a) (start ?end))
+  (chosen (class vowel|moraic-nasal|pause) (end ?start))
+  =>
+  (modify ?glide (phoneme w) (class semivowel))
+  (decide-by ?id (duration ?start ?end)))
+
+(defrule mora-false-short-vowel
+  "Any other very short vowel just before a vowel is only the transition into it."
+  (declare (salience (+ ?*preparing* 4)))
+  (shaping-moras)
+  ?passage <- (chosen (class vowel) (start ?start) (end ?end&:(< (membership vowel-of-its-own
+                                                                             (* 1.4 (- ?end ?start))) 0)))
+  ?vowel <- (chosen (id ?id) (class vowel) (start ?end))
+  =>
+  (retract ?passage)
+  (modify ?vowel (start ?start))
+  (decide-by ?id (duration ?start ?end)))
 
 (defrule mora-palatalise
   "A consonant and a /y/ before /a/, /u/ or /o/ are one palatalised consonant."
@@ -20,6 +71,29 @@
   (retract ?glide)
   (modify ?consonant (phoneme ?palatalised) (end ?end))
   (note ?id decision))
+
+(defrule mora-glide-inside-release
+  "The /y/ of a palatalised consonant may lie wholly within its release."
+  (declare (salience (+ ?*preparing* 1)))
+  (shaping-moras)
+  ?consonant <- (chosen (id ?id) (phoneme ?plain) (end ?t))
+  (sound (phoneme ?plain) (palatalised ?palatalised&~nil&~?plain))
+  (chosen (phoneme a|u|o) (start ?t))
+  (exists (spot (phoneme y) (from ?from&:(< ?from (+ ?t 20))) (to ?to&:(> ?to (- ?t 20)))))
+  =>
+  (modify ?consonant (phoneme ?palatalised))
+  (note ?id decision))
+
+(defrule mora-closure-and-release
+  "A stop too short to have a closure of its own, straight after another, is that one's release."
+  (declare (salience (+ ?*preparing* 6)))
+  (shaping-moras)
+  ?closure <- (chosen (class unvoiced-stop) (start ?start) (end ?t))
+  ?release <- (chosen (id ?id) (class unvoiced-stop|voiced-stop) (start ?t) (end ?end&:(< (- ?end ?t) 70)))
+  =>
+  (retract ?closure)
+  (modify ?release (start ?start))
+  (decide-by ?id (duration ?t ?end)))
 
 (defrule mora-y-needs-back-vowel
   "/y/ stands only before /a/, /u/ and /o/. Anywhere else it is part of the next sound."
@@ -123,6 +197,16 @@
   (modify ?consonant (phoneme (if (eq ?vowel i) then ch else ts)))
   (note ?id decision))
 
+(defrule mora-s-before-i
+  "Before /i/, /s/ and /ts/ are the palatal /sh/ and /ch/."
+  (shaping-moras)
+  ?consonant <- (chosen (id ?id) (phoneme ?plain&s|ts) (end ?t))
+  (chosen (phoneme i) (start ?t))
+  (sound (phoneme ?plain) (palatalised ?palatal))
+  =>
+  (modify ?consonant (phoneme ?palatal))
+  (note ?id decision))
+
 (defrule mora-geminate
   "A voiceless consonant after a vowel that is held far too long is a geminate."
   (declare (salience ?*deciding*))
@@ -135,14 +219,16 @@
   (split-chosen ?consonant (on-grid (halfway ?start ?end)) cl geminate ?phoneme ?class))
 
 (defrule mora-long-vowel
-  "A vowel that is held for two moras is long."
+  "A vowel that is held for two moras is long. An open vowel is longer by nature, and so is any before a pause."
   (declare (salience ?*fallback*))
   (shaping-moras)
   ?vowel <- (chosen (id ?id) (phoneme ?short) (class vowel) (start ?start) (end ?end))
   (sound (phoneme ?short) (long ?long&~nil))
   (not (moras-shaped))
-  (or (and (chosen (class ~pause) (start ?end)) (test (> (membership held-vowel (- ?end ?start)) 0)))
-      (and (not (chosen (class ~pause) (start ?end))) (test (> (membership held-final-vowel (- ?end ?start)) 0))))
+  (or (and (chosen (class ~pause) (start ?end))
+           (test (> (membership held-vowel (/ (- ?end ?start) (natural-length ?short))) 0)))
+      (and (not (chosen (class ~pause) (start ?end)))
+           (test (> (membership held-final-vowel (/ (- ?end ?start) (natural-length ?short))) 0))))
   =>
   (modify ?vowel (phoneme ?long))
   (decide-by ?id (duration ?start ?end)))
