@@ -1,0 +1,23 @@
+FROM python:3.11-slim AS base
+ENV PYTHONUNBUFFERED=1 PYTHONPATH=/app PIP_NO_CACHE_DIR=1
+RUN useradd --system --uid 10001 --no-create-home sonayomi
+WORKDIR /app
+COPY constraints.txt ./
+
+FROM base AS rule-server
+COPY rule_server/requirements.txt ./
+RUN pip install --constraint constraints.txt --requirement requirements.txt
+COPY proto/sonayomi_wire sonayomi_wire
+COPY rule_server rule_server
+USER sonayomi
+CMD ["python", "-m", "rule_server"]
+
+FROM base AS signal-server
+# PyTorch publishes its CPU builds apart. The default Linux build brings several gigabytes of CUDA.
+ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
+COPY signal_server/requirements.txt ./
+RUN pip install --extra-index-url "$TORCH_INDEX" --constraint constraints.txt --requirement requirements.txt
+COPY proto/sonayomi_wire sonayomi_wire
+COPY signal_server signal_server
+USER sonayomi
+CMD ["python", "-m", "signal_server"]

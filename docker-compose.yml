@@ -1,0 +1,40 @@
+services:
+  signal-server:
+    build:
+      context: .
+      target: signal-server
+    command: ["python", "-m", "signal_server"]
+    environment:
+      SONAYOMI_HOST: "0.0.0.0"
+      SONAYOMI_PORT: "50052"
+    user: "10001"
+    restart: unless-stopped
+    healthcheck:
+      test: ["CMD", "python", "-m", "sonayomi_wire.health", "127.0.0.1:50052"]
+      interval: 5s
+      timeout: 5s
+      retries: 5
+      start_period: 60s
+
+  rule-server:
+    build:
+      context: .
+      target: rule-server
+    command: ["python", "-m", "rule_server"]
+    environment:
+      SONAYOMI_HOST: "0.0.0.0"
+      SONAYOMI_PORT: "50051"
+      SONAYOMI_SIGNAL_SERVER: "signal-server:50052"
+    user: "10001"
+    restart: unless-stopped
+    ports:
+      - "127.0.0.1:50051:50051"
+    depends_on:
+      signal-server:
+        condition: service_healthy
+    healthcheck:
+      test: ["CMD", "python", "-m", "sonayomi_wire.health", "127.0.0.1:50051"]
+      interval: 5s
+      timeout: 5s
+      retries: 5
+      start_period: 20s
