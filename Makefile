@@ -5,7 +5,7 @@ STUB_DIR ?= proto
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install run test lint proto benchmark rule-coverage
+.PHONY: install run test lint proto benchmark accuracy rule-coverage
 
 install: $(INSTALLED)
 
@@ -35,6 +35,9 @@ proto: install
 
 benchmark: install
 	$(BIN)/python -m benchmarks.speed "$(CORPUS)"
+
+accuracy: install
+	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs/results.md
 
 rule-coverage: install
 	$(BIN)/python -m benchmarks.rule_coverage "$(CORPUS)"

@@ -1,0 +1,33 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from sonayomi import Client
+from sonayomi.local_servers import LocalServers
+from tests.support import ROOT, missing
+
+settings.register_profile("repeatable", derandomize=True, deadline=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = ROOT / Path(os.environ.get("SONAYOMI_CORPUS", "../shared/corpus"))
+    if not (folder / "ja-words" / "manifest.tsv").exists():
+        missing(f"the speech corpus is not at {folder}")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def address():
+    servers = LocalServers()
+    yield servers.address
+    servers.stop()
+
+
+@pytest.fixture(scope="session")
+def client(address):
+    with Client(address) as connected:
+        yield connected

@@ -1,0 +1,103 @@
+import itertools
+import json
+import shutil
+
+import numpy as np
+import pytest
+import soundfile
+import torch
+
+from signal_server.model import SHIPPED_MODELS, load_model
+from signal_server.phone_loop import loop_occupancy
+from signal_server.training.batches import Batches
+from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.training.recipe import train_spotting_model
+from signal_server.training.relabelling import relabel
+from signal_server.training.sequence_loss import labelled_occupancy
+from signal_server.training.trainer import TrainingOptions
+from sonayomi_wire.errors import InputError
+from tests.support import SAMPLE, SAMPLE_PHONEMES
+
+SPEECH = to_pcm(soundfile.read(SAMPLE)[0])
+EVENLY_LABELLED = Example(
+    SPEECH, [Label(name, n * 0.12, (n + 1) * 0.12) for n, name in enumerate(SAMPLE_PHONEMES)], "", ""
+)
+
+
+def brute_force_occupancy(likelihoods, weight_of):
+    frames, states = likelihoods.shape
+    occupancy = np.zeros_like(likelihoods)
+    for path in itertools.product(range(states), repeat=frames):
+        occupancy[range(frames), path] += weight_of(path) * likelihoods[range(frames), path].prod()
+    return occupancy / occupancy.sum(axis=1, keepdims=True)
+
+
+def test_loop_occupancy_matches_brute_force():
+    random = np.random.default_rng(0)
+    likelihoods, transitions = random.random((5, 3)), random.random((3, 3))
+    expected = brute_force_occupancy(likelihoods, lambda path: transitions[path[:-1], path[1:]].prod())
+    assert loop_occupancy(likelihoods, transitions) == pytest.approx(expected)
+
+
+def test_labelled_occupancy_matches_brute_force():
+    likelihoods, labels = np.random.default_rng(0).random((7, 3)), [0, 0, 1, 1, 2, 2, 2]
+
+    def keeps_order_and_time(path):
+        in_time = all(state in labels[max(0, frame - 1) : frame + 2] for frame, state in enumerate(path))
+        return in_time and [state for state, _ in itertools.groupby(path)] == [0, 1, 2]
+
+    found = labelled_occupancy(likelihoods[:, None], np.array(labels)[:, None], tolerance_frames=1)
+    assert found[:, 0] == pytest.approx(brute_force_occupancy(likelihoods, keeps_order_and_time))
+
+
+def train(folder, **changes):
+    folder.mkdir(exist_ok=True)
+    options = TrainingOptions(**{"steps": 12, "batch_rows": 2, "width": 16, "dilations": (1,)} | changes)
+    return train_spotting_model([EVENLY_LABELLED], options, language="ja", checkpoints=folder)[0].network.state_dict()
+
+
+def same_weights(one, other):
+    return all(torch.equal(one[name], other[name]) for name in one)
+
+
+def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, monkeypatch):
+    whole = train(tmp_path / "whole")
+    assert not same_weights(whole, train(tmp_path / "other seed", seed=1))
+    steps, batch_at = [], Batches.at
+
+    def interrupted_once(batches, step):
+        steps.append(step)
+        if steps.count(7) == 1 and step == 7:
+            raise KeyboardInterrupt
+        return batch_at(batches, step)
+
+    monkeypatch.setattr("signal_server.training.trainer._CHECKPOINT_STEPS", 5)
+    monkeypatch.setattr(Batches, "at", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        train(tmp_path / "resumed")
+    assert same_weights(whole, train(tmp_path / "resumed"))
+    assert steps[steps.index(7) + 1] == 5
+
+
+def test_another_runs_checkpoint_is_neither_used_nor_lost(tmp_path):
+    train(tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(InputError, match="other data or options"):
+        train(tmp_path, seed=5)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_relabelling_takes_silence_away_from_the_first_phoneme():
+    stretched = Example(SPEECH, [Label(name, 0, 1) for name in SAMPLE_PHONEMES[1:-1]], "", "")
+    labels = relabel(stretched, load_model(SHIPPED_MODELS / "ja")).labels
+    assert [label.unit for label in labels] == SAMPLE_PHONEMES
+    first_sound_seconds = np.flatnonzero(np.abs(SPEECH) > 300)[0] / 16000
+    assert labels[1].start_seconds == pytest.approx(first_sound_seconds, abs=0.06)
+
+
+def test_a_model_from_a_later_release_is_refused(tmp_path):
+    folder = shutil.copytree(SHIPPED_MODELS / "ja", tmp_path / "model")
+    description = json.loads((folder / "model.json").read_text())
+    (folder / "model.json").write_text(json.dumps(description | {"format_version": 99}))
+    with pytest.raises(InputError, match="format version is 99"):
+        load_model(folder)

@@ -1,0 +1,80 @@
+"""Helpers that more than one folder of tests needs."""
+
+import io
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+import soundfile
+from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLE = ROOT / "samples" / "synthetic-konnichiwa.flac"
+SAMPLE_PHONEMES = ["pau", "k", "o", "N", "n", "i", "ch", "i", "w", "a", "pau"]
+COMMAND = [sys.executable, "-m", "sonayomi"]
+PATIENCE_SECONDS = 120  # only so that a hang ends: no test judges speed
+
+
+def missing(reason):
+    if os.environ.get("SONAYOMI_REQUIRE_ALL"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def tool(name):
+    return shutil.which(name) or missing(f"{name} is not installed")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return result
+
+
+def run_command(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **options)
+
+
+@contextmanager
+def running(*command, **options):
+    """Start a server, and yield the process and the address that it prints."""
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True, **options)
+    try:
+        line = process.stdout.readline()
+        assert line.startswith("listening on "), line
+        yield process, line.split()[-1]
+    finally:
+        process.kill()
+        process.communicate()
+
+
+def listed_services(channel):
+    request = reflection_pb2.ServerReflectionRequest(list_services="")
+    reply = next(reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo(iter([request])))
+    return {service.name for service in reply.list_services_response.service}
+
+
+def encode(samples, rate_hz, file_format="WAV", subtype=None):
+    buffer = io.BytesIO()
+    soundfile.write(buffer, samples, rate_hz, subtype, format=file_format)
+    return buffer.getvalue()
+
+
+def symbols(reading):
+    return [phoneme.phoneme for phoneme in reading.phonemes]
+
+
+def assert_tiles(reading, seconds):
+    phonemes = reading.phonemes
+    assert phonemes[0].start == 0
+    assert phonemes[-1].end == pytest.approx(seconds, abs=1e-3)
+    assert [phoneme.end for phoneme in phonemes[:-1]] == [phoneme.start for phoneme in phonemes[1:]]
+    assert all(phoneme.start < phoneme.end and 0 <= phoneme.certainty <= 1 for phoneme in phonemes)
+    assert all(phoneme.start * 400 == pytest.approx(round(phoneme.start * 400)) for phoneme in phonemes)

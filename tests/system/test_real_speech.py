@@ -1,0 +1,63 @@
+"""Accuracy on the corpus's test splits, through both servers."""
+
+import json
+import subprocess
+import sys
+from functools import cache
+from itertools import pairwise
+
+import pytest
+
+from sonayomi.evaluation.run import Evaluation
+from sonayomi.manifest import read_manifest
+from tests.support import run_command
+
+HIGHEST_ERROR_RATES = {"ja-words": 7, "ja-words-new-voices": 11, "ja-sentences": 25}
+
+
+@pytest.fixture(scope="module")
+def figures(client, corpus):
+    @cache
+    def evaluate(name, integration=None):
+        evaluation = Evaluation(corpus / name / "manifest.tsv", split="test")
+        return evaluation.run(client, language="ja", integration=integration, on_failure=pytest.fail)
+
+    return evaluate
+
+
+@pytest.mark.parametrize(("name", "highest"), HIGHEST_ERROR_RATES.items())
+def test_the_default_meets_its_target_and_the_control(figures, name, highest):
+    assert figures(name)["error_rate"] <= highest
+    assert figures(name)["errors"] <= figures(name, "network-only")["errors"]
+
+
+def test_the_rules_place_boundaries_nearer_to_peoples(figures):
+    default, control = (figures("world-words", *name)["consonants"]["all"] for name in ((), ("network-only",)))
+    assert default["boundary_error_ms"] < control["boundary_error_ms"]
+
+
+def test_the_papers_best_mechanism(figures):
+    assert figures("ja-words", "reject-filter")["correct"] >= 85
+
+
+def test_errors_fall_as_certainty_rises(figures):
+    rates = [band["error_rate"] for band in figures("ja-sentences")["certainty_bands"].values()]
+    assert all(lower > higher for lower, higher in pairwise(rates))
+
+
+def test_many_rules_take_part_in_explanations(figures):
+    assert (
+        len({rule for name in HIGHEST_ERROR_RATES for rule, row in figures(name)["rules"].items() if row["won"]}) >= 150
+    )
+
+
+def test_evaluate_agrees_with_the_corpus_scorer(figures, address, corpus, tmp_path):
+    name = "ja-words-new-voices"
+    paths = [entry.audio for entry in read_manifest(corpus / name / "manifest.tsv", split="test")]
+    assert (
+        run_command("recognize", *paths, "--server", address, "--format=lab", "--output-dir", tmp_path).returncode == 0
+    )
+    scored = json.loads(
+        subprocess.check_output([sys.executable, corpus.parent / "tools/score.py", name, "test", tmp_path])
+    )
+    assert scored == {key: figures(name)[key] for key in ("phones", "error_rate", "correct")}
