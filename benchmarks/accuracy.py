@@ -10,6 +10,7 @@ from typing import Any
 
 from benchmarks import paper_figures as paper
 from rule_server.knowledge_base import load_knowledge
+from rule_server.language import load_language
 from sonayomi import Client, SonayomiError
 from sonayomi.evaluation.run import Evaluation
 
@@ -120,7 +121,7 @@ def main() -> None:
         @cache
         def figures(name: str, integration: str) -> dict[str, Any]:
             evaluation = Evaluation(arguments.corpus / name / "manifest.tsv", split="test")
-            return evaluation.run(client, language="ja", integration=integration, on_failure=_fail)
+            return evaluation.run(client, language=load_language("ja"), integration=integration, on_failure=_fail)
 
         for make_table in _TABLES:
             text = make_table(figures)

@@ -72,7 +72,7 @@ class Engine:
             self._build(construct)
         self._clips.build(self._sounds())
 
-    def begin(self, integration: Integration, *, duration_ms: float, explaining: bool) -> None:
+    def begin(self, integration: Integration, *, duration_ms: float, explaining: bool, aligning: bool = False) -> None:
         self._clips.reset()
         self._messages.take()
         self.firings.clear()
@@ -82,7 +82,7 @@ class Engine:
             for name, value in asdict(integration).items()
         )
         self._clips.eval(f"(progn (assert (integration {' '.join(slots)})) TRUE)")
-        self.call("begin-stretch", duration_ms, explaining)
+        self.call("begin-stretch", duration_ms, explaining, aligning)
 
     def call(self, function: str, *arguments: object) -> Any:
         try:

@@ -9,7 +9,7 @@ import grpc
 from sonayomi_wire.connecting import translate_error
 from sonayomi_wire.errors import SonayomiError
 from sonayomi_wire.v1.audio_pb2 import Audio
-from sonayomi_wire.v1.signal_pb2 import Answers, Open, ReadRequest, ReadResponse
+from sonayomi_wire.v1.signal_pb2 import Answers, Open, Opened, ReadRequest, ReadResponse, Transcript
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
 
 _PEER = "the signal server"
@@ -20,10 +20,8 @@ class SignalStream:
         self._requests: SimpleQueue[ReadRequest | None] = SimpleQueue()
         self._responses = stub.Read(iter(self._requests.get, None), timeout=timeout_seconds)
 
-    def open(self, audio: Audio, language: str) -> list[tuple[float, float]]:
-        """Send the recording, and return the start and end of each stretch in milliseconds."""
-        opened = self._exchange(ReadRequest(open=Open(audio=audio, language=language))).opened
-        return [(stretch.start_ms, stretch.end_ms) for stretch in opened.stretches]
+    def open(self, audio: Audio, language: str, transcript: Transcript | None = None) -> Opened:
+        return self._exchange(ReadRequest(open=Open(audio=audio, language=language, transcript=transcript))).opened
 
     def ask(self, request: ReadRequest) -> Answers:
         answers = self._exchange(request).answers

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from rule_server.integrations import Integration, Suitability, update_integrations
-from rule_server.language import Language, load_language
+from rule_server.language import LANGUAGE_FILE, Language, load_language
 from rule_server.memberships import Membership, parse_memberships
 from rule_server.rule_files import Construct, read_constructs
 from rule_server.tables import SHIPPED_KNOWLEDGE, read_table
@@ -45,7 +45,7 @@ class KnowledgeBase:
                 update_integrations(self.integrations, read_table(path))
             elif path.name == SUITABILITY_FILE:
                 self.suitability.update(read_table(path))
-            elif path.suffix == ".toml" and not path.is_relative_to(SHIPPED_KNOWLEDGE):
+            elif path.suffix == ".toml" and path.name != LANGUAGE_FILE:
                 raise InputError(
                     f"{path}: the tables are {MEMBERSHIPS_FILE}, {INTEGRATIONS_FILE} and {SUITABILITY_FILE}"
                 )
@@ -53,7 +53,7 @@ class KnowledgeBase:
 
 def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> KnowledgeBase:
     """Read the shipped folders and then the user's. In each, a sub-folder named for the language comes last."""
-    knowledge = KnowledgeBase(load_language(language_code))
+    knowledge = KnowledgeBase(load_language(language_code, user_folders))
     knowledge.add_folder(SHIPPED_KNOWLEDGE / "engine")
     for folder in (SHIPPED_KNOWLEDGE, *user_folders):
         if not folder.is_dir():

@@ -1,8 +1,10 @@
-"""A language's table: its phonemes, their classes and traits, and how they are spelled."""
+"""A language's table: its phonemes, their classes and traits, and how they are read and spelled."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from rule_server.tables import SHIPPED_KNOWLEDGE, read_table
@@ -10,19 +12,25 @@ from sonayomi_wire.errors import InputError
 
 DEFAULT_LANGUAGE = "ja"
 PAUSE = "pau"
+PAUSE_LABELS = frozenset({PAUSE, "", "sil", "sp", "silB", "silE", "SIL", "h#", "epi"})
+LANGUAGE_FILE = "language.toml"
+_SYMBOL = re.compile(r'(?!nil$)[^\s\d"();&|<~?$.+-][^\s"();&|<~]*')  # what CLIPS reads as one plain symbol
 
 
 @dataclass(frozen=True)
 class Language:
     code: str
+    folder: Path
     classes: Mapping[str, Sequence[str]]
-    traits: Mapping[str, Sequence[str]]
-    long: Mapping[str, str]
-    devoiced: Mapping[str, str]
-    palatalised: Mapping[str, str]
-    small_networks: Mapping[str, Any]
-    spelling: Mapping[str, Any]
-    scoring: Mapping[str, Any]
+    traits: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    long: Mapping[str, str] = field(default_factory=dict)
+    devoiced: Mapping[str, str] = field(default_factory=dict)
+    palatalised: Mapping[str, str] = field(default_factory=dict)
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    long_pairs: Sequence[Sequence[str]] = ()
+    small_networks: Mapping[str, Any] = field(default_factory=dict)
+    spelling: Mapping[str, Any] = field(default_factory=dict)
+    text: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def class_of(self) -> dict[str, str]:
@@ -32,32 +40,72 @@ class Language:
     def traits_of(self) -> dict[str, list[str]]:
         return {phoneme: [name for name in self.traits if phoneme in self.traits[name]] for phoneme in self.class_of}
 
-    def voiced(self, phoneme: str) -> str:
-        """The symbol of a devoiced vowel's voiced form. Any other phoneme stays."""
-        return next((plain for plain, devoiced in self.devoiced.items() if devoiced == phoneme), phoneme)
+    @cached_property
+    def short(self) -> dict[str, str]:
+        return {long: plain for plain, long in self.long.items()}
+
+    @cached_property
+    def _plain_symbols(self) -> dict[str, str]:
+        known = {phoneme: phoneme for phoneme in self.class_of}
+        other_case = {variant: name for name in known for variant in (name.lower(), name.upper())}
+        voiced = {devoiced: plain for plain, devoiced in self.devoiced.items()}
+        return other_case | dict.fromkeys(PAUSE_LABELS, PAUSE) | dict(self.aliases) | voiced | known
+
+    def plain(self, symbol: str) -> str:
+        """The table's own symbol for one from outside: without stress or devoicing. An unknown one stays."""
+        return self._plain_symbols.get(symbol.rstrip("012") or symbol, symbol)
+
+    def nearest(self, phoneme: str, other: "Language") -> list[str]:
+        """The other language's phonemes, those of the same class and with the most traits in common first."""
+        traits = set(self.traits_of[phoneme])
+
+        def distance(candidate: str) -> tuple[bool, int]:
+            theirs = set(other.traits_of[candidate])
+            return other.class_of[candidate] != self.class_of[phoneme], len(traits ^ theirs) - 2 * len(traits & theirs)
+
+        return sorted((candidate for candidate in other.class_of if candidate != PAUSE), key=distance)
+
+    def moras(self, phonemes: Sequence[str]) -> Iterator[tuple[str, int]]:
+        """Yield each mora's spelling, and how many phonemes it takes. A consonant with no vowel stays as it is."""
+        vowels, syllables = self.spelling["vowels"], self.spelling["syllables"]
+        plain, index = [*map(self.plain, phonemes), ""], 0
+        while phoneme := plain[index]:
+            count = 2 if phoneme in syllables and plain[index + 1] in vowels else 1
+            if phoneme in vowels and phoneme == plain[index - 1]:
+                yield self.spelling["length_mark"], 1
+            elif (vowel := plain[index + count - 1]) in vowels:
+                yield syllables[phoneme if count == 2 else ""].split()[vowels.index(vowel)], count
+            else:
+                yield self.spelling["alone"].get(phoneme, phoneme), 1
+            index += count
 
     def spell(self, phonemes: Sequence[str]) -> str:
-        """Write phonemes as syllables. A consonant with no vowel stays in Latin letters."""
-        vowels, syllables = self.spelling["vowels"], self.spelling["syllables"]
-        written, previous = [], ""
-        for phoneme in map(self.voiced, phonemes):
-            if phoneme not in vowels:
-                written.append(self.spelling["alone"].get(phoneme, phoneme))
-            elif phoneme == previous:
-                written.append(self.spelling["length_mark"])
-            else:
-                onset = written.pop() if previous and previous in syllables else ""
-                written.append(syllables[onset].split()[vowels.index(phoneme)])
-            previous = phoneme
-        return "".join(written).strip()
+        if self.spelling:
+            return "".join(text for text, _ in self.moras(phonemes)).strip()
+        return " ".join(phoneme for phoneme in phonemes if phoneme != PAUSE)
 
 
-def language_codes() -> list[str]:
-    return sorted(path.parent.name for path in SHIPPED_KNOWLEDGE.glob("*/language.toml"))
+def language_tables(user_folders: Sequence[Path] = ()) -> dict[str, Path]:
+    """By language code. A user's table replaces a shipped one."""
+    folders = (SHIPPED_KNOWLEDGE, *user_folders)
+    return {path.parent.name: path for folder in folders for path in sorted(folder.glob(f"*/{LANGUAGE_FILE}"))}
 
 
-@cache
-def load_language(code: str) -> Language:
-    if code not in language_codes():
-        raise InputError(f"unknown language {code!r}; there is {', '.join(language_codes())}")
-    return Language(code, **read_table(SHIPPED_KNOWLEDGE / code / "language.toml").entries)
+def unknown_language(code: str, known: Sequence[str]) -> InputError:
+    return InputError(f"unknown language {code!r}; there is {', '.join(known)}")
+
+
+def load_language(code: str, user_folders: Sequence[Path] = ()) -> Language:
+    if code not in (tables := language_tables(user_folders)):
+        raise unknown_language(code, list(tables))
+    table = read_table(tables[code])
+    sections = [each.name for each in fields(Language)][2:]
+    for key in table.entries.keys() - set(sections):
+        raise table.error(key, f"not a part of a language's table; there is {', '.join(sections)}")
+    classes = table.entries.get("classes")
+    if not isinstance(classes, dict) or classes.get("pause") != [PAUSE]:
+        raise table.error("classes", f'a language needs its [classes], with pause = ["{PAUSE}"]')
+    for name, phonemes in (*classes.items(), *table.entries.get("traits", {}).items()):
+        if not isinstance(phonemes, list) or not all(_SYMBOL.fullmatch(str(word)) for word in (name, *phonemes)):
+            raise table.error(name, "must be a list of symbols that start with a letter, with no spaces or brackets")
+    return Language(code, tables[code].parent, **table.entries)

@@ -6,7 +6,7 @@ from rule_server.engine import Engine
 from rule_server.interface import SignalStream
 from rule_server.queries import Words, fill_query
 from sonayomi_wire.errors import SonayomiError
-from sonayomi_wire.v1.signal_pb2 import Answer, ReadRequest
+from sonayomi_wire.v1.signal_pb2 import Answer, Lattice, ReadRequest
 
 STAGES = (
     "cues",
@@ -23,8 +23,8 @@ STAGES = (
 _MOST_ROUNDS = 50  # in one stage; the shipped rules need 4
 
 
-def reason(engine: Engine, stream: SignalStream, *, stretch: int) -> dict[int, Words]:
-    """Run every stage, and return what each request asked."""
+def reason(engine: Engine, stream: SignalStream, *, stretch: int, path: Lattice | None = None) -> dict[int, Words]:
+    """Run every stage, and return what each request asked. An aligned `path` takes the place of spotting."""
     asked: dict[int, Words] = {}
     for stage in STAGES:
         engine.begin_stage(stage)
@@ -32,7 +32,7 @@ def reason(engine: Engine, stream: SignalStream, *, stretch: int) -> dict[int, W
             if not (requests := engine.run()):
                 break
             asked.update(requests)
-            _answer(engine, stream, stretch, requests)
+            _answer(engine, stream, stretch, requests, path)
         else:
             raise SonayomiError(
                 f"the rules still ask for measurements after {_MOST_ROUNDS} rounds of the stage {stage}"
@@ -40,7 +40,9 @@ def reason(engine: Engine, stream: SignalStream, *, stretch: int) -> dict[int, W
     return asked
 
 
-def _answer(engine: Engine, stream: SignalStream, stretch: int, requests: Sequence[tuple[int, Words]]) -> None:
+def _answer(
+    engine: Engine, stream: SignalStream, stretch: int, requests: Sequence[tuple[int, Words]], path: Lattice | None
+) -> None:
     message = ReadRequest()
     message.queries.stretch = stretch
     measured: list[float | None] = []
@@ -49,6 +51,8 @@ def _answer(engine: Engine, stream: SignalStream, stretch: int, requests: Sequen
         try:
             if words[0] == "stated":
                 measured += (request_id, float(words[3]), None, None)
+            elif words[0] == "aligned-path":
+                _receive(engine, request_id, words, Answer(lattice=path))
             else:
                 fill_query(message.queries.queries.add(), words, engine.knowledge.language)
                 sent.append((request_id, words))

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -24,8 +24,7 @@ _SPOTTER = "spotter.safetensors"
 _MARGIN_FRAMES = 12  # training lays silence between recordings, so the network expects some around them
 
 
-@dataclass(frozen=True)
-class FrameScores:
+class FrameScores(NamedTuple):
     """The spotting network's two outputs, each frames by states."""
 
     path: Floats

@@ -7,8 +7,11 @@ from typing import Any
 
 import grpc
 
+from signal_server.alignment.aligner import Aligned, Aligner
+from signal_server.alignment.word_graph import NO_WORD
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.decoding import decode
+from signal_server.features import FRAME_MS, HOP_SAMPLES
 from signal_server.frequency_measurements import FrequencyMeasurements
 from signal_server.model import Model
 from signal_server.network_measurements import NetworkMeasurements
@@ -17,6 +20,7 @@ from signal_server.stretches import stretch_edges
 from signal_server.time_measurements import TimeMeasurements
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.serving import errors_as_status
+from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.signal_pb2 import Answer, Open, Queries, ReadRequest, ReadResponse
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceServicer
 
@@ -50,13 +54,30 @@ class _Recording:
             raise InputError(f"no model for the language {request.language!r}; there is {', '.join(sorted(models))}")
         self._model = models[request.language]
         self._samples = decode(request.audio)
-        self._stretches = list(pairwise(stretch_edges(self._samples)))
+        self._pieces: list[list[Aligned]] = []
+        if request.HasField("transcript"):
+            self._pieces = Aligner(self._model, request.transcript).align(self._samples)
+            edges = [*(piece[0].start * HOP_SAMPLES for piece in self._pieces), len(self._samples)]
+        else:
+            edges = stretch_edges(self._samples)
+        self._stretches = list(pairwise(edges))
         self._analysed: dict[int, _Handlers] = {}
 
     def describe(self) -> ReadResponse:
         response = ReadResponse()
         for first, end in self._stretches:
             response.opened.stretches.add(start_ms=first * 1000 / SAMPLE_RATE_HZ, end_ms=end * 1000 / SAMPLE_RATE_HZ)
+        for stretch, piece in enumerate(self._pieces):
+            for aligned in piece:
+                start_ms, end_ms = ((frame - piece[0].start) * FRAME_MS for frame in (aligned.start, aligned.end))
+                response.opened.alignment.add(
+                    phoneme=aligned.phoneme,
+                    stretch=stretch,
+                    span=Span(start_ms=start_ms, end_ms=end_ms),
+                    word=None if aligned.word == NO_WORD else aligned.word,
+                    probability=aligned.probability,
+                    mismatch=aligned.mismatch,
+                )
         return response
 
     def answer(self, queries: Queries) -> ReadResponse:

@@ -30,7 +30,7 @@ _SAME_LINK_FRAMES = 6
 _DETOURS_PER_SECOND = 12
 
 
-class _Arc(NamedTuple):
+class Arc(NamedTuple):
     unit: int
     start: int
     end: int
@@ -42,16 +42,16 @@ class _Detour:
 
     before: int
     after: int
-    arcs: list[_Arc]
+    arcs: list[Arc]
     edge_frames: list[int]
     cost: float
 
 
-def _arcs(states: Integers) -> list[_Arc]:
+def _arcs(states: Integers) -> list[Arc]:
     units = units_of(states)
     # A step from a rear state back to the same unit's front state starts a new phoneme too.
     edges = [0, *(np.flatnonzero((np.diff(units) != 0) | (np.diff(states) < 0)) + 1).tolist(), len(states)]
-    return [_Arc(int(units[start]), start, end) for start, end in pairwise(edges)]
+    return [Arc(int(units[start]), start, end) for start, end in pairwise(edges)]
 
 
 def _viterbi(scores: Floats, transitions: Floats, first: Floats) -> tuple[Floats, Integers]:
@@ -66,15 +66,26 @@ def _viterbi(scores: Floats, transitions: Floats, first: Floats) -> tuple[Floats
     return best, previous
 
 
-def _same_phoneme(arc: _Arc, other: _Arc) -> bool:
+def _same_phoneme(arc: Arc, other: Arc) -> bool:
     shift = max(abs(arc.start - other.start), abs(arc.end - other.end))
     return arc.unit == other.unit and (shift <= _SAME_EDGE_FRAMES or arc.unit == 0)
+
+
+def _decoding_scores(scores: FrameScores) -> Floats:
+    return scores.path + _FRAME_SCORE_WEIGHT * scores.log_probability
+
+
+def unit_occupancy(model: Model, scores: FrameScores) -> Floats:
+    """Each unit's probability at each frame, over all paths through the free phoneme loop."""
+    likelihoods = likelihoods_of(_decoding_scores(scores) * _PROBABILITY_SCALE)
+    by_state = loop_occupancy(likelihoods, np.exp(transition_scores(model.bigram) * _PROBABILITY_SCALE))
+    return np.asarray(np.add.reduceat(by_state, [front_state(unit) for unit in range(len(model.units))], axis=1))
 
 
 class Spotter:
     def __init__(self, model: Model, scores: FrameScores) -> None:
         self._model = model
-        self._scores = scores.path + _FRAME_SCORE_WEIGHT * scores.log_probability
+        self._frame_scores, self._scores = scores, _decoding_scores(scores)
         self._transitions = transition_scores(model.bigram)
         self._fronts = [front_state(unit) for unit in range(len(model.units))]
         self._rears = [rear_state(unit) for unit in range(len(model.units))]
@@ -86,16 +97,14 @@ class Spotter:
         state = int((self._forward[-1] + self._last).argmax())
         for frame in reversed(range(len(self._scores))):
             self._states[frame], state = state, self._previous[frame, state]
-        self._best = _arcs(self._states)
+        self.best_arcs = _arcs(self._states)
 
     def spot(self, query: SpotQuery, lattice: Lattice) -> None:
         if not (0 <= query.beam <= _WIDEST_BEAM and 0 <= query.hinted_beam <= _WIDEST_BEAM):
             raise InputError(f"a beam must be from 0 to {_WIDEST_BEAM:.0f}")
-        scale = _PROBABILITY_SCALE
-        by_state = loop_occupancy(likelihoods_of(self._scores * scale), np.exp(self._transitions * scale))
-        occupancy = np.add.reduceat(by_state, self._fronts, axis=1)
+        occupancy = unit_occupancy(self._model, self._frame_scores)
 
-        def add_spot(arc: _Arc, *, on_best_path: bool) -> int:
+        def add_spot(arc: Arc, *, on_best_path: bool) -> int:
             spot = lattice.spots.add(phoneme=self._model.units[arc.unit], on_best_path=on_best_path)
             spot.probability = min(1.0, occupancy[arc.start : arc.end, arc.unit].max())
             spot.span.start_ms, spot.span.end_ms = arc.start * FRAME_MS, arc.end * FRAME_MS
@@ -106,8 +115,8 @@ class Spotter:
                 lattice.links.add(before=before, after=after, time_ms=frame * FRAME_MS, cost=cost)
                 cost = 0.0
 
-        best = [0, *(add_spot(arc, on_best_path=True) for arc in self._best), 0]
-        add_links(best, [0, *(arc.end for arc in self._best)], 0.0)
+        best = [0, *(add_spot(arc, on_best_path=True) for arc in self.best_arcs), 0]
+        add_links(best, [0, *(arc.end for arc in self.best_arcs)], 0.0)
         for detour in self._detours(query) if query.beam else ():
             spots = [add_spot(arc, on_best_path=False) for arc in detour.arcs]
             add_links([best[detour.before + 1], *spots, best[detour.after + 1]], detour.edge_frames, detour.cost)
@@ -126,11 +135,11 @@ class Spotter:
         met: dict[tuple[int, int], list[int]] = {}
         seen: set[tuple[int, ...]] = set()
 
-        def remember(arcs: list[_Arc]) -> None:
+        def remember(arcs: list[Arc]) -> None:
             for arc, next_arc in pairwise(arcs):
                 met.setdefault((arc.unit, next_arc.unit), []).append(arc.end)
 
-        remember(self._best)
+        remember(self.best_arcs)
         for frame, unit, next_unit in places.tolist():
             if any(abs(frame + 1 - edge) <= _SAME_LINK_FRAMES for edge in met.get((unit, next_unit), ())):
                 continue
@@ -140,7 +149,9 @@ class Spotter:
             detour, with_neighbours = self._compare(_arcs(states), float(costs[frame, unit, next_unit]))
             remember(with_neighbours)
             key = (detour.before, detour.after, *(arc.unit for arc in detour.arcs))
-            if key not in seen and key[2:] != tuple(arc.unit for arc in self._best[detour.before + 1 : detour.after]):
+            if key not in seen and key[2:] != tuple(
+                arc.unit for arc in self.best_arcs[detour.before + 1 : detour.after]
+            ):
                 seen.add(key)
                 yield detour
                 if len(seen) > _DETOURS_PER_SECOND * (1 + len(states) * FRAME_MS / 1000):
@@ -163,14 +174,14 @@ class Spotter:
             states[frame], state = state, pointers[frame, state]
             frame += step
 
-    def _compare(self, arcs: list[_Arc], cost: float) -> tuple[_Detour, list[_Arc]]:
+    def _compare(self, arcs: list[Arc], cost: float) -> tuple[_Detour, list[Arc]]:
         """Trim what a whole path shares with the best one. Also return the rest with one neighbour on each side."""
-        shortest, head, tail = min(len(arcs), len(self._best)), 0, 0
-        while head < shortest and _same_phoneme(arcs[head], self._best[head]):
+        shortest, head, tail = min(len(arcs), len(self.best_arcs)), 0, 0
+        while head < shortest and _same_phoneme(arcs[head], self.best_arcs[head]):
             head += 1
-        while head + tail < shortest and _same_phoneme(arcs[-1 - tail], self._best[-1 - tail]):
+        while head + tail < shortest and _same_phoneme(arcs[-1 - tail], self.best_arcs[-1 - tail]):
             tail += 1
         new = arcs[head : len(arcs) - tail]
         edge_frames = [arcs[head - 1].end if head else 0, *(arc.end for arc in new)]
-        detour = _Detour(head - 1, len(self._best) - tail, new, edge_frames, max(cost, 0.0))
+        detour = _Detour(head - 1, len(self.best_arcs) - tail, new, edge_frames, max(cost, 0.0))
         return detour, arcs[max(0, head - 1) : len(arcs) - tail + 1]

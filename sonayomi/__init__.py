@@ -4,16 +4,29 @@ The names exported here are the Python interface. Every other module is internal
 """
 
 from sonayomi.client import Client
-from sonayomi.results import Activation, Evidence, Explanation, Hypothesis, Measurement, Phoneme, Reading, Rival
+from sonayomi.results import (
+    Activation,
+    Doubt,
+    Evidence,
+    Explanation,
+    Hypothesis,
+    Interval,
+    Measurement,
+    Phoneme,
+    Reading,
+    Rival,
+)
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 
 __all__ = [
     "Activation",
     "Client",
+    "Doubt",
     "Evidence",
     "Explanation",
     "Hypothesis",
     "InputError",
+    "Interval",
     "Measurement",
     "Phoneme",
     "Reading",

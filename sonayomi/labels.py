@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from praatio.utilities import errors, textgrid_io
 
-from rule_server.language import PAUSE, Language
+from rule_server.language import PAUSE, PAUSE_LABELS, Language
 from sonayomi.manifest import read_rows
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.text_files import read_text
 
-PAUSES = frozenset({PAUSE, "", "sil", "sp", "silB", "silE", "SIL", "h#", "epi"})
+HTK_UNITS_A_SECOND = 10_000_000
+_LEAST_HTK_END = 500_000
 _MODEL_LABELS = "model-labels.tsv"
 _LABEL_FOLDER = "labels"
 
@@ -26,7 +27,7 @@ class Segment(NamedTuple):
 def parse_segment(phoneme: str, start: str, end: str, *, place: str) -> Segment:
     try:
         segment = Segment(
-            PAUSE if phoneme in PAUSES else phoneme, float(start.replace(",", ".")), float(end.replace(",", "."))
+            PAUSE if phoneme in PAUSE_LABELS else phoneme, float(start.replace(",", ".")), float(end.replace(",", "."))
         )
     except ValueError:
         raise InputError(f"{place}: {start!r} to {end!r} are not times") from None
@@ -45,6 +46,7 @@ def read_label_table(path: Path) -> dict[str, list[Segment]]:
 
 
 def read_lab(path: Path) -> list[Segment]:
+    """Times are seconds, or HTK's units of 100 ns if they are far too large for that."""
     segments = []
     for number, line in enumerate(read_text(path).split("\n"), start=1):
         match line.split():
@@ -52,11 +54,13 @@ def read_lab(path: Path) -> list[Segment]:
                 segments.append(parse_segment(phoneme, start, end, place=f"{path}:{number}"))
             case [_, *_]:
                 raise InputError(f"{path}:{number}: a line is a start, an end and a phoneme")
+    if segments and segments[-1].end_seconds >= _LEAST_HTK_END:
+        return [Segment(name, start / HTK_UNITS_A_SECOND, end / HTK_UNITS_A_SECOND) for name, start, end in segments]
     return segments
 
 
-def read_textgrid(path: Path) -> list[Segment]:
-    """Read the tier named for phones, or else the last interval tier."""
+def read_tiers(path: Path) -> dict[str, list[Segment]]:
+    """A TextGrid's interval tiers, by name."""
     text = read_text(path)
     try:
         tiers = [tier for tier in textgrid_io.parseTextgridStr(text, True)["tiers"] if tier["class"] == "IntervalTier"]
@@ -64,10 +68,16 @@ def read_textgrid(path: Path) -> list[Segment]:
         raise InputError(f"{path}: not a TextGrid in one of Praat's text formats") from error
     if not tiers:
         raise InputError(f"{path}: the TextGrid has no interval tier")
-    tier = next((tier for tier in tiers if "phon" in tier["name"].lower()), tiers[-1])
-    return [
-        parse_segment(label.strip(), str(start), str(end), place=str(path)) for start, end, label in tier["entries"]
-    ]
+    return {
+        tier["name"]: [parse_segment(label.strip(), str(a), str(b), place=str(path)) for a, b, label in tier["entries"]]
+        for tier in tiers
+    }
+
+
+def read_textgrid(path: Path) -> list[Segment]:
+    """Read the tier named for phones, or else the last interval tier."""
+    tiers = read_tiers(path)
+    return tiers[next((name for name in tiers if "phon" in name.lower()), list(tiers)[-1])]
 
 
 class ReferenceLabels:
@@ -80,7 +90,7 @@ class ReferenceLabels:
         self._sources: set[str] = set()
 
     def find(self, recording_id: str) -> list[Segment] | None:
-        for extension, read in ((".TextGrid", read_textgrid), (".lab", read_lab)):
+        for extension, read in ((".TextGrid", read_textgrid), (".lab", read_lab), (".htk", read_lab)):
             if (path := self._folder / f"{recording_id}{extension}").exists():
                 self._sources.add("label files")
                 return read(path)
@@ -98,7 +108,7 @@ def as_units(segments: Iterable[Segment], language: Language) -> list[Segment]:
     """Rewrite labels as the networks hear them: a long vowel is one unit, and devoicing is left to the rules."""
     units: list[Segment] = []
     for phoneme, start_seconds, end_seconds in segments:
-        phoneme = language.voiced(phoneme)
+        phoneme = language.plain(phoneme)
         if units and units[-1].phoneme == phoneme and phoneme in language.long:
             units[-1] = Segment(language.long[phoneme], units[-1].start_seconds, end_seconds)
         elif phoneme != PAUSE or end_seconds > start_seconds:

@@ -16,6 +16,7 @@ class Entry:
     audio: Path
     speaker: str
     phones: tuple[str, ...]
+    text: str = ""
 
 
 def _split_line(line: str, delimiter: str) -> list[str]:
@@ -57,7 +58,8 @@ def read_manifest(path: Path, *, split: str | None) -> list[Entry]:
         splits.add(row.get("split", ""))
         if split is None or row.get("split", split).lower() == split.lower():
             audio = path.parent / row["audio"].replace("\\", "/")
-            entries.append(Entry(row["id"], audio, row.get("speaker", ""), tuple(row.get("phones", "").split())))
+            phones = tuple(row.get("phones", "").split())
+            entries.append(Entry(row["id"], audio, row.get("speaker", ""), phones, row.get("text", "")))
     if not entries:
         known = f" in the split {split!r}; it has {', '.join(sorted(splits))}" if splits else ""
         raise InputError(f"{path}: no recordings{known}")

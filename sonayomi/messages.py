@@ -8,6 +8,7 @@ from sonayomi_wire.v1.audio_pb2 import Band, Span
 
 _ROLES = {number: cast(results.Role, name.lower()) for name, number in wire.Evidence.Role.items()}
 _RELATIONS = {number: cast(results.Relation, name.lower()) for name, number in wire.Evidence.Relation.items()}
+_DOUBTS = {number: cast(results.DoubtKind, name.lower().replace("_", "-")) for name, number in wire.Doubt.Kind.items()}
 _DIGITS = 4  # of anything but a phoneme's times; more would only lengthen the JSON
 
 
@@ -88,7 +89,15 @@ def _hypothesis(message: wire.Hypothesis) -> results.Hypothesis:
     )
 
 
-def reading_from(message: wire.Reading) -> results.Reading:
+def _interval(message: wire.Interval) -> results.Interval:
+    return results.Interval(text=message.text, start=round(message.start_seconds, 7), end=round(message.end_seconds, 7))
+
+
+def _doubt(message: wire.Doubt) -> results.Doubt:
+    return results.Doubt(kind=_DOUBTS[message.kind], **vars(_interval(message.interval)))
+
+
+def reading_from(message: wire.Reading, *, transcript: str | None = None) -> results.Reading:
     return results.Reading(
         phonemes=tuple(map(_phoneme, message.phonemes)),
         spelling=message.spelling,
@@ -96,4 +105,8 @@ def reading_from(message: wire.Reading) -> results.Reading:
         integration=message.integration,
         rule_firings=dict(sorted(message.rule_firings.items())),
         hypotheses=tuple(map(_hypothesis, message.hypotheses)),
+        transcript=transcript,
+        words=tuple(map(_interval, message.words)),
+        moras=tuple(map(_interval, message.moras)),
+        doubts=tuple(map(_doubt, message.doubts)),
     )

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 Seconds: TypeAlias = float
 Hertz: TypeAlias = float
 Role: TypeAlias = Literal["proposal", "context", "landmark", "start", "end", "identity", "decision"]
+DoubtKind: TypeAlias = Literal["mismatch", "not-spoken", "not-written", "unknown-word"]
 Relation: TypeAlias = Literal["none", "comb", "and", "or"]
 
 
@@ -90,8 +91,27 @@ class Hypothesis:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Interval:
+    """A word or a mora."""
+
+    text: str
+    start: Seconds
+    end: Seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
+    """Where a transcript and its recording seem to differ."""
+
+    kind: DoubtKind
+    text: str
+    start: Seconds
+    end: Seconds
+
+
+@dataclass(frozen=True, kw_only=True)
 class Reading:
-    """The phonemes tile the whole recording. `spelling` is kana for Japanese."""
+    """The phonemes tile the whole recording. `spelling` is kana for Japanese. `transcript` is the text aligned."""
 
     phonemes: tuple[Phoneme, ...]
     spelling: str
@@ -99,6 +119,16 @@ class Reading:
     integration: str
     rule_firings: dict[str, int] = field(default_factory=dict)
     hypotheses: tuple[Hypothesis, ...] = ()
+    transcript: str | None = None
+    words: tuple[Interval, ...] = ()
+    moras: tuple[Interval, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def certainty(self) -> float:
+        """The mean over the spoken phonemes."""
+        spoken = [phoneme for phoneme in self.phonemes if phoneme.phoneme != "pau"] or self.phonemes
+        return round(sum(phoneme.certainty for phoneme in spoken) / len(spoken), 4)
 
     @property
     def duration(self) -> Seconds:

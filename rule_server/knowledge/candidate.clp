@@ -1,8 +1,16 @@
 ;;; From cues and from spotting to candidates.
 
+(deffunction admit-spot (?spot ?class ?traits)
+  (bind ?id (fact-slot-value ?spot id))
+  (assert (tally (about ?id))
+          (candidate (id ?id) (class ?class) (traits ?traits) (source spotting)
+                     (phoneme (fact-slot-value ?spot phoneme)) (probability (fact-slot-value ?spot probability))
+                     (from (fact-slot-value ?spot from)) (to (fact-slot-value ?spot to))))
+  (note ?id proposal))
+
 (defrule candidate-ask-spotter
   "The network spots phonemes over the whole stretch, and looks harder wherever a consonant cue lies."
-  (stage candidates)
+  (stage candidates) (not (aligning))
   (integration (candidates spotting) (beam ?beam) (hinted-beam ?hinted))
   =>
   (bind ?hints (create$))
@@ -13,13 +21,24 @@
 (defrule candidate-spotted
   "The network spotted this phoneme here."
   (inquiry (use spotting) (name spotting) (measurement ?m))
-  (spot (measurement ?m) (id ?id) (phoneme ?phoneme) (from ?from) (to ?to) (probability ?probability))
+  ?spot <- (spot (measurement ?m) (phoneme ?phoneme))
   (sound (phoneme ?phoneme) (class ?class) (traits $?traits))
   =>
-  (assert (tally (about ?id))
-          (candidate (id ?id) (class ?class) (phoneme ?phoneme) (traits ?traits) (from ?from) (to ?to)
-                     (probability ?probability) (source spotting)))
-  (note ?id proposal))
+  (admit-spot ?spot ?class ?traits))
+
+(defrule candidate-ask-aligned-path
+  "With a transcript, the only path is the one along which the network hears its words."
+  (stage candidates) (aligning)
+  =>
+  (ask spotting nil alignment nil (create$ aligned-path)))
+
+(defrule candidate-aligned
+  "Aligning the transcript puts this phoneme here."
+  (inquiry (use spotting) (name alignment) (measurement ?m))
+  ?spot <- (spot (measurement ?m) (phoneme ?phoneme))
+  (sound (phoneme ?phoneme) (class ?class) (traits $?traits))
+  =>
+  (admit-spot ?spot ?class ?traits))
 
 (defrule candidate-tempo
   "Durations are judged against the speaker's own tempo: the mean length of the phonemes on the best path."

@@ -4,7 +4,7 @@
   "Two vowels of different quality overlap, so their formants must decide."
   (segment (id ?id) (class vowel) (phoneme ?phoneme) (start ?s) (end ?e))
   (exists (segment (class vowel|moraic-nasal|semivowel)
-                   (phoneme ?other&:(neq (sub-string 1 1 ?other) (sub-string 1 1 ?phoneme)))
+                   (phoneme ?other&:(neq ?other ?phoneme (sym-cat ?phoneme ":"))&:(neq (sym-cat ?other ":") ?phoneme))
                    (start ?from&:(< ?from (- ?e 10))) (end ?to&:(> ?to (+ ?s 10)))))
   (not (holds (candidate ?id) (name devoiced)))
   =>

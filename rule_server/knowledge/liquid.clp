@@ -6,6 +6,7 @@
   "After a pause or a nasal the tongue starts from contact, and /r/ is released like a weak /d/."
   (context (candidate ?id) (class liquid) (side start) (neighbour pause|moraic-nasal) (from ?from) (to ?to))
   (not (variant (candidate ?id) (name stop-like)))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh (assume-variant ?id stop-like ?from ?to) second-burst (rise (sharp-band 1500 8000) (- ?to 20) (+ ?to 10))))
 
@@ -62,18 +63,21 @@
 (defrule liquid-notch-depth
   "The tongue's touch cuts a brief notch in the middle frequencies."
   (segment (id ?id) (class liquid) (start ?s) (end ?e) (left vowel))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh ?id tap-notch (highest (dip 1500 4000 60) ?s ?e)))
 
 (defrule liquid-first-formant-dips
   "The first formant dips with the upper ones, as it does not in a mere ripple of the vowel."
   (segment (id ?id) (class liquid) (start ?s) (end ?e) (left vowel))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh ?id tap-low-notch (highest (dip 400 1200 60) ?s ?e)))
 
 (defrule liquid-is-brief
   "A tap is the shortest consonant."
   (segment (id ?id) (class liquid) (start ?s) (end ?e) (left ~pause))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh ?id tap-duration (duration ?s ?e)))
 
@@ -86,23 +90,27 @@
 (defrule liquid-not-creak
   "Creak at the end of a word cuts notches too, one after another. Around a true tap the voice is regular."
   (segment (id ?id) (class liquid) (start ?s) (end ?e))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh ?id voice-around-tap (mean (periodicity) (+ ?e 10) (+ ?e 45))))
 
 (defrule liquid-vowel-comes-back
   "A full vowel follows a tap. A notch in a dying vowel is not one."
   (segment (id ?id) (class liquid) (end ?e))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh ?id vowel-after-tap (after (band 400 4000) ?e)))
 
 (defrule liquid-tongue-tip-locus
   "The tongue tip draws the second formant towards 1.5 kHz, which lips and velum do not."
   (segment (id ?id) (class liquid) (end ?e))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh ?id tap-locus (mean (ratio 1300 2800 625 1200) (- ?e 5) (+ ?e 10))))
 
 (defrule liquid-initial-is-weak
   "A word-initial /r/ is a short, weak lead-in to the vowel."
   (segment (id ?id) (class liquid) (start ?s) (end ?e) (left pause))
+  (not (candidate (id ?id) (traits $? approximant $?)))
   =>
   (weigh ?id initial-liquid-level (minus (middle (band 500 4000) ?s ?e) (after (band 500 4000) ?e))))

@@ -78,7 +78,7 @@
 
 (defrule nasal-not-a-fading-vowel
   "A vowel that fades out also loses its upper formants, but after a true nasal they come back."
-  (segment (id ?id) (class nasal) (start ?s) (end ?e))
+  (segment (id ?id) (class nasal) (start ?s) (end ?e) (right vowel|semivowel))
   =>
   (weigh ?id formants-return (minus (after (band 625 4000) ?e) (middle (band 625 4000) ?s ?e))))
 
@@ -86,13 +86,13 @@
 
 (defrule nasal-labial-transition
   "The formants rise out of /m/ into the vowel."
-  (segment (id ?id) (class nasal) (phoneme m) (end ?e) (right vowel))
+  (segment (id ?id) (class nasal) (traits labial) (end ?e) (right vowel))
   =>
   (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10))
                                       (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
 
 (defrule nasal-alveolar-locus
   "Whatever the vowel, its second formant starts from above 1.4 kHz after /n/."
-  (segment (id ?id) (class nasal) (phoneme n) (end ?e) (right vowel))
+  (segment (id ?id) (class nasal) (traits alveolar) (end ?e) (right vowel))
   =>
   (weigh ?id alveolar-locus (mean (ratio 1400 2800 750 1300) ?e (+ ?e 15))))

@@ -41,12 +41,20 @@
 (defrule rival-never-a-candidate
   "It is the network's next guess for these frames, but too weak to become a candidate."
   (declare (salience ?*fallback*))
-  (stage finishing)
+  (stage finishing) (not (aligning))
   (verdict (id ?id) (phoneme ?phoneme))
   (not (rival (id ?id)))
   (inquiry (use identification) (about ?id) (measurement ?m))
-  (activation (measurement ?m) (phoneme ?other&~?phoneme) (rank ?rank) (value ?value))
-  (not (activation (measurement ?m) (phoneme ~?phoneme) (rank ?better&:(< ?better ?rank))))
+  (activation (measurement ?m) (phoneme ?other&~?phoneme) (value ?value))
   (next (after ?id))
+  =>
+  (beat ?id nil ?other (- (* 2 ?value) 1)))
+
+(defrule rival-not-in-transcript
+  "It is the network's best other guess for these frames, but the transcript does not have it here."
+  (stage finishing) (aligning)
+  (verdict (id ?id) (phoneme ?phoneme))
+  (inquiry (use identification) (about ?id) (measurement ?m))
+  (activation (measurement ?m) (phoneme ?other&~?phoneme) (value ?value))
   =>
   (beat ?id nil ?other (- (* 2 ?value) 1)))

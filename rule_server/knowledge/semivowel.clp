@@ -20,25 +20,25 @@
 
 (defrule semivowel-y-is-like-i
   "At its narrowest, /y/ has the high second formant of /i/."
-  (segment (id ?id) (class semivowel) (phoneme y) (start ?s) (end ?e))
+  (segment (id ?id) (class semivowel) (traits $? palatal $?) (start ?s) (end ?e))
   =>
   (weigh ?id y-target (highest (ratio 2000 3500 750 1750) ?s ?e)))
 
 (defrule semivowel-y-falls
   "The second formant falls out of /y/ into the vowel."
-  (segment (id ?id) (class semivowel) (phoneme y) (start ?s) (end ?e))
+  (segment (id ?id) (class semivowel) (traits $? palatal $?) (start ?s) (end ?e))
   =>
   (weigh ?id y-movement (minus (highest (centre 750 3200) ?s ?e) (mean (centre 750 3200) (+ ?e 30) (+ ?e 55)))))
 
 (defrule semivowel-w-is-dark
   "The narrowed lips of /w/ dim the upper formants against the next vowel."
-  (segment (id ?id) (class semivowel) (phoneme w) (start ?s) (end ?e))
+  (segment (id ?id) (class semivowel) (traits $? labial $?) (start ?s) (end ?e))
   =>
   (weigh ?id w-darkness (minus (lowest (band 1250 4000) ?s ?e) (after (band 1250 4000) ?e))))
 
 (defrule semivowel-w-opens
   "The first formant rises out of /w/ as the mouth opens."
-  (segment (id ?id) (class semivowel) (phoneme w) (start ?s) (end ?e))
+  (segment (id ?id) (class semivowel) (traits $? labial $?) (start ?s) (end ?e))
   =>
   (weigh ?id w-movement (minus (after (centre 250 1500) ?e) (middle (centre 250 1500) ?s ?e))))
 

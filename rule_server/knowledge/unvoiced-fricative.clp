@@ -38,6 +38,7 @@
 (defrule unvoiced-fricative-noise-dominates
   "Noise above 3 kHz outweighs everything below 1 kHz."
   (segment (id ?id) (class unvoiced-fricative) (start ?s) (end ?e))
+  (not (candidate (id ?id) (traits $? weak $?)))
   =>
   (weigh ?id fricative-balance (middle (ratio 3000 8000 0 1000) ?s ?e)))
 
@@ -56,6 +57,7 @@
 (defrule unvoiced-fricative-no-closure
   "No silent gap comes between the vowel and the noise. A gap would make it an affricate."
   (segment (id ?id) (class unvoiced-fricative) (start ?s) (left vowel|moraic-nasal|devoiced))
+  (not (candidate (id ?id) (traits $? weak $?)))
   =>
   (weigh ?id gap-before-fricative (lowest (band 0 8000) (- ?s 30) (+ ?s 30))))
 
@@ -68,6 +70,7 @@
 (defrule unvoiced-fricative-not-a-breath
   "A sibilant stands well above the recording's noise at high frequencies, which a breath or steady hiss does not."
   (segment (id ?id) (class unvoiced-fricative) (start ?s) (end ?e))
+  (not (candidate (id ?id) (traits $? weak $?)))
   =>
   (weigh ?id sibilant-strength (middle (above-noise 3000 8000) ?s ?e)))
 
@@ -75,24 +78,24 @@
 
 (defrule unvoiced-fricative-s-cutoff
   "The small cavity in front of /s/ cuts its noise off below about 4 kHz."
-  (segment (id ?id) (class unvoiced-fricative) (phoneme s) (start ?s) (end ?e))
+  (segment (id ?id) (class unvoiced-fricative) (traits $? alveolar $?) (start ?s) (end ?e))
   =>
   (weigh ?id alveolar-cutoff (cutoff 1000 8000 (+ ?s 15) (- ?e 15) 12)))
 
 (defrule unvoiced-fricative-sh-reaches-lower
   "The noise of /sh/ is strong already from 2.5 to 5 kHz."
-  (segment (id ?id) (class unvoiced-fricative) (phoneme sh) (start ?s) (end ?e))
+  (segment (id ?id) (class unvoiced-fricative) (traits $? palatal $?) (start ?s) (end ?e))
   =>
   (weigh ?id palatal-noise-balance (middle (ratio 2500 5000 5500 8000) ?s ?e)))
 
 (defrule unvoiced-fricative-sh-raises-f2
   "The tongue is high and forward in /sh/, so the next vowel starts with a high second formant."
-  (segment (id ?id) (class unvoiced-fricative) (phoneme sh) (end ?e) (right vowel))
+  (segment (id ?id) (class unvoiced-fricative) (traits $? palatal $?) (end ?e) (right vowel))
   =>
   (weigh ?id palatal-onset (mean (ratio 2000 3500 900 1800) (+ ?e 2.5) (+ ?e 20))))
 
 (defrule unvoiced-fricative-s-leaves-f2-mid
   "After /s/ the next vowel starts with its second formant in the middle of its range."
-  (segment (id ?id) (class unvoiced-fricative) (phoneme s) (end ?e) (right vowel))
+  (segment (id ?id) (class unvoiced-fricative) (traits $? alveolar $?) (end ?e) (right vowel))
   =>
   (weigh ?id alveolar-onset (mean (ratio 2000 3500 900 1800) (+ ?e 2.5) (+ ?e 20))))

@@ -4,6 +4,7 @@
   "After a pause or a nasal, and often elsewhere, /z/ and /j/ begin with a closure and are affricates."
   (stage contexts) (integration (rules TRUE))
   (candidate (id ?id) (class voiced-fricative) (from ?from) (to ?to))
+  (not (candidate (id ?id) (traits $? weak $?)))
   =>
   (weigh (assume-variant ?id affricated ?from ?to) closure-before-hiss
          (minus (highest (band 3000 8000) (halfway ?from ?to) ?to)
@@ -47,6 +48,7 @@
 (defrule voiced-fricative-hiss
   "Hiss above 3.5 kHz outweighs the formants."
   (segment (id ?id) (class voiced-fricative) (start ?s) (end ?e))
+  (not (candidate (id ?id) (traits $? weak $?)))
   =>
   (weigh ?id voiced-hiss (highest (ratio 3500 8000 700 2500) ?s ?e)))
 
@@ -78,7 +80,7 @@
 
 (defrule voiced-fricative-z-is-high
   "The hiss of /z/ lies mostly above 5 kHz."
-  (segment (id ?id) (class voiced-fricative) (phoneme z) (start ?s) (end ?e))
+  (segment (id ?id) (class voiced-fricative) (traits $? alveolar $?) (start ?s) (end ?e))
   =>
   (weigh ?id z-noise-centre (mean (centre 2000 8000) (halfway ?s ?e) (- ?e 5))))
 

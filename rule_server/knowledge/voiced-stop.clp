@@ -20,7 +20,7 @@
 (defrule voiced-stop-nasalised-g
   "Inside a word /g/ may be a velar nasal, whose lowest band is as strong as the vowel's."
   (stage contexts) (integration (rules TRUE))
-  (candidate (id ?id) (class voiced-stop) (traits $? velar $?) (from ?from) (to ?to))
+  (candidate (id ?id) (class voiced-stop) (traits $? nasalisable $?) (from ?from) (to ?to))
   =>
   (bind ?variant (assume-variant ?id nasalised ?from ?to))
   (weigh ?variant murmur-as-strong-as-vowel (minus (middle (band 0 400) ?from ?to) (after (band 0 400) ?to)))
@@ -162,14 +162,14 @@
 
 (defrule voiced-stop-labial-transition
   "The lips lower every formant, so the formants rise out of /b/ into the vowel."
-  (segment (id ?id) (class voiced-stop) (phoneme b) (end ?e) (right vowel))
+  (segment (id ?id) (class voiced-stop) (traits labial) (end ?e) (right vowel))
   =>
   (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10))
                                       (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
 
 (defrule voiced-stop-alveolar-release
   "The release of /d/ has power above 3 kHz, which that of /b/ lacks."
-  (segment (id ?id) (class voiced-stop) (phoneme d))
+  (segment (id ?id) (class voiced-stop) (traits alveolar))
   (landmark (about ?id) (name burst) (time ?burst))
   =>
   (weigh ?id voiced-alveolar-burst (mean (ratio 3000 8000 750 2500) ?burst (+ ?burst 7.5))))

@@ -94,6 +94,7 @@
 (defrule vowel-holds-one-quality
   "One vowel keeps its quality. A large change from its first half to its second means two."
   (segment (id ?id) (class vowel) (start ?s) (end ?e&:(> (- ?e ?s) 90)))
+  (not (candidate (id ?id) (traits $? diphthong $?)))
   =>
   (weigh ?id vowel-drift (spectral-distance 250 3500 (+ ?s 20) (+ ?s 40) (- ?e 40) (- ?e 20))))
 

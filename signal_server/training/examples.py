@@ -24,6 +24,11 @@ class Example:
     labels: Sequence[Label]
     speaker: str
     corpus: str
+    words: Sequence[Sequence[tuple[str, ...]]] = ()  # where no times are given: each word's pronunciations
+
+    @property
+    def unit_names(self) -> set[str]:
+        return {label.unit for label in self.labels}.union(*(units for word in self.words for units in word))
 
     @property
     def samples(self) -> Floats:
@@ -34,10 +39,6 @@ def to_pcm(samples: Floats) -> NDArray[np.int16]:
     """Scale to the full 16-bit range, so that a quiet recording loses nothing."""
     peak = max(float(np.abs(samples).max()), 1e-9)
     return np.round(samples * (32767 / peak)).astype(np.int16)
-
-
-def unit_inventory(examples: Sequence[Example]) -> list[str]:
-    return [PAUSE, *sorted({label.unit for example in examples for label in example.labels} - {PAUSE})]
 
 
 def frame_states(labels: Sequence[Label], unit_index: Mapping[str, int], *, frames: int, hop_samples: int) -> Integers:

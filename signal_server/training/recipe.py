@@ -1,23 +1,35 @@
-"""From labelled recordings to a spotting model: a short first pass, relabelling, then the main pass."""
+"""From recordings to a spotting model: a short first pass, relabelling, then the main pass."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import torch
 from tqdm import tqdm
 
-from signal_server.arrays import Floats
+from signal_server.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.model import Model
-from signal_server.network import SpottingNetwork
-from signal_server.phone_loop import estimate_bigram, state_count
+from signal_server.network import FRAMES_PER_STEP, SpottingNetwork
+from signal_server.phone_loop import PAUSE, estimate_bigram, front_state, rear_state, state_count
 from signal_server.training.batches import Batches
-from signal_server.training.examples import Example, unit_inventory
+from signal_server.training.examples import Example
 from signal_server.training.mel_filters import mel_filters
 from signal_server.training.relabelling import has_plausible_times, relabel
 from signal_server.training.trainer import TrainingOptions, train_network
+from sonayomi_wire.errors import InputError
 
 _FIRST_PASS_SHARE = 0.08
+_FIRST_LABELS_SECONDS = 90 * 60  # of untimed speech: as much as a first pass has use for
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A model to start from, and for each new unit the units of that model that sound like it, the nearest first."""
+
+    model: Model
+    stand_ins: Mapping[str, Sequence[str]]
 
 
 def _bigram(examples: Sequence[Example], units: list[str]) -> Floats:
@@ -25,21 +37,66 @@ def _bigram(examples: Sequence[Example], units: list[str]) -> Floats:
     return estimate_bigram(sequences, units=len(units))
 
 
+def _inherit(origin: Origin, language: str, units: list[str]) -> Model:
+    """A copy of the origin in which each unit has the outputs of its nearest stand-in."""
+    source = origin.model
+    sources = [
+        next(source.units.index(name) for name in (*origin.stand_ins.get(unit, ()), PAUSE) if name in source.units)
+        for unit in units
+    ]
+    states = [0, *(state for unit in sources[1:] for state in (front_state(unit), rear_state(unit)))]
+    weights = source.network.state_dict()
+    for name in ("output.weight", "output.bias"):
+        weights[name] = weights[name].unflatten(0, (2 * FRAMES_PER_STEP, -1))[:, states].flatten(0, 1)
+    network = SpottingNetwork(states=len(states), width=source.network.width, dilations=source.network.dilations)
+    network.load_state_dict(weights)
+    return Model(language, units, network.eval(), source.mel_filters, source.bigram[np.ix_(sources, sources)])
+
+
+def _first_labels(examples: Sequence[Example], model: Model, seed: int) -> list[Example]:
+    """Those with believable times, and some without times as the model aligns them."""
+    untimed = [examples[n] for n in np.random.default_rng(seed).permutation(len(examples)) if not examples[n].labels]
+    seconds = np.cumsum([len(example.pcm) / SAMPLE_RATE_HZ for example in untimed])
+    untimed = untimed[: 1 + np.searchsorted(seconds, _FIRST_LABELS_SECONDS)]
+    aligned = [relabel(example, model) for example in tqdm(untimed, "first labels", unit="file", disable=not untimed)]
+    labelled = [example for example in (*examples, *aligned) if example.labels]
+    if not labelled:
+        raise InputError("no recording is long enough for its transcript")
+    return list(filter(has_plausible_times, labelled)) or labelled
+
+
 def train_spotting_model(
-    examples: Sequence[Example], options: TrainingOptions, *, language: str, checkpoints: Path
+    examples: Sequence[Example],
+    options: TrainingOptions,
+    *,
+    language: str,
+    checkpoints: Path,
+    origin: Origin | None = None,
 ) -> tuple[Model, list[Example]]:
-    """Return the model, and the examples with the labels that it was trained on."""
-    units = unit_inventory(examples)
+    """Return the model, and the examples with the labels that it was trained on. Untimed examples need an origin."""
+    # Within one language, a few minutes of one voice must not cost the model its rare phonemes or its bigram.
+    kept = origin.model if origin and origin.model.language == language else None
+    names = set[str]().union(*(example.unit_names for example in examples), kept.units if kept else ())
+    units = [PAUSE, *sorted(names - {PAUSE})]
     torch.manual_seed(options.seed)
-    network = SpottingNetwork(states=state_count(len(units)), width=options.width, dilations=options.dilations)
+    if origin:
+        model = _inherit(origin, language, units)
+    else:
+        network = SpottingNetwork(states=state_count(len(units)), width=options.width, dilations=options.dilations)
+        model = Model(language, units, network, mel_filters(), _bigram([], units))
 
     def run_pass(name: str, data: Sequence[Example], steps: int) -> Model:
-        bigram = _bigram(data, units)
+        bigram = model.bigram if kept else _bigram(data, units)
         batches = Batches(data, units, rows=options.batch_rows, seed=options.seed)
-        train_network(network, batches, bigram, replace(options, steps=steps), checkpoints / f"{name}.safetensors")
-        return Model(language, units, network, mel_filters(), bigram)
+        train_network(
+            model.network, batches, bigram, replace(options, steps=steps), checkpoints / f"{name}.safetensors"
+        )
+        return replace(model, bigram=bigram)
 
     first_steps = max(1, round(options.steps * _FIRST_PASS_SHARE))
-    aligner = run_pass("first-pass", list(filter(has_plausible_times, examples)) or examples, first_steps)
+    aligner = run_pass("first-pass", _first_labels(examples, model, options.seed), first_steps)
     relabelled = [relabel(example, aligner) for example in tqdm(examples, "relabelling", unit="file")]
+    if too_short := sum(not example.labels for example in relabelled):
+        tqdm.write(f"{too_short} recordings are too short for their transcripts, and are left out", file=sys.stderr)
+    relabelled = [example for example in relabelled if example.labels]
     return run_pass("main-pass", relabelled, max(1, options.steps - first_steps)), relabelled

@@ -1,16 +1,17 @@
 """Options and messages that the commands share."""
 
 import argparse
+import json
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tqdm import tqdm
 
 from rule_server.integrations import DEFAULT_INTEGRATION
 from rule_server.knowledge_base import load_knowledge
-from rule_server.language import DEFAULT_LANGUAGE, language_codes
+from rule_server.language import DEFAULT_LANGUAGE
 from sonayomi.client import Client
 from sonayomi_wire.errors import InputError, SonayomiError
 
@@ -34,7 +35,19 @@ def as_usage_error() -> Iterator[None]:
 
 
 def add_language(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--language", choices=language_codes(), default=DEFAULT_LANGUAGE)
+    parser.add_argument("--language", metavar="CODE", help="ja (the default) or en; with a model folder, its language")
+
+
+def language_of(option: str | None, model: Path | None) -> str:
+    if not option and model:
+        # If the folder is no model, the signal server says why.
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            return str(json.loads((model / "model.json").read_bytes())["language"])
+    return option or DEFAULT_LANGUAGE
+
+
+def rule_folders(arguments: argparse.Namespace) -> list[Path]:
+    return [arguments.rules] if arguments.rules else []
 
 
 def add_server_contents(parser: argparse.ArgumentParser) -> None:
@@ -56,8 +69,8 @@ def add_client_options(parser: argparse.ArgumentParser) -> None:
 
 def open_client(arguments: argparse.Namespace) -> Client:
     with as_usage_error():
-        # A remote server may have mechanisms of its own, and checks the name itself.
-        if arguments.integration and not arguments.server:
-            folders = [arguments.rules] if arguments.rules else []
-            load_knowledge(arguments.language, folders).integration(arguments.integration)
+        # A remote server may have languages and mechanisms of its own, and checks their names itself.
+        if (arguments.language or arguments.integration) and not arguments.server:
+            knowledge = load_knowledge(language_of(arguments.language, arguments.model), rule_folders(arguments))
+            knowledge.integration(arguments.integration or DEFAULT_INTEGRATION)
         return Client(arguments.server, model=arguments.model, rules=arguments.rules)

@@ -5,7 +5,8 @@ import json
 import sys
 from pathlib import Path
 
-from sonayomi.commands.common import add_client_options, open_client, report
+from rule_server.language import load_language
+from sonayomi.commands.common import add_client_options, as_usage_error, language_of, open_client, report, rule_folders
 from sonayomi.evaluation.report_text import report_text
 from sonayomi.evaluation.run import Evaluation
 
@@ -14,14 +15,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("manifest", type=Path, metavar="MANIFEST")
     parser.add_argument("--split", default="test", metavar="NAME", help="default: %(default)s")
     parser.add_argument("--format", choices=("text", "json"), default="text")
+    parser.add_argument("--align", action="store_true", help="align each row's text, or else its phones")
     add_client_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     evaluation = Evaluation(arguments.manifest, split=arguments.split)
+    with as_usage_error():
+        language = load_language(language_of(arguments.language, arguments.model), rule_folders(arguments))
     with open_client(arguments) as client:
         figures = evaluation.run(
-            client, language=arguments.language, integration=arguments.integration, on_failure=report
+            client, language=language, integration=arguments.integration, on_failure=report, aligning=arguments.align
         )
     sys.stdout.write(
         json.dumps(figures, ensure_ascii=False) + "\n" if arguments.format == "json" else report_text(figures)

@@ -4,7 +4,7 @@ import argparse
 import signal
 import threading
 
-from sonayomi.commands.common import add_server_contents, as_usage_error
+from sonayomi.commands.common import add_server_contents, as_usage_error, rule_folders
 from sonayomi.local_servers import LocalServers
 from sonayomi_wire.connecting import RECOGNIZER_PORT
 from sonayomi_wire.serving import LISTENING_PREFIX
@@ -20,9 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    rules = [arguments.rules] if arguments.rules else []
     with as_usage_error():
-        servers = LocalServers(model=arguments.model, rules=rules, host=arguments.host, port=arguments.port)
+        servers = LocalServers(
+            model=arguments.model, rules=rule_folders(arguments), host=arguments.host, port=arguments.port
+        )
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())

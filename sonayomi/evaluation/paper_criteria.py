@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from rule_server.language import Language
-from sonayomi.labels import PAUSES, Segment, as_units
+from rule_server.language import PAUSE, Language
+from sonayomi.labels import Segment, as_units
 
 _TOLERANCE_MS = 50.0
 _CLOSE_MS = 20.0
@@ -26,24 +26,25 @@ def percent(count: float, total: float) -> float | None:
     return round(100 * count / total, 1) if total else None
 
 
+def _ipa_consonants(segments: Sequence[Segment]) -> list[Segment]:
+    def is_consonant(symbol: str) -> bool:
+        letters = [c for c in unicodedata.normalize("NFD", symbol) if unicodedata.category(c) in ("Ll", "Lo")]
+        return symbol != PAUSE and bool(letters) and letters[0] not in _IPA_VOWELS_AND_GLIDES
+
+    return [segment for segment in segments if is_consonant(segment.phoneme)]
+
+
 def _consonants(segments: Sequence[Segment], language: Language) -> list[Segment]:
     """The seven classes that the rules segment. A geminate's hold belongs to its consonant."""
     found = []
     for previous, segment in zip([None, *segments], segments, strict=False):
-        if segment.phoneme in language.class_of:
-            is_consonant = language.class_of[segment.phoneme] in _CONSONANT_CLASSES
-        else:
-            letters = [
-                c for c in unicodedata.normalize("NFD", segment.phoneme) if unicodedata.category(c) in ("Ll", "Lo")
-            ]
-            is_consonant = segment.phoneme not in PAUSES and bool(letters) and letters[0] not in _IPA_VOWELS_AND_GLIDES
-        if is_consonant:
-            is_held = previous and language.class_of.get(previous.phoneme) == "geminate"
-            found.append(segment._replace(start_seconds=previous.start_seconds) if previous and is_held else segment)
+        if language.class_of.get(phoneme := language.plain(segment.phoneme)) in _CONSONANT_CLASSES:
+            first = previous if previous and language.class_of.get(previous.phoneme) == "geminate" else segment
+            found.append(Segment(phoneme, first.start_seconds, segment.end_seconds))
     return found
 
 
-def _errors_ms(reference: Segment, answer: Segment) -> tuple[float, float]:
+def errors_in_ms(reference: Segment, answer: Segment) -> tuple[float, float]:
     start_error, end_error = answer.start_seconds - reference.start_seconds, answer.end_seconds - reference.end_seconds
     return round(1000 * abs(start_error), 3), round(1000 * abs(end_error), 3)
 
@@ -51,18 +52,20 @@ def _errors_ms(reference: Segment, answer: Segment) -> tuple[float, float]:
 class ConsonantCriteria:
     """A consonant is segmented if both of its boundaries are found within 50 ms."""
 
-    def __init__(self, language: Language) -> None:
-        self._language = language
+    def __init__(self, language: Language, *, reference_is_ipa: bool) -> None:
+        self._language, self._is_ipa = language, reference_is_ipa
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
         self._error_ms: dict[str, float] = defaultdict(float)
 
     def add(self, reference: Sequence[Segment], answer: Sequence[Segment]) -> None:
         unused = _consonants(answer, self._language)
-        for wanted in _consonants(reference, self._language):
+        for wanted in _ipa_consonants(reference) if self._is_ipa else _consonants(reference, self._language):
             counts = self._counts[wanted.phoneme]
             counts["count"] += 1
-            if near := [given for given in unused if max(_errors_ms(wanted, given)) <= _TOLERANCE_MS]:
-                errors_ms, given = min(((_errors_ms(wanted, given), given) for given in near), key=lambda e: sum(e[0]))
+            if near := [given for given in unused if max(errors_in_ms(wanted, given)) <= _TOLERANCE_MS]:
+                errors_ms, given = min(
+                    ((errors_in_ms(wanted, given), given) for given in near), key=lambda e: sum(e[0])
+                )
                 unused.remove(given)
                 counts.update(segmented=1, recognised=given.phoneme == wanted.phoneme)
                 counts["close"] += sum(error_ms <= _CLOSE_MS for error_ms in errors_ms)
@@ -70,7 +73,7 @@ class ConsonantCriteria:
         for given in unused:
             self._counts[given.phoneme]["inserted"] += 1
 
-    def summary(self, *, names_comparable: bool) -> dict[str, Any]:
+    def summary(self) -> dict[str, Any]:
         def row(counts: Counter[str], error_ms: float) -> dict[str, float | None]:
             naming = {
                 "recognised": percent(counts["recognised"], counts["count"]),
@@ -82,7 +85,7 @@ class ConsonantCriteria:
                 "boundary_error_ms": round(error_ms / counts["segmented"], 1) if counts["segmented"] else None,
                 "within_20ms": percent(counts["close"], 2 * counts["segmented"]),
                 "inserted": percent(counts["inserted"], counts["count"]),
-                **(naming if names_comparable else {}),
+                **({} if self._is_ipa else naming),
             }
 
         rows = {phoneme: row(counts, self._error_ms[phoneme]) for phoneme, counts in sorted(self._counts.items())}
@@ -94,7 +97,6 @@ class PlaceCriteria:
 
     def __init__(self, language: Language) -> None:
         self._language = language
-        self._short = {long: plain for plain, long in language.long.items()}
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
 
     def add(self, reference: Sequence[Segment], answer: Sequence[Segment]) -> None:
@@ -124,8 +126,8 @@ class PlaceCriteria:
         return {"all": row(sum(self._counts.values(), Counter())), **rows}
 
     def _spoken(self, segments: Sequence[Segment]) -> list[Segment]:
-        units = (unit for unit in as_units(segments, self._language) if unit.phoneme not in PAUSES)
-        return [unit._replace(phoneme=self._short.get(unit.phoneme, unit.phoneme)) for unit in units]
+        units = (unit for unit in as_units(segments, self._language) if unit.phoneme != PAUSE)
+        return [unit._replace(phoneme=self._language.short.get(unit.phoneme, unit.phoneme)) for unit in units]
 
     @staticmethod
     def _shared(one: Segment, other: Segment) -> float:

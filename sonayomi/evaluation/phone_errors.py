@@ -2,23 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 
-from rule_server.language import Language
-from sonayomi.labels import PAUSES
+from rule_server.language import PAUSE, Language
 
 Pair = tuple[int | None, int | None]  # indices into the reference and the answer; None for an insertion or a deletion
 
 
 def fold(phonemes: Iterable[str], language: Language) -> list[tuple[int, str]]:
     """Drop pauses, and spell alike what sounds alike. Each symbol keeps the index of the phoneme that it came from."""
-    short = {long: plain for plain, long in language.long.items()}
     folded: list[tuple[int, str]] = []
     for index, phoneme in enumerate(phonemes):
-        if phoneme in PAUSES:
+        if (phoneme := language.plain(phoneme)) == PAUSE:
             continue
-        phoneme = language.voiced(language.scoring["aliases"].get(phoneme, phoneme))
-        if folded and [folded[-1][1], phoneme] in language.scoring["long_pairs"]:
+        if folded and [folded[-1][1], phoneme] in language.long_pairs:
             phoneme = folded[-1][1]
-        folded += [(index, short[phoneme])] * 2 if phoneme in short else [(index, phoneme)]
+        folded += [(index, language.short[phoneme])] * 2 if phoneme in language.short else [(index, phoneme)]
     return folded
 
 

@@ -9,6 +9,7 @@ _TABLES = {
     "speakers": "By speaker",
     "phonemes": "By phoneme",
     "certainty_bands": "Wrong phonemes in each band of certainty",
+    "boundaries": "Starts and ends of the phonemes that match, against {time_reference}",
     "consonants": "Consonants with both boundaries within 50 ms (Komori 4.4.3), against {time_reference}",
     "in_place": "Phonemes found in their own place (Komori 7.3.2), against {time_reference}",
     "rules": "Rules: times fired, and phonemes of the result that they helped to decide",
@@ -25,7 +26,7 @@ def _table(rows: Mapping[str, Mapping[str, Any]], columns: list[str], *, gap: st
 
 
 def report_text(report: Mapping[str, Any]) -> str:
-    lines = ["{manifest}, {split}, {integration}: {files} files, {failed_files} failed".format(**report)]
+    lines = ["{manifest}, {split}, {task}, {integration}: {files} files, {failed_files} failed".format(**report)]
     if "error_rate" in report:
         lines.append(
             "Phone error rate {error_rate}% of {phones} phones: {correct}% correct, {substituted}% substituted,"

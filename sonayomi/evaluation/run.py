@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rule_server.integrations import DEFAULT_INTEGRATION
-from rule_server.language import load_language
+from rule_server.language import Language
 from sonayomi.batch import map_in_order
 from sonayomi.client import Client
 from sonayomi.evaluation.tally import REPORT_FORMAT_VERSION, Tally
@@ -13,6 +13,8 @@ from sonayomi.labels import ReferenceLabels
 from sonayomi.manifest import Entry, read_manifest
 from sonayomi.results import Reading
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+
+_FOREIGN_SHARE = 0.05  # of labels that are not the language's, above which all are taken as IPA
 
 
 class Evaluation:
@@ -29,17 +31,34 @@ class Evaluation:
                 raise InputError(f"{manifest}: {entry.id} has no phones and no time labels to be compared with")
 
     def run(
-        self, client: Client, *, language: str, integration: str | None, on_failure: Callable[[SonayomiError], None]
+        self,
+        client: Client,
+        *,
+        language: Language,
+        integration: str | None,
+        on_failure: Callable[[SonayomiError], None],
+        aligning: bool = False,
     ) -> dict[str, Any]:
-        def recognize(entry: Entry) -> Reading:
-            return client.recognize(entry.audio, language=language, integration=integration, explain=True)
+        def read(entry: Entry) -> Reading:
+            if aligning:
+                text, phonemes = (entry.text, None) if entry.text else (None, entry.phones)
+                return client.align(
+                    entry.audio, text, phonemes=phonemes, language=language.code, integration=integration, explain=True
+                )
+            return client.recognize(entry.audio, language=language.code, integration=integration, explain=True)
 
-        tally = Tally(load_language(language))
-        for entry, outcome in map_in_order(recognize, self._entries, progress="evaluating"):
+        symbols = [label.phoneme for labels in self._labels.values() for label in labels or ()]
+        foreign = sum(language.plain(symbol) not in language.class_of for symbol in symbols)
+        tally = Tally(language, reference_is_ipa=foreign > _FOREIGN_SHARE * len(symbols))
+        for entry, outcome in map_in_order(read, self._entries, progress="evaluating"):
             if isinstance(outcome, UnavailableError):
                 raise outcome
             if isinstance(outcome, SonayomiError):
                 on_failure(outcome)
             tally.add(entry, outcome if isinstance(outcome, Reading) else None, self._labels[entry.id])
-        settings = {"integration": integration or DEFAULT_INTEGRATION, "time_reference": self._label_source}
+        settings = {
+            "task": "align" if aligning else "recognize",
+            "integration": integration or DEFAULT_INTEGRATION,
+            "time_reference": self._label_source,
+        }
         return self._heading | settings | tally.report()

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from rule_server.language import Language
-from sonayomi.evaluation.paper_criteria import ConsonantCriteria, PlaceCriteria, percent
+from rule_server.language import PAUSE, Language
+from sonayomi.evaluation.paper_criteria import ConsonantCriteria, PlaceCriteria, errors_in_ms, percent
 from sonayomi.evaluation.phone_errors import align, fold
-from sonayomi.labels import Segment
+from sonayomi.labels import Segment, as_units
 from sonayomi.manifest import Entry
 from sonayomi.results import Phoneme, Reading
 
@@ -26,15 +26,17 @@ def _error_row(counts: Counter[str]) -> dict[str, float | None]:
 
 
 class Tally:
-    def __init__(self, language: Language) -> None:
-        self._language = language
+    def __init__(self, language: Language, *, reference_is_ipa: bool = False) -> None:
+        """Labels in IPA can be compared by their times alone."""
+        self._language, self._is_ipa = language, reference_is_ipa
+        self._boundary_errors_ms: list[float] = []
         self._files: Counter[str] = Counter()
         self._by_speaker: dict[str, Counter[str]] = defaultdict(Counter)
         self._by_phoneme: dict[str, Counter[str]] = defaultdict(Counter)
         self._confusions: dict[str, Counter[str]] = defaultdict(Counter)
         self._bands: list[Counter[str]] = [Counter() for _ in _CERTAINTY_EDGES[1:]]
         self._rules: dict[str, Counter[str]] = defaultdict(Counter)
-        self._consonants = ConsonantCriteria(language)
+        self._consonants = ConsonantCriteria(language, reference_is_ipa=reference_is_ipa)
         self._places = PlaceCriteria(language)
 
     def add(self, entry: Entry, reading: Reading | None, labels: Sequence[Segment] | None) -> None:
@@ -47,14 +49,19 @@ class Tally:
             answer = [Segment(phoneme.phoneme, phoneme.start, phoneme.end) for phoneme in phonemes]
             self._consonants.add(labels, answer)
             self._places.add(labels, answer)
-            self._files["foreign"] += any(
-                self._language.voiced(label.phoneme) not in self._language.class_of for label in labels
-            )
+            self._add_boundaries(labels, answer)
         for rule, count in reading.rule_firings.items() if reading else ():
             self._rules[rule]["fired"] += count
         for phoneme in phonemes:
             for rule in phoneme.explanation.rules if phoneme.explanation else ():
                 self._rules[rule]["won"] += 1
+
+    def _add_boundaries(self, labels: Sequence[Segment], answer: Sequence[Segment]) -> None:
+        """A long vowel is one unit here, because nothing marks the boundary inside it."""
+        wanted, given = ([u for u in as_units(each, self._language) if u.phoneme != PAUSE] for each in (labels, answer))
+        for one, other in align([unit.phoneme for unit in wanted], [unit.phoneme for unit in given]):
+            if one is not None and other is not None and wanted[one].phoneme == given[other].phoneme:
+                self._boundary_errors_ms += errors_in_ms(wanted[one], given[other])
 
     def _add_phones(self, entry: Entry, phonemes: Sequence[Phoneme]) -> None:
         reference = [symbol for _, symbol in fold(entry.phones, self._language)]
@@ -91,10 +98,12 @@ class Tally:
                 },
             }
         if self._files["timed"]:
-            # Labels in another alphabet, such as IPA, can be compared by their times alone.
-            names_comparable = self._files["foreign"] * 4 < self._files["timed"]
-            report["consonants"] = self._consonants.summary(names_comparable=names_comparable)
-            if names_comparable:
-                report["in_place"] = self._places.summary()
+            report["consonants"] = self._consonants.summary()
+        if self._files["timed"] and not self._is_ipa:
+            report["in_place"] = self._places.summary()
+            errors_ms = self._boundary_errors_ms
+            within = {f"within_{ms}ms": percent(sum(e <= ms for e in errors_ms), len(errors_ms)) for ms in (10, 20, 50)}
+            mean_ms = round(sum(errors_ms) / len(errors_ms), 1) if errors_ms else None
+            report["boundaries"] = {"all": {"count": len(errors_ms), "mean_ms": mean_ms, **within}}
         report["rules"] = {name: {"fired": n["fired"], "won": n["won"]} for name, n in sorted(self._rules.items())}
         return report

@@ -6,27 +6,54 @@ from pathlib import Path
 from tqdm import tqdm
 
 from rule_server.language import Language
-from signal_server.decoding import decode_file
+from rule_server.transcripts import words as transcript_words
+from rule_server.transcripts.reader import TranscriptReader
+from signal_server.decoding import decode
 from signal_server.training.examples import Example, Label, to_pcm
 from sonayomi.labels import ReferenceLabels, as_units
-from sonayomi.manifest import read_manifest
+from sonayomi.manifest import Entry, read_manifest
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.audio_pb2 import Audio
 
 
-def load_examples(manifests: Sequence[Path], language: Language) -> list[Example]:
+def _labels(references: ReferenceLabels, entry: Entry, language: Language) -> list[Label]:
+    labels = [Label(*unit) for unit in as_units(references.find(entry.id) or (), language)]
+    if unknown := {label.unit for label in labels} - language.class_of.keys():
+        raise InputError(f"the label {min(unknown)!r} is not a phoneme of {language.code}")
+    return labels
+
+
+def _words(
+    entry: Entry, reader: TranscriptReader, dictionary: transcript_words.Dictionary
+) -> list[transcript_words.Word]:
+    words = reader.from_phonemes(" ".join(entry.phones)) if entry.phones else reader.from_text(entry.text, dictionary)
+    if not words:
+        raise InputError("it has no time labels, no phones and no text")
+    if unread := [word.text for word in words if not word.pronunciations]:
+        raise InputError(f"{unread[0]!r} has no pronunciation; give it one with --dictionary")
+    return words
+
+
+def load_examples(
+    manifests: Sequence[Path], language: Language, entries: Sequence[tuple[str, str]] = ()
+) -> list[Example]:
+    """`entries` are the user's own words and their pronunciations."""
+    reader = TranscriptReader(language)
+    dictionary = reader.dictionary(entries)
     examples = []
     for manifest in manifests:
-        entries = read_manifest(manifest, split="train")
-        references = ReferenceLabels(manifest)
-        for entry in tqdm(entries, f"reading {manifest.parent.name}", unit="file"):
-            if not (labels := references.find(entry.id)):
-                raise InputError(f"{manifest}: {entry.id} has no time labels, in labels/ or in model-labels.tsv")
-            units = as_units(labels, language)
-            if unknown := {unit.phoneme for unit in units} - language.class_of.keys():
-                raise InputError(f"{manifest}: {entry.id}: {min(unknown)!r} is not a phoneme of {language.code}")
+        rows, references = read_manifest(manifest, split="train"), ReferenceLabels(manifest)
+        for entry in tqdm(rows, f"reading {manifest.parent.name}", unit="file"):
             try:
-                pcm = to_pcm(decode_file(entry.audio.read_bytes()))
+                labels = _labels(references, entry, language)
+                words = [
+                    [tuple(transcript_words.as_units(phonemes, language)) for phonemes in word.pronunciations]
+                    for word in ([] if labels else _words(entry, reader, dictionary))
+                ]
+                pcm = to_pcm(decode(Audio(file_content=entry.audio.read_bytes())))
             except (OSError, InputError) as error:
-                raise InputError(f"{entry.audio}: {getattr(error, 'strerror', error)}") from error
-            examples.append(Example(pcm, [Label(*unit) for unit in units], entry.speaker, str(manifest)))
+                raise InputError(
+                    f"{manifest}: {entry.id} ({entry.audio.name}): {getattr(error, 'strerror', error)}"
+                ) from error
+            examples.append(Example(pcm, labels, entry.speaker, str(manifest), words))
     return examples

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from rule_server.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_FILE, load_knowledge
 from rule_server.language import Language
-from rule_server.memberships import format_memberships
+from rule_server.memberships import format_memberships, parse_memberships
+from rule_server.tables import read_table
 from signal_server.arrays import SAMPLE_RATE_HZ
 from signal_server.training.examples import Example, Label
 from sonayomi.batch import map_in_order
@@ -81,5 +82,8 @@ def fit_memberships(
     finally:
         servers.stop()
     fitted = fit_functions(load_knowledge(language.code, folders).memberships, observations)
+    # A language's own designed functions go along, so that this file can take the place of its table.
+    if (own := language.folder / MEMBERSHIPS_FILE).exists():
+        fitted = parse_memberships(read_table(own)) | fitted
     write_atomically(output_dir / language.code / MEMBERSHIPS_FILE, format_memberships(fitted))
     return output_dir

@@ -6,46 +6,80 @@ from pathlib import Path
 
 import numpy as np
 
-from rule_server.language import Language
+from rule_server.language import DEFAULT_LANGUAGE, PAUSE, Language, load_language
 from signal_server.arrays import SAMPLE_RATE_HZ
 from signal_server.model import SHIPPED_MODELS, load_model, save_model
 from signal_server.training.batches import Batches
 from signal_server.training.examples import Example, sampling_weights
-from signal_server.training.recipe import train_spotting_model
+from signal_server.training.recipe import Origin, train_spotting_model
 from signal_server.training.relabelling import relabel
 from signal_server.training.small_trainer import SmallNetworkPlan, train_small_networks
 from signal_server.training.trainer import TrainingOptions
 
+_FULL_STEPS = 9000
+_ADAPTING_STEPS = range(100, 3000)
+_ADAPTING_STEPS_A_MINUTE = 20
+_ADAPTING_LEARNING_RATE = 3e-4
 _SAMPLE_SECONDS = 20 * 60
 _VOWEL_SPOTTER = "vowels"
 _SELECTIVE_NETWORKS = ("voiced-consonants", "unvoiced-consonants")
 
 
-def small_network_plans(language: Language) -> dict[str, SmallNetworkPlan]:
+def find_origin(
+    folder: Path | None, examples: Sequence[Example], language: Language, rules: Sequence[Path]
+) -> Origin | None:
+    """Transcripts without times need some model to align them first. Unless one is named, it is a shipped one."""
+    if folder is None and all(example.labels for example in examples):
+        return None
+    shipped = SHIPPED_MODELS / language.code
+    model = load_model(folder or (shipped if shipped.is_dir() else SHIPPED_MODELS / DEFAULT_LANGUAGE))
+    source = load_language(model.language, rules)
+    itself = source.code == language.code
+    stand_ins = {name: [name] * itself + language.nearest(name, source) for name in language.class_of if name != PAUSE}
+    return Origin(model, stand_ins)
+
+
+def _small_network_plans(language: Language) -> dict[str, SmallNetworkPlan]:
     return {
         name: SmallNetworkPlan(
             groups,
             spots_frames=name == _VOWEL_SPOTTER,
-            outputs=language.small_networks["outputs"],
+            outputs=language.small_networks.get("outputs", {}),
             teaches_none=name not in _SELECTIVE_NETWORKS,
         )
         for name, groups in language.small_networks.get("groups", {}).items()
     }
 
 
-def train_networks(examples: Sequence[Example], language: Language, options: TrainingOptions, output_dir: Path) -> None:
+def train_networks(
+    examples: Sequence[Example],
+    language: Language,
+    output_dir: Path,
+    *,
+    steps: int | None,
+    seed: int,
+    origin: Origin | None,
+) -> None:
+    """Starting from a model of the same language is adapting it: gently, briefly, and keeping its small networks."""
+    adapted = origin.model if origin and origin.model.language == language.code else None
+    options = TrainingOptions(steps=steps or _FULL_STEPS, seed=seed)
+    if adapted:
+        minutes = sum(len(example.pcm) for example in examples) / SAMPLE_RATE_HZ / 60
+        enough = int(np.clip(minutes * _ADAPTING_STEPS_A_MINUTE, _ADAPTING_STEPS.start, _ADAPTING_STEPS.stop))
+        options = replace(options, steps=steps or enough, learning_rate=_ADAPTING_LEARNING_RATE)
     checkpoints = output_dir / "checkpoints"
     checkpoints.mkdir(parents=True, exist_ok=True)
-    model, relabelled = train_spotting_model(examples, options, language=language.code, checkpoints=checkpoints)
-    batches = Batches(relabelled, model.units, rows=options.batch_rows, seed=options.seed)
-    small_networks = train_small_networks(
-        small_network_plans(language),
-        batches,
-        model.units,
-        steps=options.steps,
-        seed=options.seed,
-        checkpoints=checkpoints,
+    model, relabelled = train_spotting_model(
+        examples, options, language=language.code, checkpoints=checkpoints, origin=origin
     )
+    if adapted:
+        small_networks = adapted.small_networks
+    else:
+        batches = Batches(relabelled, model.units, rows=options.batch_rows, seed=seed)
+        plans = _small_network_plans(language)
+        small_networks = train_small_networks(
+            plans, batches, model.units, steps=options.steps, seed=seed, checkpoints=checkpoints
+        )
     save_model(replace(model, small_networks=small_networks), output_dir)
 
 
@@ -56,4 +90,5 @@ def relabel_with(folder: Path | None, language: Language, examples: Sequence[Exa
         len(examples), len(examples), replace=False, p=sampling_weights(examples)
     )
     seconds = np.cumsum([len(examples[index].pcm) for index in order]) / SAMPLE_RATE_HZ
-    return [relabel(examples[index], model) for index in order[: 1 + np.searchsorted(seconds, _SAMPLE_SECONDS)]]
+    sample = (relabel(examples[index], model) for index in order[: 1 + np.searchsorted(seconds, _SAMPLE_SECONDS)])
+    return [example for example in sample if example.labels]

@@ -7,7 +7,7 @@ import soxr
 
 from sonayomi import Client, InputError, UnavailableError
 from sonayomi.local_servers import LocalServers
-from tests.support import SAMPLE, SAMPLE_PHONEMES, assert_tiles, encode, symbols
+from tests.support import SAMPLE, SAMPLE_PHONEMES, assert_tiles, encode, encode_with_ffmpeg, symbols
 
 SPEECH, RATE_HZ = soundfile.read(SAMPLE)
 INTEGRATIONS = ["best-path", "network-only", "simple", "simple-selective", "close", "close-selective", "reject-filter"]
@@ -35,9 +35,36 @@ def test_an_array_gives_the_same_phonemes(client, samples, rate_hz):
     assert symbols(client.recognize(samples, sample_rate_hz=rate_hz)) == SAMPLE_PHONEMES
 
 
-def test_the_format_is_told_by_content(client, tmp_path):
-    (tmp_path / "really mp3.wav").write_bytes(encode(SPEECH, RATE_HZ, "MP3"))
-    assert symbols(client.recognize(tmp_path / "really mp3.wav")) == SAMPLE_PHONEMES
+FILES = {
+    "mp3": encode(SPEECH, RATE_HZ, "MP3"),
+    "m4a": encode_with_ffmpeg(SPEECH, RATE_HZ, "mp4", "aac"),
+    "webm": encode_with_ffmpeg(SPEECH, RATE_HZ, "webm", "libopus"),
+    "sphere": encode(SPEECH, RATE_HZ, "NIST"),
+    "mu-law": encode(SPEECH, RATE_HZ, "WAV", "ULAW"),
+    "float": encode(SPEECH, RATE_HZ, "WAV", "FLOAT"),
+    "192 kHz": encode(soxr.resample(SPEECH, RATE_HZ, 192000), 192000, "WAV", "PCM_24"),
+}
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_the_format_is_told_by_content(client, tmp_path, kind):
+    (tmp_path / "音 声.ogg").write_bytes(FILES[kind])
+    assert symbols(client.recognize(tmp_path / "音 声.ogg")) == SAMPLE_PHONEMES
+
+
+@pytest.mark.parametrize("kind", ["m4a", "webm"])
+def test_a_truncated_container_is_named(client, tmp_path, kind):
+    (tmp_path / "cut").write_bytes(FILES[kind][: len(FILES[kind]) // 2])
+    with pytest.raises(InputError, match="truncated"):
+        client.recognize(tmp_path / "cut")
+
+
+def test_one_channel_can_be_chosen(client):
+    stereo = np.stack([0 * SPEECH, SPEECH], axis=1)
+    found = [symbols(client.recognize(stereo, sample_rate_hz=RATE_HZ, channel=channel)) for channel in (1, 2)]
+    assert found == [["pau"], SAMPLE_PHONEMES]
+    with pytest.raises(InputError, match="no channel 3: the audio has 2"):
+        client.recognize(stereo, sample_rate_hz=RATE_HZ, channel=3)
 
 
 @pytest.mark.parametrize("integration", INTEGRATIONS)

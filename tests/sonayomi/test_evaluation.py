@@ -16,9 +16,9 @@ def timed(text):
     return [Segment(words[n], float(words[n - 1]), float(words[n + 1])) for n in range(1, len(words), 2)]
 
 
-def report(answer, phones="", labels=None):
+def report(answer, phones="", labels=None, **options):
     phonemes = tuple(Phoneme(phoneme=name, start=start, end=end, certainty=0.5) for name, start, end in timed(answer))
-    tally = Tally(load_language("ja"))
+    tally = Tally(load_language("ja"), **options)
     reading = Reading(phonemes=phonemes, spelling="", language="ja", integration="")
     tally.add(Entry("x", SAMPLE, "me", tuple(phones.split())), reading, labels and timed(labels))
     return tally.report()
@@ -49,10 +49,12 @@ def test_the_papers_criteria():
     }
     in_place = {"count": 6, "correct": 83.3, "substituted": 16.7, "deleted": 0, "inserted": 16.7}
     assert figures["in_place"]["all"] == in_place
+    boundaries = {"count": 10, "mean_ms": 20.0, "within_10ms": 60, "within_20ms": 60, "within_50ms": 80}
+    assert figures["boundaries"]["all"] == boundaries
 
 
 def test_ipa_labels_are_compared_by_time_alone():
-    figures = report("0 sh 0.1 o 0.2 y 0.3", labels="0 t͡ʃʰ 0.1 ɔ̃ 0.2 j 0.3")
+    figures = report("0 sh 0.1 o 0.2 y 0.3", labels="0 t͡ʃʰ 0.1 ɔ̃ 0.2 j 0.3", reference_is_ipa=True)
     assert (figures["consonants"]["all"]["count"], figures["consonants"]["all"]["segmented"]) == (1, 100)
     assert "in_place" not in figures
 

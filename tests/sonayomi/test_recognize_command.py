@@ -93,8 +93,19 @@ def test_each_bad_file_gets_one_line_and_the_rest_is_written(recognize, tmp_path
 
 def test_an_input_is_never_replaced(recognize, tmp_path):
     place(tmp_path, "odd.lab")
-    assert recognize(tmp_path / "odd.lab", "--format=lab", "--output-dir", tmp_path).returncode == 1
+    assert recognize(tmp_path / "odd.lab", "--format=lab", "--overwrite", "--output-dir", tmp_path).returncode == 1
     assert (tmp_path / "odd.lab").read_bytes() == SAMPLE.read_bytes()
+
+
+def test_a_corrected_result_is_kept_unless_overwritten_so_a_run_resumes(recognize, tmp_path):
+    place(tmp_path, "in/a.flac", "in/b.flac")
+    (tmp_path / "a.lab").write_text("corrected")
+    arguments = [tmp_path / "in", "--format=lab", "--output-dir", tmp_path]
+    result = recognize(*arguments)
+    assert (result.returncode, (tmp_path / "a.lab").read_text()) == (0, "corrected")
+    assert "kept 1 existing result" in result.stderr
+    assert recognize(*arguments, "--overwrite").returncode == 0
+    assert (tmp_path / "a.lab").read_text() == (tmp_path / "b.lab").read_text()
 
 
 @pytest.mark.parametrize(
@@ -102,6 +113,8 @@ def test_an_input_is_never_replaced(recognize, tmp_path):
     [
         (["--format=xml"], "invalid choice"),
         (["--integration=guess"], "unknown integration 'guess'"),
+        (["--language=xx"], "unknown language 'xx'"),
+        (["--channel=0"], "counts from 1"),
         (["--explain", "--format=lab"], "no room for --explain"),
         (["--rules=nowhere"], "nowhere: no such folder"),
         (["--model=nowhere"], "nowhere: not a usable model"),

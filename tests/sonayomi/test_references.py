@@ -37,14 +37,13 @@ Object class = "TextGrid"
     [
         *(MANIFEST.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp932", "euc_jp")),
         ("My corpus\r\n\r\n" + MANIFEST.replace("\n", "\r\n\t\t\r\n")).encode(),
-        'ID;Audio;Speaker;Split;Phones\n"a";sound\\あ.wav;話者;Test;"k a"\n'.encode(),
+        'ID;Audio;Speaker;Split;Text;Phones\n"a";sound\\あ.wav;話者;Test;"""quoted, never closed";"k a"\n'.encode(),
     ],
 )
 def test_a_manifest_reads_the_same_however_it_was_saved(tmp_path, content):
     (tmp_path / "m.tsv").write_bytes(content)
-    assert read_manifest(tmp_path / "m.tsv", split="test") == [
-        Entry("a", tmp_path / "sound/あ.wav", "話者", ("k", "a"))
-    ]
+    (entry,) = read_manifest(tmp_path / "m.tsv", split="test")
+    assert entry == Entry("a", tmp_path / "sound/あ.wav", "話者", ("k", "a"), '"quoted, never closed')
 
 
 @pytest.mark.parametrize(

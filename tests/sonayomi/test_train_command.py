@@ -57,4 +57,4 @@ def test_a_recording_without_labels_is_named(tmp_path):
     (tmp_path / "m.tsv").write_text(f"id\taudio\nlonely\t{SAMPLE}\n")
     result = run_command("train", tmp_path / "m.tsv", "--output-dir", tmp_path / "model")
     assert result.returncode == 1
-    assert "lonely has no time labels" in result.stderr
+    assert "lonely (synthetic-konnichiwa.flac): it has no time labels, no phones and no text" in result.stderr

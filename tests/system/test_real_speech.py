@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import pytest
 
+from rule_server.language import load_language
 from sonayomi.evaluation.run import Evaluation
 from sonayomi.manifest import read_manifest
 from tests.support import run_command
@@ -20,7 +21,7 @@ def figures(client, corpus):
     @cache
     def evaluate(name, integration=None):
         evaluation = Evaluation(corpus / name / "manifest.tsv", split="test")
-        return evaluation.run(client, language="ja", integration=integration, on_failure=pytest.fail)
+        return evaluation.run(client, language=load_language("ja"), integration=integration, on_failure=pytest.fail)
 
     return evaluate
 

@@ -24,8 +24,11 @@ class Audio(_message.Message):
 
     FILE_CONTENT_FIELD_NUMBER: _builtins.int
     SAMPLES_FIELD_NUMBER: _builtins.int
+    CHANNEL_FIELD_NUMBER: _builtins.int
     file_content: _builtins.bytes
     """The bytes of an audio file. The format is told from the content."""
+    channel: _builtins.int
+    """The one channel to use, counted from 1. Zero mixes all."""
     @_builtins.property
     def samples(self) -> Global___Samples:
         """Samples that are already decoded."""
@@ -35,10 +38,11 @@ class Audio(_message.Message):
         *,
         file_content: _builtins.bytes = ...,
         samples: Global___Samples | None = ...,
+        channel: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["file_content", b"file_content", "form", b"form", "samples", b"samples"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["file_content", b"file_content", "form", b"form", "samples", b"samples"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "file_content", b"file_content", "form", b"form", "samples", b"samples"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_form: _TypeAlias = _typing.Literal["file_content", "samples"]  # noqa: Y015
     _WhichOneofArgType_form: _TypeAlias = _typing.Literal["form", b"form"]  # noqa: Y015

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from sonayomi_wire.v1 import audio_pb2 as sonayomi__wire_dot_v1_dot_audio__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!sonayomi_wire/v1/recognizer.proto\x12\x0bsonayomi.v1\x1a\x1csonayomi_wire/v1/audio.proto\"\\\n\x10RecognizeRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\"Z\n\x07Options\x12\x10\n\x08language\x18\x01 \x01(\t\x12\x13\n\x0bintegration\x18\x02 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x03 \x01(\x08\x12\x17\n\x0fkeep_hypotheses\x18\x04 \x01(\x08\"\x88\x02\n\x07Reading\x12&\n\x08phonemes\x18\x01 \x03(\x0b\x32\x14.sonayomi.v1.Phoneme\x12\x10\n\x08language\x18\x02 \x01(\t\x12\x13\n\x0bintegration\x18\x03 \x01(\t\x12\x10\n\x08spelling\x18\x04 \x01(\t\x12;\n\x0crule_firings\x18\x05 \x03(\x0b\x32%.sonayomi.v1.Reading.RuleFiringsEntry\x12+\n\nhypotheses\x18\x06 \x03(\x0b\x32\x17.sonayomi.v1.Hypothesis\x1a\x32\n\x10RuleFiringsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\x88\x01\n\x07Phoneme\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x11\n\tcertainty\x18\x04 \x01(\x01\x12-\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32\x18.sonayomi.v1.Explanation\"\xc1\x01\n\x0b\x45xplanation\x12\'\n\x08\x65vidence\x18\x01 \x03(\x0b\x32\x15.sonayomi.v1.Evidence\x12\x33\n\x12network_candidates\x18\x02 \x03(\x0b\x32\x17.sonayomi.v1.Activation\x12\x16\n\x0erule_certainty\x18\x03 \x01(\x01\x12\x19\n\x11network_certainty\x18\x04 \x01(\x01\x12!\n\x05rival\x18\x05 \x01(\x0b\x32\x12.sonayomi.v1.Rival\"\xef\x02\n\x08\x45vidence\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x11\n\tknowledge\x18\x02 \x01(\t\x12(\n\x04role\x18\x03 \x01(\x0e\x32\x1a.sonayomi.v1.Evidence.Role\x12-\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x18.sonayomi.v1.Measurement\x12\x12\n\nmembership\x18\x05 \x01(\t\x12\x30\n\x08relation\x18\x06 \x01(\x0e\x32\x1e.sonayomi.v1.Evidence.Relation\x12\x11\n\tcertainty\x18\x07 \x01(\x01\"_\n\x04Role\x12\x0c\n\x08PROPOSAL\x10\x00\x12\x0b\n\x07\x43ONTEXT\x10\x01\x12\x0c\n\x08LANDMARK\x10\x02\x12\t\n\x05START\x10\x03\x12\x07\n\x03\x45ND\x10\x04\x12\x0c\n\x08IDENTITY\x10\x05\x12\x0c\n\x08\x44\x45\x43ISION\x10\x06\"/\n\x08Relation\x12\x08\n\x04NONE\x10\x00\x12\x08\n\x04\x43OMB\x10\x01\x12\x07\n\x03\x41ND\x10\x02\x12\x06\n\x02OR\x10\x03\"\xf2\x01\n\x0bMeasurement\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x1f\n\x04\x62\x61nd\x18\x04 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\x1f\n\x04span\x18\x05 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\x14\n\x07time_ms\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x0c\x61gainst_band\x18\x07 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\'\n\x0c\x61gainst_span\x18\x08 \x01(\x0b\x32\x11.sonayomi.v1.SpanB\n\n\x08_time_ms\"s\n\x05Rival\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x11\n\tcertainty\x18\x02 \x01(\x01\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12(\n\tobjection\x18\x05 \x01(\x0b\x32\x15.sonayomi.v1.Evidence\"~\n\nHypothesis\x12\x15\n\rphoneme_class\x18\x01 \x01(\t\x12\x0f\n\x07phoneme\x18\x02 \x01(\t\x12\x1f\n\x04span\x18\x03 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.sonayomi.v1.Evidence2N\n\nRecognizer\x12@\n\tRecognize\x12\x1d.sonayomi.v1.RecognizeRequest\x1a\x14.sonayomi.v1.Readingb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!sonayomi_wire/v1/recognizer.proto\x12\x0bsonayomi.v1\x1a\x1csonayomi_wire/v1/audio.proto\"\xed\x01\n\x0c\x41lignRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x1a,\n\x05\x45ntry\x12\x0c\n\x04word\x18\x01 \x01(\t\x12\x15\n\rpronunciation\x18\x02 \x01(\tB\x0c\n\ntranscript\"\\\n\x10RecognizeRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\"Z\n\x07Options\x12\x10\n\x08language\x18\x01 \x01(\t\x12\x13\n\x0bintegration\x18\x02 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x03 \x01(\x08\x12\x17\n\x0fkeep_hypotheses\x18\x04 \x01(\x08\"\xf8\x02\n\x07Reading\x12&\n\x08phonemes\x18\x01 \x03(\x0b\x32\x14.sonayomi.v1.Phoneme\x12\x10\n\x08language\x18\x02 \x01(\t\x12\x13\n\x0bintegration\x18\x03 \x01(\t\x12\x10\n\x08spelling\x18\x04 \x01(\t\x12;\n\x0crule_firings\x18\x05 \x03(\x0b\x32%.sonayomi.v1.Reading.RuleFiringsEntry\x12+\n\nhypotheses\x18\x06 \x03(\x0b\x32\x17.sonayomi.v1.Hypothesis\x12$\n\x05words\x18\x07 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12$\n\x05moras\x18\x08 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12\"\n\x06\x64oubts\x18\t \x03(\x0b\x32\x12.sonayomi.v1.Doubt\x1a\x32\n\x10RuleFiringsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"D\n\x08Interval\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\"\xa0\x01\n\x05\x44oubt\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.sonayomi.v1.Doubt.Kind\x12\'\n\x08interval\x18\x02 \x01(\x0b\x32\x15.sonayomi.v1.Interval\"G\n\x04Kind\x12\x0c\n\x08MISMATCH\x10\x00\x12\x0e\n\nNOT_SPOKEN\x10\x01\x12\x0f\n\x0bNOT_WRITTEN\x10\x02\x12\x10\n\x0cUNKNOWN_WORD\x10\x03\"\x88\x01\n\x07Phoneme\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x11\n\tcertainty\x18\x04 \x01(\x01\x12-\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32\x18.sonayomi.v1.Explanation\"\xc1\x01\n\x0b\x45xplanation\x12\'\n\x08\x65vidence\x18\x01 \x03(\x0b\x32\x15.sonayomi.v1.Evidence\x12\x33\n\x12network_candidates\x18\x02 \x03(\x0b\x32\x17.sonayomi.v1.Activation\x12\x16\n\x0erule_certainty\x18\x03 \x01(\x01\x12\x19\n\x11network_certainty\x18\x04 \x01(\x01\x12!\n\x05rival\x18\x05 \x01(\x0b\x32\x12.sonayomi.v1.Rival\"\xef\x02\n\x08\x45vidence\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x11\n\tknowledge\x18\x02 \x01(\t\x12(\n\x04role\x18\x03 \x01(\x0e\x32\x1a.sonayomi.v1.Evidence.Role\x12-\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x18.sonayomi.v1.Measurement\x12\x12\n\nmembership\x18\x05 \x01(\t\x12\x30\n\x08relation\x18\x06 \x01(\x0e\x32\x1e.sonayomi.v1.Evidence.Relation\x12\x11\n\tcertainty\x18\x07 \x01(\x01\"_\n\x04Role\x12\x0c\n\x08PROPOSAL\x10\x00\x12\x0b\n\x07\x43ONTEXT\x10\x01\x12\x0c\n\x08LANDMARK\x10\x02\x12\t\n\x05START\x10\x03\x12\x07\n\x03\x45ND\x10\x04\x12\x0c\n\x08IDENTITY\x10\x05\x12\x0c\n\x08\x44\x45\x43ISION\x10\x06\"/\n\x08Relation\x12\x08\n\x04NONE\x10\x00\x12\x08\n\x04\x43OMB\x10\x01\x12\x07\n\x03\x41ND\x10\x02\x12\x06\n\x02OR\x10\x03\"\xf2\x01\n\x0bMeasurement\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x1f\n\x04\x62\x61nd\x18\x04 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\x1f\n\x04span\x18\x05 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\x14\n\x07time_ms\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x0c\x61gainst_band\x18\x07 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\'\n\x0c\x61gainst_span\x18\x08 \x01(\x0b\x32\x11.sonayomi.v1.SpanB\n\n\x08_time_ms\"s\n\x05Rival\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x11\n\tcertainty\x18\x02 \x01(\x01\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12(\n\tobjection\x18\x05 \x01(\x0b\x32\x15.sonayomi.v1.Evidence\"~\n\nHypothesis\x12\x15\n\rphoneme_class\x18\x01 \x01(\t\x12\x0f\n\x07phoneme\x18\x02 \x01(\t\x12\x1f\n\x04span\x18\x03 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.sonayomi.v1.Evidence2\x88\x01\n\nRecognizer\x12@\n\tRecognize\x12\x1d.sonayomi.v1.RecognizeRequest\x1a\x14.sonayomi.v1.Reading\x12\x38\n\x05\x41lign\x12\x19.sonayomi.v1.AlignRequest\x1a\x14.sonayomi.v1.Readingb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,30 +34,40 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_READING_RULEFIRINGSENTRY']._loaded_options = None
   _globals['_READING_RULEFIRINGSENTRY']._serialized_options = b'8\001'
-  _globals['_RECOGNIZEREQUEST']._serialized_start=80
-  _globals['_RECOGNIZEREQUEST']._serialized_end=172
-  _globals['_OPTIONS']._serialized_start=174
-  _globals['_OPTIONS']._serialized_end=264
-  _globals['_READING']._serialized_start=267
-  _globals['_READING']._serialized_end=531
-  _globals['_READING_RULEFIRINGSENTRY']._serialized_start=481
-  _globals['_READING_RULEFIRINGSENTRY']._serialized_end=531
-  _globals['_PHONEME']._serialized_start=534
-  _globals['_PHONEME']._serialized_end=670
-  _globals['_EXPLANATION']._serialized_start=673
-  _globals['_EXPLANATION']._serialized_end=866
-  _globals['_EVIDENCE']._serialized_start=869
-  _globals['_EVIDENCE']._serialized_end=1236
-  _globals['_EVIDENCE_ROLE']._serialized_start=1092
-  _globals['_EVIDENCE_ROLE']._serialized_end=1187
-  _globals['_EVIDENCE_RELATION']._serialized_start=1189
-  _globals['_EVIDENCE_RELATION']._serialized_end=1236
-  _globals['_MEASUREMENT']._serialized_start=1239
-  _globals['_MEASUREMENT']._serialized_end=1481
-  _globals['_RIVAL']._serialized_start=1483
-  _globals['_RIVAL']._serialized_end=1598
-  _globals['_HYPOTHESIS']._serialized_start=1600
-  _globals['_HYPOTHESIS']._serialized_end=1726
-  _globals['_RECOGNIZER']._serialized_start=1728
-  _globals['_RECOGNIZER']._serialized_end=1806
+  _globals['_ALIGNREQUEST']._serialized_start=81
+  _globals['_ALIGNREQUEST']._serialized_end=318
+  _globals['_ALIGNREQUEST_ENTRY']._serialized_start=260
+  _globals['_ALIGNREQUEST_ENTRY']._serialized_end=304
+  _globals['_RECOGNIZEREQUEST']._serialized_start=320
+  _globals['_RECOGNIZEREQUEST']._serialized_end=412
+  _globals['_OPTIONS']._serialized_start=414
+  _globals['_OPTIONS']._serialized_end=504
+  _globals['_READING']._serialized_start=507
+  _globals['_READING']._serialized_end=883
+  _globals['_READING_RULEFIRINGSENTRY']._serialized_start=833
+  _globals['_READING_RULEFIRINGSENTRY']._serialized_end=883
+  _globals['_INTERVAL']._serialized_start=885
+  _globals['_INTERVAL']._serialized_end=953
+  _globals['_DOUBT']._serialized_start=956
+  _globals['_DOUBT']._serialized_end=1116
+  _globals['_DOUBT_KIND']._serialized_start=1045
+  _globals['_DOUBT_KIND']._serialized_end=1116
+  _globals['_PHONEME']._serialized_start=1119
+  _globals['_PHONEME']._serialized_end=1255
+  _globals['_EXPLANATION']._serialized_start=1258
+  _globals['_EXPLANATION']._serialized_end=1451
+  _globals['_EVIDENCE']._serialized_start=1454
+  _globals['_EVIDENCE']._serialized_end=1821
+  _globals['_EVIDENCE_ROLE']._serialized_start=1677
+  _globals['_EVIDENCE_ROLE']._serialized_end=1772
+  _globals['_EVIDENCE_RELATION']._serialized_start=1774
+  _globals['_EVIDENCE_RELATION']._serialized_end=1821
+  _globals['_MEASUREMENT']._serialized_start=1824
+  _globals['_MEASUREMENT']._serialized_end=2066
+  _globals['_RIVAL']._serialized_start=2068
+  _globals['_RIVAL']._serialized_end=2183
+  _globals['_HYPOTHESIS']._serialized_start=2185
+  _globals['_HYPOTHESIS']._serialized_end=2311
+  _globals['_RECOGNIZER']._serialized_start=2314
+  _globals['_RECOGNIZER']._serialized_end=2450
 # @@protoc_insertion_point(module_scope)

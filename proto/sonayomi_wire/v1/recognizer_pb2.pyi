@@ -21,6 +21,67 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
+class AlignRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Entry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        WORD_FIELD_NUMBER: _builtins.int
+        PRONUNCIATION_FIELD_NUMBER: _builtins.int
+        word: _builtins.str
+        pronunciation: _builtins.str
+        """Phonemes with spaces between, or kana. Repeat the word for each pronunciation."""
+        def __init__(
+            self,
+            *,
+            word: _builtins.str = ...,
+            pronunciation: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["pronunciation", b"pronunciation", "word", b"word"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    AUDIO_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
+    PHONEMES_FIELD_NUMBER: _builtins.int
+    DICTIONARY_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """Ordinary text, or kana."""
+    phonemes: _builtins.str
+    """Phonemes with spaces between."""
+    @_builtins.property
+    def audio(self) -> _audio_pb2.Audio: ...
+    @_builtins.property
+    def options(self) -> Global___Options: ...
+    @_builtins.property
+    def dictionary(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]:
+        """The caller's own words. They come before the language's dictionary."""
+
+    def __init__(
+        self,
+        *,
+        audio: _audio_pb2.Audio | None = ...,
+        options: Global___Options | None = ...,
+        text: _builtins.str = ...,
+        phonemes: _builtins.str = ...,
+        dictionary: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes"]  # noqa: Y015
+    _WhichOneofArgType_transcript: _TypeAlias = _typing.Literal["transcript", b"transcript"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_transcript) -> _WhichOneofReturnType_transcript | None: ...
+
+Global___AlignRequest: _TypeAlias = AlignRequest  # noqa: Y015
+
+@_typing.final
 class RecognizeRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -108,10 +169,13 @@ class Reading(_message.Message):
     SPELLING_FIELD_NUMBER: _builtins.int
     RULE_FIRINGS_FIELD_NUMBER: _builtins.int
     HYPOTHESES_FIELD_NUMBER: _builtins.int
+    WORDS_FIELD_NUMBER: _builtins.int
+    MORAS_FIELD_NUMBER: _builtins.int
+    DOUBTS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     integration: _builtins.str
     spelling: _builtins.str
-    """The phonemes in the language's own script: kana for Japanese."""
+    """The phonemes in the language's own script: kana for Japanese. Otherwise their symbols, without pauses."""
     @_builtins.property
     def phonemes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Phoneme]:
         """They tile the recording. A long vowel is two phonemes, and a pause is "pau"."""
@@ -124,6 +188,18 @@ class Reading(_message.Message):
     def hypotheses(self) -> _containers.RepeatedCompositeFieldContainer[Global___Hypothesis]:
         """Every segment that the rules weighed, chosen or not."""
 
+    @_builtins.property
+    def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]:
+        """From aligning a text. Pauses, and speech that the text lacks, lie between them."""
+
+    @_builtins.property
+    def moras(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]:
+        """For a language that has them."""
+
+    @_builtins.property
+    def doubts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Doubt]:
+        """Where a transcript and its recording seem to differ."""
+
     def __init__(
         self,
         *,
@@ -133,14 +209,90 @@ class Reading(_message.Message):
         spelling: _builtins.str = ...,
         rule_firings: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         hypotheses: _abc.Iterable[Global___Hypothesis] | None = ...,
+        words: _abc.Iterable[Global___Interval] | None = ...,
+        moras: _abc.Iterable[Global___Interval] | None = ...,
+        doubts: _abc.Iterable[Global___Doubt] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "spelling", b"spelling"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["doubts", b"doubts", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Reading: _TypeAlias = Reading  # noqa: Y015
+
+@_typing.final
+class Interval(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    START_SECONDS_FIELD_NUMBER: _builtins.int
+    END_SECONDS_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    start_seconds: _builtins.float
+    end_seconds: _builtins.float
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        start_seconds: _builtins.float = ...,
+        end_seconds: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_seconds", b"end_seconds", "start_seconds", b"start_seconds", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Interval: _TypeAlias = Interval  # noqa: Y015
+
+@_typing.final
+class Doubt(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    class _Kind:
+        ValueType = _typing.NewType("ValueType", _builtins.int)
+        V: _TypeAlias = ValueType  # noqa: Y015
+
+    class _KindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[Doubt._Kind.ValueType], _builtins.type):
+        DESCRIPTOR: _descriptor.EnumDescriptor
+        MISMATCH: Doubt._Kind.ValueType  # 0
+        """These words do not sound as written."""
+        NOT_SPOKEN: Doubt._Kind.ValueType  # 1
+        """These words were not heard, and are left out. The interval has no length."""
+        NOT_WRITTEN: Doubt._Kind.ValueType  # 2
+        """This speech is not in the transcript. It is labelled with the phonemes that were heard."""
+        UNKNOWN_WORD: Doubt._Kind.ValueType  # 3
+        """This word is in no dictionary, and its pronunciation is a guess."""
+
+    class Kind(_Kind, metaclass=_KindEnumTypeWrapper): ...
+    MISMATCH: Doubt.Kind.ValueType  # 0
+    """These words do not sound as written."""
+    NOT_SPOKEN: Doubt.Kind.ValueType  # 1
+    """These words were not heard, and are left out. The interval has no length."""
+    NOT_WRITTEN: Doubt.Kind.ValueType  # 2
+    """This speech is not in the transcript. It is labelled with the phonemes that were heard."""
+    UNKNOWN_WORD: Doubt.Kind.ValueType  # 3
+    """This word is in no dictionary, and its pronunciation is a guess."""
+
+    KIND_FIELD_NUMBER: _builtins.int
+    INTERVAL_FIELD_NUMBER: _builtins.int
+    kind: Global___Doubt.Kind.ValueType
+    @_builtins.property
+    def interval(self) -> Global___Interval: ...
+    def __init__(
+        self,
+        *,
+        kind: Global___Doubt.Kind.ValueType = ...,
+        interval: Global___Interval | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval", "kind", b"kind"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Doubt: _TypeAlias = Doubt  # noqa: Y015
 
 @_typing.final
 class Phoneme(_message.Message):
@@ -390,7 +542,7 @@ class Rival(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     OBJECTION_FIELD_NUMBER: _builtins.int
     phoneme: _builtins.str
-    """A long vowel is "a:". Empty for the reading that has no phoneme here."""
+    """A long vowel is "a:"."""
     certainty: _builtins.float
     """From 0 to 1, as in Phoneme."""
     rule: _builtins.str

@@ -39,6 +39,11 @@ class RecognizerStub:
                 request_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.RecognizeRequest.SerializeToString,
                 response_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
                 _registered_method=True)
+        self.Align = channel.unary_unary(
+                '/sonayomi.v1.Recognizer/Align',
+                request_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
+                response_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
+                _registered_method=True)
 
 
 class RecognizerServicer:
@@ -51,12 +56,25 @@ class RecognizerServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Align(self, request, context):
+        """As Recognize, with the words given. A flaw in the transcript becomes a doubt in the reading; a transcript of
+        some other recording fails with INVALID_ARGUMENT.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RecognizerServicer_to_server(servicer, server):
     rpc_method_handlers = {
             'Recognize': grpc.unary_unary_rpc_method_handler(
                     servicer.Recognize,
                     request_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.RecognizeRequest.FromString,
+                    response_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.SerializeToString,
+            ),
+            'Align': grpc.unary_unary_rpc_method_handler(
+                    servicer.Align,
+                    request_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.FromString,
                     response_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.SerializeToString,
             ),
     }
@@ -86,6 +104,33 @@ class Recognizer:
             target,
             '/sonayomi.v1.Recognizer/Recognize',
             sonayomi__wire_dot_v1_dot_recognizer__pb2.RecognizeRequest.SerializeToString,
+            sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Align(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/sonayomi.v1.Recognizer/Align',
+            sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
             sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
             options,
             channel_credentials,

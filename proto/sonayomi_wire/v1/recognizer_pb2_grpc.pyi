@@ -33,12 +33,20 @@ class RecognizerStub:
     def __new__(cls, channel: _aio.Channel) -> RecognizerAsyncStub: ...
     Recognize: _grpc.UnaryUnaryMultiCallable[_recognizer_pb2.RecognizeRequest, _recognizer_pb2.Reading]
     """Fails with INVALID_ARGUMENT for unusable audio or options, and UNAVAILABLE without the signal server."""
+    Align: _grpc.UnaryUnaryMultiCallable[_recognizer_pb2.AlignRequest, _recognizer_pb2.Reading]
+    """As Recognize, with the words given. A flaw in the transcript becomes a doubt in the reading; a transcript of
+    some other recording fails with INVALID_ARGUMENT.
+    """
 
 @_typing.type_check_only
 class RecognizerAsyncStub(RecognizerStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     Recognize: _aio.UnaryUnaryMultiCallable[_recognizer_pb2.RecognizeRequest, _recognizer_pb2.Reading]  # type: ignore[assignment]
     """Fails with INVALID_ARGUMENT for unusable audio or options, and UNAVAILABLE without the signal server."""
+    Align: _aio.UnaryUnaryMultiCallable[_recognizer_pb2.AlignRequest, _recognizer_pb2.Reading]  # type: ignore[assignment]
+    """As Recognize, with the words given. A flaw in the transcript becomes a doubt in the reading; a transcript of
+    some other recording fails with INVALID_ARGUMENT.
+    """
 
 class RecognizerServicer(metaclass=_abc_1.ABCMeta):
     @_abc_1.abstractmethod
@@ -48,5 +56,15 @@ class RecognizerServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_recognizer_pb2.Reading, _abc.Awaitable[_recognizer_pb2.Reading]]:
         """Fails with INVALID_ARGUMENT for unusable audio or options, and UNAVAILABLE without the signal server."""
+
+    @_abc_1.abstractmethod
+    def Align(
+        self,
+        request: _recognizer_pb2.AlignRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_recognizer_pb2.Reading, _abc.Awaitable[_recognizer_pb2.Reading]]:
+        """As Recognize, with the words given. A flaw in the transcript becomes a doubt in the reading; a transcript of
+        some other recording fails with INVALID_ARGUMENT.
+        """
 
 def add_RecognizerServicer_to_server(servicer: RecognizerServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

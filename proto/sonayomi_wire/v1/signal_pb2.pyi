@@ -80,43 +80,211 @@ class Open(_message.Message):
 
     AUDIO_FIELD_NUMBER: _builtins.int
     LANGUAGE_FIELD_NUMBER: _builtins.int
+    TRANSCRIPT_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Chooses the model, such as "ja"."""
     @_builtins.property
     def audio(self) -> _audio_pb2.Audio: ...
+    @_builtins.property
+    def transcript(self) -> Global___Transcript:
+        """If set, it is aligned at once, and the stretches are cut between its words."""
+
     def __init__(
         self,
         *,
         audio: _audio_pb2.Audio | None = ...,
         language: _builtins.str = ...,
+        transcript: Global___Transcript | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "transcript", b"transcript"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "language", b"language"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "language", b"language", "transcript", b"transcript"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Open: _TypeAlias = Open  # noqa: Y015
 
 @_typing.final
+class Transcript(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Pronunciation(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        PHONEMES_FIELD_NUMBER: _builtins.int
+        COST_FIELD_NUMBER: _builtins.int
+        cost: _builtins.float
+        """How much less likely it is than the usual one, in natural log units."""
+        @_builtins.property
+        def phonemes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+            """A long vowel is one phoneme, such as "a:"."""
+
+        def __init__(
+            self,
+            *,
+            phonemes: _abc.Iterable[_builtins.str] | None = ...,
+            cost: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "phonemes", b"phonemes"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Word(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        PRONUNCIATIONS_FIELD_NUMBER: _builtins.int
+        PAUSE_BEFORE_FIELD_NUMBER: _builtins.int
+        pause_before: _builtins.bool
+        """The text suggests a pause. One may be found before any word."""
+        @_builtins.property
+        def pronunciations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Pronunciation]:
+            """The usual one first."""
+
+        def __init__(
+            self,
+            *,
+            pronunciations: _abc.Iterable[Global___Transcript.Pronunciation] | None = ...,
+            pause_before: _builtins.bool = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["pause_before", b"pause_before", "pronunciations", b"pronunciations"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class StandIns(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        PHONEMES_FIELD_NUMBER: _builtins.int
+        @_builtins.property
+        def phonemes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+        def __init__(
+            self,
+            *,
+            phonemes: _abc.Iterable[_builtins.str] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["phonemes", b"phonemes"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class StandInsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Transcript.StandIns: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Transcript.StandIns | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    WORDS_FIELD_NUMBER: _builtins.int
+    STAND_INS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Word]: ...
+    @_builtins.property
+    def stand_ins(self) -> _containers.MessageMap[_builtins.str, Global___Transcript.StandIns]:
+        """For a phoneme that the model may lack, others that sound like it, the nearest first."""
+
+    def __init__(
+        self,
+        *,
+        words: _abc.Iterable[Global___Transcript.Word] | None = ...,
+        stand_ins: _abc.Mapping[_builtins.str, Global___Transcript.StandIns] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["stand_ins", b"stand_ins", "words", b"words"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Transcript: _TypeAlias = Transcript  # noqa: Y015
+
+@_typing.final
+class AlignedPhoneme(_message.Message):
+    """A phoneme of the aligned path. A word that was not spoken has none."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PHONEME_FIELD_NUMBER: _builtins.int
+    STRETCH_FIELD_NUMBER: _builtins.int
+    SPAN_FIELD_NUMBER: _builtins.int
+    WORD_FIELD_NUMBER: _builtins.int
+    PROBABILITY_FIELD_NUMBER: _builtins.int
+    MISMATCH_FIELD_NUMBER: _builtins.int
+    phoneme: _builtins.str
+    stretch: _builtins.int
+    """An index into Opened.stretches, and the time within that stretch."""
+    word: _builtins.int
+    """An index into Transcript.words. Unset for a pause, and for speech that the transcript lacks."""
+    probability: _builtins.float
+    """That free recognition would hear it about here, from 0 to 1."""
+    mismatch: _builtins.float
+    """How much better other phonemes fit its frames, summed, in natural log units."""
+    @_builtins.property
+    def span(self) -> _audio_pb2.Span: ...
+    def __init__(
+        self,
+        *,
+        phoneme: _builtins.str = ...,
+        stretch: _builtins.int = ...,
+        span: _audio_pb2.Span | None = ...,
+        word: _builtins.int | None = ...,
+        probability: _builtins.float = ...,
+        mismatch: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "span", b"span", "word", b"word"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "mismatch", b"mismatch", "phoneme", b"phoneme", "probability", b"probability", "span", b"span", "stretch", b"stretch", "word", b"word"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__word: _TypeAlias = _typing.Literal["word"]  # noqa: Y015
+    _WhichOneofArgType__word: _TypeAlias = _typing.Literal["_word", b"_word"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__word) -> _WhichOneofReturnType__word | None: ...
+
+Global___AlignedPhoneme: _TypeAlias = AlignedPhoneme  # noqa: Y015
+
+@_typing.final
 class Opened(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     STRETCHES_FIELD_NUMBER: _builtins.int
+    ALIGNMENT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def stretches(self) -> _containers.RepeatedCompositeFieldContainer[_audio_pb2.Span]:
         """The recording, cut at quiet moments into pieces of at most 20 s. Each is measured against its own speech
         level and noise floor, and times in its queries and answers count from its start.
         """
 
+    @_builtins.property
+    def alignment(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignedPhoneme]:
+        """With a transcript: phonemes that tile every stretch. A stretch may then last up to 35 s."""
+
     def __init__(
         self,
         *,
         stretches: _abc.Iterable[_audio_pb2.Span] | None = ...,
+        alignment: _abc.Iterable[Global___AlignedPhoneme] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["stretches", b"stretches"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "stretches", b"stretches"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -95,8 +95,9 @@
 
 (deffunction begin-stage (?name) (assert (stage ?name)) TRUE)
 
-(deffunction begin-stretch (?end ?explaining)
+(deffunction begin-stretch (?end ?explaining ?aligning)
   (bind ?*explaining* ?explaining)
   (assert (stretch (end ?end)))
   (if ?explaining then (assert (explaining)))
+  (if ?aligning then (assert (aligning)))
   TRUE)

@@ -1,0 +1,59 @@
+"""Words and their pronunciations, whatever they were read from."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from rule_server.language import Language
+from sonayomi_wire.v1.signal_pb2 import Transcript
+
+Phonemes = tuple[str, ...]
+Dictionary = Mapping[str, Sequence[Phonemes]]  # by `dictionary_key`
+
+_APOSTROPHES = str.maketrans("’‘ʼ`´", "'''''")
+
+
+@dataclass(frozen=True)
+class Word:
+    """`pronunciations` gives each one's cost in natural log units, the usual one first. It may be empty."""
+
+    text: str
+    pronunciations: Mapping[Phonemes, float]
+    pause_before: bool = False
+    is_guess: bool = False
+
+
+def normalise(text: str) -> str:
+    """One form for half-width and decomposed kana, full-width letters and curly apostrophes."""
+    composed = unicodedata.normalize(
+        "NFKC", text.translate(_APOSTROPHES).replace("゛", "\u3099").replace("゜", "\u309a")
+    )
+    return "".join(character for character in composed if unicodedata.category(character) != "Cf")
+
+
+def dictionary_key(word: str) -> str:
+    return normalise(word).casefold().strip()
+
+
+def as_units(phonemes: Iterable[str], language: Language) -> list[str]:
+    """As the networks hear them: two equal vowels are one long one."""
+    units: list[str] = []
+    for phoneme in phonemes:
+        if units and units[-1] == phoneme and phoneme in language.long:
+            units[-1] = language.long[phoneme]
+        else:
+            units.append(phoneme)
+    return units
+
+
+def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
+    """Every word must have a pronunciation."""
+    message = Transcript()
+    used: set[str] = set()
+    for word in words:
+        added = message.words.add(pause_before=word.pause_before)
+        for phonemes, cost in word.pronunciations.items():
+            used.update(added.pronunciations.add(phonemes=as_units(phonemes, language), cost=cost).phonemes)
+    for phoneme in used:
+        message.stand_ins[phoneme].phonemes.extend(language.nearest(phoneme, language))
+    return message

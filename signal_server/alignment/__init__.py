@@ -1,0 +1,1 @@
+"""Forced alignment: where the spotting network hears a given transcript."""

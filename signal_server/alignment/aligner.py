@@ -1,0 +1,157 @@
+"""Aligns a transcript that may be imperfect to a recording of any length."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from signal_server.alignment.anchors import Heard, find_cuts
+from signal_server.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, Pronunciation, WordGraph
+from signal_server.arrays import Floats
+from signal_server.features import HOP_SAMPLES
+from signal_server.model import FrameScores, Model
+from signal_server.phone_loop import PAUSE, PAUSE_UNIT, front_state, rear_state
+from signal_server.spotting import Spotter, unit_occupancy
+from signal_server.stretches import stretch_edges
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.signal_pb2 import Transcript
+
+# Scores are natural logs, against the best state of the frame.
+_WORST_FRAME = 9.0
+_OTHER_LENGTH = 1.0
+_PAUSE_COST = 3.0
+_STRAY_COST = 70.0
+_STRAY_FRAME = 3.5
+_SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
+_SHORTEST_PAUSE_FRAMES = 5
+_LENGTH_MARK = ":"
+
+
+class Aligned(NamedTuple):
+    phoneme: str
+    start: int
+    end: int
+    word: int
+    probability: float
+    mismatch: float
+
+
+class Aligner:
+    def __init__(self, model: Model, transcript: Transcript) -> None:
+        self._model, self._transcript = model, transcript
+        self._index = {name: unit for unit, name in enumerate(model.units)}
+        self._short = [self._index.get(name.removesuffix(_LENGTH_MARK), unit) for unit, name in enumerate(model.units)]
+        if not all(
+            word.pronunciations and all(each.phonemes for each in word.pronunciations) for word in transcript.words
+        ):
+            raise InputError("every word of a transcript needs a pronunciation")
+        self._words = [
+            [Pronunciation([self._unit(name) for name in each.phonemes], each.cost) for each in word.pronunciations]
+            for word in transcript.words
+        ]
+
+    def align(self, samples: Floats) -> list[list[Aligned]]:
+        """Return the phonemes of each piece of the recording. They tile its frames."""
+        parts = [self._model.score(self._model.features(samples[a:b])) for a, b in pairwise(stretch_edges(samples))]
+        heard = list(self._heard(parts)) if len(parts) > 1 else []
+        path, log_probability = (
+            np.concatenate([getattr(part, name) for part in parts]) for name in FrameScores._fields
+        )
+        del parts
+        written = [[self._short[unit] for unit in word[0].units] for word in self._words]
+        pieces = []
+        for first, last in pairwise(find_cuts(heard, written, frames=-(-len(samples) // HOP_SAMPLES))):
+            scores = FrameScores(path[first.frame : last.frame], log_probability[first.frame : last.frame])
+            aligned = self._align_piece(scores, range(first.word, last.word))
+            pieces.append(
+                [each._replace(start=each.start + first.frame, end=each.end + first.frame) for each in aligned]
+            )
+        return pieces
+
+    def _unit(self, name: str) -> int:
+        stand_ins = self._transcript.stand_ins[name].phonemes if name in self._transcript.stand_ins else ()
+        for candidate in (name, *stand_ins):
+            if self._index.get(candidate, PAUSE_UNIT) != PAUSE_UNIT:
+                return self._index[candidate]
+        raise InputError(f"the model knows neither the phoneme {name!r} nor any like it")
+
+    def _heard(self, parts: Sequence[FrameScores]) -> Iterator[Heard]:
+        offset, silent_since = 0, 0
+        for part in parts:
+            for unit, start, end in Spotter(self._model, part).best_arcs:
+                if unit != PAUSE_UNIT:
+                    yield Heard(self._short[unit], offset + start, offset + start - silent_since)
+                    silent_since = offset + end
+            offset += len(part.path)
+
+    def _emissions(self, scores: FrameScores) -> Floats:
+        """No frame may cost too much, or one noise would drag the words around it. Length counts for little."""
+        total = scores.path + scores.log_probability
+        emissions = np.maximum(total - total.max(axis=1, keepdims=True), -_WORST_FRAME)
+        for unit, short in enumerate(self._short):
+            if unit != short:
+                states = [front_state(short), rear_state(short), front_state(unit), rear_state(unit)]
+                emissions[:, states] = np.maximum(
+                    emissions[:, states], emissions[:, states].max(axis=1)[:, None] - _OTHER_LENGTH
+                )
+        return np.asarray(emissions)
+
+    def _align_piece(self, scores: FrameScores, numbers: range) -> Iterator[Aligned]:
+        # Far more text than could be said here would only cost memory. What is beyond is left out.
+        lengths = np.array([len(self._words[number][0].units) for number in numbers])
+        numbers = numbers[: 1 + int(np.searchsorted(lengths.cumsum(), len(scores.path) // 2))]
+        words = [self._words[number] for number in numbers]
+        emissions = self._emissions(scores)
+        pause_costs = np.zeros(len(words) + 1)
+        for junction, (previous, number) in enumerate(zip(words[:-1], numbers[1:], strict=True), start=1):
+            if not self._transcript.words[number].pause_before:
+                pause_costs[junction] = _PAUSE_COST - self._model.bigram[previous[0].units[-1], PAUSE_UNIT]
+        leniency = Leniency(
+            _SKIP_COST + _SKIP_COST_A_PHONEME * lengths[: len(words)],
+            _STRAY_COST,
+            emissions[:, 1:].max(axis=1) - _STRAY_FRAME,
+        )
+        placed = _without_slivers(WordGraph(words, pause_costs, leniency).best_path(emissions) or [])
+
+        occupancy = unit_occupancy(self._model, scores)
+        for unit, start, end, word, choice, position in self._shared_evenly(placed):
+            if unit == STRAY_SPEECH:
+                yield from self._recognised(FrameScores(*(part[start:end] for part in scores)), start)
+                continue
+            number = NO_WORD if word == NO_WORD else numbers[word]
+            name = (
+                PAUSE if word == NO_WORD else self._transcript.words[number].pronunciations[choice].phonemes[position]
+            )
+            alike = [other for other, short in enumerate(self._short) if short == self._short[unit]]
+            probability = min(1.0, float(occupancy[start:end, alike].sum(axis=1).max()))
+            mismatch = -float(emissions[start:end, [front_state(unit), rear_state(unit)]].max(axis=1).sum())
+            yield Aligned(name, start, end, number, probability, mismatch)
+
+    def _recognised(self, scores: FrameScores, offset: int) -> Iterator[Aligned]:
+        for unit, start, end in Spotter(self._model, scores).best_arcs:
+            yield Aligned(self._model.units[unit], offset + start, offset + end, NO_WORD, 0.0, 0.0)
+
+    def _shared_evenly(self, placed: Sequence[Placed]) -> Iterator[Placed]:
+        """Nothing divides a run of equal vowels, so each gets its share of the time."""
+        has_length = {short for unit, short in enumerate(self._short) if unit != short}
+        for short, group in groupby(placed, key=lambda each: self._short[max(each.unit, PAUSE_UNIT)]):
+            run = list(group)
+            if short in has_length and len(run) > 1:
+                shares = np.cumsum([0, *(1 if each.unit == short else 2 for each in run)])
+                edges = (run[0].start + (run[-1].end - run[0].start) * shares // shares[-1]).tolist()
+                run = [
+                    each._replace(start=start, end=end) for each, (start, end) in zip(run, pairwise(edges), strict=True)
+                ]
+            yield from run
+
+
+def _without_slivers(placed: Sequence[Placed]) -> list[Placed]:
+    """A very short silence between words is the closure or the onset of the next phoneme."""
+    kept = list(placed[:1])
+    for each in placed[1:]:
+        last = kept[-1]
+        if len(kept) > 1 and last.unit == PAUSE_UNIT and last.end - last.start < _SHORTEST_PAUSE_FRAMES:
+            each = each._replace(start=kept.pop().start)
+        kept.append(each)
+    return kept

@@ -1,0 +1,89 @@
+"""What `recognize` and `align` share: from paths to written results."""
+
+import argparse
+import sys
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+
+from sonayomi.batch import map_in_order
+from sonayomi.client import Client
+from sonayomi.commands.common import UsageError, add_client_options, open_client, report
+from sonayomi.files import Recording, find_recordings, write_atomically
+from sonayomi.formats import FORMATS
+from sonayomi.results import Reading
+from sonayomi_wire.errors import SonayomiError, UnavailableError
+
+
+def add_labelling_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="an audio file, or a folder of them")
+    parser.add_argument("--format", choices=FORMATS, default="text")
+    parser.add_argument("--output-dir", type=Path, metavar="DIR", help="write one file for each recording here")
+    parser.add_argument("--overwrite", action="store_true", help="replace results that exist, instead of keeping them")
+    parser.add_argument("--explain", action="store_true", help="give the rules and measurements behind each phoneme")
+    parser.add_argument("--channel", type=int, metavar="N", help="use only this channel, counted from 1")
+    add_client_options(parser)
+
+
+class Labelling:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self._arguments, self._format = arguments, FORMATS[arguments.format]
+        if arguments.explain and not self._format.holds_explanations:
+            raise UsageError(f"the {arguments.format} format has no room for --explain; use text or json")
+        if arguments.channel is not None and not 1 <= arguments.channel < 1 << 16:
+            raise UsageError("--channel counts from 1")
+        self.recordings, problems = find_recordings(arguments.paths)
+        self.failed = self.kept = 0
+        for problem in problems:
+            self._fail(problem)
+
+    def run(
+        self, read: Callable[[Client, Path], Reading], *, other_inputs: Collection[Path] = ()
+    ) -> Iterator[tuple[Recording, Reading]]:
+        """Write each recording's result, and yield those that succeeded."""
+        if not (pending := self._pending(other_inputs)):
+            return
+        with open_client(self._arguments) as client:
+            progress = "labelling" if self._arguments.output_dir else None
+            for recording, reading in map_in_order(lambda each: read(client, each.path), pending, progress=progress):
+                try:
+                    if isinstance(reading, SonayomiError):
+                        raise reading
+                    self._write(recording, reading)
+                except UnavailableError:
+                    raise
+                except SonayomiError as error:
+                    self._fail(error)
+                else:
+                    yield recording, reading
+
+    def _pending(self, other_inputs: Collection[Path]) -> list[Recording]:
+        if not self._arguments.output_dir:
+            return self.recordings
+        inputs = {path.resolve() for path in (*other_inputs, *(recording.path for recording in self.recordings))}
+        pending = []
+        for recording in self.recordings:
+            if (target := self._target(recording)).resolve() in inputs:
+                self._fail(f"{target}: is an input, and is never replaced; use another --output-dir")
+            elif target.exists() and not self._arguments.overwrite:
+                self.kept += 1
+            else:
+                pending.append(recording)
+        if self.kept:
+            report(f"kept {self.kept} existing result{'s' * (self.kept > 1)}; --overwrite replaces them")
+        return pending
+
+    def _target(self, recording: Recording) -> Path:
+        return Path(self._arguments.output_dir, f"{recording.name}{self._format.extension}")
+
+    def _write(self, recording: Recording, reading: Reading) -> None:
+        text = self._format.render(reading, str(recording.path))
+        if self._arguments.output_dir:
+            write_atomically(self._target(recording), text)
+        elif len(self.recordings) > 1 and not self._format.names_its_audio:
+            sys.stdout.write(f"# {recording.path}\n{text}\n")
+        else:
+            sys.stdout.write(text)
+
+    def _fail(self, problem: object) -> None:
+        report(problem)
+        self.failed += 1
