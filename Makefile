@@ -5,7 +5,7 @@ STUB_DIR ?= proto
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install run test lint proto benchmark accuracy rule-coverage
+.PHONY: install run test lint proto benchmark accuracy labelling rule-coverage
 
 install: $(INSTALLED)
 
@@ -38,6 +38,9 @@ benchmark: install
 
 accuracy: install
 	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs/results.md
+
+labelling: install
+	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs/labelling-results.md
 
 rule-coverage: install
 	$(BIN)/python -m benchmarks.rule_coverage "$(CORPUS)"

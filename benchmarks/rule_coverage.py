@@ -2,42 +2,59 @@
 
 import argparse
 import sys
+from itertools import zip_longest
 from pathlib import Path
 
 from rule_server.knowledge_base import load_knowledge
-from sonayomi import Client, SonayomiError
+from sonayomi import Client, Reading
 from sonayomi.batch import map_in_order
-from sonayomi.manifest import read_manifest
+from sonayomi.manifest import Entry, read_manifest
 
-_SETS = ("ja-words", "ja-sentences", "ja-words-new-voices")
-_FILES_A_TURN = 25
+_SETS = {"ja": ("ja-words", "ja-sentences", "ja-words-new-voices"), "en": ("en-timit", "en-phrases", "en-sentences")}
+
+
+def _silent_rules(client: Client, corpus: Path, code: str, rules: set[str]) -> set[str]:
+    """Each recording is aligned or goes through one mechanism, in turn. The run stops as soon as no rule is left."""
+    knowledge = load_knowledge(code)
+    has_small_networks = bool(knowledge.language.small_networks)
+    ways = [
+        None,
+        *(name for name, each in knowledge.integrations.items() if has_small_networks or each.candidates != "cues"),
+    ]
+    sets = [read_manifest(corpus / name / "manifest.tsv", split=None) for name in _SETS[code]]
+    entries = [entry for row in zip_longest(*sets) for entry in row if entry]
+    jobs = [(entry, ways[index // len(sets) % len(ways)]) for index, entry in enumerate(entries)]
+
+    def read(job: tuple[Entry, str | None]) -> Reading:
+        entry, integration = job
+        if integration:
+            return client.recognize(entry.audio, language=code, integration=integration, explain=True)
+        text, phonemes = (None, entry.phones) if entry.phones else (entry.text, None)
+        return client.align(entry.audio, text, phonemes=phonemes, language=code, explain=True)
+
+    for _, reading in map_in_order(read, jobs, progress=code):
+        if isinstance(reading, Reading):
+            rules = rules - reading.rule_firings.keys()
+        else:
+            print(reading, file=sys.stderr)
+        if not rules:
+            break
+    return rules
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     corpus = parser.parse_args().corpus
-    knowledge = load_knowledge("ja")
-    silent = set(knowledge.rules)
-    sets = [read_manifest(corpus / name / "manifest.tsv", split=None) for name in _SETS]
-    integrations = list(knowledge.integrations)
-    # Each recording goes through one mechanism in turn, and the run stops as soon as no rule is left.
-    jobs = [
-        (entry.audio, integrations[(first // _FILES_A_TURN + index) % len(integrations)])
-        for first in range(0, max(map(len, sets)), _FILES_A_TURN)
-        for entries in sets
-        for index, entry in enumerate(entries[first : first + _FILES_A_TURN])
-    ]
+    seen, silent = set[str](), set[str]()
     with Client() as client:
-        readings = map_in_order(lambda job: client.recognize(job[0], integration=job[1], explain=True), jobs)
-        for count, (_, reading) in enumerate(readings, start=1):
-            if isinstance(reading, SonayomiError):
-                raise reading
-            silent -= reading.rule_firings.keys()
-            if not silent:
-                print(f"all {len(knowledge.rules)} rules fired within {count} recordings")
-                return
-    sys.exit(f"{len(silent)} of {len(knowledge.rules)} rules never fired: {', '.join(sorted(silent))}")
+        for code in _SETS:
+            rules = load_knowledge(code).rules.keys() - seen  # shared rules are checked with the first language
+            silent |= _silent_rules(client, corpus, code, rules)
+            seen |= rules
+    if silent:
+        sys.exit(f"{len(silent)} of {len(seen)} rules never fired: {', '.join(sorted(silent))}")
+    print(f"all {len(seen)} rules fired")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Helpers that more than one folder of tests needs."""
 
-import io
 import os
 import shutil
 import subprocess
@@ -9,9 +8,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-import av
 import pytest
-import soundfile
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -60,22 +57,6 @@ def listed_services(channel):
     request = reflection_pb2.ServerReflectionRequest(list_services="")
     reply = next(reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo(iter([request])))
     return {service.name for service in reply.list_services_response.service}
-
-
-def encode(samples, rate_hz, file_format="WAV", subtype=None):
-    buffer = io.BytesIO()
-    soundfile.write(buffer, samples, rate_hz, subtype, format=file_format)
-    return buffer.getvalue()
-
-
-def encode_with_ffmpeg(samples, rate_hz, container_name, codec):
-    buffer = io.BytesIO()
-    with av.open(buffer, "w", format=container_name) as container:
-        stream = container.add_stream(codec, rate=48000, layout="mono")
-        frame = av.AudioFrame.from_ndarray(samples[None].astype("float32"), format="fltp", layout="mono")
-        frame.sample_rate, frame.pts = rate_hz, 0
-        container.mux([*stream.encode(frame), *stream.encode(None)])
-    return buffer.getvalue()
 
 
 def symbols(reading):

@@ -100,13 +100,15 @@ def test_rule_files_may_come_from_any_editor(tmp_path, encoding):
     assert Engine(load_knowledge("ja", [tmp_path])).knowledge.rules["mine"].docstring == "摩擦音のルール"
 
 
-def test_shipped_rules_are_distinct_and_named_for_their_files():
-    rules = [construct for construct in load_knowledge("ja").constructs if construct.kind == "defrule"]
+@pytest.mark.parametrize("code", ["ja", "en"])
+def test_shipped_rules_are_distinct_and_named_for_their_files(code):
+    rules = [construct for construct in load_knowledge(code).constructs if construct.kind == "defrule"]
     for key in ("name", "docstring"):
         assert Counter(getattr(rule, key) for rule in rules).most_common(1)[0][1] == 1
     assert [rule.name for rule in rules if not rule.name.startswith(rule.path.stem.lstrip("0123456789-"))] == []
 
 
-def test_every_shipped_membership_function_is_used():
+@pytest.mark.parametrize("code", ["ja", "en"])
+def test_every_shipped_membership_function_is_used(code):
     words = {word for path in SHIPPED_KNOWLEDGE.rglob("*.clp") for word in re.findall(r"[\w-]+", path.read_text())}
-    assert load_knowledge("ja").memberships.keys() - words == set()
+    assert load_knowledge(code).memberships.keys() - words == set()

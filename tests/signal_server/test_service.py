@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 import soundfile
 
+from benchmarks.audio_forms import encode
 from sonayomi_wire.v1.audio_pb2 import Audio, Samples
 from sonayomi_wire.v1.signal_pb2 import Queries, ReadRequest
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
-from tests.support import SAMPLE, SAMPLE_PHONEMES, encode, listed_services
+from tests.support import SAMPLE, SAMPLE_PHONEMES, listed_services
 
 SPEECH, RATE_HZ = soundfile.read(SAMPLE)
 CONTAINERS = [

@@ -5,9 +5,10 @@ import pytest
 import soundfile
 import soxr
 
+from benchmarks.audio_forms import encode, encode_with_ffmpeg
 from sonayomi import Client, InputError, UnavailableError
 from sonayomi.local_servers import LocalServers
-from tests.support import SAMPLE, SAMPLE_PHONEMES, assert_tiles, encode, encode_with_ffmpeg, symbols
+from tests.support import SAMPLE, SAMPLE_PHONEMES, assert_tiles, symbols
 
 SPEECH, RATE_HZ = soundfile.read(SAMPLE)
 INTEGRATIONS = ["best-path", "network-only", "simple", "simple-selective", "close", "close-selective", "reject-filter"]

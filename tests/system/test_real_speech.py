@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import pytest
 
-from rule_server.language import load_language
-from sonayomi.evaluation.run import Evaluation
+from benchmarks.labelling import score_timit
+from benchmarks.page import evaluate
 from sonayomi.manifest import read_manifest
 from tests.support import run_command
 
@@ -18,12 +18,7 @@ HIGHEST_ERROR_RATES = {"ja-words": 7, "ja-words-new-voices": 11, "ja-sentences":
 
 @pytest.fixture(scope="module")
 def figures(client, corpus):
-    @cache
-    def evaluate(name, integration=None):
-        evaluation = Evaluation(corpus / name / "manifest.tsv", split="test")
-        return evaluation.run(client, language=load_language("ja"), integration=integration, on_failure=pytest.fail)
-
-    return evaluate
+    return cache(lambda name, integration=None: evaluate(client, corpus / name / "manifest.tsv", integration))
 
 
 @pytest.mark.parametrize(("name", "highest"), HIGHEST_ERROR_RATES.items())
@@ -62,3 +57,21 @@ def test_evaluate_agrees_with_the_corpus_scorer(figures, address, corpus, tmp_pa
         subprocess.check_output([sys.executable, corpus.parent / "tools/score.py", name, "test", tmp_path])
     )
     assert scored == {key: figures(name)[key] for key in ("phones", "error_rate", "correct")}
+
+
+def test_english_alignment_against_peoples_boundaries(client, corpus):
+    default, control = (score_timit(client, corpus, name, aligning=True) for name in ("best-path", "network-only"))
+    assert default["mean_ms"] <= 14
+    assert default["within_20ms"] >= 78
+    assert default["mean_ms"] <= control["mean_ms"] - 1
+
+
+def test_english_recognition(client, corpus):
+    assert score_timit(client, corpus, "best-path", aligning=False)["error_rate"] <= 36
+
+
+def test_japanese_sentences_align_from_their_text(client, corpus):
+    found = evaluate(client, corpus / "ja-sentences/manifest.tsv", aligning=True)
+    assert found["failed_files"] == 0
+    assert found["error_rate"] < 3
+    assert found["boundaries"]["all"]["within_50ms"] > 90

@@ -1,0 +1,150 @@
+"""Measures alignment, English, audio forms and adaptation, and rewrites the tables of the labelling results page."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import psutil
+import soundfile
+
+from benchmarks.audio_forms import FORMS
+from benchmarks.page import Bench, evaluate, rewrite, table
+from signal_server.arrays import SAMPLE_RATE_HZ
+from sonayomi import Client, Reading
+from sonayomi.batch import map_in_order
+from sonayomi.formats import as_lab
+from sonayomi.manifest import Entry, read_manifest
+
+_COMPARED = {"Default": "best-path", "`network-only`": "network-only"}
+_BOUNDARIES = ("mean_ms", "within_10ms", "within_20ms", "within_50ms")
+_BOUNDARY_HEADER = ["Mean error, ms", "Within 10 ms", "Within 20 ms", "Within 50 ms"]
+_ADAPTED_SPEAKERS = {"ja-sentences": "cv015", "ja-words-new-voices": "kanjialive"}
+
+
+def score_timit(
+    client: Client, corpus: Path, integration: str, *, aligning: bool, split: str = "test"
+) -> dict[str, float]:
+    """By the corpus's own scorer, which knows TIMIT's symbols. Any file that fails ends the run."""
+
+    def read(entry: Entry) -> Reading:
+        if aligning:
+            return client.align(entry.audio, entry.text, language="en", integration=integration)
+        return client.recognize(entry.audio, language="en", integration=integration)
+
+    with tempfile.TemporaryDirectory() as folder:
+        for entry, reading in map_in_order(read, read_manifest(corpus / "en-timit/manifest.tsv", split=split)):
+            if not isinstance(reading, Reading):
+                raise reading
+            Path(folder, f"{entry.id}.lab").write_text(as_lab(reading), encoding="utf-8")
+        scorer = [sys.executable, str(corpus.parent / "tools/score.py"), "en-timit", split, folder]
+        return dict(json.loads(subprocess.check_output(scorer)))
+
+
+def english(bench: Bench) -> str:
+    rows = []
+    for label, integration in _COMPARED.items():
+        aligned, recognised = (
+            score_timit(bench.client, bench.corpus, integration, aligning=each) for each in (True, False)
+        )
+        rows.append([label, *(aligned[key] for key in _BOUNDARIES), recognised["error_rate"]])
+    return table(["", *_BOUNDARY_HEADER, "Recognition: phone error rate"], rows)
+
+
+def japanese(bench: Bench) -> str:
+    rows = []
+    for name in ("ja-words", "ja-words-new-voices", "ja-sentences"):
+        for label, integration in _COMPARED.items():
+            found = evaluate(bench.client, bench.manifest(name), integration, aligning=True)
+            boundaries = (found["boundaries"]["all"][key] for key in _BOUNDARIES)
+            rows.append(
+                [f"{name}: {label}", "{failed_files} of {files}".format(**found), found["error_rate"], *boundaries]
+            )
+    return table(["", "Refused", "Phones that differ", *_BOUNDARY_HEADER], rows)
+
+
+def _write_manifest(folder: Path, rows: Iterable[tuple[Entry, Path, str]]) -> Path:
+    lines = (f"{entry.id}\t{audio}\t{split}\t{' '.join(entry.phones)}\n" for entry, audio, split in rows)
+    (folder / "manifest.tsv").write_text("id\taudio\tsplit\tphones\n" + "".join(lines), encoding="utf-8")
+    return folder / "manifest.tsv"
+
+
+def audio_forms(bench: Bench) -> str:
+    entries = read_manifest(bench.manifest("ja-words-new-voices"), split="test")
+    clean = [soundfile.read(entry.audio)[0] for entry in entries]
+    rates = {}
+    with tempfile.TemporaryDirectory() as folder:
+        manifest = _write_manifest(Path(folder), ((entry, Path(entry.id), "test") for entry in entries))
+        for name, encode in FORMS.items():
+            for entry, samples in zip(entries, clean, strict=True):
+                Path(folder, entry.id).write_bytes(encode(samples))
+            rates[name] = evaluate(bench.client, manifest)["error_rate"]
+    return table(
+        ["Form", "Phone error rate", "Points lost"], ([n, r, f"{r - rates['Clean']:+.1f}"] for n, r in rates.items())
+    )
+
+
+def adaptation(bench: Bench) -> str:
+    rows = []
+    for name, speaker in _ADAPTED_SPEAKERS.items():
+        entries = [entry for entry in read_manifest(bench.manifest(name), split="test") if entry.speaker == speaker]
+        with tempfile.TemporaryDirectory() as folder:
+            halves = ((entry, entry.audio, "test" if n % 2 else "train") for n, entry in enumerate(entries))
+            manifest, model = _write_manifest(Path(folder), halves), Path(folder, "model")
+            command = [sys.executable, "-m", "sonayomi", "train", str(manifest), "--from=ja", f"--output-dir={model}"]
+            subprocess.run(command, check=True, capture_output=True)
+            with Client(model=model) as adapted:
+                before, after = evaluate(bench.client, manifest), evaluate(adapted, manifest)
+        seconds = round(sum(soundfile.info(entry.audio).duration for entry in entries[::2]))
+        rows.append([f"{name}: {speaker}", seconds, before["phones"], before["error_rate"], after["error_rate"]])
+    return table(["Speaker", "Seconds to adapt on", "Phones held out", "Error rate before", "After"], rows)
+
+
+def _peak_megabytes(command: list[str]) -> int:
+    """Of the largest process that the command runs."""
+    process, peak_bytes = psutil.Popen(command, stderr=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        try:
+            peak_bytes = max(peak_bytes, *(each.memory_info().rss for each in (process, *process.children())))
+        except psutil.NoSuchProcess:
+            continue
+        time.sleep(0.1)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return round(peak_bytes / 1e6)
+
+
+def long_recordings(bench: Bench) -> str:
+    rows = []
+    entries = read_manifest(bench.manifest("ja-sentences"), split="train")
+    for minutes in (6, 60):
+        parts: list[np.ndarray] = []
+        while sum(map(len, parts)) < minutes * 60 * SAMPLE_RATE_HZ:
+            parts.append(soundfile.read(entries[len(parts)].audio, dtype="int16")[0])
+        with tempfile.TemporaryDirectory() as folder:
+            soundfile.write(Path(folder, "long.flac"), np.concatenate(parts), SAMPLE_RATE_HZ)
+            Path(folder, "long.txt").write_text(
+                "\n".join(entry.text for entry in entries[: len(parts)]), encoding="utf-8"
+            )
+            started = time.perf_counter()
+            megabytes = _peak_megabytes(
+                [sys.executable, "-m", "sonayomi", "align", folder, "--format=json", f"--output-dir={folder}"]
+            )
+            seconds = round(time.perf_counter() - started)
+            words = json.loads(Path(folder, "long.json").read_bytes())["words"]
+        joins = np.cumsum([len(part) for part in parts]) / SAMPLE_RATE_HZ
+        across = sum(
+            np.searchsorted(joins, w["start"] + 0.05) != np.searchsorted(joins, w["end"] - 0.05)
+            for w in words
+            if w["end"] - w["start"] > 0.1
+        )
+        rows.append([minutes, len(words), across, seconds, megabytes])
+    return table(["Minutes", "Words", "Words across a join", "Seconds", "Largest process, MB"], rows)
+
+
+if __name__ == "__main__":
+    rewrite((english, japanese, audio_forms, adaptation, long_recordings), __doc__)

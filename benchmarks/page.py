@@ -1,0 +1,61 @@
+"""Rewrites the tables of a docs page. Each stands under a marker with the name of the function that makes it."""
+
+import argparse
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from rule_server.language import load_language
+from sonayomi import Client, SonayomiError
+from sonayomi.evaluation.run import Evaluation
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
+    return "".join("| " + " | ".join("" if cell is None else str(cell) for cell in line) + " |\n" for line in lines)
+
+
+def evaluate(
+    client: Client, manifest: Path, integration: str | None = None, *, aligning: bool = False
+) -> dict[str, Any]:
+    """Japanese, on the test split. A refused transcript counts as a failed file; any other failure ends the run."""
+
+    def on_failure(error: SonayomiError) -> None:
+        if "does not match" not in str(error):
+            raise error
+
+    return Evaluation(manifest, split="test").run(
+        client, language=load_language("ja"), integration=integration, on_failure=on_failure, aligning=aligning
+    )
+
+
+class Bench:
+    """The corpus and a recogniser. Calling it evaluates a set with a mechanism, once."""
+
+    def __init__(self, corpus: Path, client: Client) -> None:
+        self.corpus, self.client = corpus, client
+        self._figures = cache(lambda name, integration: evaluate(client, self.manifest(name), integration))
+
+    def __call__(self, name: str, integration: str) -> dict[str, Any]:
+        return self._figures(name, integration)
+
+    def manifest(self, name: str) -> Path:
+        return self.corpus / name / "manifest.tsv"
+
+
+def rewrite(tables: Sequence[Callable[[Bench], str]], description: str | None) -> None:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("page", type=Path)
+    parser.add_argument("names", nargs="*", help="only these tables")
+    arguments = parser.parse_args()
+    with Client() as client:
+        bench = Bench(arguments.corpus.resolve(), client)
+        for make_table in tables:
+            if make_table.__name__ in (arguments.names or [make_table.__name__]):
+                text, marker = make_table(bench), f"<!-- {make_table.__name__} -->\n"
+                print(text, flush=True)
+                before, after = arguments.page.read_text(encoding="utf-8").split(marker)
+                arguments.page.write_text(before + marker + text + re.sub(r"\A(\|.*\n)*", "", after), encoding="utf-8")
