@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 
-from rule_server.doubts import check_match, stray_doubts, word_doubts
+from rule_server.doubts import check_match, damage_doubts, stray_doubts, word_doubts
 from rule_server.engine import Engine
 from rule_server.interface import SignalStream
 from rule_server.reading import ReadingBuilder
@@ -45,7 +45,8 @@ def align(request: AlignRequest, engine: Engine, stream: SignalStream, reader: T
     readable = [number for number, word in enumerate(words) if word.pronunciations]
     sent = [words[number] for number in readable]
     opened = stream.open(request.audio, language.code, transcript_message(sent, language))
-    check_match(sent, opened.alignment)
+    if not opened.damaged:  # there, the words that are missing say nothing about the transcript
+        check_match(sent, opened.alignment)
 
     owners: list[int | None] = []  # the word of each phoneme in the reading
     by_word: dict[int, list[AlignedPhoneme]] = defaultdict(list)
@@ -64,6 +65,10 @@ def align(request: AlignRequest, engine: Engine, stream: SignalStream, reader: T
             opening = Interval(text=words[owner].text, start_seconds=phoneme.start_seconds)
             intervals.setdefault(owner, opening).end_seconds = phoneme.end_seconds
     reading.words.extend(interval for interval in intervals.values() if interval.text)
-    doubts = [*word_doubts(words, by_word, intervals), *stray_doubts(reading.phonemes, owners, language)]
+    doubts = [
+        *word_doubts(words, by_word, intervals),
+        *stray_doubts(reading.phonemes, owners, language),
+        *damage_doubts(opened),
+    ]
     reading.doubts.extend(sorted(doubts, key=lambda doubt: doubt.interval.start_seconds))
     return reading

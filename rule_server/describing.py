@@ -65,6 +65,6 @@ def describe(
         case ["spectral-distance", low_hz, high_hz, start, stop, other_start, other_stop]:
             in_band("difference in spectral shape", "dB", low_hz, high_hz)
             when(measurement.against_span, other_start, other_stop)
-        case ["stated", quantity, unit, _, start, stop]:
+        case ["stated", quantity, unit, _, start, stop, *_]:
             measurement.quantity, measurement.unit = quantity, unit
     when(measurement.span, start, stop)

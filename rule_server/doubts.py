@@ -8,10 +8,11 @@ from rule_server.language import PAUSE, Language
 from rule_server.transcripts.words import Word
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.recognizer_pb2 import Doubt, Interval, Phoneme
-from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme
+from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Opened
 
 # A short transcript agrees with the wrong recording by chance, or fails on one odd sound, far more easily.
-_LEAST_AGREEMENT, _LEAST_AGREEMENT_WHEN_SHORT, _SHORT_PHONEMES = 0.43, 0.3, 12
+_LEAST_AGREEMENT, _LEAST_AGREEMENT_WHEN_SHORT, _SHORT_PHONEMES = 0.6, 0.4, 12
+_HEARD_PROBABILITY = 0.003  # bad audio leaves the right phoneme uncertain, but a wrong transcript leaves it impossible
 _DOUBTFUL_MISMATCH = 60.0  # in one phoneme that was stretched over other sounds
 _DOUBTFUL_PROBABILITY = 3e-7  # of a word's two least likely phonemes together
 
@@ -22,8 +23,9 @@ def agreement(words: Sequence[Word], alignment: Sequence[AlignedPhoneme]) -> flo
     spoken = {each.word for each in placed}
     left_out = sum(len(next(iter(word.pronunciations))) for number, word in enumerate(words) if number not in spoken)
     stray = sum(each.phoneme != PAUSE for each in alignment) - len(placed)
+    heard = sum(each.probability > _HEARD_PROBABILITY for each in placed)
     # Words that are missing on one side only weigh less: the rest of such a transcript is still right.
-    return sum(each.probability for each in placed) / (len(placed) + min(left_out, stray) + 0.3 * abs(left_out - stray))
+    return heard / (len(placed) + min(left_out, stray) + 0.3 * abs(left_out - stray))
 
 
 def check_match(words: Sequence[Word], alignment: Sequence[AlignedPhoneme]) -> None:
@@ -59,6 +61,14 @@ def word_doubts(
             text = " ".join(words[n].text or " ".join(next(iter(words[n].pronunciations))) for n in numbers)
             yield Doubt(
                 kind=kind, interval=Interval(text=text, start_seconds=start_seconds, end_seconds=reached_seconds)
+            )
+
+
+def damage_doubts(opened: Opened) -> Iterator[Doubt]:
+    for kind, spans in ((Doubt.DAMAGED_AUDIO, opened.damaged), (Doubt.RESTORED_AUDIO, opened.restored)):
+        for span in spans:
+            yield Doubt(
+                kind=kind, interval=Interval(start_seconds=span.start_ms / 1000, end_seconds=span.end_ms / 1000)
             )
 
 

@@ -27,6 +27,7 @@ class Language:
     devoiced: Mapping[str, str] = field(default_factory=dict)
     palatalised: Mapping[str, str] = field(default_factory=dict)
     aliases: Mapping[str, str] = field(default_factory=dict)
+    stand_ins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     long_pairs: Sequence[Sequence[str]] = ()
     small_networks: Mapping[str, Any] = field(default_factory=dict)
     spelling: Mapping[str, Any] = field(default_factory=dict)

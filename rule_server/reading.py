@@ -1,5 +1,6 @@
 """Builds the reading of one recording, a stretch at a time."""
 
+from rule_server.doubts import damage_doubts
 from rule_server.engine import Engine
 from rule_server.integrations import DEFAULT_INTEGRATION
 from rule_server.interface import SignalStream
@@ -78,6 +79,9 @@ class ReadingBuilder:
 
 def recognize(request: RecognizeRequest, engine: Engine, stream: SignalStream) -> Reading:
     builder = ReadingBuilder(engine, stream, request.options)
-    for stretch, span in enumerate(stream.open(request.audio, engine.knowledge.language.code).stretches):
+    opened = stream.open(request.audio, engine.knowledge.language.code)
+    for stretch, span in enumerate(opened.stretches):
         builder.add(stretch, span)
-    return builder.finish()
+    reading = builder.finish()
+    reading.doubts.extend(damage_doubts(opened))
+    return reading

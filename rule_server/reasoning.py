@@ -50,7 +50,7 @@ def _answer(
     for request_id, words in requests:
         try:
             if words[0] == "stated":
-                measured += (request_id, float(words[3]), None, None)
+                measured += (request_id, float(words[3]), words[6] if len(words) > 6 else None, None)
             elif words[0] == "aligned-path":
                 _receive(engine, request_id, words, Answer(lattice=path))
             else:

@@ -12,7 +12,15 @@ from sonayomi_wire.text_files import read_text
 _TOKEN = re.compile(r';[^\n]*|"(?:[^"\\]|\\.)*"|[()"]|[^\s()";]+', re.DOTALL)
 _VERSION = re.compile(r"^;+\s*format_version\s*=\s*(\S+)", re.MULTILINE)
 # Where each function of engine/4-asking.clp takes the name of a membership function.
-_MEMBERSHIP_ARGUMENT = {"weigh": 2, "demand": 2, "suffice": 2, "place": 2, "place-assuming": 2, "membership": 1}
+_MEMBERSHIP_ARGUMENT = {
+    "weigh": 2,
+    "demand": 2,
+    "suffice": 2,
+    "place": 2,
+    "place-far": 2,
+    "place-assuming": 2,
+    "membership": 1,
+}
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def read_table(path: Path) -> Table:
         raise InputError(f"{path}:{line[1] if line else len(text.splitlines())}: {error}") from error
     table = Table(path, text, entries)
     if (version := entries.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise table.error("format_version", f"this release reads version {FORMAT_VERSION}, not {version}")
+        raise table.error("format_version", f"this release reads version {FORMAT_VERSION}, not {version!r}")
     return table
 
 

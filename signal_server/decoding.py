@@ -1,17 +1,25 @@
 """From a request's audio to one channel of samples at the analysis rate."""
 
+from typing import NamedTuple
+
 import numpy as np
 import soxr
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.audio_files import read_file
+from signal_server.damage import Damage, mend
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Audio, Samples
 
 _RATES_HZ = range(4_000, 384_001)
 
 
-def decode(audio: Audio) -> Floats:
+class Decoded(NamedTuple):
+    samples: Floats
+    damage: list[Damage]
+
+
+def decode(audio: Audio) -> Decoded:
     if audio.WhichOneof("form") == "samples":
         channels, rate_hz = _unpack(audio.samples), audio.samples.rate_hz
     else:
@@ -28,7 +36,7 @@ def _unpack(samples: Samples) -> Floats:
     return np.frombuffer(samples.float32, dtype="<f4").reshape(-1, channels)
 
 
-def _prepare(channels: Floats, rate_hz: int) -> Floats:
+def _prepare(channels: Floats, rate_hz: int) -> Decoded:
     if rate_hz not in _RATES_HZ:
         raise InputError(f"a sample rate of {rate_hz} Hz is outside {_RATES_HZ[0]} to {_RATES_HZ[-1]} Hz")
     if len(channels) * 100 < rate_hz:
@@ -37,8 +45,9 @@ def _prepare(channels: Floats, rate_hz: int) -> Floats:
         raise InputError("the audio has samples that are not finite numbers")
     peak = max(float(channels.max()), -float(channels.min()))
     samples = np.require(_mix(channels / peak if peak > 1 else channels), requirements=["W", "C"])
+    damage = mend(samples, rate_hz)
     samples -= samples.mean()
-    return samples if rate_hz == SAMPLE_RATE_HZ else np.asarray(soxr.resample(samples, rate_hz, SAMPLE_RATE_HZ))
+    return Decoded(samples if rate_hz == SAMPLE_RATE_HZ else soxr.resample(samples, rate_hz, SAMPLE_RATE_HZ), damage)
 
 
 def _mix(channels: Floats) -> Floats:

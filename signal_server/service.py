@@ -53,10 +53,11 @@ class _Recording:
         if request.language not in models:
             raise InputError(f"no model for the language {request.language!r}; there is {', '.join(sorted(models))}")
         self._model = models[request.language]
-        self._samples = decode(request.audio)
+        self._samples, self._damage = decode(request.audio)
         self._pieces: list[list[Aligned]] = []
         if request.HasField("transcript"):
-            self._pieces = Aligner(self._model, request.transcript).align(self._samples)
+            gaps_seconds = [(start, end) for start, end, is_restored in self._damage if not is_restored]
+            self._pieces = Aligner(self._model, request.transcript).align(self._samples, gaps_seconds)
             edges = [*(piece[0].start * HOP_SAMPLES for piece in self._pieces), len(self._samples)]
         else:
             edges = stretch_edges(self._samples)
@@ -67,6 +68,9 @@ class _Recording:
         response = ReadResponse()
         for first, end in self._stretches:
             response.opened.stretches.add(start_ms=first * 1000 / SAMPLE_RATE_HZ, end_ms=end * 1000 / SAMPLE_RATE_HZ)
+        for start_seconds, end_seconds, is_restored in self._damage:
+            spans = response.opened.restored if is_restored else response.opened.damaged
+            spans.add(start_ms=1000 * start_seconds, end_ms=1000 * end_seconds)
         for stretch, piece in enumerate(self._pieces):
             for aligned in piece:
                 start_ms, end_ms = ((frame - piece[0].start) * FRAME_MS for frame in (aligned.start, aligned.end))

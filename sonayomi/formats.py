@@ -24,6 +24,8 @@ _DOUBTS: dict[DoubtKind, str] = {
     "not-spoken": 'doubtful: "{}" was not heard, and is left out',
     "not-written": 'doubtful: speech that is not in the transcript, heard as "{}"',
     "unknown-word": 'doubtful: "{}" is an unknown word; --dictionary can give its pronunciation',
+    "damaged-audio": "doubtful: the audio is damaged here (full-scale digital noise), and is read as a pause",
+    "restored-audio": "the file is damaged here (its bytes are out of step); the samples were restored for reading",
 }
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,6 +40,9 @@ def read_rows(path: Path, required: Sequence[str]) -> Iterator[tuple[int, dict[s
         raise InputError(f"{path}: no header line with the columns {', '.join(required)}")
     for number, line in lines:
         cells = _split_line(line, delimiter)
+        while len(cells) < len(header) and line.count('"') % 2 and (more := next(lines, None)):
+            line = f"{line} {more[1]}"  # a spreadsheet quotes a cell that has a line break in it
+            cells = _split_line(line, delimiter)
         if not any(cells):
             continue
         if any(cells[len(header) :]):
@@ -49,6 +53,10 @@ def read_rows(path: Path, required: Sequence[str]) -> Iterator[tuple[int, dict[s
         yield number, row
 
 
+def _split_key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
 def read_manifest(path: Path, *, split: str | None) -> list[Entry]:
     """Return the entries of one split. A manifest without a `split` column is all one split."""
     entries, splits, lines_by_id = [], set(), dict[str, int]()
@@ -56,7 +64,7 @@ def read_manifest(path: Path, *, split: str | None) -> list[Entry]:
         if (first := lines_by_id.setdefault(row["id"], number)) != number:
             raise InputError(f"{path}:{number}: the id {row['id']!r} is already on line {first}")
         splits.add(row.get("split", ""))
-        if split is None or row.get("split", split).lower() == split.lower():
+        if split is None or _split_key(row.get("split", split)) == _split_key(split):
             audio = path.parent / row["audio"].replace("\\", "/")
             phones = tuple(row.get("phones", "").split())
             entries.append(Entry(row["id"], audio, row.get("speaker", ""), phones, row.get("text", "")))

@@ -6,7 +6,9 @@ from typing import Literal, TypeAlias
 Seconds: TypeAlias = float
 Hertz: TypeAlias = float
 Role: TypeAlias = Literal["proposal", "context", "landmark", "start", "end", "identity", "decision"]
-DoubtKind: TypeAlias = Literal["mismatch", "not-spoken", "not-written", "unknown-word"]
+DoubtKind: TypeAlias = Literal[
+    "mismatch", "not-spoken", "not-written", "unknown-word", "damaged-audio", "restored-audio"
+]
 Relation: TypeAlias = Literal["none", "comb", "and", "or"]
 
 
@@ -101,7 +103,7 @@ class Interval:
 
 @dataclass(frozen=True, kw_only=True)
 class Doubt:
-    """Where a transcript and its recording seem to differ."""
+    """Where the audio is damaged, or a transcript and its recording seem to differ."""
 
     kind: DoubtKind
     text: str

@@ -56,7 +56,8 @@ def read_dictionary(path: Path) -> list[tuple[str, str]]:
             continue
         cells = [cell.strip().strip('"') for cell in re.split("\t" if "\t" in line else "[,;]", line) if cell.strip()]
         word, *rest = cells if len(cells) > 1 else cells[0].split(maxsplit=1) or [""]
-        if not rest:
+        # Other aligners put probabilities before the pronunciation.
+        if not (rest := [cell for cell in rest if not cell.replace(".", "").isdecimal()]):
             raise InputError(f"{path}:{number}: {word!r} has no pronunciation")
-        entries.append((_VARIANT_NUMBER.sub("", word), rest[-1]))  # other aligners put probabilities between
+        entries.append((_VARIANT_NUMBER.sub("", word), rest[0]))
     return entries

@@ -26,12 +26,12 @@ def read_text(path: Path) -> str:
     text = _decode(content)
     if text is None or "\0" in text:
         raise InputError(f"{path}: not text in UTF-8, UTF-16, Shift_JIS or EUC-JP; save it as UTF-8")
-    return unicodedata.normalize("NFC", re.sub("\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
+    return unicodedata.normalize("NFC", re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")))
 
 
 def _decode(content: bytes) -> str | None:
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content:
+    if not encodings and content.count(0) > 1:  # UTF-16 without its mark
         encodings = ["utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"]
     for encoding in encodings or ["utf-8", *_JAPANESE_ENCODINGS]:
         try:

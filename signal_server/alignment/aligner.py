@@ -9,7 +9,7 @@ import numpy as np
 from signal_server.alignment.anchors import Heard, find_cuts
 from signal_server.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, Pronunciation, WordGraph
 from signal_server.arrays import Floats
-from signal_server.features import HOP_SAMPLES
+from signal_server.features import FRAME_MS, HOP_SAMPLES
 from signal_server.model import FrameScores, Model
 from signal_server.phone_loop import PAUSE, PAUSE_UNIT, front_state, rear_state
 from signal_server.spotting import Spotter, unit_occupancy
@@ -24,6 +24,7 @@ _PAUSE_COST = 3.0
 _STRAY_COST = 70.0
 _STRAY_FRAME = 3.5
 _SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
+_SKIP_SCALE_AFTER_GAP, _FRAMES_AFTER_GAP = 0.02, 40
 _SHORTEST_PAUSE_FRAMES = 5
 _LENGTH_MARK = ":"
 
@@ -51,8 +52,11 @@ class Aligner:
             for word in transcript.words
         ]
 
-    def align(self, samples: Floats) -> list[list[Aligned]]:
-        """Return the phonemes of each piece of the recording. They tile its frames."""
+    def align(self, samples: Floats, gaps_seconds: Sequence[tuple[float, float]] = ()) -> list[list[Aligned]]:
+        """Return the phonemes of each piece of the recording. They tile its frames.
+
+        Words are readily left out across a gap in the audio, instead of being squeezed in beside it.
+        """
         parts = [self._model.score(self._model.features(samples[a:b])) for a, b in pairwise(stretch_edges(samples))]
         heard = list(self._heard(parts)) if len(parts) > 1 else []
         path, log_probability = (
@@ -60,10 +64,14 @@ class Aligner:
         )
         del parts
         written = [[self._short[unit] for unit in word[0].units] for word in self._words]
+        skip_scales = np.ones(len(path) + 1)
+        for _, end_seconds in gaps_seconds:
+            end = min(len(path), round(end_seconds * 1000 / FRAME_MS))
+            skip_scales[end : end + _FRAMES_AFTER_GAP] = _SKIP_SCALE_AFTER_GAP
         pieces = []
         for first, last in pairwise(find_cuts(heard, written, frames=-(-len(samples) // HOP_SAMPLES))):
             scores = FrameScores(path[first.frame : last.frame], log_probability[first.frame : last.frame])
-            aligned = self._align_piece(scores, range(first.word, last.word))
+            aligned = self._align_piece(scores, range(first.word, last.word), skip_scales[first.frame :])
             pieces.append(
                 [each._replace(start=each.start + first.frame, end=each.end + first.frame) for each in aligned]
             )
@@ -97,7 +105,7 @@ class Aligner:
                 )
         return np.asarray(emissions)
 
-    def _align_piece(self, scores: FrameScores, numbers: range) -> Iterator[Aligned]:
+    def _align_piece(self, scores: FrameScores, numbers: range, skip_scales: Floats) -> Iterator[Aligned]:
         # Far more text than could be said here would only cost memory. What is beyond is left out.
         lengths = np.array([len(self._words[number][0].units) for number in numbers])
         numbers = numbers[: 1 + int(np.searchsorted(lengths.cumsum(), len(scores.path) // 2))]
@@ -109,6 +117,7 @@ class Aligner:
                 pause_costs[junction] = _PAUSE_COST - self._model.bigram[previous[0].units[-1], PAUSE_UNIT]
         leniency = Leniency(
             _SKIP_COST + _SKIP_COST_A_PHONEME * lengths[: len(words)],
+            skip_scales,
             _STRAY_COST,
             emissions[:, 1:].max(axis=1) - _STRAY_FRAME,
         )

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,15 +22,18 @@ from signal_server.training.trainer import TrainingOptions, train_network
 from sonayomi_wire.errors import InputError
 
 _FIRST_PASS_SHARE = 0.08
+_ROUNDS_IN_A_NEW_LANGUAGE = (
+    3  # of labelling and a first pass: the stand-ins' labels are poor, and each round mends them
+)
 _FIRST_LABELS_SECONDS = 90 * 60  # of untimed speech: as much as a first pass has use for
 
 
 @dataclass(frozen=True)
 class Origin:
-    """A model to start from, and for each new unit the units of that model that sound like it, the nearest first."""
+    """A model to start from, and for each new unit the units of that model that stand in for its two halves."""
 
     model: Model
-    stand_ins: Mapping[str, Sequence[str]]
+    stand_ins: Mapping[str, tuple[str, str]]
 
 
 def _bigram(examples: Sequence[Example], units: list[str]) -> Floats:
@@ -38,19 +42,16 @@ def _bigram(examples: Sequence[Example], units: list[str]) -> Floats:
 
 
 def _inherit(origin: Origin, language: str, units: list[str]) -> Model:
-    """A copy of the origin in which each unit has the outputs of its nearest stand-in."""
+    """A copy of the origin in which each unit has the outputs of its stand-ins."""
     source = origin.model
-    sources = [
-        next(source.units.index(name) for name in (*origin.stand_ins.get(unit, ()), PAUSE) if name in source.units)
-        for unit in units
-    ]
-    states = [0, *(state for unit in sources[1:] for state in (front_state(unit), rear_state(unit)))]
+    fronts, rears = ([0, *(source.units.index(origin.stand_ins[unit][half]) for unit in units[1:])] for half in (0, 1))
+    states = [0, *chain.from_iterable(zip(map(front_state, fronts[1:]), map(rear_state, rears[1:]), strict=True))]
     weights = source.network.state_dict()
     for name in ("output.weight", "output.bias"):
         weights[name] = weights[name].unflatten(0, (2 * FRAMES_PER_STEP, -1))[:, states].flatten(0, 1)
     network = SpottingNetwork(states=len(states), width=source.network.width, dilations=source.network.dilations)
     network.load_state_dict(weights)
-    return Model(language, units, network.eval(), source.mel_filters, source.bigram[np.ix_(sources, sources)])
+    return Model(language, units, network.eval(), source.mel_filters, source.bigram[np.ix_(rears, fronts)])
 
 
 def _first_labels(examples: Sequence[Example], model: Model, seed: int) -> list[Example]:
@@ -93,10 +94,13 @@ def train_spotting_model(
         )
         return replace(model, bigram=bigram)
 
-    first_steps = max(1, round(options.steps * _FIRST_PASS_SHARE))
-    aligner = run_pass("first-pass", _first_labels(examples, model, options.seed), first_steps)
+    rounds = 1 if kept or all(example.labels for example in examples) else _ROUNDS_IN_A_NEW_LANGUAGE
+    first_steps, aligner = max(1, round(options.steps * _FIRST_PASS_SHARE / rounds**0.5)), model
+    for number in range(rounds):
+        name = f"first-pass-{number + 1}" if number else "first-pass"
+        aligner = run_pass(name, _first_labels(examples, aligner, options.seed + number), first_steps)
     relabelled = [relabel(example, aligner) for example in tqdm(examples, "relabelling", unit="file")]
     if too_short := sum(not example.labels for example in relabelled):
         tqdm.write(f"{too_short} recordings are too short for their transcripts, and are left out", file=sys.stderr)
     relabelled = [example for example in relabelled if example.labels]
-    return run_pass("main-pass", relabelled, max(1, options.steps - first_steps)), relabelled
+    return run_pass("main-pass", relabelled, max(1, options.steps - rounds * first_steps)), relabelled

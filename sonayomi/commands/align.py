@@ -8,7 +8,6 @@ from rule_server.transcripts.reader import TranscriptReader
 from sonayomi.client import Client
 from sonayomi.commands.common import UsageError, as_usage_error, language_of, report, rule_folders
 from sonayomi.commands.labelling import Labelling, add_labelling_arguments
-from sonayomi.formats import doubt_text
 from sonayomi.results import Reading
 from sonayomi.transcripts import Transcript, find_transcript, read_dictionary, read_transcript
 from sonayomi_wire.errors import InputError
@@ -60,8 +59,6 @@ def run(arguments: argparse.Namespace) -> int:
         align, other_inputs=[*filter(None, (*files.values(), arguments.dictionary))]
     ):
         done.append((reading.certainty, len(reading.doubts), recording.path))
-        for doubt in reading.doubts:
-            report(f"{recording.path}: {doubt_text(doubt)}")
     if len(labelling.recordings) > 1 or any(path.is_dir() for path in arguments.paths):
         report(
             f"{len(done)} aligned, {labelling.kept} kept, {labelling.failed} failed"

@@ -9,7 +9,7 @@ from sonayomi.batch import map_in_order
 from sonayomi.client import Client
 from sonayomi.commands.common import UsageError, add_client_options, open_client, report
 from sonayomi.files import Recording, find_recordings, write_atomically
-from sonayomi.formats import FORMATS
+from sonayomi.formats import FORMATS, doubt_text
 from sonayomi.results import Reading
 from sonayomi_wire.errors import SonayomiError, UnavailableError
 
@@ -54,6 +54,8 @@ class Labelling:
                 except SonayomiError as error:
                     self._fail(error)
                 else:
+                    for doubt in reading.doubts:
+                        report(f"{recording.path}: {doubt_text(doubt)}")
                     yield recording, reading
 
     def _pending(self, other_inputs: Collection[Path]) -> list[Recording]:

@@ -50,7 +50,7 @@ def load_examples(
                     [tuple(transcript_words.as_units(phonemes, language)) for phonemes in word.pronunciations]
                     for word in ([] if labels else _words(entry, reader, dictionary))
                 ]
-                pcm = to_pcm(decode(Audio(file_content=entry.audio.read_bytes())))
+                pcm = to_pcm(decode(Audio(file_content=entry.audio.read_bytes())).samples)
             except (OSError, InputError) as error:
                 raise InputError(
                     f"{manifest}: {entry.id} ({entry.audio.name}): {getattr(error, 'strerror', error)}"

@@ -34,8 +34,12 @@ def find_origin(
     shipped = SHIPPED_MODELS / language.code
     model = load_model(folder or (shipped if shipped.is_dir() else SHIPPED_MODELS / DEFAULT_LANGUAGE))
     source = load_language(model.language, rules)
-    itself = source.code == language.code
-    stand_ins = {name: [name] * itself + language.nearest(name, source) for name in language.class_of if name != PAUSE}
+    stand_ins = {}
+    for name in language.class_of.keys() - {PAUSE}:
+        alike = [name] * (source.code == language.code) + language.nearest(name, source)
+        nearest = next(unit for unit in alike if unit in model.units)
+        listed = language.stand_ins.get(source.code, {}).get(name, "").split()
+        stand_ins[name] = (listed[0], listed[-1]) if listed and set(listed) <= set(model.units) else (nearest, nearest)
     return Origin(model, stand_ins)
 
 

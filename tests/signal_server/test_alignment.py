@@ -34,7 +34,7 @@ def best_by_brute_force(scores, may_skip):
 @pytest.mark.parametrize("seed", range(15))
 def test_the_word_graph_finds_the_best_path(seed, may_skip):
     scores = np.random.default_rng(seed).normal(0, 2, (FRAMES, 5))
-    leniency = Leniency(np.full(2, SKIP_COST), 1e6, np.zeros(FRAMES)) if may_skip else None
+    leniency = Leniency(np.full(2, SKIP_COST), np.ones(FRAMES + 1), 1e6, np.zeros(FRAMES)) if may_skip else None
     placed = WordGraph(WORDS, PAUSE_COSTS, leniency).best_path(scores)
     assert [each.unit for each in placed for _ in range(each.start, each.end)] == best_by_brute_force(scores, may_skip)
 
@@ -45,7 +45,9 @@ def test_too_few_frames_give_no_path():
 
 def test_speech_that_fits_no_word_is_passed_over():
     scores = np.where(np.eye(7)[[1, 2, 5, 5, 6, 6, 3, 4]], 0.0, -9.0)
-    placed = WordGraph(WORDS, PAUSE_COSTS, Leniency(np.full(2, 50.0), 5.0, np.full(8, -1.0))).best_path(scores)
+    placed = WordGraph(WORDS, PAUSE_COSTS, Leniency(np.full(2, 50.0), np.ones(9), 5.0, np.full(8, -1.0))).best_path(
+        scores
+    )
     assert [(each.unit, each.end) for each in placed] == [(1, 2), (STRAY_SPEECH, 6), (2, 8)]
 
 

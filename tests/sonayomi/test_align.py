@@ -103,6 +103,31 @@ def test_what_cannot_be_aligned_is_named(client, given, cause):
         client.align(SAMPLE, **given)
 
 
+def test_damaged_samples_are_named_and_the_speech_around_them_is_kept(client):
+    garbage = np.random.default_rng(0).uniform(-1, 1, len(SPEECH))
+    samples = np.concatenate([SPEECH / 50, garbage, SPEECH / 50])
+    aligned = client.align(samples, "こんにちは、先生、こんにちは", sample_rate_hz=RATE_HZ)
+    assert [word.text for word in aligned.words] == ["こんにちは"] * 2
+    assert [doubt.kind for doubt in aligned.doubts] == ["not-spoken", "damaged-audio"]
+    (doubt,) = client.recognize(samples, sample_rate_hz=RATE_HZ).doubts
+    assert (doubt.start, doubt.end) == pytest.approx((SECONDS, 2 * SECONDS), abs=0.07)
+
+
+@pytest.mark.parametrize("gain", [1, 0.99])
+@pytest.mark.parametrize("byte_order", "<>")
+def test_speech_after_a_lost_byte_is_restored(client, byte_order, gain):
+    content = (SPEECH * 8000).astype(f"{byte_order}i2").tobytes()
+    slipped = np.frombuffer(content[:17000] + content[17001:-1], f"{byte_order}i2")
+    reading = client.align(np.round(slipped * gain) / 32768, "こんにちは", sample_rate_hz=RATE_HZ)
+    assert symbols(reading) == SAMPLE_PHONEMES
+    assert [(doubt.kind, round(doubt.start, 1)) for doubt in reading.doubts] == [("restored-audio", 0.5)]
+
+
+@pytest.mark.parametrize("gain", [3, 10, 100])
+def test_clipping_is_not_damage(client, gain):
+    assert not client.recognize(np.clip(gain * SPEECH, -1, 1), sample_rate_hz=RATE_HZ).doubts
+
+
 def test_silence_does_not_match(client):
     with pytest.raises(InputError, match="does not match"):
         client.align(np.zeros(16000), "こんにちは", sample_rate_hz=16000)

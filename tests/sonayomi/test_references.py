@@ -6,6 +6,7 @@ from rule_server.language import load_language
 from sonayomi import InputError
 from sonayomi.labels import ReferenceLabels, Segment, as_units
 from sonayomi.manifest import Entry, read_manifest
+from sonayomi.transcripts import read_dictionary
 
 MANIFEST = """id\taudio\tspeaker\tsplit\ttext\tphones
 a\tsound/あ.wav\t話者\ttest\t"quoted, never closed\tk a
@@ -61,9 +62,21 @@ def test_a_bad_manifest_is_named(tmp_path, text, cause):
         read_manifest(tmp_path / "m.tsv", split="test")
 
 
+def test_a_cell_may_hold_a_line_break(tmp_path):
+    (tmp_path / "m.tsv").write_text('id\taudio\ttext\tphones\na\tx\t"two\nlines"\tk a\n')
+    assert [(entry.text, entry.phones) for entry in read_manifest(tmp_path / "m.tsv", split=None)] == [
+        ("two lines", ("k", "a"))
+    ]
+
+
+def test_dictionaries_of_other_programs(tmp_path):
+    (tmp_path / "d").write_text(';;; cmudict\nREAD(2)  R EH1 D\nread\t0.9\t0.1\tR IY D\tchecked\n"猫",ねこ\n')
+    assert read_dictionary(tmp_path / "d") == [("READ", "R EH1 D"), ("read", "R IY D"), ("猫", "ねこ")]
+
+
 def test_label_files_come_before_the_model_labelled_table(tmp_path):
     (tmp_path / "labels").mkdir()
-    (tmp_path / "labels/a.TextGrid").write_text(TEXTGRID, encoding="utf-16")
+    (tmp_path / "labels/a.TextGrid").write_text(TEXTGRID, encoding="utf-16", newline="\r")
     (tmp_path / "labels/b.lab").write_text("0 0.1 sil\n\n0.1 0.3 a\n")
     (tmp_path / "labels/bad.lab").write_text("0 0.1 sil\n0.3 0.1 a\n")
     (tmp_path / "model-labels.tsv").write_text("id\tstart\tend\tphone\nb\t0\t1\to\nc\t0\t1\te\n")

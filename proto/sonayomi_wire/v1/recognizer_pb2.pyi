@@ -198,7 +198,7 @@ class Reading(_message.Message):
 
     @_builtins.property
     def doubts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Doubt]:
-        """Where a transcript and its recording seem to differ."""
+        """Where the audio is damaged, or a transcript and its recording seem to differ."""
 
     def __init__(
         self,
@@ -264,6 +264,10 @@ class Doubt(_message.Message):
         """This speech is not in the transcript. It is labelled with the phonemes that were heard."""
         UNKNOWN_WORD: Doubt._Kind.ValueType  # 3
         """This word is in no dictionary, and its pronunciation is a guess."""
+        DAMAGED_AUDIO: Doubt._Kind.ValueType  # 4
+        """The samples here are garbage, and are read as a pause. It has no text."""
+        RESTORED_AUDIO: Doubt._Kind.ValueType  # 5
+        """The file lost or gained a byte, and the samples here were restored. It has no text."""
 
     class Kind(_Kind, metaclass=_KindEnumTypeWrapper): ...
     MISMATCH: Doubt.Kind.ValueType  # 0
@@ -274,6 +278,10 @@ class Doubt(_message.Message):
     """This speech is not in the transcript. It is labelled with the phonemes that were heard."""
     UNKNOWN_WORD: Doubt.Kind.ValueType  # 3
     """This word is in no dictionary, and its pronunciation is a guess."""
+    DAMAGED_AUDIO: Doubt.Kind.ValueType  # 4
+    """The samples here are garbage, and are read as a pause. It has no text."""
+    RESTORED_AUDIO: Doubt.Kind.ValueType  # 5
+    """The file lost or gained a byte, and the samples here were restored. It has no text."""
 
     KIND_FIELD_NUMBER: _builtins.int
     INTERVAL_FIELD_NUMBER: _builtins.int

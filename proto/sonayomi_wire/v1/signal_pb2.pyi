@@ -266,6 +266,8 @@ class Opened(_message.Message):
 
     STRETCHES_FIELD_NUMBER: _builtins.int
     ALIGNMENT_FIELD_NUMBER: _builtins.int
+    DAMAGED_FIELD_NUMBER: _builtins.int
+    RESTORED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def stretches(self) -> _containers.RepeatedCompositeFieldContainer[_audio_pb2.Span]:
         """The recording, cut at quiet moments into pieces of at most 20 s. Each is measured against its own speech
@@ -276,15 +278,25 @@ class Opened(_message.Message):
     def alignment(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignedPhoneme]:
         """With a transcript: phonemes that tile every stretch. A stretch may then last up to 35 s."""
 
+    @_builtins.property
+    def damaged(self) -> _containers.RepeatedCompositeFieldContainer[_audio_pb2.Span]:
+        """Where the samples are garbage, from the start of the recording. They are read as silence."""
+
+    @_builtins.property
+    def restored(self) -> _containers.RepeatedCompositeFieldContainer[_audio_pb2.Span]:
+        """Where they were garbage because a byte had slipped, and were restored."""
+
     def __init__(
         self,
         *,
         stretches: _abc.Iterable[_audio_pb2.Span] | None = ...,
         alignment: _abc.Iterable[Global___AlignedPhoneme] | None = ...,
+        damaged: _abc.Iterable[_audio_pb2.Span] | None = ...,
+        restored: _abc.Iterable[_audio_pb2.Span] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "stretches", b"stretches"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "damaged", b"damaged", "restored", b"restored", "stretches", b"stretches"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,6 +24,15 @@
   =>
   (place ?c slow-edge (peaks fall (smooth-band 2400 4500) (- ?t 25) (+ ?t 25) 30 2 1)))
 
+(defrule approximant-after-vowel
+  "A vowel glides into the /l/ or /r/ that closes its syllable with no edge at all, so the two share their time."
+  (context (id ?c) (candidate ?id) (class liquid) (side start) (neighbour vowel) (edge ?t) (to ?to))
+  (link (before ?vowel) (after ?id) (time ?t))
+  (candidate (id ?vowel) (class vowel) (from ?from))
+  (not (context (candidate ?id) (side end) (neighbour vowel)))
+  =>
+  (place-far ?c no-edge (share-of ?from ?to 0.62)))
+
 (defrule approximant-r-end
   "An /r/ ends where the rising third formant enters the band above 2.4 kHz."
   (context (id ?c) (class liquid) (traits $? rhotic $?) (side end) (neighbour vowel) (edge ?t))

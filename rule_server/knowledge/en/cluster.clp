@@ -34,8 +34,8 @@
   "Before a pause a fricative ends where its noise is 20 dB under its full strength."
   (context (id ?c) (class unvoiced-fricative|voiced-fricative) (side end) (neighbour pause) (edge ?t) (from ?from))
   =>
-  (place ?c level-crossing
-    (falls-past (smooth-band 2000 8000) -20 (max ?from (- ?t 50)) (+ ?t 80) (highest (band 2000 8000) ?from ?t))))
+  (place-far ?c level-crossing
+    (falls-past (smooth-band 2000 8000) -20 (max ?from (- ?t 50)) (+ ?t 200) (highest (band 2000 8000) ?from ?t))))
 
 (defrule cluster-final-sonorant
   "Before a pause a nasal or a liquid fades like a vowel, and ends 20 dB under its full strength."

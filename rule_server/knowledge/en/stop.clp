@@ -41,12 +41,36 @@
   =>
   (weigh ?id flap-notch (highest (dip 1000 4000 70) ?s ?e)))
 
+(defrule stop-find-final-release
+  "Before a pause the release may come late, after a long closure that looks like the pause itself."
+  (context (id ?c) (class unvoiced-stop|voiced-stop) (side end) (neighbour pause) (edge ?t) (from ?from))
+  =>
+  (locate ?c release (peaks rise (band 1500 8000) (+ ?from 20) (max (+ ?from 140) ?t) 15 8 1)))
+
 (defrule stop-final-release-ends
   "A stop that is released before a pause ends where the noise of its release has died away."
-  (context (id ?c) (candidate ?id) (class unvoiced-stop|voiced-stop) (side end) (neighbour pause) (edge ?t) (from ?from))
+  (context (id ?c) (class unvoiced-stop|voiced-stop) (side end) (neighbour pause))
+  (landmark (about ?c) (name release) (time ?burst))
   =>
-  (place ?c level-reached
-    (falls-past (band 1500 8000) -15 (+ ?t 50) (- ?t 30) (highest (band 1500 8000) (halfway ?from ?t) ?t))))
+  (place-far ?c level-crossing
+    (falls-past (smooth-band 1500 8000) -14 (+ ?burst 15) (+ ?burst 200)
+                (highest (smooth-band 1500 8000) ?burst (+ ?burst 50)))))
+
+(defrule stop-final-closure-lasts
+  "An unreleased stop has no end to be seen, and is given the 70 ms of a usual closure."
+  (context (id ?c) (class unvoiced-stop|voiced-stop) (side end) (neighbour pause) (edge ?t)
+           (from ?from&:(< (- ?t ?from) 70)))
+  =>
+  (place-far ?c usual-closure (share-of ?from (+ ?from 70) 1)))
+
+(defrule stop-shared-closure
+  "When the first of two stops is not released, one closure serves both, and they share its time."
+  (context (id ?c) (candidate ?id) (class unvoiced-stop|voiced-stop) (side end) (neighbour unvoiced-stop|voiced-stop)
+           (from ?from) (edge ?t))
+  (link (before ?id) (after ?next) (time ?t))
+  (candidate (id ?next) (to ?to))
+  =>
+  (place-far ?c no-edge (share-of ?from ?to 0.42)))
 
 (defrule stop-unreleased-cuts-the-vowel
   "With no burst to show it, a stop is known by how abruptly it cuts off the sound before."

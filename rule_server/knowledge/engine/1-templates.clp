@@ -35,7 +35,7 @@
 (deftemplate inquiry
   "What to do with the answers to a request."
   (slot measurement) (slot about) (slot name) (slot variant) (slot rule) (slot firing)
-  (slot use (allowed-values comb and or boundary landmark cue decision identification spotting)))
+  (slot use (allowed-values comb and or boundary far-boundary landmark cue decision identification spotting)))
 
 (deftemplate measured
   "One answer. An event has a time, and a region a time and an end."

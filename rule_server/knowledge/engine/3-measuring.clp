@@ -79,6 +79,9 @@
 (deffunction relative-duration (?from ?to ?phoneme-ms)
   (create$ stated "duration in average phonemes" "" (/ (- ?to ?from) ?phoneme-ms) ?from ?to))
 
+(deffunction on-grid (?time) (* 2.5 (round (/ ?time 2.5))))
+(deffunction share-of (?from ?to ?share)
+  (create$ stated "duration to be divided" "ms" (- ?to ?from) ?from ?to (on-grid (+ ?from (* ?share (- ?to ?from))))))
+
 (deffunction overlap (?from ?to ?other-from ?other-to) (- (min ?to ?other-to) (max ?from ?other-from)))
 (deffunction halfway (?from ?to) (/ (+ ?from ?to) 2))
-(deffunction on-grid (?time) (* 2.5 (round (/ ?time 2.5))))

@@ -28,7 +28,8 @@
 (defrule engine-place
   "An event found under a context is a possible boundary: the clearer and the nearer its rough place, the likelier."
   (declare (salience ?*pruning*))
-  (inquiry (use boundary) (measurement ?m) (about ?context) (name ?name) (variant ?variant) (rule ?rule) (firing ?n))
+  (inquiry (use ?use&boundary|far-boundary) (measurement ?m) (about ?context) (name ?name) (variant ?variant)
+           (rule ?rule) (firing ?n))
   (measured (id ?m) (value ?value) (time ?time))
   (context (id ?context) (candidate ?candidate) (class ?class) (side ?side) (neighbour ?neighbour) (edge ?edge)
            (source ?source))
@@ -36,7 +37,8 @@
   (bind ?id (new-id))
   (bind ?nearness (if (neq ?source spotting) then near-cue-edge
                    else (if (eq ?neighbour pause) then near-pause-edge else near-spotted-edge)))
-  (bind ?cf (cf-combine (membership ?name ?value) (membership ?nearness (abs (- ?time ?edge)))))
+  (bind ?cf (membership ?name ?value))
+  (if (eq ?use boundary) then (bind ?cf (cf-combine ?cf (membership ?nearness (abs (- ?time ?edge))))))
   (assert (boundary (id ?id) (candidate ?candidate) (side ?side) (neighbour ?neighbour) (context ?context)
                     (variant ?variant) (time ?time) (cf ?cf)))
   (if ?*explaining* then
