@@ -1,5 +1,5 @@
 PYTHON ?= python3
-AUDIO ?= samples/synthetic-konnichiwa.flac
+AUDIO ?= samples/synthetic-akai-tsuki.flac
 CORPUS ?= ../shared/corpus
 STUB_DIR ?= proto
 BIN := .venv/bin

@@ -1,11 +1,14 @@
 """Starts both servers as child processes that cannot outlive their parent."""
 
+import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import weakref
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from sonayomi_wire.connecting import connect, is_serving
@@ -33,9 +36,19 @@ class _Child:
         assert self.process.stdout
         for line in map(bytes.decode, self.process.stdout):
             if line.startswith(LISTENING_PREFIX):
+                threading.Thread(target=self._pass_on_output, daemon=True).start()
                 return line.removeprefix(LISTENING_PREFIX).strip()
         self.process.wait()
         raise self.failure()
+
+    def _pass_on_output(self) -> None:
+        """A user's rule may print. Left unread, the pipe would fill and stop the server."""
+        assert self.process.stdout
+        with suppress(ValueError, OSError):  # the pipe is closed when the server stops
+            descriptor = os.dup(self.process.stdout.fileno())
+            while output := os.read(descriptor, 4096):
+                sys.stderr.write(output.decode(errors="replace"))
+            os.close(descriptor)
 
     def failure(self) -> Exception:
         self._errors.seek(0)
@@ -50,8 +63,10 @@ class _Child:
             self.process.wait(grace_seconds)
         except subprocess.TimeoutExpired:
             self.process.kill()
-        self.process.communicate()
-        self._errors.close()
+        self.process.wait()
+        for file in (self.process.stdin, self.process.stdout, self._errors):
+            assert file
+            file.close()
 
 
 def _stop(children: list[_Child], grace_seconds: float = 0.0) -> None:

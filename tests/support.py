@@ -12,8 +12,9 @@ import pytest
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 ROOT = Path(__file__).resolve().parent.parent
-SAMPLE = ROOT / "samples" / "synthetic-konnichiwa.flac"
-SAMPLE_PHONEMES = ["pau", "k", "o", "N", "n", "i", "ch", "i", "w", "a", "pau"]
+SAMPLE = ROOT / "samples" / "synthetic-akai-tsuki.flac"
+SAMPLE_PHONEMES = ["pau", "a", "k", "a", "i", "ts", "U", "k", "i", "pau"]
+SAMPLE_UNITS = [phoneme.lower() for phoneme in SAMPLE_PHONEMES]  # the networks do not hear devoicing
 COMMAND = [sys.executable, "-m", "sonayomi"]
 PATIENCE_SECONDS = 120  # only so that a hang ends: no test judges speed
 

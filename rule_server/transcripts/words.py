@@ -10,6 +10,8 @@ from sonayomi_wire.v1.signal_pb2 import Transcript
 Phonemes = tuple[str, ...]
 Dictionary = Mapping[str, Sequence[Phonemes]]  # by `dictionary_key`
 
+_SHORTEST_PAUSE_MS, _LONGEST_CLOSURE_MS = 50, 120
+_STARTING_WITH_CLOSURE = ("unvoiced-stop", "voiced-stop", "geminate")
 _APOSTROPHES = str.maketrans("’‘ʼ`´", "'''''")
 
 
@@ -51,7 +53,10 @@ def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
     message = Transcript()
     used: set[str] = set()
     for word in words:
-        added = message.words.add(pause_before=word.pause_before)
+        first_class = language.class_of[next(iter(word.pronunciations))[0]]
+        may_be_closure = first_class in _STARTING_WITH_CLOSURE and not word.pause_before
+        shortest_ms = _LONGEST_CLOSURE_MS if may_be_closure else _SHORTEST_PAUSE_MS
+        added = message.words.add(pause_before=word.pause_before, shortest_pause_ms=shortest_ms)
         for phonemes, cost in word.pronunciations.items():
             used.update(added.pronunciations.add(phonemes=as_units(phonemes, language), cost=cost).phonemes)
     for phoneme in used:

@@ -25,7 +25,6 @@ _STRAY_COST = 70.0
 _STRAY_FRAME = 3.5
 _SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
 _SKIP_SCALE_AFTER_GAP, _FRAMES_AFTER_GAP = 0.02, 40
-_SHORTEST_PAUSE_FRAMES = 5
 _LENGTH_MARK = ":"
 
 
@@ -121,7 +120,8 @@ class Aligner:
             _STRAY_COST,
             emissions[:, 1:].max(axis=1) - _STRAY_FRAME,
         )
-        placed = _without_slivers(WordGraph(words, pause_costs, leniency).best_path(emissions) or [])
+        shortest_ms = [self._transcript.words[number].shortest_pause_ms for number in numbers]
+        placed = _without_slivers(WordGraph(words, pause_costs, leniency).best_path(emissions) or [], shortest_ms)
 
         occupancy = unit_occupancy(self._model, scores)
         for unit, start, end, word, choice, position in self._shared_evenly(placed):
@@ -155,12 +155,13 @@ class Aligner:
             yield from run
 
 
-def _without_slivers(placed: Sequence[Placed]) -> list[Placed]:
+def _without_slivers(placed: Sequence[Placed], shortest_ms: Sequence[float]) -> list[Placed]:
     """A very short silence between words is the closure or the onset of the next phoneme."""
     kept = list(placed[:1])
     for each in placed[1:]:
         last = kept[-1]
-        if len(kept) > 1 and last.unit == PAUSE_UNIT and last.end - last.start < _SHORTEST_PAUSE_FRAMES:
+        is_between_words = len(kept) > 1 and last.unit == PAUSE_UNIT and each.word != NO_WORD
+        if is_between_words and (last.end - last.start) * FRAME_MS < shortest_ms[each.word]:
             each = each._replace(start=kept.pop().start)
         kept.append(each)
     return kept

@@ -15,7 +15,7 @@ from sonayomi.results import Phoneme, Reading
 
 REPORT_FORMAT_VERSION = 1
 NOTHING = "-"  # in the confusion matrix: what was deleted to, or inserted from
-_CERTAINTY_EDGES = (0.0, 0.6, 0.8, 0.9, 0.97, 1.0)
+_CERTAINTY_EDGES = (0.0, 0.75, 0.9, 0.97, 1.0)
 
 
 def _error_row(counts: Counter[str]) -> dict[str, float | None]:

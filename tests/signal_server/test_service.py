@@ -12,7 +12,7 @@ from benchmarks.audio_forms import encode
 from sonayomi_wire.v1.audio_pb2 import Audio, Samples
 from sonayomi_wire.v1.signal_pb2 import Queries, ReadRequest
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
-from tests.support import SAMPLE, SAMPLE_PHONEMES, listed_services
+from tests.support import SAMPLE, SAMPLE_UNITS, listed_services
 
 SPEECH, RATE_HZ = soundfile.read(SAMPLE)
 CONTAINERS = [
@@ -90,9 +90,9 @@ def test_a_long_recording_is_cut_in_its_pauses(read):
 
 def test_spotting_and_identification_agree(ask):
     spots = ask(SPEECH, spot={"beam": 0}).lattice.spots
-    assert [spot.phoneme for spot in spots] == SAMPLE_PHONEMES
-    for network, phoneme in (("SPOTTER", "o"), ("SPOTTER", "ch"), ("CONSONANTS", "ch"), ("UNVOICED_CONSONANTS", "k")):
-        query = {"network": network, "span": spots[SAMPLE_PHONEMES.index(phoneme)].span, "limit": 2}
+    assert [spot.phoneme for spot in spots] == SAMPLE_UNITS
+    for network, phoneme in (("SPOTTER", "a"), ("SPOTTER", "ts"), ("CONSONANTS", "k"), ("UNVOICED_CONSONANTS", "k")):
+        query = {"network": network, "span": spots[SAMPLE_UNITS.index(phoneme)].span, "limit": 2}
         first, second = ask(SPEECH, identify=query).activations.activations
         assert first.phoneme == phoneme
         assert 1 >= first.value > second.value >= 0
@@ -100,13 +100,13 @@ def test_spotting_and_identification_agree(ask):
 
 def test_the_vowel_spotter_finds_the_vowels(ask):
     spots = ask(SPEECH, spot_vowels={"threshold": 0.5}).lattice.spots
-    assert {"o", "i", "a"} <= {spot.phoneme for spot in spots}
+    assert {"i", "a"} <= {spot.phoneme for spot in spots}
 
 
 def test_detours_cost_less_than_the_beam_and_form_no_cycle(ask):
     lattice = ask(SPEECH, spot={"beam": 14}).lattice
-    assert [spot.phoneme for spot in lattice.spots if spot.on_best_path] == SAMPLE_PHONEMES
-    assert len(lattice.spots) > len(SAMPLE_PHONEMES)
+    assert [spot.phoneme for spot in lattice.spots if spot.on_best_path] == SAMPLE_UNITS
+    assert len(lattice.spots) > len(SAMPLE_UNITS)
     assert 0 < max(link.cost for link in lattice.links) < 14
     graph = graphlib.TopologicalSorter()
     for link in lattice.links:
@@ -116,7 +116,7 @@ def test_detours_cost_less_than_the_beam_and_form_no_cycle(ask):
 
 def test_a_hint_brings_out_a_weaker_phoneme(ask):
     plain = ask(SPEECH, spot={"beam": 0.1}).lattice.spots
-    hint = {"phonemes": ["sh"], "span": plain[SAMPLE_PHONEMES.index("ch")].span}
+    hint = {"phonemes": ["ch"], "span": plain[SAMPLE_UNITS.index("ts")].span}
     hinted = ask(SPEECH, spot={"beam": 0.1, "hints": [hint], "hinted_beam": 30}).lattice.spots
-    assert "sh" not in [spot.phoneme for spot in plain]
-    assert "sh" in [spot.phoneme for spot in hinted]
+    assert "ch" not in [spot.phoneme for spot in plain]
+    assert "ch" in [spot.phoneme for spot in hinted]

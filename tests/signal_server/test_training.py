@@ -16,11 +16,11 @@ from signal_server.training.relabelling import relabel
 from signal_server.training.sequence_loss import labelled_occupancy
 from signal_server.training.trainer import TrainingOptions
 from sonayomi_wire.errors import InputError
-from tests.support import SAMPLE, SAMPLE_PHONEMES
+from tests.support import SAMPLE, SAMPLE_UNITS
 
 SPEECH = to_pcm(soundfile.read(SAMPLE)[0])
 EVENLY_LABELLED = Example(
-    SPEECH, [Label(name, n * 0.12, (n + 1) * 0.12) for n, name in enumerate(SAMPLE_PHONEMES)], "", ""
+    SPEECH, [Label(name, n * 0.12, (n + 1) * 0.12) for n, name in enumerate(SAMPLE_UNITS)], "", ""
 )
 
 
@@ -88,9 +88,9 @@ def test_another_runs_checkpoint_is_neither_used_nor_lost(tmp_path):
 
 
 def test_relabelling_takes_silence_away_from_the_first_phoneme():
-    stretched = Example(SPEECH, [Label(name, 0, 1) for name in SAMPLE_PHONEMES[1:-1]], "", "")
+    stretched = Example(SPEECH, [Label(name, 0, 1) for name in SAMPLE_UNITS[1:-1]], "", "")
     labels = relabel(stretched, load_model(SHIPPED_MODELS / "ja")).labels
-    assert [label.unit for label in labels] == SAMPLE_PHONEMES
+    assert [label.unit for label in labels] == SAMPLE_UNITS
     first_sound_seconds = np.flatnonzero(np.abs(SPEECH) > 300)[0] / 16000
     assert labels[1].start_seconds == pytest.approx(first_sound_seconds, abs=0.06)
 

@@ -34,20 +34,18 @@ def align(address):
 
 
 @pytest.mark.parametrize(
-    "given", [{"text": "今日は"}, {"text": "こんにちは。"}, {"text": "ｺﾝﾆﾁﾜ"}, {"phonemes": "k o N n i ch i w a"}]
+    "given", [{"text": "あかいつき"}, {"text": "赤い月。"}, {"text": "ｱｶｲﾂｷ"}, {"phonemes": "a k a i ts u k i"}]
 )
 def test_text_kana_and_phonemes_give_the_same_phonemes(client, given):
     reading = client.align(SAMPLE, **given)
     assert symbols(reading) == SAMPLE_PHONEMES
-    assert [mora.text for mora in reading.moras] == list("コンニチワ")
+    assert [mora.text for mora in reading.moras] == list("アカイツキ")
     assert not reading.doubts
     assert_tiles(reading, SECONDS)
 
 
 def test_rules_place_and_explain_the_boundaries(client):
-    ruled, control = (
-        client.align(SAMPLE, "こんにちは", explain=True, integration=name) for name in (None, "network-only")
-    )
+    ruled, control = (client.align(SAMPLE, "赤い月", explain=True, integration=name) for name in (None, "network-only"))
     moved = [one for one, other in zip(ruled.phonemes, control.phonemes, strict=True) if one.start != other.start]
     assert moved
     for phoneme in moved:
@@ -55,35 +53,34 @@ def test_rules_place_and_explain_the_boundaries(client):
 
 
 def test_pauses_are_found_without_punctuation_in_a_long_recording(repeated):
-    reading = repeated(50, "こんにちは" * 50)
+    reading = repeated(50, "赤い月" * 50)
     assert symbols(reading) == ["pau", *SAMPLE_PHONEMES[1:] * 50]
-    assert [word.start for word in reading.words] == pytest.approx(
-        reading.words[0].start + SECONDS * np.arange(50), abs=0.03
-    )
+    starts = [phoneme.start for phoneme in reading.phonemes[1 :: len(SAMPLE_PHONEMES) - 1]]
+    assert starts == pytest.approx(starts[0] + SECONDS * np.arange(50), abs=0.03)
 
 
 def test_a_run_of_equal_vowels_keeps_its_count(client):
-    assert "".join(symbols(client.align(SAMPLE, phonemes="k o N n i ch i w a a a"))) == "paukoNnichiwaaapau"
+    assert "".join(symbols(client.align(SAMPLE, phonemes="a k a a a i ts u k i"))) == "pauakaaaitsUkipau"
 
 
 @pytest.mark.parametrize(
     ("middle", "kind", "text"),
-    [("こんぷすは", "mismatch", None), ("", "not-written", "コンニチワ"), ("こんにちは 안녕", "unknown-word", "안녕")],
+    [("赤い桃", "mismatch", None), ("", "not-written", "アカイツキ"), ("赤い月 안녕", "unknown-word", "안녕")],
 )
 def test_a_flaw_is_named_with_its_time_and_costs_nothing_else(repeated, middle, kind, text):
-    reading = repeated(3, f"こんにちは。{middle}。こんにちは。")
+    reading = repeated(3, f"赤い月。{middle}。赤い月。")
     (doubt,) = reading.doubts
     assert doubt.kind == kind
     assert text in (None, doubt.text)
     assert kind == "not-written" or SECONDS <= doubt.start <= doubt.end <= 2 * SECONDS
-    assert reading.spelling.split()[::2] == ["コンニチワ"] * 2
+    assert reading.spelling.split()[::2] == ["アカイツキ"] * 2
 
 
 def test_words_that_were_not_spoken_are_named(repeated):
-    reading = repeated(2, "こんにちは。ストップウォッチ。こんにちは。")
+    reading = repeated(2, "赤い月。ストップウォッチ。赤い月。")
     assert reading.doubts
-    assert all(0.9 < doubt.start <= doubt.end < SECONDS + 0.5 for doubt in reading.doubts)
-    assert [word.text for word in reading.words].count("こんにちは") == 2
+    assert all(0.7 < doubt.start <= doubt.end < SECONDS + 0.5 for doubt in reading.doubts)
+    assert [word.text for word in reading.words].count("赤い") == 2
 
 
 @pytest.mark.parametrize(
@@ -93,7 +90,7 @@ def test_words_that_were_not_spoken_are_named(repeated):
         ({"text": "猫と犬" * 3000}, "does not match the recording"),
         ({"text": " 。"}, "transcript is empty"),
         ({"phonemes": "k x"}, "'x' is not a phoneme of ja"),
-        ({"text": "こんにちは", "integration": "simple"}, "cannot align"),
+        ({"text": "赤い月", "integration": "simple"}, "cannot align"),
         ({}, "either text or phonemes"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -106,8 +103,8 @@ def test_what_cannot_be_aligned_is_named(client, given, cause):
 def test_damaged_samples_are_named_and_the_speech_around_them_is_kept(client):
     garbage = np.random.default_rng(0).uniform(-1, 1, len(SPEECH))
     samples = np.concatenate([SPEECH / 50, garbage, SPEECH / 50])
-    aligned = client.align(samples, "こんにちは、先生、こんにちは", sample_rate_hz=RATE_HZ)
-    assert [word.text for word in aligned.words] == ["こんにちは"] * 2
+    aligned = client.align(samples, "赤い月、先生、赤い月", sample_rate_hz=RATE_HZ)
+    assert [word.text for word in aligned.words] == ["赤い", "月"] * 2
     assert [doubt.kind for doubt in aligned.doubts] == ["not-spoken", "damaged-audio"]
     (doubt,) = client.recognize(samples, sample_rate_hz=RATE_HZ).doubts
     assert (doubt.start, doubt.end) == pytest.approx((SECONDS, 2 * SECONDS), abs=0.07)
@@ -118,8 +115,9 @@ def test_damaged_samples_are_named_and_the_speech_around_them_is_kept(client):
 def test_speech_after_a_lost_byte_is_restored(client, byte_order, gain):
     content = (SPEECH * 8000).astype(f"{byte_order}i2").tobytes()
     slipped = np.frombuffer(content[:17000] + content[17001:-1], f"{byte_order}i2")
-    reading = client.align(np.round(slipped * gain) / 32768, "こんにちは", sample_rate_hz=RATE_HZ)
-    assert symbols(reading) == SAMPLE_PHONEMES
+    reading = client.align(np.round(slipped * gain) / 32768, "赤い月", sample_rate_hz=RATE_HZ)
+    assert [mora.text for mora in reading.moras] == list("アカイツキ")
+    assert reading.words[-1].end == pytest.approx(client.align(SAMPLE, "赤い月").words[-1].end, abs=0.03)
     assert [(doubt.kind, round(doubt.start, 1)) for doubt in reading.doubts] == [("restored-audio", 0.5)]
 
 
@@ -130,21 +128,21 @@ def test_clipping_is_not_damage(client, gain):
 
 def test_silence_does_not_match(client):
     with pytest.raises(InputError, match="does not match"):
-        client.align(np.zeros(16000), "こんにちは", sample_rate_hz=16000)
+        client.align(np.zeros(16000), "赤い月", sample_rate_hz=16000)
 
 
 def test_praat_opens_the_textgrid_and_quotes_stay_text(client, tmp_path):
-    (tmp_path / "a.TextGrid").write_text(as_textgrid(client.align(SAMPLE, '"こんにちは"\n안녕')))
+    (tmp_path / "a.TextGrid").write_text(as_textgrid(client.align(SAMPLE, '"赤い月"\n안녕')))
     (tmp_path / "check.praat").write_text(PRAAT_SCRIPT)
     praat = [tool("praat"), "--no-pref-files", "--run", tmp_path / "check.praat"]
-    assert subprocess.check_output(praat, text=True).strip() == '5 11 "こんにちは" 안녕'
+    assert subprocess.check_output(praat, text=True).strip() == '5 10 "赤い月" 안녕'
 
 
 def test_a_formula_stays_text_in_a_tsv(client):
-    reading = client.align(SAMPLE, '=A1&"x"', dictionary={'=A1&"x"': "こんにちわ"})
+    reading = client.align(SAMPLE, '=A1&"x"', dictionary={'=A1&"x"': "あかいつき"})
     rows = list(csv.DictReader(io.StringIO(as_tsv(reading)), delimiter="\t"))
-    assert [row["word"] for row in rows] == ["", *['\'=A1&"x"'] * 9, ""]
-    assert [row["mora"] for row in rows] == ["", *"ココンニニチチワワ", ""]
+    assert [row["word"] for row in rows] == ["", *['\'=A1&"x"'] * 8, ""]
+    assert [row["mora"] for row in rows] == ["", *"アカカイツツキキ", ""]
 
 
 def test_htk_holds_the_same_times_as_lab(client, tmp_path):
@@ -156,27 +154,27 @@ def test_htk_holds_the_same_times_as_lab(client, tmp_path):
 
 
 def test_a_folder_with_every_kind_of_transcript(client, align, tmp_path):
-    reading = client.align(SAMPLE, "こんにちは")
+    reading = client.align(SAMPLE, "赤い月")
     transcripts = {
-        **{f"{name}.txt": "こんにちは\r\n\r\n".encode(name) for name in ("utf-8-sig", "utf-16", "cp932", "euc_jp")},
-        "plain.lab": "こんにちは".encode(),
+        **{f"{name}.txt": "赤い月\r\n\r\n".encode(name) for name in ("utf-8-sig", "utf-16", "cp932", "euc_jp")},
+        "plain.lab": "赤い月".encode(),
         "timed.lab": as_lab(reading).encode(),
         "grid.TextGrid": as_textgrid(reading).encode("utf-16"),
         "own.txt": "挨拶".encode(),
-        "typo.txt": "こんぷちは".encode(),
+        "typo.txt": "赤いむき".encode(),
         "other.txt": "明日は晴れるでしょう".encode(),
     }
     for name, content in transcripts.items():
         (tmp_path / name).write_bytes(content)
         shutil.copy(SAMPLE, (tmp_path / name).with_suffix(".flac"))
     shutil.copy(SAMPLE, tmp_path / "alone.flac")
-    (tmp_path / "words.dic").write_bytes("# mine\r\n挨拶\tコンニチワ\r\n".encode("cp932"))
+    (tmp_path / "words.dic").write_bytes("# mine\r\n挨拶\tアカイツキ\r\n".encode("cp932"))
 
     result = align(tmp_path, "--dictionary", tmp_path / "words.dic", "--format=json", "--output-dir", tmp_path / "out")
     assert (result.returncode, result.stdout) == (1, "")
     spellings = {path.stem: json.loads(path.read_text())["spelling"] for path in (tmp_path / "out").iterdir()}
-    assert spellings.pop("typo") == "コンプチワ"
-    assert list(spellings.values()) == ["コンニチワ"] * 8
+    assert spellings.pop("typo").replace(" ", "") == "アカイムキ"
+    assert list(spellings.values()) == ["アカイツキ"] * 8
     assert "alone.flac: no transcript" in result.stderr
     assert "other.flac: the transcript does not match" in result.stderr
     summary = result.stderr.partition("9 aligned, 0 kept, 2 failed. Least certain first:\n")[2].splitlines()
@@ -185,9 +183,9 @@ def test_a_folder_with_every_kind_of_transcript(client, align, tmp_path):
 
 def test_a_transcript_is_never_replaced(align, tmp_path):
     shutil.copy(SAMPLE, tmp_path / "a.flac")
-    (tmp_path / "a.lab").write_text("こんにちは")
+    (tmp_path / "a.lab").write_text("赤い月")
     result = align(tmp_path, "--format=lab", "--overwrite", "--output-dir", tmp_path)
-    assert (result.returncode, (tmp_path / "a.lab").read_text()) == (1, "こんにちは")
+    assert (result.returncode, (tmp_path / "a.lab").read_text()) == (1, "赤い月")
     assert "is an input" in result.stderr
 
 

@@ -16,7 +16,7 @@ INTEGRATIONS = ["best-path", "network-only", "simple", "simple-selective", "clos
 
 def test_a_path_is_recognised(client):
     reading = client.recognize(SAMPLE)
-    assert (symbols(reading), reading.spelling) == (SAMPLE_PHONEMES, "コンニチワ")
+    assert (symbols(reading), reading.spelling) == (SAMPLE_PHONEMES, "アカイツキ")
     assert_tiles(reading, len(SPEECH) / RATE_HZ)
 
 
@@ -105,7 +105,7 @@ def test_any_cut_of_speech_is_tiled_and_explaining_changes_nothing(client, integ
 
 def test_a_long_recording_keeps_its_words_and_its_times(client):
     reading = client.recognize(np.tile(SPEECH, 35), sample_rate_hz=RATE_HZ, explain=True)
-    assert reading.spelling.split() == ["コンニチワ"] * 35
+    assert reading.spelling.split() == ["アカイツキ"] * 35
     assert_tiles(reading, 35 * len(SPEECH) / RATE_HZ)
     last = reading.phonemes[-2]
     spans = [e.measurement.span for e in last.explanation.evidence if e.role == "identity"]

@@ -32,7 +32,7 @@ def test_each_kind_of_error_is_counted_where_it_belongs():
     figures = report("0 g 1 a 2 m 3 e 4 r 5 o 6 N 7", "k a cl m e r o")
     assert (figures["errors"], figures["error_rate"], figures["correct"]) == (3, 42.9, 71.4)
     assert [figures["confusions"][name] for name in ("k", "cl", "-")] == [{"g": 1}, {"-": 1}, {"N": 1}]
-    assert figures["certainty_bands"]["0.00-0.60"] == {"phonemes": 7, "error_rate": 28.6}
+    assert figures["certainty_bands"]["0.00-0.75"] == {"phonemes": 7, "error_rate": 28.6}
 
 
 def test_the_papers_criteria():
@@ -61,7 +61,7 @@ def test_ipa_labels_are_compared_by_time_alone():
 
 @pytest.fixture
 def manifest(tmp_path):
-    rows = f"a\t{SAMPLE}\tmei\tk o N n i ch i w a\nb\tgone.wav\tmei\ta\n"
+    rows = f"a\t{SAMPLE}\tmei\ta k a i ts u k i\nb\tgone.wav\tmei\ta\n"
     (tmp_path / "m.tsv").write_text("id\taudio\tspeaker\tphones\n" + rows)
     return tmp_path / "m.tsv"
 
@@ -69,8 +69,8 @@ def manifest(tmp_path):
 def test_the_command_counts_a_failed_file_as_an_empty_answer(address, manifest):
     result = run_command("evaluate", manifest, "--server", address, "--format=json")
     figures = json.loads(result.stdout)
-    assert (result.returncode, figures["failed_files"], figures["error_rate"]) == (1, 1, 10.0)
+    assert (result.returncode, figures["failed_files"], figures["error_rate"]) == (1, 1, 11.1)
     assert "gone.wav" in result.stderr
-    assert figures["rules"]["path-choose"] == {"fired": 11, "won": 11}
+    assert figures["rules"]["path-choose"] == {"fired": 10, "won": 10}
     text = run_command("evaluate", manifest, "--server", address).stdout
-    assert all(part in text for part in ("Phone error rate 10.0%", "By speaker", "Confusions", "path-choose"))
+    assert all(part in text for part in ("Phone error rate 11.1%", "By speaker", "Confusions", "path-choose"))

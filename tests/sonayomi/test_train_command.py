@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+import soundfile
 
 from rule_server.memberships import Membership
 from signal_server.model import SHIPPED_MODELS, load_model
@@ -49,39 +50,39 @@ def test_training_writes_a_folder_that_recognises(client, tmp_path):
     assert result.returncode == 0, result.stderr
     assert "main-pass: 100%" in result.stderr
     description = json.loads((tmp_path / "model/model.json").read_text())
-    assert description["units"] == ["pau", "N", "a", "ch", "i", "k", "n", "o", "w"]
+    assert description["units"] == ["pau", "a", "i", "k", "ts", "u"]
     assert (tmp_path / "model/rules/ja/memberships.toml").read_text().startswith("format_version = 1")
     with Client(model=tmp_path / "model") as trained:
-        assert_tiles(trained.recognize(SAMPLE), 1.345)
+        assert_tiles(trained.recognize(SAMPLE), soundfile.info(SAMPLE).duration)
 
 
 def test_a_recording_without_labels_is_named(tmp_path):
     (tmp_path / "m.tsv").write_text(f"id\taudio\nlonely\t{SAMPLE}\n")
     result = run_command("train", tmp_path / "m.tsv", "--output-dir", tmp_path / "model")
     assert result.returncode == 1
-    assert "lonely (synthetic-konnichiwa.flac): it has no time labels, no phones and no text" in result.stderr
+    assert "lonely (synthetic-akai-tsuki.flac): it has no time labels, no phones and no text" in result.stderr
 
 
 def test_adapting_from_a_transcript_alone_keeps_what_the_model_knew(tmp_path):
-    (tmp_path / "m.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\tこんにちは\n")
+    (tmp_path / "m.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\t赤い月\n")
     result = run_command("train", tmp_path / "m.tsv", "--from=ja", "--output-dir", tmp_path / "model", "--steps=3")
     assert result.returncode == 0, result.stderr
     adapted, shipped = load_model(tmp_path / "model"), load_model(SHIPPED_MODELS / "ja")
     assert (adapted.units, adapted.small_networks.keys()) == (shipped.units, shipped.small_networks.keys())
     assert not adapted.network.output.weight.equal(shipped.network.output.weight)
     with Client(model=tmp_path / "model") as client:
-        assert client.recognize(SAMPLE).spelling == "コンニチワ"
+        assert client.recognize(SAMPLE).spelling == "アカイツキ"
 
 
 def test_the_manuals_new_language_trains_and_aligns(tmp_path):
     manual = (ROOT / "docs/languages.md").read_text()
     (tmp_path / "rules/xx").mkdir(parents=True)
     (tmp_path / "rules/xx/language.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
-    (tmp_path / "rules/xx/dictionary.tsv").write_text("konitiwa\tk o n i t i w a\n")
-    (tmp_path / "m.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\tKonitiwa!\n")
+    (tmp_path / "rules/xx/dictionary.tsv").write_text("akaisuki\ta k a i s u k i\n")
+    (tmp_path / "m.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\tAkaisuki!\n")
     result = run_command(
         "train", "m.tsv", "--language=xx", "--rules=rules", "--output-dir=model", "--steps=3", cwd=tmp_path
     )
     assert result.returncode == 0, result.stderr
-    result = run_command("align", SAMPLE, "--text=konitiwa", "--model=model", "--rules=rules", cwd=tmp_path)
-    assert result.stdout.startswith("k o n i t i w a\n"), result.stderr
+    result = run_command("align", SAMPLE, "--text=akaisuki", "--model=model", "--rules=rules", cwd=tmp_path)
+    assert result.stdout.startswith("a k a i s u k i\n"), result.stderr

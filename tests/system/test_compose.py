@@ -78,4 +78,4 @@ def test_both_services_start_as_the_file_says(tmp_path):
             stack.enter_context(running(*map(here, service["command"]), **options))
             wait_until(is_healthy)
         with Client(here(SERVICES["rule-server"]["ports"][0].rpartition(":")[0])) as client:
-            assert client.recognize(SAMPLE).spelling == "コンニチワ"
+            assert client.recognize(SAMPLE).spelling == "アカイツキ"

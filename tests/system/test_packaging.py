@@ -25,4 +25,4 @@ def test_the_wheel_recognises_outside_the_checkout(tmp_path):
     packages = {path.name for path in (tmp_path / "site").iterdir()}
     assert {"sonayomi", "sonayomi_wire", "rule_server", "signal_server"} <= packages
     result = run_command("recognize", SAMPLE, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})
-    assert result.stdout.startswith("コンニチワ\n"), result.stderr
+    assert result.stdout.startswith("アカイツキ\n"), result.stderr

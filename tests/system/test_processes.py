@@ -24,7 +24,7 @@ def test_a_folder_named_like_our_packages_does_not_shadow_them(tmp_path):
     (tmp_path / "signal_server").mkdir()
     (tmp_path / "signal_server/__init__.py").write_text("raise SystemExit('shadowed')")
     result = run_command("recognize", SAMPLE, cwd=tmp_path)
-    assert (result.returncode, result.stderr, result.stdout.split()[0]) == (0, "", "コンニチワ")
+    assert (result.returncode, result.stderr, result.stdout.split()[0]) == (0, "", "アカイツキ")
 
 
 @pytest.mark.parametrize("while_working", [False, True], ids=["starting", "working"])
@@ -50,7 +50,7 @@ def test_no_child_outlives_the_command(tmp_path, number, while_working):
 def test_serve_answers_refuses_a_taken_port_and_stops_cleanly():
     with running(*COMMAND, "serve", "--port=0") as (process, address), Client(address) as client:
         assert address.startswith("127.0.0.1:")
-        assert client.recognize(SAMPLE).spelling == "コンニチワ"
+        assert client.recognize(SAMPLE).spelling == "アカイツキ"
         second = run_command("serve", f"--port={address.rpartition(':')[2]}")
         assert second.returncode == 1
         assert "the port is taken" in second.stderr

@@ -138,8 +138,11 @@ class Transcript(_message.Message):
 
         PRONUNCIATIONS_FIELD_NUMBER: _builtins.int
         PAUSE_BEFORE_FIELD_NUMBER: _builtins.int
+        SHORTEST_PAUSE_MS_FIELD_NUMBER: _builtins.int
         pause_before: _builtins.bool
         """The text suggests a pause. One may be found before any word."""
+        shortest_pause_ms: _builtins.float
+        """A shorter silence before the word is no pause, but part of its first phoneme."""
         @_builtins.property
         def pronunciations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Pronunciation]:
             """The usual one first."""
@@ -149,10 +152,11 @@ class Transcript(_message.Message):
             *,
             pronunciations: _abc.Iterable[Global___Transcript.Pronunciation] | None = ...,
             pause_before: _builtins.bool = ...,
+            shortest_pause_ms: _builtins.float = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["pause_before", b"pause_before", "pronunciations", b"pronunciations"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["pause_before", b"pause_before", "pronunciations", b"pronunciations", "shortest_pause_ms", b"shortest_pause_ms"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
