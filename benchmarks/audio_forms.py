@@ -47,6 +47,7 @@ FORMS: dict[str, Callable[[Floats], bytes]] = {
     "M4A": lambda samples: encode_with_ffmpeg(samples, SAMPLE_RATE_HZ, "mp4", "aac"),
     "WebM": lambda samples: encode_with_ffmpeg(samples, SAMPLE_RATE_HZ, "webm", "libopus"),
     "40 dB quieter": lambda samples: _wav(samples / 100),
+    "Clipped at half the peak": lambda samples: _wav(np.clip(2 * samples / np.abs(samples).max(), -1, 1)),
     "Clipped at a quarter of the peak": lambda samples: _wav(np.clip(4 * samples / np.abs(samples).max(), -1, 1)),
     "DC offset, and 2 s of digital silence around": lambda samples: _wav(np.pad(samples / 2 + 0.2, 2 * SAMPLE_RATE_HZ)),
     "Stereo in antiphase": lambda samples: _wav(np.stack([samples, -samples], axis=1)),

@@ -8,6 +8,7 @@ import soxr
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.audio_files import read_file
 from signal_server.damage import Damage, mend
+from signal_server.declipping import declip
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Audio, Samples
 
@@ -46,6 +47,7 @@ def _prepare(channels: Floats, rate_hz: int) -> Decoded:
     peak = max(float(channels.max()), -float(channels.min()))
     samples = np.require(_mix(channels / peak if peak > 1 else channels), requirements=["W", "C"])
     damage = mend(samples, rate_hz)
+    declip(samples, rate_hz)
     samples -= samples.mean()
     return Decoded(samples if rate_hz == SAMPLE_RATE_HZ else soxr.resample(samples, rate_hz, SAMPLE_RATE_HZ), damage)
 

@@ -23,7 +23,7 @@ _RUMBLE_SAMPLES = 241  # taking away a 15 ms mean removes drift and most mains h
 _LEVEL_STEPS = 8
 _LEAST_SHARE_OF_BAND = 0.4
 _MISSING_BAND_DB = 55.0
-_TELEPHONE_HZ = 3750.0
+_TELEPHONE_HZ = (300.0, 3750.0)
 
 
 class UnmeasurableError(Exception):
@@ -71,8 +71,8 @@ class Spectrogram:
         """The bands of a frequency range: at least one, and cut to what the recording has."""
         if not 0 <= band.low_hz < band.high_hz <= NYQUIST_HZ:
             raise InputError(f"{band.low_hz} to {band.high_hz} Hz is not a band within 0 to {NYQUIST_HZ:.0f} Hz")
-        high_hz = min(band.high_hz, self.highest_usable_hz)
-        if high_hz - band.low_hz < _LEAST_SHARE_OF_BAND * (band.high_hz - band.low_hz):
+        low_hz, high_hz = max(band.low_hz, self.usable_hz[0]), min(band.high_hz, self.usable_hz[1])
+        if high_hz - low_hz < _LEAST_SHARE_OF_BAND * (band.high_hz - band.low_hz):
             raise UnmeasurableError
         first = min(BANDS - 1, round(band.low_hz / BAND_WIDTH_HZ))
         return slice(first, max(first + 1, round(high_hz / BAND_WIDTH_HZ)))
@@ -82,12 +82,15 @@ class Spectrogram:
         return np.asarray(self._sums_over_bands[bands.stop] - self._sums_over_bands[bands.start])
 
     @cached_property
-    def highest_usable_hz(self) -> float:
-        """A telephone line leaves a cliff near 4 kHz."""
+    def usable_hz(self) -> tuple[float, float]:
+        """A telephone line leaves a cliff near 4 kHz, and often takes the voice bar too."""
         size = 512  # the wide-band window leaks too much to show the cliff
         frames = np.resize(self.samples, (max(1, len(self.samples) // size), size))
         spectrum = (np.abs(np.fft.rfft(frames * np.blackman(size).astype(np.float32))) ** 2).mean(axis=0) + 1e-30
         levels_db = 10 * np.log10(spectrum[1:].reshape(BANDS, -1).mean(axis=1))
         telephone_db, above_db = levels_db[8:26].mean(), levels_db[34:60].max()
         is_narrow = above_db < telephone_db - 25 and above_db < levels_db.max() - _MISSING_BAND_DB
-        return _TELEPHONE_HZ if is_narrow else NYQUIST_HZ
+        if not is_narrow:
+            return 0.0, NYQUIST_HZ
+        lacks_voice_bar = 10 * np.log10(spectrum[3:7].mean()) < levels_db[2:6].max() - 15  # 90 to 190 Hz
+        return _TELEPHONE_HZ if lacks_voice_bar else (0.0, _TELEPHONE_HZ[1])

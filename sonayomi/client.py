@@ -64,7 +64,7 @@ class Client:
 
         An array has one dimension, or two for frames and channels in either order. Channels are mixed,
         unless `channel` names one, counting from 1. Raises `InputError` for unusable audio or options, and
-        `UnavailableError` if a server cannot be reached.
+        `UnavailableError` if a server cannot be reached. `keep_hypotheses` also returns the segments that lost.
         """
         options = Options(
             language=language, integration=integration or "", explain=explain, keep_hypotheses=keep_hypotheses

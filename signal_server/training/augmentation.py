@@ -60,7 +60,8 @@ def _mask(features: Floats, random: np.random.Generator) -> None:
 class Augmenter:
     """Makes features and frame labels, with random tempo, vocal tract, room, channel and noise."""
 
-    def __init__(self, unit_index: Mapping[str, int], *, seed: int) -> None:
+    def __init__(self, unit_index: Mapping[str, int], *, seed: int, clipped_share: float) -> None:
+        self._clipped_share = clipped_share
         self._unit_index = unit_index
         self._filter_banks = [mel_filters(warp=float(warp)) for warp in np.exp(np.linspace(-0.17, 0.17, 21))]
         white = np.random.default_rng(seed).standard_normal(_NOISE_SECONDS * SAMPLE_RATE_HZ)
@@ -72,6 +73,9 @@ class Augmenter:
         samples = example.samples
         if harsh and random.random() < 0.25:
             samples = _reverberate(samples, random)
+        if harsh and self._clipped_share and random.random() < self._clipped_share:
+            rail = np.abs(samples).max() * np.float32(10 ** (-random.uniform(2, 18) / 20))
+            samples = np.clip(samples, -rail, rail)
         hop_samples = round(HOP_SAMPLES * np.exp(random.uniform(-0.22, 0.22)))
         filters = self._filter_banks[int(random.triangular(0, 10.5, 21))]
         mel_power = (power_spectra(samples, hop_samples=hop_samples) @ filters).numpy()

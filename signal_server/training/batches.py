@@ -16,10 +16,14 @@ _NON_SPEECH_SHARE = 0.03
 
 
 class Batches:
-    def __init__(self, examples: Sequence[Example], units: Sequence[str], *, rows: int, seed: int) -> None:
+    def __init__(
+        self, examples: Sequence[Example], units: Sequence[str], *, rows: int, seed: int, clipped_share: float = 0.0
+    ) -> None:
         self._examples = examples
         self._cumulative_weights = np.cumsum(sampling_weights(examples))
-        self._augmenter = Augmenter({unit: index for index, unit in enumerate(units)}, seed=seed)
+        self._augmenter = Augmenter(
+            {unit: index for index, unit in enumerate(units)}, seed=seed, clipped_share=clipped_share
+        )
         self._rows = rows
         self._seed = seed
         data = [(len(example.pcm), example.speaker, [label.unit for label in example.labels]) for example in examples]

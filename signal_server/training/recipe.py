@@ -88,7 +88,7 @@ def train_spotting_model(
 
     def run_pass(name: str, data: Sequence[Example], steps: int) -> Model:
         bigram = model.bigram if kept else _bigram(data, units)
-        batches = Batches(data, units, rows=options.batch_rows, seed=options.seed)
+        batches = Batches(data, units, rows=options.batch_rows, seed=options.seed, clipped_share=options.clipped_share)
         train_network(
             model.network, batches, bigram, replace(options, steps=steps), checkpoints / f"{name}.safetensors"
         )

@@ -25,6 +25,7 @@ class TrainingOptions:
     seed: int = 0
     batch_rows: int = 32  # of 3 seconds each
     learning_rate: float = 3e-3
+    clipped_share: float = 0.2
     width: int = 256
     dilations: tuple[int, ...] = (1, 1, 1, 2, 2, 3, 1, 2, 3, 4, 2, 1)
 

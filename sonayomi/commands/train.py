@@ -28,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--steps", type=int, help="of 96 s of speech each (default: 9000, and fewer when adapting)")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--learning-rate", type=float, metavar="RATE", help="default: 0.003, and 0.0003 when adapting")
+    parser.add_argument("--clipped-share", type=float, metavar="SHARE", help="of examples to clip (default: 0.2)")
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
     parser.add_argument(
         "--memberships-only",
@@ -41,6 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if (arguments.steps is not None and arguments.steps < 1) or arguments.seed < 0:
         raise UsageError("--steps must be positive, and --seed not negative")
+    if not all(0 <= (value or 0) <= 1 for value in (arguments.learning_rate, arguments.clipped_share)):
+        raise UsageError("--learning-rate and --clipped-share are from 0 to 1")
     if arguments.origin if arguments.memberships_only else arguments.model:
         raise UsageError("--model goes with --memberships-only, and --from without it")
     # Imported here, because no other command needs torch in this process.
@@ -74,7 +78,9 @@ def run(arguments: argparse.Namespace) -> int:
     examples = load_examples(arguments.manifests, language, dictionary)
     if not arguments.memberships_only:
         origin = find_origin(origin_dir, examples, language, rules)
-        train_networks(examples, language, output_dir, steps=arguments.steps, seed=arguments.seed, origin=origin)
+        names = ("steps", "seed", "learning_rate", "clipped_share")
+        choices = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+        train_networks(examples, language, output_dir, choices=choices, origin=origin)
         model = output_dir
     sample = relabel_with(model, language, examples, seed=arguments.seed)
     path = fit_memberships(sample, language, model=model, rules=arguments.rules, output_dir=output_dir / "rules")

@@ -1,8 +1,9 @@
 """Trains all of a model folder's networks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -60,17 +61,20 @@ def train_networks(
     language: Language,
     output_dir: Path,
     *,
-    steps: int | None,
-    seed: int,
+    choices: Mapping[str, Any],
     origin: Origin | None,
 ) -> None:
-    """Starting from a model of the same language is adapting it: gently, briefly, and keeping its small networks."""
+    """Starting from a model of the same language is adapting it: gently, briefly, and keeping its small networks.
+
+    `choices` are the `TrainingOptions` that the user gave.
+    """
     adapted = origin.model if origin and origin.model.language == language.code else None
-    options = TrainingOptions(steps=steps or _FULL_STEPS, seed=seed)
+    options = TrainingOptions(steps=_FULL_STEPS)
     if adapted:
         minutes = sum(len(example.pcm) for example in examples) / SAMPLE_RATE_HZ / 60
         enough = int(np.clip(minutes * _ADAPTING_STEPS_A_MINUTE, _ADAPTING_STEPS.start, _ADAPTING_STEPS.stop))
-        options = replace(options, steps=steps or enough, learning_rate=_ADAPTING_LEARNING_RATE)
+        options = replace(options, steps=enough, learning_rate=_ADAPTING_LEARNING_RATE)
+    options = replace(options, **choices)
     checkpoints = output_dir / "checkpoints"
     checkpoints.mkdir(parents=True, exist_ok=True)
     model, relabelled = train_spotting_model(
@@ -79,10 +83,10 @@ def train_networks(
     if adapted:
         small_networks = adapted.small_networks
     else:
-        batches = Batches(relabelled, model.units, rows=options.batch_rows, seed=seed)
+        batches = Batches(relabelled, model.units, rows=options.batch_rows, seed=options.seed)
         plans = _small_network_plans(language)
         small_networks = train_small_networks(
-            plans, batches, model.units, steps=options.steps, seed=seed, checkpoints=checkpoints
+            plans, batches, model.units, steps=options.steps, seed=options.seed, checkpoints=checkpoints
         )
     save_model(replace(model, small_networks=small_networks), output_dir)
 

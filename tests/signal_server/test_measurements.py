@@ -174,6 +174,8 @@ def test_periodicity(ask):
 
 def test_what_the_recording_lacks_gets_no_answer(ask):
     assert ask(noise(300, 3400), level={"level": level(contour(4000, 8000))}).WhichOneof("kind") is None
+    assert ask(noise(300, 3400), level={"level": level(contour(0, 400))}).WhichOneof("kind") is None
+    assert ask(noise(0, 3400), level={"level": level(contour(0, 400))}).WhichOneof("kind") == "value"
     assert ask(noise(300, 3400), level={"level": level(contour(500, 4000))}).WhichOneof("kind") == "value"
     assert ask(WHITE, level={"level": level(contour(0, 500), 2000, 3000)}).WhichOneof("kind") is None
 

@@ -78,6 +78,16 @@ def test_unusable_audio_is_refused_with_its_cause(read, audio, cause):
     assert cause in refusal(lambda: read(audio))
 
 
+def test_clipped_peaks_are_redrawn(ask):
+    """Clipping a tone makes harmonics, and redrawing its peaks takes them away again."""
+    clipped = np.clip(2 * np.sin(np.arange(RATE_HZ) * 2 * np.pi * 310 / RATE_HZ), -1, 1)
+    ratio = {"kind": "POWER_RATIO", "band": {"low_hz": 800, "high_hz": 4000}, "other_band": {"high_hz": 800}}
+    query = {"level": {"contour": ratio, "span": {"start_ms": 200, "end_ms": 800}}}
+    rounded_off = np.convolve(clipped, np.hanning(7), "same") + np.random.default_rng(0).normal(0, 3e-3, RATE_HZ)
+    assert ask(rounded_off, level=query).value > -17
+    assert ask(clipped, level=query).value < -25
+
+
 def test_a_long_recording_is_cut_in_its_pauses(read):
     stretches = read(np.tile(SPEECH, 40))[0].opened.stretches
     period_ms = 1000 * len(SPEECH) / RATE_HZ

@@ -25,13 +25,13 @@
   (place ?c slow-edge (peaks fall (smooth-band 2400 4500) (- ?t 25) (+ ?t 25) 30 2 1)))
 
 (defrule approximant-after-vowel
-  "A vowel glides into the /l/ or /r/ that closes its syllable with no edge at all, so the two share their time."
+  "A vowel glides into the /l/ or /r/ that closes its syllable with no edge at all, so it gets about 3/5 of their time."
   (context (id ?c) (candidate ?id) (class liquid) (side start) (neighbour vowel) (edge ?t) (to ?to))
   (link (before ?vowel) (after ?id) (time ?t))
   (candidate (id ?vowel) (class vowel) (from ?from))
   (not (context (candidate ?id) (side end) (neighbour vowel)))
   =>
-  (place-far ?c no-edge (share-of ?from ?to 0.62)))
+  (place-far ?c no-edge (share-of ?from ?to (+ 0.44 (* 0.3 (/ (- ?t ?from) (- ?to ?from)))))))
 
 (defrule approximant-r-end
   "An /r/ ends where the rising third formant enters the band above 2.4 kHz."
