@@ -17,13 +17,6 @@
   =>
   (weigh (assume-variant ?id lateral ?from ?to) shallow-notch (highest (dip 1000 4000 60) ?from ?to)))
 
-(defrule liquid-lateral-has-no-release
-  "A lateral /r/ never closes, so it cannot also be released like a stop."
-  (variant (id ?lateral) (candidate ?id) (name lateral))
-  (variant (id ?stop-like) (candidate ?id) (name stop-like))
-  =>
-  (forbid ?lateral ?stop-like))
-
 ;;; Boundaries
 
 (defrule liquid-start-at-notch

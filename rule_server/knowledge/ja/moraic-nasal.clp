@@ -61,9 +61,3 @@
   (segment (id ?id) (class moraic-nasal) (start ?s) (end ?e))
   =>
   (weigh ?id moraic-murmur-level (middle (band 0 500) ?s ?e)))
-
-(defrule moraic-nasal-never-initial
-  "N does not begin a word."
-  (segment (id ?id) (class moraic-nasal) (start ?s) (end ?e) (left pause))
-  =>
-  (weigh ?id initial-moraic-nasal (duration ?s ?e)))
