@@ -1,5 +1,6 @@
 """Trains the small consonant and vowel networks."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +20,6 @@ from signal_server.small_networks import (
 )
 from signal_server.training.batches import Batches
 from signal_server.training.checkpoint import Checkpoint
-from sonayomi_wire.errors import InputError
 
 _BATCH_TOKENS = 256
 _SHIFT_FRAMES = 2  # tokens are cut a little early or late, as the rules' boundaries will be
@@ -62,8 +62,6 @@ def _tokens(
 def _fit(network: SmallNetwork, pool: Sequence[tuple[torch.Tensor, Integers]], *, name: str, steps: int) -> None:
     tokens = torch.cat([tokens for tokens, _ in pool])
     targets = torch.from_numpy(np.concatenate([targets for _, targets in pool]))
-    if not len(targets):
-        raise InputError(f"the training data has no phoneme for the {name} network")
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.01)
     # Rare phonemes are lifted part of the way towards the paper's equal counts.
     shares = (torch.bincount(targets).double() ** -0.35)[targets]
@@ -101,6 +99,10 @@ def train_small_networks(
                 pools[each_name].append(
                     _tokens(features.flatten(0, 1).numpy(), states.ravel(), each_plan, units, random)
                 )
+        if not any(len(targets) for _, targets in pools[name]):
+            tqdm.write(f"the data has no phoneme for the {name} network, so the model goes without it", file=sys.stderr)
+            del networks[name]
+            continue
         _fit(networks[name], pools[name], name=name, steps=steps)
         checkpoint.save(steps)
     return networks

@@ -49,6 +49,7 @@ def test_training_writes_a_folder_that_recognises(client, tmp_path):
     result = run_command("train", tmp_path / "m.tsv", "--output-dir", tmp_path / "model", "--steps=3")
     assert result.returncode == 0, result.stderr
     assert "main-pass: 100%" in result.stderr
+    assert "no phoneme for the voiced-consonants network" in result.stderr
     description = json.loads((tmp_path / "model/model.json").read_text())
     assert description["units"] == ["pau", "a", "i", "k", "ts", "u"]
     assert (tmp_path / "model/rules/ja/memberships.toml").read_text().startswith("format_version = 1")
