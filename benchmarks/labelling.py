@@ -130,11 +130,9 @@ def long_recordings(bench: Bench) -> str:
             Path(folder, "long.txt").write_text(
                 "\n".join(entry.text for entry in entries[: len(parts)]), encoding="utf-8"
             )
-            started = time.perf_counter()
             megabytes = _peak_megabytes(
                 [sys.executable, "-m", "sonayomi", "align", folder, "--format=json", f"--output-dir={folder}"]
             )
-            seconds = round(time.perf_counter() - started)
             words = json.loads(Path(folder, "long.json").read_bytes())["words"]
         joins = np.cumsum([len(part) for part in parts]) / SAMPLE_RATE_HZ
         across = sum(
@@ -142,8 +140,8 @@ def long_recordings(bench: Bench) -> str:
             for w in words
             if w["end"] - w["start"] > 0.1
         )
-        rows.append([minutes, len(words), across, seconds, megabytes])
-    return table(["Minutes", "Words", "Words across a join", "Seconds", "Largest process, MB"], rows)
+        rows.append([minutes, len(words), across, megabytes])
+    return table(["Minutes", "Words", "Words across a join", "Largest process, MB"], rows)
 
 
 if __name__ == "__main__":
