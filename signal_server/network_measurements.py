@@ -7,7 +7,7 @@ import numpy as np
 from signal_server.arrays import Floats, true_runs
 from signal_server.features import FRAME_MS
 from signal_server.model import FrameScores, Model
-from signal_server.phone_loop import front_state
+from signal_server.phone_loop import summed_by_unit
 from signal_server.small_networks import (
     FRAMES_BEFORE_CONSONANT_END,
     FRAMES_BEFORE_VOWEL_CENTRE,
@@ -63,8 +63,7 @@ class NetworkMeasurements:
 
     @cached_property
     def _unit_probabilities(self) -> Floats:
-        fronts = [front_state(unit) for unit in range(len(self._model.units))]
-        return np.asarray(np.add.reduceat(np.exp(self._scores.log_probability), fronts, axis=1))
+        return summed_by_unit(np.exp(self._scores.log_probability))
 
     def _small_network(self, name: str) -> SmallNetwork:
         if name not in self._model.small_networks:

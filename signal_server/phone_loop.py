@@ -30,6 +30,11 @@ def units_of(states: Integers) -> Integers:
     return (states + 1) // 2
 
 
+def summed_by_unit(by_state: Floats) -> Floats:
+    """From frames by states to frames by units."""
+    return np.asarray(np.add.reduceat(by_state, [PAUSE_UNIT, *range(1, by_state.shape[1], 2)], axis=1))
+
+
 def estimate_bigram(sequences: Iterable[Sequence[int]], *, units: int) -> Floats:
     """Return log P(next unit | unit), smoothed so that unseen pairs are costly but possible."""
     counts = np.full((units, units), 0.02)

@@ -16,6 +16,7 @@ from signal_server.phone_loop import (
     likelihoods_of,
     loop_occupancy,
     rear_state,
+    summed_by_unit,
     transition_scores,
     units_of,
 )
@@ -79,7 +80,7 @@ def unit_occupancy(model: Model, scores: FrameScores) -> Floats:
     """Each unit's probability at each frame, over all paths through the free phoneme loop."""
     likelihoods = likelihoods_of(_decoding_scores(scores) * _PROBABILITY_SCALE)
     by_state = loop_occupancy(likelihoods, np.exp(transition_scores(model.bigram) * _PROBABILITY_SCALE))
-    return np.asarray(np.add.reduceat(by_state, [front_state(unit) for unit in range(len(model.units))], axis=1))
+    return summed_by_unit(by_state)
 
 
 class Spotter:

@@ -93,10 +93,6 @@ class LocalServers:
             self.stop()
             raise
 
-    @property
-    def process_ids(self) -> list[int]:
-        return [child.process.pid for child in self._children]
-
     def check(self) -> None:
         """Raise if either server has stopped."""
         for child in self._children:
