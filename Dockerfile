@@ -19,5 +19,8 @@ COPY signal_server/requirements.txt ./
 RUN pip install --extra-index-url "$TORCH_INDEX" --constraint constraints.txt --requirement requirements.txt
 COPY proto/sonayomi_wire sonayomi_wire
 COPY signal_server signal_server
+# The service's user must be able to write here, or numba would not read it either.
+ENV NUMBA_CACHE_DIR=/var/cache/sonayomi
+RUN python -m signal_server --compile-only && chown -R sonayomi /var/cache/sonayomi
 USER sonayomi
 CMD ["python", "-m", "signal_server"]

@@ -12,13 +12,14 @@ install: $(INSTALLED)
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m signal_server --compile-only
 	touch $@
 
 run: install
 	@$(BIN)/sonayomi recognize "$(AUDIO)"
 
 test: install
-	SONAYOMI_CORPUS="$(CORPUS)" $(BIN)/pytest
+	SONAYOMI_CORPUS="$(CORPUS)" $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .
@@ -34,13 +35,14 @@ proto: install
 		proto/sonayomi_wire/v1/recognizer.proto proto/sonayomi_wire/v1/signal.proto
 
 benchmark: install
-	$(BIN)/python -m benchmarks.speed "$(CORPUS)"
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
+	$(BIN)/python -m benchmarks.speed "$(CORPUS)" docs/speed.md $(TABLES)
 
 accuracy: install
-	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs/results.md
+	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs/results.md $(TABLES)
 
 labelling: install
-	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs/labelling-results.md
+	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs/labelling-results.md $(TABLES)
 
 rule-coverage: install
 	$(BIN)/python -m benchmarks.rule_coverage "$(CORPUS)"

@@ -1,3 +1,4 @@
+# More replicas: docker-compose up --scale signal-server=3. See docs/operations.md.
 services:
   signal-server:
     build:
@@ -7,8 +8,11 @@ services:
     environment:
       SONAYOMI_HOST: "0.0.0.0"
       SONAYOMI_PORT: "50052"
+      SONAYOMI_METRICS_PORT: "9464"
+      SONAYOMI_TOKEN: "${SONAYOMI_TOKEN:-}"
     user: "10001"
     restart: unless-stopped
+    stop_grace_period: 310s
     healthcheck:
       test: ["CMD", "python", "-m", "sonayomi_wire.health", "127.0.0.1:50052"]
       interval: 5s
@@ -24,11 +28,15 @@ services:
     environment:
       SONAYOMI_HOST: "0.0.0.0"
       SONAYOMI_PORT: "50051"
+      SONAYOMI_METRICS_PORT: "9464"
+      SONAYOMI_TOKEN: "${SONAYOMI_TOKEN:-}"
       SONAYOMI_SIGNAL_SERVER: "signal-server:50052"
+      SONAYOMI_SIGNAL_TOKEN: "${SONAYOMI_TOKEN:-}"
     user: "10001"
     restart: unless-stopped
+    stop_grace_period: 310s
     ports:
-      - "127.0.0.1:50051:50051"
+      - "127.0.0.1:${SONAYOMI_PORTS:-50051}:50051"
     depends_on:
       signal-server:
         condition: service_healthy

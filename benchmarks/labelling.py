@@ -4,17 +4,13 @@ import json
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-import psutil
 import soundfile
 
 from benchmarks.audio_forms import FORMS
 from benchmarks.page import Bench, evaluate, rewrite, table
-from signal_server.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
 from sonayomi.batch import map_in_order
 from sonayomi.formats import as_lab
@@ -104,45 +100,5 @@ def adaptation(bench: Bench) -> str:
     return table(["Speaker", "Seconds to adapt on", "Phones held out", "Error rate before", "After"], rows)
 
 
-def _peak_megabytes(command: list[str]) -> int:
-    """Of the largest process that the command runs."""
-    process, peak_bytes = psutil.Popen(command, stderr=subprocess.DEVNULL), 0
-    while process.poll() is None:
-        try:
-            peak_bytes = max(peak_bytes, *(each.memory_info().rss for each in (process, *process.children())))
-        except psutil.NoSuchProcess:
-            continue
-        time.sleep(0.1)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return round(peak_bytes / 1e6)
-
-
-def long_recordings(bench: Bench) -> str:
-    rows = []
-    entries = read_manifest(bench.manifest("ja-sentences"), split="train")
-    for minutes in (6, 60):
-        parts: list[np.ndarray] = []
-        while sum(map(len, parts)) < minutes * 60 * SAMPLE_RATE_HZ:
-            parts.append(soundfile.read(entries[len(parts)].audio, dtype="int16")[0])
-        with tempfile.TemporaryDirectory() as folder:
-            soundfile.write(Path(folder, "long.flac"), np.concatenate(parts), SAMPLE_RATE_HZ)
-            Path(folder, "long.txt").write_text(
-                "\n".join(entry.text for entry in entries[: len(parts)]), encoding="utf-8"
-            )
-            megabytes = _peak_megabytes(
-                [sys.executable, "-m", "sonayomi", "align", folder, "--format=json", f"--output-dir={folder}"]
-            )
-            words = json.loads(Path(folder, "long.json").read_bytes())["words"]
-        joins = np.cumsum([len(part) for part in parts]) / SAMPLE_RATE_HZ
-        across = sum(
-            np.searchsorted(joins, w["start"] + 0.05) != np.searchsorted(joins, w["end"] - 0.05)
-            for w in words
-            if w["end"] - w["start"] > 0.1
-        )
-        rows.append([minutes, len(words), across, megabytes])
-    return table(["Minutes", "Words", "Words across a join", "Largest process, MB"], rows)
-
-
 if __name__ == "__main__":
-    rewrite((english, japanese, audio_forms, adaptation, long_recordings), __doc__)
+    rewrite((english, japanese, audio_forms, adaptation), __doc__)

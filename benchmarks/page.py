@@ -3,13 +3,14 @@
 import argparse
 import re
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from rule_server.language import load_language
 from sonayomi import Client, SonayomiError
 from sonayomi.evaluation.run import Evaluation
+from sonayomi.manifest import Entry, read_manifest
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -34,9 +35,17 @@ def evaluate(
 class Bench:
     """The corpus and a recogniser. Calling it evaluates a set with a mechanism, once."""
 
-    def __init__(self, corpus: Path, client: Client) -> None:
-        self.corpus, self.client = corpus, client
-        self._figures = cache(lambda name, integration: evaluate(client, self.manifest(name), integration))
+    def __init__(self, corpus: Path) -> None:
+        self.corpus = corpus
+        self._figures = cache(lambda name, integration: evaluate(self.client, self.manifest(name), integration))
+
+    @cached_property
+    def client(self) -> Client:
+        """Its servers end with this process."""
+        return Client()
+
+    def entries(self, name: str, split: str | None = "test") -> list[Entry]:
+        return read_manifest(self.manifest(name), split=split)
 
     def __call__(self, name: str, integration: str) -> dict[str, Any]:
         return self._figures(name, integration)
@@ -51,11 +60,10 @@ def rewrite(tables: Sequence[Callable[[Bench], str]], description: str | None) -
     parser.add_argument("page", type=Path)
     parser.add_argument("names", nargs="*", help="only these tables")
     arguments = parser.parse_args()
-    with Client() as client:
-        bench = Bench(arguments.corpus.resolve(), client)
-        for make_table in tables:
-            if make_table.__name__ in (arguments.names or [make_table.__name__]):
-                text, marker = make_table(bench), f"<!-- {make_table.__name__} -->\n"
-                print(text, flush=True)
-                before, after = arguments.page.read_text(encoding="utf-8").split(marker)
-                arguments.page.write_text(before + marker + text + re.sub(r"\A(\|.*\n)*", "", after), encoding="utf-8")
+    bench = Bench(arguments.corpus.resolve())
+    for make_table in tables:
+        if make_table.__name__ in (arguments.names or [make_table.__name__]):
+            text, marker = make_table(bench), f"<!-- {make_table.__name__} -->\n"
+            print(text, flush=True)
+            before, after = arguments.page.read_text(encoding="utf-8").split(marker)
+            arguments.page.write_text(before + marker + text + re.sub(r"\A(\|.*\n)*", "", after), encoding="utf-8")

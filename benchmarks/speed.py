@@ -1,38 +1,159 @@
-"""Times the command line from a cold start: on one word, and on the test split of ja-words."""
+"""Measures speed and memory, beside pydomino and PocketSphinx, and rewrites the tables of the speed page."""
 
-import argparse
-import json
-import os
 import statistics
-import subprocess
-import sys
+import threading
 import time
-from collections.abc import Sequence
-from pathlib import Path
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from typing import NamedTuple
 
-from sonayomi.manifest import read_manifest
+import numpy as np
+import soundfile
 
-_COLD_STARTS = 5
+from benchmarks import peers
+from benchmarks.long_recordings import long_recordings
+from benchmarks.page import Bench, rewrite, table
+from benchmarks.watching import run_watched, scrape, serving
+from signal_server.arrays import SAMPLE_RATE_HZ
+from sonayomi import Client, Reading
+from sonayomi.batch import map_in_order
+from sonayomi.manifest import Entry
+
+_ROUNDS = 3
+_STAGES = {
+    "Decoding": ("decoding",),
+    "Spectrogram": ("spectrogram",),
+    "Network": ("network",),
+    "Search": ("search",),
+    "Measurements": ("measurements",),
+    "CLIPS": ("clips",),
+    "Rules' Python": ("interface", "transcript"),
+}
 
 
-def _recognize(paths: Sequence[Path]) -> tuple[float, float]:
-    """Return the seconds that the command took, and the seconds of audio that it read."""
-    started = time.perf_counter()
-    output = subprocess.check_output([sys.executable, "-m", "sonayomi", "recognize", "--format=json", *paths])
-    return time.perf_counter() - started, sum(json.loads(line)["duration"] for line in output.splitlines())
+class _Task(NamedTuple):
+    name: str
+    corpus: str
+    is_alignment: bool
+    peer: Callable[[Entry], None] | None = None
+
+    def seconds(self, client: Client, entries: Sequence[Entry]) -> float:
+        def read(entry: Entry) -> Reading:
+            if self.is_alignment:
+                return client.align(entry.audio, entry.text, language=self.corpus[:2])
+            return client.recognize(entry.audio, language=self.corpus[:2])
+
+        started = time.perf_counter()
+        for _, reading in map_in_order(read, entries):
+            if not isinstance(reading, Reading):
+                raise reading
+        return time.perf_counter() - started
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    entries = read_manifest(parser.parse_args().corpus / "ja-words" / "manifest.tsv", split="test")
-    paths = [entry.audio for entry in entries]
-    print(f"{os.cpu_count()} cores")
-    cold_seconds = statistics.median(_recognize(paths[:1])[0] for _ in range(_COLD_STARTS))
-    print(f"cold start to the answer for one word: {cold_seconds:.1f} s (median of {_COLD_STARTS})")
-    seconds, audio_seconds = _recognize(paths)
-    print(f"{audio_seconds:.0f} s of words in {seconds:.1f} s: {audio_seconds / seconds:.1f} times real time")
+_TASKS = (
+    _Task("Japanese words, recognition", "ja-words", False),
+    _Task("Japanese sentences, recognition", "ja-sentences", False),
+    _Task("Japanese sentences, alignment", "ja-sentences", True, peers.pydomino_align),
+    _Task("English sentences, recognition", "en-timit", False, peers.pocketsphinx_recognize),
+    _Task("English sentences, alignment", "en-timit", True, peers.pocketsphinx_align),
+)
+
+
+def _audio_seconds(entries: Sequence[Entry]) -> float:
+    return float(sum(soundfile.info(entry.audio).duration for entry in entries))
+
+
+def beside_peers(bench: Bench) -> str:
+    """Rounds alternate, so that a change in the machine's load falls on both."""
+    rows = []
+    for task in _TASKS:
+        if task.peer:
+            entries = bench.entries(task.corpus)
+            task.seconds(bench.client, entries[:12])
+            with closing(peers.Peer(task.peer, entries[:6])) as peer:
+                rounds = [(task.seconds(bench.client, entries), peer.seconds(entries)) for _ in range(_ROUNDS)]
+            ours, theirs = (_audio_seconds(entries) / statistics.median(each) for each in zip(*rounds, strict=True))
+            name = "pydomino" if task.peer is peers.pydomino_align else "PocketSphinx"
+            rows.append([task.name, round(ours), name, round(theirs), f"{ours / theirs:.2f}"])
+    return table(["Times real time", "Sonayomi", "Peer", "Its speed", "Ratio"], rows)
+
+
+def folders(bench: Bench) -> str:
+    rows = []
+    for name in ("ja-words", "ja-sentences"):
+        entries = bench.entries(name)
+        runs = sorted(run_watched("recognize", *(entry.audio for entry in entries)) for _ in range(_ROUNDS))
+        (seconds, megabytes), audio_seconds = runs[_ROUNDS // 2], _audio_seconds(entries)
+        rows.append(
+            [name, len(entries), round(audio_seconds), f"{seconds:.1f}", round(audio_seconds / seconds), megabytes]
+        )
+    return table(["Set", "Files", "Audio, s", "Command, s", "Times real time", "Largest process, MB"], rows)
+
+
+def stages(bench: Bench) -> str:
+    columns = []
+    with serving() as served, Client(served.address) as client:
+        for task in _TASKS:
+            entries = bench.entries(task.corpus)
+            task.seconds(client, entries[:12])
+            before, client_seconds = served.metrics(), time.process_time()
+            seconds = task.seconds(client, entries)
+            client_seconds, spent = time.process_time() - client_seconds, served.metrics() - before
+            own = [sum(spent[f"sonayomi_stage_seconds_total {name}"] for name in names) for names in _STAGES.values()]
+            total, audio_seconds = spent["process_cpu_seconds_total"] + client_seconds, _audio_seconds(entries)
+            shares = (*own, total - client_seconds - sum(own), client_seconds, total)
+            trips = spent["sonayomi_round_trips_total"] / len(entries)
+            columns.append(
+                [
+                    *(f"{1000 * each / audio_seconds:.1f}" for each in shares),
+                    f"{trips:.1f}",
+                    round(audio_seconds / seconds),
+                ]
+            )
+    names = [*_STAGES, "RPC and switching threads", "Client", "All", "Round trips a file", "Times real time"]
+    return table(["", *(task.name for task in _TASKS)], zip(names, *columns, strict=True))
+
+
+def _delays_after_pauses(client: Client, words: Sequence[Entry]) -> list[float]:
+    """Words with noisy pauses between, sent as fast as they are spoken. From each word's end to its phonemes."""
+    pause = np.zeros(SAMPLE_RATE_HZ * 3 // 4)
+    speech = np.concatenate([part for entry in words for part in (soundfile.read(entry.audio)[0], pause)])
+    samples = (20_000 * speech + np.random.default_rng(0).normal(0, 30, len(speech))).astype("<i2")
+    started, size = time.perf_counter(), SAMPLE_RATE_HZ // 20
+
+    def pieces() -> Iterator[bytes]:
+        for first in range(0, len(samples), size):
+            threading.Event().wait(started + (first + size) / SAMPLE_RATE_HZ - time.perf_counter())
+            yield samples[first : first + size].tobytes()
+
+    parts = client.stream(pieces(), sample_rate_hz=SAMPLE_RATE_HZ)
+    return [time.perf_counter() - started - part.duration for part in parts if part.spelling]
+
+
+def latency(bench: Bench) -> str:
+    words = [entry for entry in bench.entries("ja-words") if abs(soundfile.info(entry.audio).duration - 1) < 0.1]
+    cold_seconds = statistics.median(run_watched("recognize", words[0].audio)[0] for _ in range(5))
+    warm_ms = sorted(1000 * _TASKS[0].seconds(bench.client, [entry]) for entry in words)
+    delays = _delays_after_pauses(bench.client, words[:10])
+    rows = [
+        ["Cold start to the answer for one word, median of 5", f"{cold_seconds:.1f} s"],
+        [f"A warm server and a one-second word, median of {len(words)}", f"{statistics.median(warm_ms):.0f} ms"],
+        ["The same, 95th percentile", f"{warm_ms[len(words) * 95 // 100]:.0f} ms"],
+        [f"Live: from a word's end to its phonemes, slowest of {len(delays)}", f"{max(delays):.2f} s"],
+    ]
+    return table(["", "Time"], rows)
+
+
+def memory(bench: Bench) -> str:
+    entries, rows, done = bench.entries("ja-words", "train"), [], 0
+    with serving() as served, Client(served.address) as client:
+        for requests in (500, 1000, 3000, 5000):
+            _TASKS[0].seconds(client, entries[done:requests])
+            held: list[Counter[str]] = [scrape(served.metrics_ports[name]) for name in ("rule", "signal")]
+            rows.append([done := requests, *(round(each["process_resident_memory_bytes"] / 1e6) for each in held)])
+    return table(["Requests so far", "Rule server, MB", "Signal server, MB"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    rewrite((beside_peers, folders, latency, stages, long_recordings, memory), __doc__)

@@ -1,26 +1,30 @@
 """One recording and its transcript, from text to a reading. The network finds the path, and the rules read along it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Generator, Iterator, Sequence
 from itertools import groupby
 
 from rule_server.doubts import check_match, damage_doubts, stray_doubts, word_doubts
-from rule_server.engine import Engine
-from rule_server.interface import SignalStream
-from rule_server.reading import ReadingBuilder
+from rule_server.job import Job, Stretch
+from rule_server.reading import Parts
 from rule_server.transcripts.reader import TranscriptReader
 from rule_server.transcripts.words import Word, transcript_message
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, Interval, Reading
-from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Lattice
+from sonayomi_wire.metrics import stage
+from sonayomi_wire.v1.recognizer_pb2 import Interval, StreamRequest, StreamResponse
+from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Lattice, Open, Opened
+
+_SHARE_BEFORE_RULES = 0.35  # of the time, for progress
 
 
-def _words(request: AlignRequest, reader: TranscriptReader) -> list[Word]:
-    if request.WhichOneof("transcript") == "phonemes":
-        words = reader.from_phonemes(request.phonemes)
+def _words(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> list[Word]:
+    if start.WhichOneof("transcript") == "phonemes":
+        words = reader.from_phonemes(start.phonemes)
     else:
-        dictionary = reader.dictionary((entry.word, entry.pronunciation) for entry in request.dictionary)
-        words = reader.from_text(request.text, dictionary)
+        dictionary, words = reader.dictionary((entry.word, entry.pronunciation) for entry in start.dictionary), []
+        for word in reader.from_text(start.text, dictionary):
+            job.loans.check_active()
+            words.append(word)
     if not any(word.pronunciations for word in words):
         raise InputError(
             "the transcript has no word that can be read in this language" if words else "the transcript is empty"
@@ -37,38 +41,54 @@ def _single_path(aligned: Sequence[AlignedPhoneme]) -> Lattice:
     return lattice
 
 
-def align(request: AlignRequest, engine: Engine, stream: SignalStream, reader: TranscriptReader) -> Reading:
-    language, builder = engine.knowledge.language, ReadingBuilder(engine, stream, request.options)
-    if builder.integration.candidates != "spotting":
-        raise InputError(f"the integration {request.options.integration!r} cannot align: it has no path to follow")
-    words = _words(request, reader)
-    readable = [number for number, word in enumerate(words) if word.pronunciations]
-    sent = [words[number] for number in readable]
-    opened = stream.open(request.audio, language.code, transcript_message(sent, language))
+def opened_whole(job: Job, request: Open) -> Generator[StreamResponse, None, Opened]:
+    """Tell of progress until the signal server has found its path through the whole recording."""
+    if job.integration.candidates != "spotting":
+        raise InputError(f"the integration {job.integration_name!r} cannot align: it has no path to follow")
+    whole = Opened()
+    for opened in job.open(request):
+        whole.MergeFrom(opened)
+        if opened.is_unfinished and opened.expected_ms:
+            yield StreamResponse(progress=_SHARE_BEFORE_RULES * min(1.0, opened.decoded_ms / opened.expected_ms))
+    return whole
+
+
+def align(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Iterator[StreamResponse]:
+    language = job.knowledge.language
+    with stage("transcript"):
+        words = _words(job, start, reader)
+        readable = [number for number, word in enumerate(words) if word.pronunciations]
+        sent = [words[number] for number in readable]
+        request = Open(transcript=transcript_message(sent, language))
+    opened = yield from opened_whole(job, request)
     if not opened.damaged:  # there, the words that are missing say nothing about the transcript
         check_match(sent, opened.alignment)
 
-    owners: list[int | None] = []  # the word of each phoneme in the reading
+    paths = [list(group) for _, group in groupby(opened.alignment, key=lambda each: each.stretch)]
+    stretches = (
+        Stretch(number, opened.stretches[number], number + 1 == len(paths), _single_path(path))
+        for number, path in enumerate(paths)
+    )
     by_word: dict[int, list[AlignedPhoneme]] = defaultdict(list)
-    for stretch, group in groupby(opened.alignment, key=lambda each: each.stretch):
-        aligned = list(group)
-        numbers = [readable[each.word] if each.HasField("word") else None for each in aligned]
-        owners += [numbers[spot] for spot in builder.add(stretch, opened.stretches[stretch], _single_path(aligned))]
-        for number, each in zip(numbers, aligned, strict=True):
-            if number is not None:
-                by_word[number].append(each)
+    for each in opened.alignment:
+        if each.HasField("word"):
+            by_word[readable[each.word]].append(each)
 
-    reading = builder.finish()
+    parts, doubts = Parts(language, job.integration_name), list(damage_doubts(opened))
     intervals: dict[int, Interval] = {}
-    for phoneme, owner in zip(reading.phonemes, owners, strict=True):
-        if owner is not None:
-            opening = Interval(text=words[owner].text, start_seconds=phoneme.start_seconds)
-            intervals.setdefault(owner, opening).end_seconds = phoneme.end_seconds
-    reading.words.extend(interval for interval in intervals.values() if interval.text)
-    doubts = [
-        *word_doubts(words, by_word, intervals),
-        *stray_doubts(reading.phonemes, owners, language),
-        *damage_doubts(opened),
-    ]
-    reading.doubts.extend(sorted(doubts, key=lambda doubt: doubt.interval.start_seconds))
-    return reading
+    for (number, span, is_last, _), reading, origins in job.read(stretches):
+        spots = (paths[number][origin] for origin in origins)
+        owners = [readable[spot.word] if spot.HasField("word") else None for spot in spots]
+        found: dict[int, Interval] = {}
+        for phoneme, owner in zip(reading.phonemes, owners, strict=True):
+            if owner is not None:
+                opening = Interval(text=words[owner].text, start_seconds=phoneme.start_seconds)
+                found.setdefault(owner, opening).end_seconds = phoneme.end_seconds
+        intervals |= found
+        reading.words.extend(interval for interval in found.values() if interval.text)
+        doubts += stray_doubts(reading.phonemes, owners, language)
+        if is_last:
+            yield parts.finish([*word_doubts(words, by_word, intervals), *doubts], reading)
+        else:
+            share = span.end_ms / opened.stretches[-1].end_ms
+            yield parts.add(reading, _SHARE_BEFORE_RULES + (1 - _SHARE_BEFORE_RULES) * share)

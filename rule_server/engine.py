@@ -2,37 +2,23 @@
 
 import re
 from collections import Counter
-from dataclasses import asdict
+from collections.abc import Iterable
+from contextlib import nullcontext
+from dataclasses import astuple
 from typing import Any
 
 import clips
 
+from rule_server.clips_session import ClipsSession, parse_rows
 from rule_server.integrations import Integration
 from rule_server.knowledge_base import KnowledgeBase
+from rule_server.memberships import as_clips_function
 from rule_server.queries import Words
 from rule_server.rule_files import Construct
-from sonayomi_wire.errors import InputError, SonayomiError
+from rule_server.tables import SHIPPED_KNOWLEDGE
+from sonayomi_wire.errors import CancelledError, InputError, SonayomiError
 
 _FIRING_LIMIT = 300_000  # between two rounds; several times what the longest stretch needs
-
-
-class _Messages(clips.Router):  # type: ignore[misc]
-    """Catches what CLIPS prints: a failing rule only prints, and the run would go on without it."""
-
-    def __init__(self) -> None:
-        super().__init__("sonayomi-messages", 50)
-        self.errors = ""
-
-    def query(self, name: str) -> bool:
-        return name in ("stderr", "stdwrn")
-
-    def write(self, name: str, message: str) -> None:
-        if name == "stderr":
-            self.errors += message
-
-    def take(self) -> str:
-        errors, self.errors = self.errors, ""
-        return errors
 
 
 def _first_message(errors: str) -> str:
@@ -49,66 +35,54 @@ def _line_of_mistake(construct: Construct, errors: str) -> int:
     return construct.line + construct.source.count("\n", 0, openings[opened - 1])
 
 
-class Engine:
-    """Python holds no fact: values cross as plain numbers and symbols, so a reset frees everything."""
+def _no_membership(name: str) -> None:
+    raise LookupError(f"there is no membership function {name}")
 
+
+class Engine:
     def __init__(self, knowledge: KnowledgeBase) -> None:
         self.knowledge = knowledge
-        self.firings: Counter[str] = Counter()
-        self._requests: list[tuple[int, Words]] = []
-        self._rows: list[tuple[Any, ...]] = []
-        self._clips = clips.Environment()
-        self._messages = _Messages()
-        self._clips.add_router(self._messages)
-        for name, function in {
-            "membership": lambda name, value: knowledge.memberships[name](value),
-            "suitability": knowledge.suitability,
-            "count-firing": lambda rule: self.firings.update((str(rule),)),
-            "send-request": lambda request_id, *words: self._requests.append((request_id, words)),
-            "emit-row": lambda *row: self._rows.append(row),
-        }.items():
-            self._clips.define_function(function, name)
+        self.session = ClipsSession({"suitability": knowledge.suitability, "no-membership": _no_membership})
+        self._clips = self.session.environment
+        with self.session.trusting():
+            self._clips.build(as_clips_function(knowledge.memberships))
         for construct in knowledge.constructs:
-            self._build(construct)
+            with self.session.trusting() if construct.path.is_relative_to(SHIPPED_KNOWLEDGE) else nullcontext():
+                self._build(construct)
         self._clips.build(self._sounds())
 
-    def begin(self, integration: Integration, *, duration_ms: float, explaining: bool, aligning: bool = False) -> None:
+    def begin(
+        self, integration: Integration, *, duration_ms: float, explaining: bool, aligning: bool = False
+    ) -> list[tuple[int, Words]]:
+        """Start on a stretch, and return the first requests."""
         self._clips.reset()
-        self._messages.take()
-        self.firings.clear()
-        self._requests.clear()
-        slots = (
-            f"({name.replace('_', '-')} {str(value).upper() if isinstance(value, bool) else value})"
-            for name, value in asdict(integration).items()
-        )
-        self._clips.eval(f"(progn (assert (integration {' '.join(slots)})) TRUE)")
-        self.call("begin-stretch", duration_ms, explaining, aligning)
+        self.session.take_errors()
+        settings = (duration_ms, explaining, aligning, *astuple(integration))
+        return self.advance(["settings", *(str(each).upper() if isinstance(each, bool) else each for each in settings)])
 
-    def call(self, function: str, *arguments: object) -> Any:
+    def advance(self, rows: Iterable[object]) -> list[tuple[int, Words]]:
+        """Hand over rows for `receive` in engine/6-exchange.clp, and return the next requests. None means the end."""
         try:
-            return self._clips.call(function, *arguments)
-        except clips.CLIPSError as error:
-            raise SonayomiError(f"a rule's conditions failed: {_first_message(self._messages.take())}") from error
-
-    def begin_stage(self, name: str) -> None:
-        self.call("begin-stage", clips.Symbol(name))
-
-    def run(self) -> list[tuple[int, Words]]:
-        """Fire rules until the agenda is empty, and return the requests that are then open."""
-        fired = self._clips.run(_FIRING_LIMIT)
-        if errors := self._messages.take():
+            with self.session.trusting():
+                self._clips.call("take-in", " ".join(map(str, rows)))
+            requests = "" if self.session.is_halted else self._clips.call("advance", _FIRING_LIMIT)
+        except clips.CLIPSError:
+            requests = None
+        if self.session.is_halted:
+            raise CancelledError("the rules were stopped")
+        if (errors := self.session.take_errors()) or requests is None:
             in_conditions = re.search(r"in rule '?([\w-]+)", errors)
             raise self.rule_error(in_conditions[1] if in_conditions else self._last_rule(), _first_message(errors))
-        if fired >= _FIRING_LIMIT:
+        if requests == "FALSE":
             raise self.rule_error(self._last_rule(), f"still firing after {_FIRING_LIMIT:,} rules")
-        requests, self._requests = self._requests, []
-        return requests
+        return [(row[0], row[1:]) for row in reversed(parse_rows(requests))]
 
     def rows(self, template: str, *slots: str) -> list[tuple[Any, ...]]:
-        """Return these slots of every fact of a template. A slot that is nil comes as None."""
-        self._clips.eval(f"(do-for-all-facts ((?f {template})) TRUE (emit-row {' '.join(f'?f:{s}' for s in slots)}))")
-        rows, self._rows = self._rows, []
-        return [tuple(None if value == "nil" else value for value in row) for row in rows]
+        return self.session.rows(template, *slots)
+
+    def firings(self) -> Counter[str]:
+        """Counted only while explaining."""
+        return Counter(rule for (rule,) in self.rows("firing", "rule"))
 
     def rule_error(self, rule: str, problem: str) -> SonayomiError:
         place = f"{self.knowledge.rules[rule].place}: " if rule in self.knowledge.rules else ""
@@ -121,7 +95,7 @@ class Engine:
         try:
             self._clips.build(construct.source)
         except clips.CLIPSError as error:
-            errors = self._messages.take()
+            errors = self.session.take_errors()
             problem = _first_message(errors) or f"{construct.kind} is not a CLIPS construct"
             raise InputError(f"{construct.path}:{_line_of_mistake(construct, errors)}: {problem}") from error
 

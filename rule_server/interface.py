@@ -1,27 +1,43 @@
 """The only place that talks to the signal server: one stream for each recording."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from queue import SimpleQueue
 
 import grpc
 
-from sonayomi_wire.connecting import translate_error
-from sonayomi_wire.errors import SonayomiError
-from sonayomi_wire.v1.audio_pb2 import Audio
-from sonayomi_wire.v1.signal_pb2 import Answers, Open, Opened, ReadRequest, ReadResponse, Transcript
+from sonayomi_wire.connecting import Metadata, translate_error
+from sonayomi_wire.errors import AccessError, CancelledError, InputError, SonayomiError, UnavailableError
+from sonayomi_wire.v1.signal_pb2 import Answers, Feed, Open, Opened, ReadRequest, ReadResponse
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
 
 _PEER = "the signal server"
 
 
 class SignalStream:
-    def __init__(self, stub: SignalServiceStub, *, timeout_seconds: float | None) -> None:
-        self._requests: SimpleQueue[ReadRequest | None] = SimpleQueue()
-        self._responses = stub.Read(iter(self._requests.get, None), timeout=timeout_seconds)
+    """Threads may share it: responses come in the order of the requests."""
 
-    def open(self, audio: Audio, language: str, transcript: Transcript | None = None) -> Opened:
-        return self._exchange(ReadRequest(open=Open(audio=audio, language=language, transcript=transcript))).opened
+    def __init__(self, stub: SignalServiceStub, *, metadata: Metadata, timeout_seconds: float | None) -> None:
+        self._requests: SimpleQueue[ReadRequest | None] = SimpleQueue()
+        self._responses = stub.Read(iter(self._requests.get, None), timeout=timeout_seconds, metadata=metadata)
+        self._sending, self._last_turn = threading.Lock(), threading.Lock()
+
+    def open(self, request: Open, pieces: Iterable[bytes]) -> Iterator[Opened]:
+        """Send the audio, and yield what the signal server makes known, to the last stretch."""
+        remaining, sent_bytes, is_last, is_open = iter(pieces), 0, False, False
+        while True:
+            piece = None if is_last else next(remaining, None)
+            sent_bytes += len(piece or b"")
+            is_last = piece is None or sent_bytes >= request.upload.total_bytes > 0
+            message = ReadRequest() if is_open else ReadRequest(open=request)
+            (message.feed if is_open else message.open.feed).CopyFrom(Feed(audio=piece or b"", is_last=is_last))
+            yield (opened := self._exchange(message).opened)
+            is_open = True
+            if not opened.is_unfinished:
+                break
+        if any(remaining):
+            raise InputError(f"more audio came than the {request.upload.total_bytes} bytes that were announced")
 
     def ask(self, request: ReadRequest) -> Answers:
         answers = self._exchange(request).answers
@@ -29,24 +45,28 @@ class SignalStream:
             raise SonayomiError(f"{_PEER} answered {len(answers.answers)} of {len(request.queries.queries)} queries")
         return answers
 
-    def close(self) -> None:
+    def finish(self) -> None:
+        """End in good order, so that the signal server does not log a cancellation."""
         self._requests.put(None)
+        with suppress(grpc.RpcError):
+            next(self._responses, None)
+
+    def cancel(self) -> None:
         self._responses.cancel()
+        self._requests.put(None)
 
     def _exchange(self, request: ReadRequest) -> ReadResponse:
-        self._requests.put(request)
-        try:
-            return next(self._responses)
-        except grpc.RpcError as error:
-            raise translate_error(error, peer=_PEER) from error
-        except StopIteration:
-            raise SonayomiError(f"{_PEER} ended the stream early") from None
-
-
-@contextmanager
-def signal_stream(channel: grpc.Channel, *, timeout_seconds: float | None) -> Iterator[SignalStream]:
-    stream = SignalStream(SignalServiceStub(channel), timeout_seconds=timeout_seconds)
-    try:
-        yield stream
-    finally:
-        stream.close()
+        with (turn := threading.Lock()):
+            with self._sending:
+                earlier, self._last_turn = self._last_turn, turn
+                self._requests.put(request)
+            try:
+                with earlier:
+                    return next(self._responses)
+            except grpc.RpcError as cause:
+                error = translate_error(cause, peer=_PEER)
+                # Neither is the client's doing, so neither goes to it under its own name.
+                is_ours = isinstance(error, AccessError | CancelledError)
+                raise UnavailableError(f"{_PEER} is unavailable: {error}") if is_ours else error from None
+            except StopIteration:
+                raise UnavailableError(f"{_PEER} ended the stream early") from None

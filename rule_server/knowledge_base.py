@@ -32,7 +32,7 @@ class KnowledgeBase:
 
     def integration(self, name: str) -> Integration:
         if name not in self.integrations:
-            raise InputError(f"unknown integration {name!r}; there is {', '.join(self.integrations)}")
+            raise InputError(f"unknown integration {name[:40]!r}; there is {', '.join(self.integrations)}")
         return self.integrations[name]
 
     def add_folder(self, folder: Path) -> None:

@@ -1,20 +1,18 @@
 """A language's table: its phonemes, their classes and traits, and how they are read and spelled."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from rule_server.tables import SHIPPED_KNOWLEDGE, read_table
+from rule_server.tables import SHIPPED_KNOWLEDGE, SYMBOL, read_table
 from sonayomi_wire.errors import InputError
 
 DEFAULT_LANGUAGE = "ja"
 PAUSE = "pau"
 PAUSE_LABELS = frozenset({PAUSE, "", "sil", "sp", "silB", "silE", "SIL", "h#", "epi"})
 LANGUAGE_FILE = "language.toml"
-_SYMBOL = re.compile(r'(?!nil$)[^\s\d"();&|<~?$.+-][^\s"();&|<~]*')  # what CLIPS reads as one plain symbol
 
 
 @dataclass(frozen=True)
@@ -66,6 +64,10 @@ class Language:
 
         return sorted((candidate for candidate in other.class_of if candidate != PAUSE), key=distance)
 
+    @cached_property
+    def alike(self) -> dict[str, list[str]]:
+        return {phoneme: self.nearest(phoneme, self) for phoneme in self.class_of}
+
     def moras(self, phonemes: Sequence[str]) -> Iterator[tuple[str, int]]:
         """Yield each mora's spelling, and how many phonemes it takes. A consonant with no vowel stays as it is."""
         vowels, syllables = self.spelling["vowels"], self.spelling["syllables"]
@@ -93,7 +95,7 @@ def language_tables(user_folders: Sequence[Path] = ()) -> dict[str, Path]:
 
 
 def unknown_language(code: str, known: Sequence[str]) -> InputError:
-    return InputError(f"unknown language {code!r}; there is {', '.join(known)}")
+    return InputError(f"unknown language {code[:20]!r}; there is {', '.join(known)}")
 
 
 def load_language(code: str, user_folders: Sequence[Path] = ()) -> Language:
@@ -107,6 +109,6 @@ def load_language(code: str, user_folders: Sequence[Path] = ()) -> Language:
     if not isinstance(classes, dict) or classes.get("pause") != [PAUSE]:
         raise table.error("classes", f'a language needs its [classes], with pause = ["{PAUSE}"]')
     for name, phonemes in (*classes.items(), *table.entries.get("traits", {}).items()):
-        if not isinstance(phonemes, list) or not all(_SYMBOL.fullmatch(str(word)) for word in (name, *phonemes)):
+        if not isinstance(phonemes, list) or not all(SYMBOL.fullmatch(str(word)) for word in (name, *phonemes)):
             raise table.error(name, "must be a list of symbols that start with a letter, with no spaces or brackets")
     return Language(code, tables[code].parent, **table.entries)

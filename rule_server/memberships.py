@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from rule_server.tables import FORMAT_VERSION, Table, is_number
+from rule_server.tables import FORMAT_VERSION, SYMBOL, Table, is_number
 
 SHAPES = ("rising", "falling", "peak")
 
@@ -26,6 +26,21 @@ class Membership:
             return self.certainties[max(0, right - 1)]
         share = (value - self.values[right - 1]) / (self.values[right] - self.values[right - 1])
         return self.certainties[right - 1] + share * (self.certainties[right] - self.certainties[right - 1])
+
+
+def as_clips_function(memberships: Mapping[str, Membership]) -> str:
+    """The source of `(membership ?name ?value)`. A call back into Python would cost ten times as much."""
+
+    def case(name: str, function: Membership) -> str:
+        points = list(zip(function.values, function.certainties, strict=True))
+        lines = " ".join(
+            f"(if (< ?x {x1}) then (return (+ {y0} (* (/ (- ?x {x0}) {x1 - x0}) {y1 - y0}))))"
+            for (x0, y0), (x1, y1) in pairwise(points)
+        )
+        return f"(case {name} then (if (< ?x {points[0][0]}) then (return {points[0][1]})) {lines} {points[-1][1]})"
+
+    cases = " ".join(case(name, function) for name, function in memberships.items())
+    return f"(deffunction membership (?name ?x) (switch ?name {cases} (default (no-membership ?name))))"
 
 
 def _parse(entry: Any) -> Membership:
@@ -49,6 +64,8 @@ def _parse(entry: Any) -> Membership:
 def parse_memberships(table: Table) -> dict[str, Membership]:
     memberships = {}
     for name, entry in table.entries.items():
+        if not SYMBOL.fullmatch(name):
+            raise table.error(name, "a name starts with a letter, and has no spaces or brackets")
         try:
             memberships[name] = _parse(entry)
         except ValueError as error:

@@ -1,70 +1,92 @@
 """The gRPC face of the rule server."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from queue import Empty, LifoQueue
 
 import grpc
 
 from rule_server.alignment import align
-from rule_server.engine import Engine
-from rule_server.interface import SignalStream, signal_stream
+from rule_server.engine_pool import EnginePool, Loans
+from rule_server.integrations import DEFAULT_INTEGRATION
+from rule_server.interface import SignalStream
+from rule_server.job import Job
 from rule_server.knowledge_base import load_knowledge
 from rule_server.language import DEFAULT_LANGUAGE, language_tables, unknown_language
-from rule_server.reading import recognize
+from rule_server.recognition import recognize
 from rule_server.transcripts.reader import TranscriptReader
-from sonayomi_wire.serving import errors_as_status
-from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, Options, Reading, RecognizeRequest
+from sonayomi_wire.connecting import Metadata
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.gate import REQUEST_ID_KEY, request_id
+from sonayomi_wire.limits import check_text
+from sonayomi_wire.parts import as_upload, in_pieces, joined
+from sonayomi_wire.v1.audio_pb2 import Audio
+from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, Reading, RecognizeRequest, StreamRequest, StreamResponse
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerServicer
+from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
 
 _NO_DEADLINE_SECONDS = 1e9  # gRPC reports a missing deadline as a very distant one
-
-
-class EnginePool:
-    """A CLIPS environment serves one request at a time. More are loaded as requests overlap."""
-
-    def __init__(self, language_code: str, user_folders: Sequence[Path]) -> None:
-        self.knowledge = load_knowledge(language_code, user_folders)
-        self._idle: LifoQueue[Engine] = LifoQueue()
-        self._idle.put(Engine(self.knowledge))  # now, so that a mistake in the rules stops the server's start
-
-    @contextmanager
-    def borrow(self) -> Iterator[Engine]:
-        try:
-            engine = self._idle.get_nowait()
-        except Empty:
-            engine = Engine(self.knowledge)
-        try:
-            yield engine
-        finally:
-            self._idle.put(engine)
+_OUT_OF_ORDER = "a stream has `start` in its first message, and only there"
 
 
 class RecognizerService(RecognizerServicer):
-    def __init__(self, signal_channel: grpc.Channel, user_folders: Sequence[Path] = ()) -> None:
-        self._signal_channel = signal_channel
-        self._pools = {code: EnginePool(code, user_folders) for code in language_tables(user_folders)}
+    def __init__(self, signal_channel: grpc.Channel, signal_metadata: Metadata, user_folders: Sequence[Path]) -> None:
+        self._signal_stub, self._signal_metadata = SignalServiceStub(signal_channel), signal_metadata
+        self._pools = {code: EnginePool(load_knowledge(code, user_folders)) for code in language_tables(user_folders)}
         self._readers = {code: TranscriptReader(pool.knowledge.language) for code, pool in self._pools.items()}
 
     def Recognize(self, request: RecognizeRequest, context: grpc.ServicerContext) -> Reading:
-        with self._working(request.options, context) as (engine, stream):
-            return recognize(request, engine, stream)
+        return self._whole(StreamRequest.Start(options=request.options), request.audio, context)
 
     def Align(self, request: AlignRequest, context: grpc.ServicerContext) -> Reading:
-        with self._working(request.options, context) as (engine, stream):
-            return align(request, engine, stream, self._readers[engine.knowledge.language.code])
+        start = StreamRequest.Start(options=request.options, dictionary=request.dictionary)
+        form = request.WhichOneof("transcript") or "text"
+        setattr(start, form, getattr(request, form))
+        return self._whole(start, request.audio, context)
 
-    @contextmanager
-    def _working(self, options: Options, context: grpc.ServicerContext) -> Iterator[tuple[Engine, SignalStream]]:
+    def Stream(
+        self, request_iterator: Iterator[StreamRequest], context: grpc.ServicerContext
+    ) -> Iterator[StreamResponse]:
+        if not (first := next(request_iterator, StreamRequest())).HasField("start"):
+            raise InputError(_OUT_OF_ORDER)
+
+        def pieces() -> Iterator[bytes]:
+            yield from in_pieces(first.audio) if first.audio else [b""]  # at once, so that a refusal comes at once
+            for request in request_iterator:
+                if request.HasField("start"):
+                    raise InputError(_OUT_OF_ORDER)
+                yield from in_pieces(request.audio)
+
+        return self._responses(first.start, pieces(), context)
+
+    def _whole(self, start: StreamRequest.Start, audio: Audio, context: grpc.ServicerContext) -> Reading:
+        upload, content = as_upload(audio)
+        start.upload.CopyFrom(upload)
+        return joined(response.part for response in self._responses(start, in_pieces(content), context))
+
+    def _responses(
+        self, start: StreamRequest.Start, pieces: Iterable[bytes], context: grpc.ServicerContext
+    ) -> Iterator[StreamResponse]:
+        if (code := start.options.language or DEFAULT_LANGUAGE) not in self._pools:
+            raise unknown_language(code, list(self._pools))
+        knowledge, loans = self._pools[code].knowledge, Loans(self._pools[code])
+        knowledge.integration(start.options.integration or DEFAULT_INTEGRATION)
+        check_text(start)
         remaining_seconds = context.time_remaining()
-        timeout_seconds = remaining_seconds if remaining_seconds < _NO_DEADLINE_SECONDS else None
-        with errors_as_status(context):
-            if (code := options.language or DEFAULT_LANGUAGE) not in self._pools:
-                raise unknown_language(code, list(self._pools))
-            with (
-                self._pools[code].borrow() as engine,
-                signal_stream(self._signal_channel, timeout_seconds=timeout_seconds) as stream,
-            ):
-                context.add_callback(stream.close)  # a client that goes away stops the work
-                yield engine, stream
+        stream = SignalStream(
+            self._signal_stub,
+            metadata=(*self._signal_metadata, (REQUEST_ID_KEY, request_id())),
+            timeout_seconds=remaining_seconds if remaining_seconds < _NO_DEADLINE_SECONDS else None,
+        )
+
+        def stop() -> None:
+            stream.cancel()
+            loans.cancel()
+
+        if not context.add_callback(stop):  # a deadline, or a client that goes away, stops the work
+            stop()
+        job = Job(knowledge, start.options, start.upload, pieces, stream, loans)
+        try:
+            yield from align(job, start, self._readers[code]) if start.WhichOneof("transcript") else recognize(job)
+            stream.finish()
+        finally:
+            stop()

@@ -11,6 +11,7 @@ from sonayomi_wire.text_files import read_text
 
 SHIPPED_KNOWLEDGE = Path(__file__).parent / "knowledge"
 FORMAT_VERSION = 1
+SYMBOL = re.compile(r'(?!nil$)[^\s\d"();&|<~?$.+-][^\s"();&|<~]*')  # what CLIPS reads as one plain symbol
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,24 @@
 
 import argparse
 import os
+from importlib import import_module
 from pathlib import Path
 
 from sonayomi_wire.connecting import SIGNAL_PORT
-from sonayomi_wire.serving import bind, run_server, serve, server_arguments
+from sonayomi_wire.limits import Limits, add_limit_settings
+from sonayomi_wire.serving import Listener, run_server
+from sonayomi_wire.settings import add_server_settings
 from sonayomi_wire.v1 import signal_pb2, signal_pb2_grpc
+
+# A client looks a name up again only when a connection ends. Calls in progress are not cut.
+_FINDING_NEW_REPLICAS = [("grpc.max_connection_age_ms", 60_000)]
 
 
 def _start(arguments: argparse.Namespace) -> None:
-    server = bind(arguments.host, arguments.port)
+    if arguments.compile_only:
+        import_module("signal_server.service")
+        return
+    listener = Listener(arguments, _FINDING_NEW_REPLICAS)
     # Requests run side by side, so threads inside each would only fight over the cores.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
@@ -20,16 +29,20 @@ def _start(arguments: argparse.Namespace) -> None:
 
     folders = arguments.model or sorted(path.parent for path in SHIPPED_MODELS.glob("*/model.json"))
     models = {model.language: model for model in map(load_model, folders)}
-    signal_pb2_grpc.add_SignalServiceServicer_to_server(SignalService(models), server)
-    serve(server, signal_pb2.DESCRIPTOR.services_by_name["SignalService"].full_name)
+    service = SignalService(models, Limits(arguments.max_audio_bytes, arguments.max_audio_seconds))
+    signal_pb2_grpc.add_SignalServiceServicer_to_server(service, listener.server)
+    listener.serve(signal_pb2.DESCRIPTOR.services_by_name["SignalService"].full_name)
 
 
 def main() -> None:
-    parser = server_arguments("Sonayomi's signal server: measurements and networks.", default_port=SIGNAL_PORT)
+    parser = argparse.ArgumentParser(description="Sonayomi's signal server: measurements and networks.")
+    add_server_settings(parser, port=SIGNAL_PORT, max_requests=256)
+    add_limit_settings(parser)
     parser.add_argument(
         "--model", type=Path, action="append", metavar="DIR", help="serve this model folder, not the shipped ones"
     )
-    run_server(_start, parser)
+    parser.add_argument("--compile-only", action="store_true", help="compile the inner loops, keep them, and exit")
+    run_server("signal", _start, parser)
 
 
 if __name__ == "__main__":

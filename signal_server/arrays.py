@@ -9,9 +9,11 @@ Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 
 SAMPLE_RATE_HZ = 16_000
+_FALSE = np.zeros(1, dtype=bool)
 
 
 def true_runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """The first index and the end of each run of true values."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    padded = np.concatenate((_FALSE, flags, _FALSE))
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from signal_server.arrays import Floats, true_runs
-from signal_server.spectrogram import moving_average
+from signal_server.smoothing import moving_average
 
 _FRAME_SECONDS = 0.02
 _RMS_RANGE = (0.48, 0.66)  # an even spread has 0.58; speech gets there only by clipping

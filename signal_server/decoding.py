@@ -1,61 +1,79 @@
-"""From a request's audio to one channel of samples at the analysis rate."""
+"""From blocks of a recording to one channel of samples at the analysis rate."""
 
+import io
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import soxr
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.audio_files import read_file
+from signal_server.audio_files import Block, read_file
 from signal_server.damage import Damage, mend
 from signal_server.declipping import declip
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.v1.audio_pb2 import Audio, Samples
+from sonayomi_wire.limits import Limits
 
-_RATES_HZ = range(4_000, 384_001)
+_HIGHEST_PEAK = 1e12  # above any scale of integers, and safe to square
 
 
 class Decoded(NamedTuple):
     samples: Floats
-    damage: list[Damage]
+    damage: list[Damage]  # timed from the start of the recording
+    expected_seconds: float = 0.0
 
 
-def decode(audio: Audio) -> Decoded:
-    if audio.WhichOneof("form") == "samples":
-        channels, rate_hz = _unpack(audio.samples), audio.samples.rate_hz
-    else:
-        channels, rate_hz = read_file(audio.file_content)
-    if audio.channel > channels.shape[1]:
-        raise InputError(f"there is no channel {audio.channel}: the audio has {channels.shape[1]}")
-    return _prepare(channels[:, [audio.channel - 1]] if audio.channel else channels, rate_hz)
+def decode(blocks: Iterable[Block], limits: Limits, *, channel: int = 0) -> Iterator[Decoded]:
+    seconds, resampler = 0.0, None
+    for channels, rate_hz, expected_seconds in blocks:
+        if not len(channels):
+            continue
+        limits.check_seconds(seconds + len(channels) / rate_hz)
+        samples, damage = one_channel(channels, rate_hz, channel=channel, start_seconds=seconds)
+        if rate_hz != SAMPLE_RATE_HZ:
+            resampler = resampler or soxr.ResampleStream(rate_hz, SAMPLE_RATE_HZ, 1)
+            samples = resampler.resample_chunk(samples)
+        seconds += len(channels) / rate_hz
+        yield Decoded(samples, damage, expected_seconds)
+    check_long_enough(seconds)
+    if resampler:
+        yield Decoded(resampler.resample_chunk(np.zeros(0, dtype=np.float32), last=True), [], seconds)
 
 
-def _unpack(samples: Samples) -> Floats:
-    channels = samples.channels or 1
-    if len(samples.float32) % (4 * channels):
-        raise InputError(f"{len(samples.float32)} bytes are not a whole number of {channels}-channel float32 frames")
-    return np.frombuffer(samples.float32, dtype="<f4").reshape(-1, channels)
+def decode_file(content: bytes) -> Floats:
+    return np.concatenate([each.samples for each in decode(read_file(io.BytesIO(content), Limits()), Limits())])
 
 
-def _prepare(channels: Floats, rate_hz: int) -> Decoded:
-    if rate_hz not in _RATES_HZ:
-        raise InputError(f"a sample rate of {rate_hz} Hz is outside {_RATES_HZ[0]} to {_RATES_HZ[-1]} Hz")
-    if len(channels) * 100 < rate_hz:
-        raise InputError("the audio is shorter than 10 ms" if len(channels) else "the audio has no samples")
-    if not np.isfinite(channels).all():
-        raise InputError("the audio has samples that are not finite numbers")
-    peak = max(float(channels.max()), -float(channels.min()))
-    samples = np.require(_mix(channels / peak if peak > 1 else channels), requirements=["W", "C"])
-    damage = mend(samples, rate_hz)
+def check_long_enough(seconds: float) -> None:
+    if seconds < 0.01:
+        raise InputError("the audio is shorter than 10 ms" if seconds else "the audio has no samples")
+
+
+def one_channel(channels: Floats, rate_hz: int, *, channel: int, start_seconds: float) -> tuple[Floats, list[Damage]]:
+    """Choose or mix, mend and declip, at the recording's own rate."""
+    channels = chosen(channels, channel)
+    scale = max(1.0, float(channels.max()), -float(channels.min()))
+    samples = np.require(_mix(channels / scale if scale > 1 else channels), np.float32, ["W", "C"])
+    damage = [Damage(start_seconds + start, start_seconds + end, kind) for start, end, kind in mend(samples, rate_hz)]
     declip(samples, rate_hz)
     samples -= samples.mean()
-    return Decoded(samples if rate_hz == SAMPLE_RATE_HZ else soxr.resample(samples, rate_hz, SAMPLE_RATE_HZ), damage)
+    samples *= min(scale, _HIGHEST_PEAK)  # or each block would have a level of its own
+    return samples, damage
+
+
+def chosen(channels: Floats, channel: int) -> Floats:
+    if channel > channels.shape[1]:
+        raise InputError(f"there is no channel {channel}: the audio has {channels.shape[1]}")
+    if not np.isfinite(channels := channels[:, [channel - 1]] if channel else channels).all():
+        raise InputError("the audio has samples that are not finite numbers")
+    return channels
 
 
 def _mix(channels: Floats) -> Floats:
     """Average the channels, first turning over any that would cancel the loudest."""
     if channels.shape[1] == 1:
         return channels[:, 0]
-    covariance = np.cov(channels, rowvar=False, dtype=np.float32)
+    centred = channels - channels.mean(axis=0)
+    covariance = centred.T @ centred
     signs = np.where(covariance[covariance.diagonal().argmax()] < 0, -1, 1).astype(np.float32)
     return np.asarray(channels @ signs / len(signs))

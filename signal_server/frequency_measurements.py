@@ -3,6 +3,7 @@
 import numpy as np
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.smoothing import moving_average
 from signal_server.spectrogram import (
     BAND_CENTRES_HZ,
     BAND_WIDTH_HZ,
@@ -10,7 +11,6 @@ from signal_server.spectrogram import (
     STEP_MS,
     Spectrogram,
     decibels,
-    moving_average,
 )
 from signal_server.time_measurements import finite_threshold
 from sonayomi_wire.errors import InputError

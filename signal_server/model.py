@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +14,11 @@ from safetensors.torch import load_file, save
 from signal_server.arrays import Floats
 from signal_server.features import SILENT_FEATURE, log_mel
 from signal_server.network import SpottingNetwork
+from signal_server.packed_network import PackedNetwork
 from signal_server.phone_loop import state_count
 from signal_server.small_networks import SmallNetwork
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.metrics import stage
 
 FORMAT_VERSION = 1
 SHIPPED_MODELS = Path(__file__).parent / "models"
@@ -41,14 +44,22 @@ class Model:
     small_networks: dict[str, SmallNetwork] = field(default_factory=dict)
 
     def features(self, samples: Floats) -> Floats:
-        return log_mel(samples, self.mel_filters)
+        with stage("spectrogram"):
+            return log_mel(samples, self.mel_filters)
+
+    def score_samples(self, samples: Floats) -> FrameScores:
+        return self.score(self.features(samples))
 
     def score(self, features: Floats) -> FrameScores:
-        margins = ((_MARGIN_FRAMES, _MARGIN_FRAMES), (0, 0))
-        features = np.pad(features, margins, constant_values=SILENT_FEATURE)
-        with torch.inference_mode():
-            outputs = self.network(torch.from_numpy(features).float()[None])
-        return FrameScores(*(output[0, _MARGIN_FRAMES:-_MARGIN_FRAMES].numpy() for output in outputs))
+        margin = np.full((_MARGIN_FRAMES, features.shape[1]), SILENT_FEATURE, dtype=np.float32)
+        with stage("network"):
+            outputs = self._packed(np.concatenate([margin, features, margin]))
+        return FrameScores(*(output[_MARGIN_FRAMES:-_MARGIN_FRAMES] for output in outputs))
+
+    @cached_property
+    def _packed(self) -> PackedNetwork:
+        """Of the weights as they are at the first score. Training makes a new `Model` after each pass."""
+        return PackedNetwork(self.network)
 
 
 def save_model(model: Model, folder: Path) -> None:

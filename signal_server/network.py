@@ -9,7 +9,7 @@ from torch.nn import functional
 from signal_server.features import MEL_BANDS
 
 FRAMES_PER_STEP = 2  # hidden layers run every 20 ms, which halves the work; outputs are every 10 ms
-_INPUT_TAPS = 6
+INPUT_TAPS = 6
 _DROPOUT = 0.1
 
 
@@ -42,7 +42,7 @@ class SpottingNetwork(nn.Module):
         super().__init__()
         self.width = width
         self.dilations = list(dilations)
-        self.input = nn.Linear(_INPUT_TAPS * MEL_BANDS, width)
+        self.input = nn.Linear(INPUT_TAPS * MEL_BANDS, width)
         self.layers = nn.Sequential(*(TimeDelayLayer(width, dilation) for dilation in dilations))
         self.output = nn.Linear(width, FRAMES_PER_STEP * 2 * states)
 
@@ -53,9 +53,9 @@ class SpottingNetwork(nn.Module):
         log probabilities.
         """
         batch, frames, _ = features.shape
-        margin = (_INPUT_TAPS - FRAMES_PER_STEP) // 2
+        margin = (INPUT_TAPS - FRAMES_PER_STEP) // 2
         padded = functional.pad(features, (0, 0, margin, margin + frames % FRAMES_PER_STEP))
-        windows = padded.unfold(1, _INPUT_TAPS, FRAMES_PER_STEP).flatten(2)
+        windows = padded.unfold(1, INPUT_TAPS, FRAMES_PER_STEP).flatten(2)
         hidden = self.layers(self.input(windows))
         output = self.output(functional.layer_norm(hidden, hidden.shape[-1:])).float()
         output = output.view(batch, hidden.shape[1] * FRAMES_PER_STEP, 2, -1)[:, :frames]

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from signal_server.arrays import Floats, true_runs
-from signal_server.features import FRAME_MS
+from signal_server.features import FRAME_MS, HOP_SAMPLES
 from signal_server.model import FrameScores, Model
 from signal_server.phone_loop import summed_by_unit
 from signal_server.small_networks import (
@@ -17,6 +17,7 @@ from signal_server.small_networks import (
 from signal_server.spectrogram import STEP_MS, Spectrogram
 from signal_server.spotting import Spotter
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import Answer, IdentifyQuery, SpotQuery, SpotVowelsQuery
 
 _SMALL_NETWORKS = {
@@ -27,14 +28,16 @@ _SMALL_NETWORKS = {
 
 
 class NetworkMeasurements:
-    def __init__(self, samples: Floats, spectrogram: Spectrogram, model: Model) -> None:
-        self._features = model.features(samples)
+    def __init__(
+        self, samples: Floats, spectrogram: Spectrogram, model: Model, known_scores: FrameScores | None = None
+    ) -> None:
+        self._samples, self._known_scores = samples, known_scores
         self._spectrogram = spectrogram
         self._model = model
 
     def identify(self, query: IdentifyQuery, answer: Answer) -> None:
         steps = self._spectrogram.steps(query.span)
-        first = min(round(steps.start * STEP_MS / FRAME_MS), len(self._features) - 1)
+        first = min(round(steps.start * STEP_MS / FRAME_MS), -(-len(self._samples) // HOP_SAMPLES) - 1)
         end = max(first + 1, round((steps.stop - 1) * STEP_MS / FRAME_MS))
         if query.network == IdentifyQuery.SPOTTER:
             names, values = self._model.units, self._unit_probabilities[first:end].mean(axis=0)
@@ -46,9 +49,12 @@ class NetworkMeasurements:
             answer.activations.activations.add(phoneme=names[index], value=values[index])
 
     def spot(self, query: SpotQuery, answer: Answer) -> None:
-        Spotter(self._model, self._scores).spot(query, answer.lattice)
+        with stage("search"):
+            Spotter(self._model, self._scores).spot(query, answer.lattice)
 
     def spot_vowels(self, query: SpotVowelsQuery, answer: Answer) -> None:
+        if not 0 <= query.threshold <= 1:
+            raise InputError(f"a threshold of {query.threshold} is outside 0 to 1")
         network = self._small_network("vowels")
         tokens = tokens_at(self._features, np.arange(len(self._features)) - FRAMES_BEFORE_VOWEL_CENTRE)
         answer.lattice.SetInParent()
@@ -58,8 +64,12 @@ class NetworkMeasurements:
                 spot.span.start_ms, spot.span.end_ms = first * FRAME_MS, end * FRAME_MS
 
     @cached_property
+    def _features(self) -> Floats:
+        return self._model.features(self._samples)
+
+    @cached_property
     def _scores(self) -> FrameScores:
-        return self._model.score(self._features)
+        return self._known_scores or self._model.score(self._features)
 
     @cached_property
     def _unit_probabilities(self) -> Floats:

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from signal_server.arrays import Floats, Integers
+from signal_server.compiled import compiled
 
 PAUSE = "pau"
 PAUSE_UNIT = 0
@@ -61,15 +62,56 @@ def likelihoods_of(scores: Floats) -> Floats:
     return np.asarray(np.exp(np.maximum(relative, -_SCORE_RANGE)))
 
 
+@compiled("void(f8[::1], f8[:, ::1], f8[::1])")
+def _spread(values: Floats, transitions: Floats, spread: Floats) -> None:
+    """Add a vector times a matrix to `spread`, scaled as if the vector summed to 1."""
+    total = 1e-300
+    for value in values:
+        total += value
+    for state in range(len(values)):
+        share, row = values[state] / total, transitions[state]
+        for other in range(len(row)):
+            spread[other] += share * row[other]
+
+
+@compiled("f8[:, ::1](f8[:, ::1], f8[:, ::1])")
+def _arrivals(likelihoods: Floats, transitions: Floats) -> Floats:
+    """How likely each state is at each frame from the frames before it alone, up to a factor."""
+    arrivals, reached = np.zeros(likelihoods.shape), np.empty(likelihoods.shape[1])
+    for frame in range(len(likelihoods)):
+        if frame:
+            _spread(reached, transitions, arrivals[frame])
+        for state in range(len(reached)):
+            arrivals[frame, state] += frame == 0
+            reached[state] = arrivals[frame, state] * likelihoods[frame, state]
+    return arrivals
+
+
 def normalised(values: Floats) -> Floats:
     return np.asarray(values / (values.sum(axis=-1, keepdims=True) + 1e-300))
 
 
 def loop_occupancy(likelihoods: Floats, transitions: Floats) -> Floats:
-    """Return each state's probability at each frame over all paths. Frames come first, and states last."""
-    forward, backward = np.empty_like(likelihoods), np.ones_like(likelihoods)
-    forward[0] = normalised(likelihoods[0])
-    for frame in range(1, len(likelihoods)):
-        forward[frame] = normalised(forward[frame - 1] @ transitions * likelihoods[frame])
-        backward[-frame - 1] = normalised((backward[-frame] * likelihoods[-frame]) @ transitions.T)
-    return normalised(forward * backward)
+    """Return each state's probability at each frame over all paths, as frames by states."""
+    forward = _arrivals(np.ascontiguousarray(likelihoods), transitions)
+    backward = _arrivals(likelihoods[::-1].copy(), transitions.T.copy())[::-1]
+    return normalised(forward * likelihoods * backward)
+
+
+@compiled("Tuple((f8[:, ::1], i8[:, ::1]))(f4[:, :], f8[:, ::1], f8[:])")
+def viterbi(scores: Floats, transitions: Floats, first: Floats) -> tuple[Floats, Integers]:
+    """Return each state's best score up to and with each frame, and the state before it on that path."""
+    best, previous = np.empty(scores.shape), np.zeros(scores.shape, dtype=np.int64)
+    for frame in range(len(scores)):
+        reached, origins = best[frame], previous[frame]
+        for state in range(len(reached)):
+            reached[state] = -np.inf if frame else first[state]
+        for origin in range(len(reached) if frame else 0):
+            score, row = best[frame - 1, origin], transitions[origin]
+            for state in range(len(reached)):
+                is_better = score + row[state] > reached[state]
+                reached[state] = score + row[state] if is_better else reached[state]
+                origins[state] = origin if is_better else origins[state]
+        for state in range(len(reached)):
+            reached[state] += scores[frame, state]
+    return best, previous

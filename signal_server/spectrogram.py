@@ -3,10 +3,12 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+import torch
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.features import speech_level
+from signal_server.compiled import compiled
+from signal_server.features import framed_power, speech_level
+from signal_server.smoothing import moving_average
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Band, Span
 
@@ -19,6 +21,8 @@ FLOOR_POWER = 1e-8  # 80 dB under the speech level
 
 _STEP_SAMPLES = 40
 _WINDOW_SAMPLES = 80
+_WINDOW = torch.hamming_window(_WINDOW_SAMPLES, periodic=False)
+_CLIFF_WINDOW = torch.blackman_window(512, periodic=False)  # the wide-band window leaks too much to show a cliff
 _RUMBLE_SAMPLES = 241  # taking away a 15 ms mean removes drift and most mains hum
 _LEVEL_STEPS = 8
 _LEAST_SHARE_OF_BAND = 0.4
@@ -30,18 +34,23 @@ class UnmeasurableError(Exception):
     """The span lies outside the stretch, or the recording lacks the band. The query gets an empty answer."""
 
 
-def moving_average(values: Floats, width: int) -> Floats:
-    """Average along the first axis over `width` values, rounded up to an odd count so that nothing shifts."""
-    half = width // 2
-    if half == 0:
-        return values
-    padded = np.concatenate([values[:1].repeat(half + 1, axis=0), values, values[-1:].repeat(half, axis=0)])
-    sums = padded.cumsum(axis=0, dtype=np.float64)
-    return np.asarray((sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1))
-
-
 def decibels(power: Floats) -> Floats:
-    return np.asarray(10 * np.log10(np.maximum(power, 0) + FLOOR_POWER))
+    levels: Floats = np.log10(power + FLOOR_POWER)
+    levels *= 10
+    return levels
+
+
+@compiled("UniTuple(f8[:, ::1], 2)(f4[:, ::1], f8)", is_brief=True)
+def _in_bands(bins: Floats, level: float) -> tuple[Floats, Floats]:
+    """Steps by bands, and the sums of the bands below each edge, as edges by steps."""
+    power, sums = np.empty((len(bins), BANDS)), np.zeros((BANDS + 1, len(bins)))
+    for step in range(len(bins)):
+        total = 0.0
+        for band in range(BANDS):
+            power[step, band] = (bins[step, band] + bins[step, band + 1]) / level
+            total += power[step, band]
+            sums[band + 1, step] = total
+    return power, sums
 
 
 class Spectrogram:
@@ -49,13 +58,9 @@ class Spectrogram:
 
     def __init__(self, samples: Floats) -> None:
         self.samples = (samples - moving_average(samples, _RUMBLE_SAMPLES)).astype(np.float32)
-        padded = np.pad(self.samples, _WINDOW_SAMPLES // 2)
-        frames = sliding_window_view(padded, _WINDOW_SAMPLES)[::_STEP_SAMPLES]
-        bins = np.abs(np.fft.rfft(frames * np.hamming(_WINDOW_SAMPLES).astype(np.float32), 2 * BANDS)) ** 2
-        power = (bins[:, :-1] + bins[:, 1:]).astype(np.float64)
-        total = moving_average(power.sum(axis=1), _LEVEL_STEPS)
-        self.power: Floats = power / speech_level(total[:: _LEVEL_STEPS // 2])
-        self._sums_over_bands = np.vstack([np.zeros(len(power)), self.power.T.cumsum(axis=0)])
+        bins = framed_power(self.samples, _WINDOW, _STEP_SAMPLES, 2 * BANDS, margins=(_WINDOW_SAMPLES // 2,) * 2)
+        total = moving_average(2 * bins.sum(axis=1) - bins[:, 0] - bins[:, -1], _LEVEL_STEPS)
+        self.power, self._sums_over_bands = _in_bands(bins, speech_level(total[:: _LEVEL_STEPS // 2]))
 
     def steps(self, span: Span) -> slice:
         """The steps of a span: at least one, and cut to the stretch."""
@@ -84,9 +89,9 @@ class Spectrogram:
     @cached_property
     def usable_hz(self) -> tuple[float, float]:
         """A telephone line leaves a cliff near 4 kHz, and often takes the voice bar too."""
-        size = 512  # the wide-band window leaks too much to show the cliff
-        frames = np.resize(self.samples, (max(1, len(self.samples) // size), size))
-        spectrum = (np.abs(np.fft.rfft(frames * np.blackman(size).astype(np.float32))) ** 2).mean(axis=0) + 1e-30
+        size = len(_CLIFF_WINDOW)
+        samples = self.samples if len(self.samples) >= size else np.resize(self.samples, size)
+        spectrum = framed_power(samples, _CLIFF_WINDOW, size, size).mean(axis=0) + 1e-30
         levels_db = 10 * np.log10(spectrum[1:].reshape(BANDS, -1).mean(axis=1))
         telephone_db, above_db = levels_db[8:26].mean(), levels_db[34:60].max()
         is_narrow = above_db < telephone_db - 25 and above_db < levels_db.max() - _MISSING_BAND_DB

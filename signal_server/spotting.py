@@ -1,6 +1,8 @@
 """Phoneme spotting: the best path through the free phoneme loop, and the detours that nearly beat it."""
 
-from collections.abc import Iterator
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,7 +20,7 @@ from signal_server.phone_loop import (
     rear_state,
     summed_by_unit,
     transition_scores,
-    units_of,
+    viterbi,
 )
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Lattice, SpotQuery
@@ -48,23 +50,11 @@ class _Detour:
     cost: float
 
 
-def _arcs(states: Integers) -> list[Arc]:
-    units = units_of(states)
+def _arcs(states: Sequence[int], first_frame: int = 0) -> list[Arc]:
     # A step from a rear state back to the same unit's front state starts a new phoneme too.
-    edges = [0, *(np.flatnonzero((np.diff(units) != 0) | (np.diff(states) < 0)) + 1).tolist(), len(states)]
-    return [Arc(int(units[start]), start, end) for start, end in pairwise(edges)]
-
-
-def _viterbi(scores: Floats, transitions: Floats, first: Floats) -> tuple[Floats, Integers]:
-    """Return each state's best score up to and with each frame, and the state before it on that path."""
-    best, previous = np.empty(scores.shape), np.zeros(scores.shape, dtype=np.int64)
-    arriving, states = np.ascontiguousarray(transitions.T), np.arange(scores.shape[1])
-    best[0] = scores[0] + first
-    for frame in range(1, len(scores)):
-        options = arriving + best[frame - 1]
-        previous[frame] = choice = options.argmax(axis=1)
-        best[frame] = options[states, choice] + scores[frame]
-    return best, previous
+    starts = (n for n, (a, b) in enumerate(pairwise(states), start=1) if a != b and not (b == a + 1 and a % 2))
+    edges = [0, *starts, len(states)]
+    return [Arc((states[start] + 1) // 2, first_frame + start, first_frame + end) for start, end in pairwise(edges)]
 
 
 def _same_phoneme(arc: Arc, other: Arc) -> bool:
@@ -92,13 +82,14 @@ class Spotter:
         self._rears = [rear_state(unit) for unit in range(len(model.units))]
         # A stretch starts and ends as if beside a pause.
         first, self._last = self._transitions[0], self._transitions[:, 0]
-        self._forward, self._previous = _viterbi(self._scores, self._transitions, first)
+        self._forward, self._previous = viterbi(self._scores, self._transitions, first)
         self._total = float((self._forward[-1] + self._last).max())
-        self._states = np.empty(len(self._scores), dtype=np.int64)
+        self._states = [0] * len(self._scores)
         state = int((self._forward[-1] + self._last).argmax())
         for frame in reversed(range(len(self._scores))):
-            self._states[frame], state = state, self._previous[frame, state]
+            self._states[frame], state = state, self._previous.item(frame, state)
         self.best_arcs = _arcs(self._states)
+        self._starts = [arc.start for arc in self.best_arcs]
 
     def spot(self, query: SpotQuery, lattice: Lattice) -> None:
         if not (0 <= query.beam <= _WIDEST_BEAM and 0 <= query.hinted_beam <= _WIDEST_BEAM):
@@ -124,14 +115,18 @@ class Spotter:
 
     def _detours(self, query: SpotQuery) -> Iterator[_Detour]:
         """For each pair of phonemes that might meet somewhere, the best path on which they do. Cheapest first."""
-        backward, following = _viterbi(self._scores[::-1], self._transitions.T, self._last)
+        backward, following = viterbi(self._scores[::-1], self._transitions.T.copy(), self._last)
         backward, following = backward[::-1], following[::-1]
         leaving, entering = self._forward[:-1, self._rears], backward[1:, self._fronts]
         bigram = self._model.bigram.astype(np.float64)
         bigram[0, 0] = IMPOSSIBLE
-        costs = self._total - leaving[:, :, None] - bigram - entering[:, None, :]
-        places = np.argwhere(costs < self._beams(query)[1:, None, :])
-        places = places[np.argsort(costs[tuple(places.T)], kind="stable")]
+        beams = self._beams(query)[1:]
+        # Most units are nowhere near at most frames, which shows without looking at their pairs.
+        frames, units = np.nonzero(self._total - leaving < (entering + beams).max(axis=1, keepdims=True))
+        costs = self._total - leaving[frames, units, None] - bigram[units] - entering[frames]
+        rows, next_units = np.nonzero(costs < beams[frames])
+        columns = (costs[rows, next_units], frames[rows], units[rows], next_units)
+        places = sorted(zip(*(column.tolist() for column in columns), strict=True))
 
         met: dict[tuple[int, int], list[int]] = {}
         seen: set[tuple[int, ...]] = set()
@@ -141,13 +136,12 @@ class Spotter:
                 met.setdefault((arc.unit, next_arc.unit), []).append(arc.end)
 
         remember(self.best_arcs)
-        for frame, unit, next_unit in places.tolist():
+        for cost, frame, unit, next_unit in places:
             if any(abs(frame + 1 - edge) <= _SAME_LINK_FRAMES for edge in met.get((unit, next_unit), ())):
                 continue
-            states = self._states.copy()
-            self._trace(states, frame, self._rears[unit], self._previous, step=-1)
-            self._trace(states, frame + 1, self._fronts[next_unit], following, step=1)
-            detour, with_neighbours = self._compare(_arcs(states), float(costs[frame, unit, next_unit]))
+            earlier = self._trace(frame, self._rears[unit], self._previous, step=-1)
+            later = self._trace(frame + 1, self._fronts[next_unit], following, step=1)
+            detour, with_neighbours = self._compare(frame + 1 - len(earlier), [*earlier[::-1], *later], cost)
             remember(with_neighbours)
             key = (detour.before, detour.after, *(arc.unit for arc in detour.arcs))
             if key not in seen and key[2:] != tuple(
@@ -155,31 +149,40 @@ class Spotter:
             ):
                 seen.add(key)
                 yield detour
-                if len(seen) > _DETOURS_PER_SECOND * (1 + len(states) * FRAME_MS / 1000):
+                if len(seen) > _DETOURS_PER_SECOND * (1 + len(self._states) * FRAME_MS / 1000):
                     return
 
     def _beams(self, query: SpotQuery) -> Floats:
         """The beam for starting each unit at each frame."""
         beams = np.full((len(self._scores), len(self._fronts)), query.beam)
         index = {name: unit for unit, name in enumerate(self._model.units)}
-        times_ms = np.arange(len(beams)) * FRAME_MS
         for hint in query.hints:
-            near = np.abs(times_ms - hint.span.start_ms) <= _SAME_EDGE_FRAMES * FRAME_MS
+            if not math.isfinite(frame := hint.span.start_ms / FRAME_MS):
+                raise InputError(f"a hint cannot start at {hint.span.start_ms} ms")
+            first, end = math.ceil(frame - _SAME_EDGE_FRAMES), math.floor(frame + _SAME_EDGE_FRAMES) + 1
             units = [index[name] for name in hint.phonemes if name in index]
-            beams[np.ix_(near, units)] = max(query.beam, query.hinted_beam)
+            beams[max(0, first) : max(0, end), units] = max(query.beam, query.hinted_beam)
         return beams
 
-    def _trace(self, states: Integers, frame: int, state: int, pointers: Integers, *, step: int) -> None:
+    def _trace(self, frame: int, state: int, pointers: Integers, *, step: int) -> list[int]:
         """Follow the pointers until they rejoin the best path."""
-        while 0 <= frame < len(states) and state != self._states[frame]:
-            states[frame], state = state, pointers[frame, state]
-            frame += step
+        states = []
+        while 0 <= frame < len(self._states) and state != self._states[frame]:
+            states.append(state)
+            state, frame = pointers.item(frame, state), frame + step
+        return states
 
-    def _compare(self, arcs: list[Arc], cost: float) -> tuple[_Detour, list[Arc]]:
-        """Trim what a whole path shares with the best one. Also return the rest with one neighbour on each side."""
-        shortest, head, tail = min(len(arcs), len(self.best_arcs)), 0, 0
+    def _compare(self, first_frame: int, states: list[int], cost: float) -> tuple[_Detour, list[Arc]]:
+        """Put these states into the best path, and trim what the two share. Also return the rest with neighbours."""
+        end_frame = first_frame + len(states)
+        head, after = bisect_right(self._starts, max(0, first_frame - 1)) - 1, bisect_right(self._starts, end_frame)
+        start, end = self._starts[head], self.best_arcs[after - 1].end
+        changed = _arcs([*self._states[start:first_frame], *states, *self._states[end_frame:end]], start)
+        arcs = [*self.best_arcs[:head], *changed, *self.best_arcs[after:]]
+        shortest = min(len(arcs), len(self.best_arcs))
         while head < shortest and _same_phoneme(arcs[head], self.best_arcs[head]):
             head += 1
+        tail = min(len(self.best_arcs) - after, shortest - head)
         while head + tail < shortest and _same_phoneme(arcs[-1 - tail], self.best_arcs[-1 - tail]):
             tail += 1
         new = arcs[head : len(arcs) - tail]

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from signal_server.arrays import Floats, true_runs
-from signal_server.contours import Contours, change_over, steps_in
+from signal_server.compiled import compiled
+from signal_server.contours import MOST_KEPT, Contours, change_over, steps_in
 from signal_server.spectrogram import STEP_MS, Spectrogram
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Answer, Contour, CrossingQuery, Level, LevelQuery, PeaksQuery, RegionsQuery
@@ -17,6 +18,17 @@ def finite_threshold(threshold: float) -> float:
     if not math.isfinite(threshold):
         raise InputError(f"{threshold} is not a threshold")
     return threshold
+
+
+@compiled("f8[::1](f8[:], f8[:])", is_brief=True)
+def _at_summits(heights: Floats, values: Floats) -> Floats:
+    kept, last = np.empty(len(values)), len(values) - 1
+    for step in range(len(values)):
+        height = heights[step]
+        is_above_earlier = (step < 1 or height > heights[step - 1]) and (step < 2 or height > heights[step - 2])
+        is_summit = is_above_earlier and height >= max(heights[min(step + 1, last)], heights[min(step + 2, last)])
+        kept[step] = values[step] if is_summit else -np.inf
+    return kept
 
 
 class TimeMeasurements:
@@ -50,6 +62,9 @@ class TimeMeasurements:
     def regions(self, query: RegionsQuery, answer: Answer) -> None:
         if not query.conditions:
             raise InputError("a regions query needs a condition")
+        if not (query.shortest_ms >= 0 and query.longest_ms >= 0):
+            raise InputError(f"{query.shortest_ms} to {query.longest_ms} ms is not a range of lengths")
+        shortest_steps, longest_steps = query.shortest_ms / STEP_MS, (query.longest_ms or math.inf) / STEP_MS
         holds = np.ones(len(self._spectrogram.power), dtype=bool)
         for condition in query.conditions:
             values, threshold = self._contours.values(condition.contour), finite_threshold(condition.threshold)
@@ -57,8 +72,8 @@ class TimeMeasurements:
         values = self._contours.values(query.conditions[0].contour)
         answer.regions.SetInParent()
         for first, end in true_runs(holds):
-            if query.shortest_ms <= (end - first) * STEP_MS <= (query.longest_ms or math.inf):
-                region = answer.regions.regions.add(value=values[first:end].mean())
+            if shortest_steps <= end - first <= longest_steps:
+                region = answer.regions.regions.add(value=values[first:end].sum() / (end - first))
                 region.span.start_ms, region.span.end_ms = first * STEP_MS, min(end, len(holds) - 1) * STEP_MS
 
     def _level(self, level: Level) -> float:
@@ -67,6 +82,8 @@ class TimeMeasurements:
         statistic = level.statistic
         if statistic == Level.MEAN:
             return sum(values) / len(values)
+        if statistic not in (Level.MINIMUM, Level.MAXIMUM):
+            raise InputError(f"{statistic} is not a statistic")
         return min(values) if statistic == Level.MINIMUM else max(values)
 
     def _peak_heights(self, query: PeaksQuery) -> tuple[Floats, Floats]:
@@ -76,14 +93,15 @@ class TimeMeasurements:
         if key not in self._peaks:
             if not 0 <= query.exponent <= 1 or (query.exponent and query.contour.kind != Contour.POWER):
                 raise InputError("an exponent is from 0 to 1, and only for a contour of power")
+            if query.shape not in PeaksQuery.Shape.values():
+                raise InputError(f"{query.shape} is not a shape of peak")
             heights = values = contour = self._contours.values(query.contour)
             if query.shape != PeaksQuery.SUMMIT:
                 sign = 1 if query.shape == PeaksQuery.RISE else -1
                 heights = values = sign * change_over(contour, half_steps)
                 if query.exponent:
-                    heights = sign * change_over(10 ** (contour * query.exponent / 10), half_steps)
-            edge = [-np.inf, -np.inf]
-            padded = np.concatenate([edge, heights, edge])
-            before, after = np.maximum(padded[:-4], padded[1:-3]), np.maximum(padded[3:-1], padded[4:])
-            self._peaks[key] = heights, np.where((heights > before) & (heights >= after), values, -np.inf)
+                    heights = sign * change_over(np.exp(contour * (query.exponent * math.log(10) / 10)), half_steps)
+            if len(self._peaks) >= MOST_KEPT:
+                self._peaks.clear()
+            self._peaks[key] = heights, _at_summits(heights, values)
         return self._peaks[key]

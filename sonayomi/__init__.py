@@ -16,11 +16,14 @@ from sonayomi.results import (
     Reading,
     Rival,
 )
-from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+from sonayomi_wire.errors import AccessError, BusyError, DeadlineError, InputError, SonayomiError, UnavailableError
 
 __all__ = [
+    "AccessError",
     "Activation",
+    "BusyError",
     "Client",
+    "DeadlineError",
     "Doubt",
     "Evidence",
     "Explanation",

@@ -1,40 +1,37 @@
 """Runs many recordings through a client, a few at a time, and keeps their order."""
 
-import os
-from collections import deque
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from tqdm import tqdm
 
-from sonayomi_wire.errors import SonayomiError
+from sonayomi_wire.errors import BusyError, SonayomiError
+from sonayomi_wire.lanes import in_lanes
+from sonayomi_wire.settings import CORES
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # While one recording is with the signal server, another can be with the rules.
-_WORKERS = min(4, 1 + (os.cpu_count() or 1))
+LANES = min(8, 3 + CORES)
+_WAITS_WHEN_BUSY_SECONDS = (0.1, 0.2, 0.5, 1, 2, 4, 8, 15, 30)
 
 
 def map_in_order(
-    work: Callable[[Item], Result], items: Sequence[Item], *, progress: str | None = None
+    work: Callable[[Item], Result], items: Sequence[Item], *, progress: str | None = None, lanes: int = LANES
 ) -> Iterator[tuple[Item, Result | SonayomiError]]:
     """Yield each item with its result or its error. The progress bar shows only on a terminal."""
 
     def attempt(item: Item) -> Result | SonayomiError:
-        try:
-            return work(item)
-        except SonayomiError as error:
-            return error
+        waits_seconds = iter(_WAITS_WHEN_BUSY_SECONDS)
+        while True:
+            try:
+                return work(item)
+            except SonayomiError as error:
+                if not isinstance(error, BusyError) or not (wait_seconds := next(waits_seconds, None)):
+                    return error
+            time.sleep(wait_seconds)
 
-    pool = ThreadPoolExecutor(_WORKERS)
-    ahead: deque[Future[Result | SonayomiError]] = deque()
-    try:
-        for index, item in enumerate(
-            tqdm(items, progress, unit="file", leave=False, disable=None if progress else True)
-        ):
-            ahead.extend(pool.submit(attempt, later) for later in items[index + len(ahead) : index + 2 * _WORKERS])
-            yield item, ahead.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    shown = tqdm(items, progress, unit="file", leave=False, disable=None if progress else True)
+    return zip(shown, in_lanes(attempt, items, lanes=lanes), strict=True)

@@ -1,52 +1,62 @@
 """The Python client."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from queue import SimpleQueue
+from typing import Any, Self, TypeAlias
 
 import grpc
 
+from sonayomi import uploads
 from sonayomi.local_servers import LocalServers
 from sonayomi.messages import reading_from
 from sonayomi.results import Reading
-from sonayomi_wire.connecting import LARGEST_MESSAGE_BYTES, connect, translate_error
-from sonayomi_wire.errors import InputError, SonayomiError
-from sonayomi_wire.v1.audio_pb2 import Audio, Samples
-from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, Options, RecognizeRequest
+from sonayomi.uploads import AudioLike, Outgoing, PathLike
+from sonayomi_wire.connecting import bearer, connect, translate_error
+from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+from sonayomi_wire.v1.recognizer_pb2 import Options, StreamRequest, StreamResponse
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerStub
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-PathLike: TypeAlias = str | os.PathLike[str]
-AudioLike: TypeAlias = "PathLike | NDArray[Any]"
-
-_MOST_CHANNELS = 64
+Progress: TypeAlias = Callable[[float], object]
 
 
 class Client:
     """A connection to a recogniser. It may be shared between threads.
 
-    Without `server`, it starts both servers as child processes, and stops them on `close`.
+    Without `server`, it starts both servers as child processes, and stops them on `close`. `server` is "HOST:PORT",
+    or several with commas. TLS is used with `tls_ca`, a certificate to trust, or with "tls://" before the address.
 
     >>> with Client() as client:
     ...     print(client.recognize("word.wav").spelling)
     """
 
     def __init__(
-        self, server: str | None = None, *, model: PathLike | None = None, rules: PathLike | None = None
+        self,
+        server: str | None = None,
+        *,
+        model: PathLike | None = None,
+        rules: PathLike | None = None,
+        token: str | None = None,
+        tls_ca: PathLike | None = None,
     ) -> None:
-        self._servers = None
+        self._servers, self._metadata = None, bearer(token)
         if server is None:
+            if tls_ca:
+                raise InputError("a certificate to trust needs a server to connect to")
             self._servers = LocalServers(model=Path(model) if model else None, rules=[Path(rules)] if rules else [])
             server = self._servers.address
         elif model or rules:
             raise InputError("a model or rules cannot be sent to a server: give them where it starts")
         self._peer = f"the recogniser at {server}"
-        self._channel = connect(server)
-        self._stub = RecognizerStub(self._channel)
+        self._channel = connect(server, tls_ca=Path(tls_ca) if tls_ca else None)
+        self._stub: Any = RecognizerStub(self._channel)
+        # The same call with a single request, for which gRPC starts no threads. That is a tenth of a word's time.
+        self._stream_once: Any = self._channel.unary_stream(
+            "/sonayomi.v1.Recognizer/Stream", StreamRequest.SerializeToString, StreamResponse.FromString
+        )
 
     def recognize(
         self,
@@ -59,19 +69,21 @@ class Client:
         explain: bool = False,
         keep_hypotheses: bool = False,
         timeout_seconds: float | None = None,
+        on_progress: Progress | None = None,
     ) -> Reading:
-        """Recognise a file, or an array of samples with its `sample_rate_hz`.
+        """Recognise a file, a file's bytes, or an array of samples with its `sample_rate_hz`.
 
         An array has one dimension, or two for frames and channels in either order. Channels are mixed,
         unless `channel` names one, counting from 1. Raises `InputError` for unusable audio or options, and
         `UnavailableError` if a server cannot be reached. `keep_hypotheses` also returns the segments that lost.
+        `on_progress` is told the share that is done, from 0 to 1.
         """
-        options = Options(
-            language=language, integration=integration or "", explain=explain, keep_hypotheses=keep_hypotheses
-        )
         with self._naming_errors(audio):
-            request = RecognizeRequest(audio=_audio_message(audio, sample_rate_hz, channel), options=options)
-            return reading_from(self._stub.Recognize(request, timeout=timeout_seconds))
+            options = Options(
+                language=language, integration=integration or "", explain=explain, keep_hypotheses=keep_hypotheses
+            )
+            outgoing = uploads.whole(audio, sample_rate_hz, channel)
+            return self._whole(StreamRequest.Start(options=options), outgoing, timeout_seconds, on_progress)
 
     def align(
         self,
@@ -86,6 +98,7 @@ class Client:
         integration: str | None = None,
         explain: bool = False,
         timeout_seconds: float | None = None,
+        on_progress: Progress | None = None,
     ) -> Reading:
         """Align `text` (ordinary text or kana) or `phonemes` to audio, which is given as to `recognize`.
 
@@ -94,24 +107,94 @@ class Client:
         """
         if (text is None) == (phonemes is None):
             raise InputError("give either text or phonemes to align")
-        options = Options(language=language, integration=integration or "", explain=explain)
         with self._naming_errors(audio):
-            request = AlignRequest(audio=_audio_message(audio, sample_rate_hz, channel), options=options)
-            try:
-                if phonemes is None:
-                    request.text = text or ""
-                else:
-                    request.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)
-            except UnicodeEncodeError:
-                raise InputError("the transcript is not valid Unicode; is the terminal's encoding right?") from None
+            start = StreamRequest.Start(
+                options=Options(language=language, integration=integration or "", explain=explain)
+            )
+            if phonemes is None:
+                start.text = text or ""
+            else:
+                start.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)
             for word, pronunciation in dictionary.items() if isinstance(dictionary, Mapping) else dictionary:
-                request.dictionary.add(word=word, pronunciation=pronunciation)
-            return reading_from(self._stub.Align(request, timeout=timeout_seconds), transcript=text and text.strip())
+                start.dictionary.add(word=word, pronunciation=pronunciation)
+            return self._whole(start, uploads.whole(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
+
+    def stream(
+        self,
+        pieces: Iterable[bytes],
+        *,
+        sample_rate_hz: int | None = None,
+        channels: int = 1,
+        channel: int | None = None,
+        language: str = "ja",
+        integration: str | None = None,
+        explain: bool = False,
+        timeout_seconds: float | None = None,
+    ) -> Iterator[Reading]:
+        """Recognise audio while it is being spoken, and yield the reading of each stretch as it is settled.
+
+        The pieces are those of a WAV file, or with `sample_rate_hz`, little-endian 16-bit samples with `channels`
+        interleaved. Any other audio file is read once it has all come. Times count from the start of the audio.
+        """
+        with self._naming_errors(None):
+            start = StreamRequest.Start(
+                options=Options(language=language, integration=integration or "", explain=explain)
+            )
+            outgoing = uploads.live(pieces, sample_rate_hz, channels, channel)
+            for response in self._responses(start, outgoing, timeout_seconds):
+                if response.part.phonemes or response.part.doubts:
+                    yield reading_from(response.part)
+
+    def _whole(
+        self,
+        start: StreamRequest.Start,
+        outgoing: Outgoing,
+        timeout_seconds: float | None,
+        on_progress: Progress | None,
+    ) -> Reading:
+        parts = []
+        for response in self._responses(start, outgoing, timeout_seconds):
+            parts.append(reading_from(response.part))
+            if on_progress:
+                on_progress(response.progress)
+        return replace(Reading.joined(parts), transcript=start.text.strip() or None)
+
+    def _responses(
+        self, start: StreamRequest.Start, outgoing: Outgoing, timeout_seconds: float | None
+    ) -> Iterator[StreamResponse]:
+        start.upload.CopyFrom(outgoing.upload)
+        pieces, failures, calls = iter(outgoing.pieces), list[Exception](), SimpleQueue[grpc.RpcContext]()
+        first = StreamRequest(start=start, audio=b"" if start.upload.live else next(pieces, b""))
+
+        def requests() -> Iterator[StreamRequest]:
+            yield first
+            try:
+                yield from (StreamRequest(audio=piece) for piece in pieces)
+            except Exception as error:  # gRPC would log it in its own thread, and report something else
+                failures.append(error)
+                calls.get().cancel()
+
+        is_short = len(first.audio) == start.upload.total_bytes > 0
+        stream, messages = (self._stream_once, first) if is_short else (self._stub.Stream, requests())
+        call, is_whole = stream(messages, timeout=timeout_seconds, metadata=self._metadata), False
+        calls.put(call)
+        try:
+            for response in call:
+                is_whole = response.is_last
+                yield response
+        except grpc.RpcError as error:
+            raise failures[0] if failures else error from None
+        finally:
+            call.cancel()
+        if not is_whole:
+            raise UnavailableError(f"{self._peer} broke off before the end of the reading")
 
     @contextmanager
-    def _naming_errors(self, audio: AudioLike) -> Iterator[None]:
+    def _naming_errors(self, audio: "AudioLike | None") -> Iterator[None]:
         try:
             yield
+        except UnicodeEncodeError:
+            raise InputError("the text is not valid Unicode; is the terminal's encoding right?") from None
         except (grpc.RpcError, SonayomiError) as cause:
             error = translate_error(cause, peer=self._peer) if isinstance(cause, grpc.RpcError) else cause
             name = f"{os.fspath(audio)}: " if isinstance(audio, str | os.PathLike) else ""
@@ -127,34 +210,3 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def _audio_message(audio: AudioLike, sample_rate_hz: int | None, channel: int | None) -> Audio:
-    if channel is not None and not 1 <= channel <= _MOST_CHANNELS:
-        raise InputError(f"there is no channel {channel}: they count from 1")
-    if not isinstance(audio, str | os.PathLike):
-        return Audio(samples=_samples_message(audio, sample_rate_hz), channel=channel or 0)
-    if sample_rate_hz is not None:
-        raise InputError("a file has its own sample rate: give sample_rate_hz only with an array")
-    try:
-        if Path(audio).stat().st_size >= LARGEST_MESSAGE_BYTES:
-            raise InputError(f"the file is larger than {LARGEST_MESSAGE_BYTES >> 20} MiB")
-        return Audio(file_content=Path(audio).read_bytes(), channel=channel or 0)
-    except OSError as error:
-        raise InputError(error.strerror) from error
-
-
-def _samples_message(audio: "NDArray[Any]", sample_rate_hz: int | None) -> Samples:
-    import numpy as np  # here, so that the command line starts without it
-
-    if sample_rate_hz is None or not 0 < sample_rate_hz < 1 << 31:
-        raise InputError("an array of samples needs its sample_rate_hz")
-    array = np.asarray(audio)
-    if (
-        array.dtype.kind not in "fiu"
-        or array.ndim not in (1, 2)
-        or (array.ndim == 2 and min(array.shape) > _MOST_CHANNELS)
-    ):
-        raise InputError(f"an array of {array.dtype} with the shape {array.shape} is not audio samples")
-    frames = array[:, None] if array.ndim == 1 else array if array.shape[0] >= array.shape[1] else array.T
-    return Samples(float32=frames.astype("<f4").tobytes(), rate_hz=int(sample_rate_hz), channels=frames.shape[1])

@@ -44,7 +44,7 @@ def _texts_at(intervals: Sequence[Interval], reading: Reading) -> list[str]:
 def as_text(reading: Reading) -> str:
     word_starts = {word.start: word.text for word in reading.words}
     header = f"{'start':>9} {'end':>9}  phoneme  certainty{'  word' * bool(word_starts)}"
-    lines = [reading.spelling or "(no speech)", "", header]
+    lines = [reading.spelling.strip() or "(no speech)", "", header]
     for phoneme in reading.phonemes:
         row = f"{phoneme.start:9.4f} {phoneme.end:9.4f}  {phoneme.phoneme:<7}  {phoneme.certainty:<9.2f}"
         lines.append(f"{row}  {word_starts.get(phoneme.start, '')}".rstrip())
@@ -129,15 +129,23 @@ class Format(NamedTuple):
     render: Callable[[Reading, str], str]  # also given the audio's name
     holds_explanations: bool = False
     names_its_audio: bool = False
+    render_later_part: Callable[[Reading], str] | None = None  # for a format that can be written as it is heard
 
 
 FORMATS = {
     # Not .txt: that is where a recording's transcript lives.
-    "text": Format(".text", lambda reading, _: as_text(reading), holds_explanations=True),
-    "lab": Format(".lab", lambda reading, _: as_lab(reading)),
-    "htk": Format(".htk", lambda reading, _: as_htk(reading)),
+    "text": Format(
+        ".text",
+        lambda reading, _: as_text(reading),
+        holds_explanations=True,
+        render_later_part=lambda part: f"\n{as_text(part)}",
+    ),
+    "lab": Format(".lab", lambda reading, _: as_lab(reading), render_later_part=as_lab),
+    "htk": Format(".htk", lambda reading, _: as_htk(reading), render_later_part=as_htk),
     "textgrid": Format(".TextGrid", lambda reading, _: as_textgrid(reading)),
-    "tsv": Format(".tsv", lambda reading, _: as_tsv(reading)),
+    "tsv": Format(
+        ".tsv", lambda reading, _: as_tsv(reading), render_later_part=lambda part: as_tsv(part).partition("\n")[2]
+    ),
     "json": Format(
         ".json", lambda reading, audio: as_json(reading, audio=audio), holds_explanations=True, names_its_audio=True
     ),

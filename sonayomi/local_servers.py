@@ -3,59 +3,78 @@
 import os
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from queue import SimpleQueue
+from typing import NamedTuple
 
-from sonayomi_wire.connecting import connect, is_serving
+from sonayomi_wire.connecting import LISTENING_PREFIX, connect, is_serving
 from sonayomi_wire.errors import InputError, UnavailableError
-from sonayomi_wire.serving import LISTENING_PREFIX
+from sonayomi_wire.settings import PREFIX
 
 _START_SECONDS = 180.0  # the first import of torch from a slow disk can take minutes
 _POLL_SECONDS = 0.02
+_INHERITED = f"{PREFIX}MAX_AUDIO_"
+
+
+class Launch(NamedTuple):
+    """What one server is started with. A private one is quiet, and takes no setting meant for a public one."""
+
+    arguments: Sequence[str] = ("--quiet",)
+    variables: Mapping[str, str] = {}
+
+
+_PRIVATE = Launch()
 
 
 class _Child:
-    def __init__(self, package: str, arguments: Sequence[str]) -> None:
-        self._name = package.replace("_", " ")
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+    def __init__(self, package: str, arguments: Sequence[str], variables: Mapping[str, str]) -> None:
+        self._name, self._last_error = package.replace("_", " "), "no message"
+        self.is_started = False  # until then, what it prints is the cause of a failure, which is raised instead
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(PREFIX) or k.startswith(_INHERITED)}
         self.process = subprocess.Popen(
             # -P: a folder named like one of our packages in the user's directory must not be imported.
             [sys.executable, "-P", "-m", package, "--exit-with-stdin", *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._errors,
+            stderr=subprocess.STDOUT,
+            env={"GRPC_VERBOSITY": "NONE", **inherited, **variables},
             start_new_session=True,  # Ctrl-C goes to the parent alone, which then stops its children in order
         )
+        self._addresses: SimpleQueue[str | None] = SimpleQueue()
+        self._reader = threading.Thread(target=self._pass_on_output, args=("--quiet" in arguments,), daemon=True)
+        self._reader.start()
 
     def address(self) -> str:
-        assert self.process.stdout
-        for line in map(bytes.decode, self.process.stdout):
-            if line.startswith(LISTENING_PREFIX):
-                threading.Thread(target=self._pass_on_output, daemon=True).start()
-                return line.removeprefix(LISTENING_PREFIX).strip()
-        self.process.wait()
-        raise self.failure()
+        if (address := self._addresses.get()) is None:
+            raise self.failure()
+        return address
 
-    def _pass_on_output(self) -> None:
-        """A user's rule may print. Left unread, the pipe would fill and stop the server."""
+    def _pass_on_output(self, is_quiet: bool) -> None:
+        """Logs, and what a user's rule prints. Left unread, the pipe would fill and stop the server."""
         assert self.process.stdout
-        with suppress(ValueError, OSError):  # the pipe is closed when the server stops
-            descriptor = os.dup(self.process.stdout.fileno())
-            while output := os.read(descriptor, 4096):
-                sys.stderr.write(output.decode(errors="replace"))
-            os.close(descriptor)
+        is_listening = False
+        with self.process.stdout as pipe:
+            for line in (each.decode(errors="replace") for each in pipe):
+                if not is_listening and (is_listening := line.startswith(LISTENING_PREFIX)):
+                    self._addresses.put(line.removeprefix(LISTENING_PREFIX).strip())
+                    continue
+                is_log = line.startswith("{")
+                self._last_error = line.strip() if line.strip() and not is_log else self._last_error
+                if (is_log and not is_quiet) or self.is_started:
+                    with suppress(ValueError, OSError):
+                        sys.stderr.write(line)
+        self._addresses.put(None)
 
     def failure(self) -> Exception:
-        self._errors.seek(0)
-        last_line = (self._errors.read().decode(errors="replace").strip().splitlines() or ["no message"])[-1]
-        if self.process.returncode == 2:
-            return InputError(last_line)
-        return UnavailableError(f"the {self._name} stopped with status {self.process.returncode}: {last_line}")
+        self._reader.join()
+        if self.process.wait() == 2:
+            return InputError(self._last_error)
+        return UnavailableError(f"the {self._name} stopped with status {self.process.returncode}: {self._last_error}")
 
     def stop(self, *, grace_seconds: float) -> None:
         self.process.terminate()
@@ -64,9 +83,9 @@ class _Child:
         except subprocess.TimeoutExpired:
             self.process.kill()
         self.process.wait()
-        for file in (self.process.stdin, self.process.stdout, self._errors):
-            assert file
-            file.close()
+        assert self.process.stdin
+        self.process.stdin.close()
+        self._reader.join()
 
 
 def _stop(children: list[_Child], grace_seconds: float = 0.0) -> None:
@@ -78,20 +97,28 @@ class LocalServers:
     """A signal server on a free loopback port, and a rule server at `address` in front of it."""
 
     def __init__(
-        self, *, model: Path | None = None, rules: Sequence[Path] = (), host: str = "127.0.0.1", port: int = 0
+        self,
+        *,
+        model: Path | None = None,
+        rules: Sequence[Path] = (),
+        signal: Launch = _PRIVATE,
+        recognizer: Launch = _PRIVATE,
     ) -> None:
         self._children: list[_Child] = []
         weakref.finalize(self, _stop, self._children)
         # A model folder may carry the membership functions that were fitted with it.
         folders = [*([model / "rules"] if model and (model / "rules").is_dir() else []), *rules]
         try:
-            signal_address = self._start("signal_server", "127.0.0.1", 0, [f"--model={model}"] if model else [])
+            self._signal = Launch([*signal.arguments, *([f"--model={model}"] if model else [])], signal.variables)
+            self._signal_address = signal_address = self._start("signal_server", self._signal, [])
             rule_arguments = [f"--signal-server={signal_address}", *(f"--rules={folder}" for folder in folders)]
-            self.address = self._start("rule_server", host, port, rule_arguments)
-            self._wait_until_serving()
+            self.address = self._start("rule_server", recognizer, rule_arguments)
+            self._wait_until_serving(self.address if recognizer is _PRIVATE else signal_address)
         except BaseException:
             self.stop()
             raise
+        for child in self._children:
+            child.is_started = True
 
     def check(self) -> None:
         """Raise if either server has stopped."""
@@ -99,16 +126,26 @@ class LocalServers:
             if child.process.poll() is not None:
                 raise child.failure()
 
+    def revive(self) -> None:
+        """Start the signal server again if it has stopped, where the rule server expects it. Otherwise as `check`."""
+        if self._children[0].process.poll() is not None:
+            self._children.pop(0).stop(grace_seconds=0)
+            self._start("signal_server", self._signal, [f"--port={self._signal_address.rpartition(':')[2]}"])
+            self._children.reverse()
+            self._wait_until_serving(self._signal_address)
+            self._children[0].is_started = True
+        self.check()
+
     def stop(self, *, grace_seconds: float = 0.0) -> None:
         _stop(self._children, grace_seconds)
 
-    def _start(self, package: str, host: str, port: int, arguments: Sequence[str]) -> str:
-        self._children.append(_Child(package, [f"--host={host}", f"--port={port}", *arguments]))
+    def _start(self, package: str, launch: Launch, arguments: Sequence[str]) -> str:
+        self._children.append(_Child(package, ["--port=0", *launch.arguments, *arguments], launch.variables))
         return self._children[-1].address()
 
-    def _wait_until_serving(self) -> None:
+    def _wait_until_serving(self, address: str) -> None:
         deadline = time.monotonic() + _START_SECONDS
-        with connect(self.address) as channel:
+        with connect(address) as channel:
             while not is_serving(channel):
                 self.check()
                 if time.monotonic() > deadline:

@@ -97,7 +97,7 @@ def _doubt(message: wire.Doubt) -> results.Doubt:
     return results.Doubt(kind=_DOUBTS[message.kind], **vars(_interval(message.interval)))
 
 
-def reading_from(message: wire.Reading, *, transcript: str | None = None) -> results.Reading:
+def reading_from(message: wire.Reading) -> results.Reading:
     return results.Reading(
         phonemes=tuple(map(_phoneme, message.phonemes)),
         spelling=message.spelling,
@@ -105,7 +105,6 @@ def reading_from(message: wire.Reading, *, transcript: str | None = None) -> res
         integration=message.integration,
         rule_firings=dict(sorted(message.rule_firings.items())),
         hypotheses=tuple(map(_hypothesis, message.hypotheses)),
-        transcript=transcript,
         words=tuple(map(_interval, message.words)),
         moras=tuple(map(_interval, message.moras)),
         doubts=tuple(map(_doubt, message.doubts)),

@@ -1,7 +1,9 @@
 """What the recogniser returns, as small immutable records."""
 
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
 
 Seconds: TypeAlias = float
 Hertz: TypeAlias = float
@@ -126,12 +128,21 @@ class Reading:
     moras: tuple[Interval, ...] = ()
     doubts: tuple[Doubt, ...] = ()
 
+    @classmethod
+    def joined(cls, parts: Sequence["Reading"]) -> "Reading":
+        """One reading from those that `Client.stream` yields."""
+        lists = ("phonemes", "hypotheses", "words", "moras", "doubts")
+        changes: dict[str, Any] = {name: tuple(x for part in parts for x in getattr(part, name)) for name in lists}
+        firings = sum((Counter(part.rule_firings) for part in parts), Counter[str]())
+        spelling = "".join(part.spelling for part in parts)
+        return replace(parts[-1], spelling=spelling, rule_firings=dict(sorted(firings.items())), **changes)
+
     @property
     def certainty(self) -> float:
         """The mean over the spoken phonemes."""
         spoken = [phoneme for phoneme in self.phonemes if phoneme.phoneme != "pau"] or self.phonemes
-        return round(sum(phoneme.certainty for phoneme in spoken) / len(spoken), 4)
+        return round(sum(phoneme.certainty for phoneme in spoken) / max(1, len(spoken)), 4)
 
     @property
     def duration(self) -> Seconds:
-        return self.phonemes[-1].end
+        return self.phonemes[-1].end if self.phonemes else 0.0

@@ -2,13 +2,17 @@
 
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from queue import SimpleQueue
 
+import numpy as np
 import pytest
+import soundfile
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -35,6 +39,12 @@ def wait_until(condition):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.05)
     return result
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return str(probe.getsockname()[1])
 
 
 def run_command(*arguments, **options):
@@ -71,3 +81,25 @@ def assert_tiles(reading, seconds):
     assert [phoneme.end for phoneme in phonemes[:-1]] == [phoneme.start for phoneme in phonemes[1:]]
     assert all(phoneme.start < phoneme.end and 0 <= phoneme.certainty <= 1 for phoneme in phonemes)
     assert all(phoneme.start * 400 == pytest.approx(round(phoneme.start * 400)) for phoneme in phonemes)
+
+
+def spoken(times=1, *, pause_seconds=0.0):
+    """The sample as 16-bit samples at 16 kHz, again and again, over a little noise."""
+    speech = np.tile(np.concatenate([soundfile.read(SAMPLE)[0], np.zeros(round(16000 * pause_seconds))]), times)
+    return (20_000 * speech + np.random.default_rng(0).normal(0, 10, len(speech))).astype("<i2")
+
+
+class LiveCall:
+    """A stream that stays open until it is ended."""
+
+    def __init__(self, client, **options):
+        self._pieces = SimpleQueue()
+        self.parts = client.stream(iter(self._pieces.get, None), sample_rate_hz=16000, **options)
+
+    def say(self):
+        self._pieces.put(spoken(pause_seconds=0.7).tobytes())
+        return next(self.parts)
+
+    def end(self):
+        self._pieces.put(None)
+        return list(self.parts)

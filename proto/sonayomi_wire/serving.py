@@ -1,38 +1,37 @@
-"""What both servers do alike: options, binding, health, reflection, errors and shutdown."""
+"""What both servers do alike: binding, health, reflection and shutdown."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import suppress
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
+from prometheus_client import start_http_server
 
-from sonayomi_wire.connecting import MESSAGE_SIZE_OPTIONS
+from sonayomi_wire.connecting import LISTENING_PREFIX, SHARED_OPTIONS, read_pem
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+from sonayomi_wire.gate import Gate
+from sonayomi_wire.logs import log, start_logging
+from sonayomi_wire.settings import TOKEN_VARIABLE
 
-LISTENING_PREFIX = "listening on "
-_WORKER_THREADS = 16
-_GRACE_SECONDS = 10.0
-_HEALTH_POLL_SECONDS = {True: 1.0, False: 0.03}  # quick while down, so that a cold start wastes no time
-
-
-def server_arguments(description: str, *, default_port: int) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--host", default=os.environ.get("SONAYOMI_HOST", "127.0.0.1"), help="address to listen on")
-    parser.add_argument(
-        "--port", type=int, default=os.environ.get("SONAYOMI_PORT", default_port), help="0 picks a free port"
-    )
-    parser.add_argument("--exit-with-stdin", action="store_true", help="exit when standard input closes")
-    return parser
+_SPARE_THREADS = 32  # for health checks and refusals
+_POLL_SECONDS = {True: 1.0, False: 0.03}  # quick while down, so that a cold start wastes no time
+_OPTIONS = [
+    *SHARED_OPTIONS,
+    ("grpc.so_reuseport", 0),
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.http2.min_ping_interval_without_data_ms", 500),
+]
 
 
-def exit_when_stdin_closes() -> None:
+def _exit_when_stdin_closes() -> None:
     """Tie this process to its parent. The pipe closes however the parent ends, even by SIGKILL."""
 
     def watch() -> None:
@@ -43,60 +42,89 @@ def exit_when_stdin_closes() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def bind(host: str, port: int) -> grpc.Server:
-    """Create a server that is bound but not started, and print its address."""
-    server = grpc.server(ThreadPoolExecutor(_WORKER_THREADS), options=[*MESSAGE_SIZE_OPTIONS, ("grpc.so_reuseport", 0)])
-    host = f"[{host}]" if ":" in host else host
-    if not 0 <= port <= 65535:
-        raise InputError(f"{port} is not a port number")
-    try:
-        port = server.add_insecure_port(f"{host}:{port}")
-    except RuntimeError as error:
-        raise UnavailableError(f"cannot listen on {host}:{port}: the port is taken or the address is wrong") from error
-    print(f"{LISTENING_PREFIX}{host}:{port}", flush=True)
-    return server
+class Listener:
+    """A server that is bound, and has printed its address, but is not yet started."""
+
+    def __init__(self, settings: argparse.Namespace, options: Sequence[tuple[str, int]] = ()) -> None:
+        if bool(settings.tls_cert) != bool(settings.tls_key):
+            raise InputError("--tls-cert and --tls-key go together")
+        for port in (settings.port, settings.metrics_port or 0):
+            if not 0 <= port <= 65535:
+                raise InputError(f"{port} is not a port number")
+        self._grace_seconds = settings.grace_seconds
+        token = os.environ.get(TOKEN_VARIABLE)
+        self._gate = Gate(token=token, max_requests=settings.max_requests, idle_seconds=settings.idle_seconds)
+        threads = settings.max_requests + _SPARE_THREADS
+        self.server = grpc.server(
+            ThreadPoolExecutor(threads),
+            interceptors=[self._gate],
+            options=[*_OPTIONS, *options],
+            maximum_concurrent_rpcs=threads,
+        )
+        host = f"[{settings.host}]" if ":" in settings.host else settings.host
+        address = f"{host}:{self._bind(f'{host}:{settings.port}', settings)}"
+        metrics_host = settings.metrics_host or settings.host
+        try:
+            exporter = None if settings.metrics_port is None else start_http_server(settings.metrics_port, metrics_host)
+        except OSError as error:
+            raise UnavailableError(f"cannot serve metrics on port {settings.metrics_port}: {error.strerror}") from error
+        metrics_port = exporter[0].server_port if exporter else None
+        log("listening", address=address, tls=bool(settings.tls_cert), token=bool(token), metrics_port=metrics_port)
+        print(f"{LISTENING_PREFIX}{address}", flush=True)
+
+    def _bind(self, address: str, settings: argparse.Namespace) -> int:
+        try:
+            if not settings.tls_cert:
+                return self.server.add_insecure_port(address)
+            pair = read_pem(settings.tls_key), read_pem(settings.tls_cert)
+            return self.server.add_secure_port(address, grpc.ssl_server_credentials([pair]))
+        except RuntimeError as error:
+            causes = "the port is taken or the address is wrong" + ", or the key is not the certificate's" * bool(
+                settings.tls_cert
+            )
+            raise UnavailableError(f"cannot listen on {address}: {causes}") from error
+
+    def serve(self, service_name: str, is_healthy: Callable[[], bool] = lambda: True) -> None:
+        """Add health checking and reflection, run until SIGINT or SIGTERM, and finish the requests in hand."""
+        checker = health.HealthServicer()
+        health_pb2_grpc.add_HealthServicer_to_server(checker, self.server)
+        reflection.enable_server_reflection((service_name, health.SERVICE_NAME, reflection.SERVICE_NAME), self.server)
+
+        def report(healthy: bool) -> bool:
+            statuses = health_pb2.HealthCheckResponse
+            for name in ("", service_name):
+                checker.set(name, statuses.SERVING if healthy else statuses.NOT_SERVING)
+            return healthy
+
+        stopping = threading.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: stopping.set())
+        healthy = report(False)
+        gc.freeze()  # what was loaded stays, so no collection need look at it again
+        gc.enable()
+        self.server.start()
+        while not stopping.is_set():
+            if report(is_healthy()) != healthy:
+                log("not serving" if healthy else "serving")
+                healthy = not healthy
+            self._gate.cancel_idle_calls()
+            stopping.wait(_POLL_SECONDS[healthy])
+        report(False)
+        log("stopping")
+        self.server.stop(self._grace_seconds).wait()
 
 
-def serve(server: grpc.Server, service_name: str, is_healthy: Callable[[], bool] = lambda: True) -> None:
-    """Add health checking and reflection, and run until SIGINT or SIGTERM."""
-    checker = health.HealthServicer()
-    health_pb2_grpc.add_HealthServicer_to_server(checker, server)
-    reflection.enable_server_reflection((service_name, health.SERVICE_NAME, reflection.SERVICE_NAME), server)
-
-    def report(healthy: bool) -> bool:
-        statuses = health_pb2.HealthCheckResponse
-        for name in ("", service_name):
-            checker.set(name, statuses.SERVING if healthy else statuses.NOT_SERVING)
-        return healthy
-
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
-    report(False)
-    server.start()
-    while not stopping.wait(_HEALTH_POLL_SECONDS[report(is_healthy())]):
-        pass
-    report(False)
-    server.stop(_GRACE_SECONDS).wait()
-
-
-@contextmanager
-def errors_as_status(context: grpc.ServicerContext) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        context.abort(grpc.StatusCode.INVALID_ARGUMENT, str(error))
-    except UnavailableError as error:
-        context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
-    except SonayomiError as error:
-        context.abort(grpc.StatusCode.INTERNAL, str(error))
-
-
-def run_server(start: Callable[[argparse.Namespace], None], parser: argparse.ArgumentParser) -> None:
+def run_server(name: str, start: Callable[[argparse.Namespace], None], parser: argparse.ArgumentParser) -> None:
     """Run a server's command line. A failure to start is one line on standard error."""
+    parser.add_argument("--exit-with-stdin", action="store_true", help="exit when standard input closes")
+    parser.add_argument("--quiet", action="store_true", help="log only internal errors")
     arguments = parser.parse_args()
     if arguments.exit_with_stdin:
-        exit_when_stdin_closes()
+        _exit_when_stdin_closes()
+    with suppress(AttributeError, OSError):  # Linux: a thread that wakes does not interrupt one that is working
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    start_logging(name, is_quiet=arguments.quiet)
+    gc.disable()  # until it serves: a quarter of torch's import is collections that find nothing
     try:
         start(arguments)
     except SonayomiError as error:

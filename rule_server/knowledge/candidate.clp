@@ -55,6 +55,7 @@
 
 (defrule candidate-agrees-with-cue
   "A coarse cue of the same class lies in the same place."
+  (not (aligning))
   (candidate (id ?id) (source ~cue) (class ?class) (from ?from) (to ?to))
   (cue (id ?cue) (class ?class) (from ?cue-from&:(< ?cue-from ?to)) (to ?cue-to&:(> ?cue-to ?from)))
   (not (cued ?id))

@@ -1,5 +1,6 @@
 ;;; Coarse features that propose phoneme classes (Komori 4.2.2 and table 4-1). They propose generously: later rules
 ;;; reject. With spotting, a cue makes the network look harder there; without, it is the only source of candidates.
+;;; With a transcript nothing need be proposed, so only the cues that other rules build on are looked for.
 
 (defrule cue-silence
   "Silence: nothing at any frequency comes near the level of the speech."
@@ -60,6 +61,7 @@
 
 (defrule cue-initial-vowel-rise
   "A word-initial voiced consonant is weak above 500 Hz, and ends where the vowel's formants come in."
+  (not (aligning))
   (onset (id ?onset) (time ?time))
   =>
   (locate ?onset formants-enter (peaks rise (band 500 4000) (+ ?time 10) (+ ?time 180) 15 4 2)))
@@ -74,19 +76,19 @@
 
 (defrule cue-hiss
   "More power above 3 kHz than below 1 kHz is the noise of a voiceless fricative."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose unvoiced-fricative (regions 35 0 (over (ratio 3000 8000 0 1000) -2) (over (band 3000 8000) -42))))
 
 (defrule cue-buzz-bar
   "A valley above 500 Hz with voicing underneath may be the closure of a voiced stop."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose voiced-stop (regions 15 160 (over (dip 500 4000 150) 9) (over (band 0 500) -32))))
 
 (defrule cue-voiced-hiss
   "Noise above 3.5 kHz that outweighs the formants, over voicing, may be a voiced fricative."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose voiced-fricative
     (regions 20 200 (over (ratio 3500 8000 700 2500) 2) (over (band 0 500) -34) (over (band 3500 8000) -42)
@@ -106,37 +108,38 @@
 
 (defrule cue-tap-notch
   "A notch of a few hundredths of a second in the middle frequencies may be the tongue's tap."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose liquid (regions 7 55 (over (dip 1500 4000 55) 4) (over (band 0 500) -25))))
 
 (defrule cue-tap-low-notch
   "Beside back vowels the upper formants are weak, and a tap shows as a notch in the lower two."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose liquid (regions 7 55 (over (dip 400 1500 55) 3.5) (over (band 0 500) -25))))
 
 (defrule cue-breath-noise
   "Weak noise at the formants' frequencies, with no voice below, may be /h/."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose glottal (regions 25 220 (under (band 0 500) -18) (over (band 750 5000) -44)
                             (under (ratio 4000 8000 500 4000) 6))))
 
 (defrule cue-breathy-valley
   "Between vowels /h/ often keeps its voice, and shows only as a slow valley in the first formant."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose glottal (regions 30 160 (over (dip 0 1000 160) 6) (over (band 1000 5000) -42))))
 
 (defrule cue-vowel-region
   "Vowels lie where the power below 1.5 kHz is strong."
-  (stage cues) (integration (rules TRUE))
+  (stage cues) (integration (rules TRUE)) (not (aligning))
   =>
   (propose vowel (regions 15 0 (over (band 0 1500) -27) (over (band 500 1000) -48))))
 
 (defrule cue-vowel-division
   "A peak of spectral change below 3 kHz divides a vowel region: one vowel may give way to another there."
+  (integration (candidates cues))
   (cue (id ?region) (class vowel) (from ?from) (to ?to&:(> (- ?to ?from) 80)))
   =>
   (locate ?region division (peaks summit (spectral-change 0 3000 40) (+ ?from 30) (- ?to 30) 0 4 0)))

@@ -54,9 +54,11 @@ class OpenJTalkReader:
         return self._kana.phonemes("".join(written.split()))
 
     def words(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
-        own = "|".join(map(re.escape, sorted(dictionary, key=len, reverse=True))) or "(?!)"
+        folded = (text := normalise(text)).casefold()
+        used = sorted((key for key in dictionary if key in folded), key=len, reverse=True)
+        own = "|".join(map(re.escape, used)) or "(?!)"
         pause_before, last = False, None
-        for index, part in enumerate(re.split(f"({own})", normalise(text), flags=re.IGNORECASE)):
+        for index, part in enumerate(re.split(f"({own})", text, flags=re.IGNORECASE)):
             is_own = index % 2 and part.casefold() in dictionary
             for word in (
                 [Word(part, dict.fromkeys(dictionary[part.casefold()], 0.0))] if is_own else self._read(part, last)

@@ -1,6 +1,6 @@
 """Reads one language's transcripts, with whichever reader its table names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from rule_server.language import PAUSE, Language
 from rule_server.transcripts.open_jtalk import OpenJTalkReader
@@ -21,8 +21,8 @@ class TranscriptReader:
             raise InputError(f"{language.folder}: {name!r} is not a reader of text; there is {', '.join(_READERS)}")
         self._reader = _READERS[name](language)
 
-    def from_text(self, text: str, dictionary: Dictionary) -> list[Word]:
-        return list(self._reader.words(text.replace("\0", " "), dictionary))
+    def from_text(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
+        return self._reader.words(text.replace("\0", " "), dictionary)
 
     def from_phonemes(self, symbols: str) -> list[Word]:
         """Each phoneme is a word without text, so that a pause may be found anywhere."""

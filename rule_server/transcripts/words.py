@@ -60,5 +60,5 @@ def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
         for phonemes, cost in word.pronunciations.items():
             used.update(added.pronunciations.add(phonemes=as_units(phonemes, language), cost=cost).phonemes)
     for phoneme in used:
-        message.stand_ins[phoneme].phonemes.extend(language.nearest(phoneme, language))
+        message.stand_ins[phoneme].phonemes.extend(language.alike[phoneme])
     return message

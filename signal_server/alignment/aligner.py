@@ -9,12 +9,13 @@ import numpy as np
 from signal_server.alignment.anchors import Heard, find_cuts
 from signal_server.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, Pronunciation, WordGraph
 from signal_server.arrays import Floats
-from signal_server.features import FRAME_MS, HOP_SAMPLES
+from signal_server.features import FRAME_MS
 from signal_server.model import FrameScores, Model
-from signal_server.phone_loop import PAUSE, PAUSE_UNIT, front_state, rear_state
+from signal_server.phone_loop import PAUSE, PAUSE_UNIT, front_state, rear_state, state_count
+from signal_server.spool import Spool
 from signal_server.spotting import Spotter, unit_occupancy
-from signal_server.stretches import stretch_edges
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
 # Scores are natural logs, against the best state of the frame.
@@ -26,6 +27,8 @@ _STRAY_FRAME = 3.5
 _SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
 _SKIP_SCALE_AFTER_GAP, _FRAMES_AFTER_GAP = 0.02, 40
 _LENGTH_MARK = ":"
+_MOST_UNITS_A_WORD = 4000
+_MOST_UNITS_A_PIECE = 8000  # the search keeps a score for each of their states at each frame
 
 
 class Aligned(NamedTuple):
@@ -37,60 +40,78 @@ class Aligned(NamedTuple):
     mismatch: float
 
 
+def _check(word: Transcript.Word) -> None:
+    if not word.pronunciations or not all(each.phonemes for each in word.pronunciations):
+        raise InputError("every word of a transcript needs a pronunciation")
+    if sum(len(each.phonemes) for each in word.pronunciations) > _MOST_UNITS_A_WORD:
+        raise InputError(f"a word's pronunciations have more than {_MOST_UNITS_A_WORD} phonemes in all")
+    if not all(abs(each.cost) < _STRAY_COST for each in word.pronunciations):
+        raise InputError(f"a pronunciation's cost must be within {_STRAY_COST:.0f} of zero")
+
+
 class Aligner:
     def __init__(self, model: Model, transcript: Transcript) -> None:
         self._model, self._transcript = model, transcript
         self._index = {name: unit for unit, name in enumerate(model.units)}
         self._short = [self._index.get(name.removesuffix(_LENGTH_MARK), unit) for unit, name in enumerate(model.units)]
-        if not all(
-            word.pronunciations and all(each.phonemes for each in word.pronunciations) for word in transcript.words
-        ):
-            raise InputError("every word of a transcript needs a pronunciation")
+        for word in transcript.words:
+            _check(word)
         self._words = [
             [Pronunciation([self._unit(name) for name in each.phonemes], each.cost) for each in word.pronunciations]
             for word in transcript.words
         ]
+        self._scores = Spool(len(FrameScores._fields), state_count(len(model.units)))
+        self._heard: list[Heard] = []
+        self._heard_frames = self._silent_since = 0
 
-    def align(self, samples: Floats, gaps_seconds: Sequence[tuple[float, float]] = ()) -> list[list[Aligned]]:
-        """Return the phonemes of each piece of the recording. They tile its frames.
+    def add(self, scores: FrameScores) -> None:
+        """Take the next stretch of the recording."""
+        with stage("search"):
+            frames = len(self._scores)
+            if frames and not self._heard_frames:  # only now is it known that the recording will need anchors
+                self._listen(self.scores(0, frames))
+            if frames:
+                self._listen(scores)
+            self._scores.append(np.stack(scores, axis=1))
+
+    def scores(self, first_frame: int, end_frame: int) -> FrameScores:
+        return FrameScores(*self._scores.read(first_frame, end_frame).swapaxes(0, 1))
+
+    def close(self) -> None:
+        self._scores.close()
+
+    def align(self, gaps_seconds: Sequence[tuple[float, float]] = ()) -> Iterator[list[Aligned]]:
+        """Yield the phonemes of each piece of the recording. They tile its frames.
 
         Words are readily left out across a gap in the audio, instead of being squeezed in beside it.
         """
-        parts = [self._model.score(self._model.features(samples[a:b])) for a, b in pairwise(stretch_edges(samples))]
-        heard = list(self._heard(parts)) if len(parts) > 1 else []
-        path, log_probability = (
-            np.concatenate([getattr(part, name) for part in parts]) for name in FrameScores._fields
-        )
-        del parts
-        written = [[self._short[unit] for unit in word[0].units] for word in self._words]
-        skip_scales = np.ones(len(path) + 1)
+        frames, written = len(self._scores), [[self._short[unit] for unit in word[0].units] for word in self._words]
+        skip_scales = np.ones(frames + 1)
         for _, end_seconds in gaps_seconds:
-            end = min(len(path), round(end_seconds * 1000 / FRAME_MS))
+            end = min(frames, round(end_seconds * 1000 / FRAME_MS))
             skip_scales[end : end + _FRAMES_AFTER_GAP] = _SKIP_SCALE_AFTER_GAP
-        pieces = []
-        for first, last in pairwise(find_cuts(heard, written, frames=-(-len(samples) // HOP_SAMPLES))):
-            scores = FrameScores(path[first.frame : last.frame], log_probability[first.frame : last.frame])
-            aligned = self._align_piece(scores, range(first.word, last.word), skip_scales[first.frame :])
-            pieces.append(
-                [each._replace(start=each.start + first.frame, end=each.end + first.frame) for each in aligned]
-            )
-        return pieces
+        with stage("search"):
+            cuts = find_cuts(self._heard, written, frames=frames)
+        for (start, first_word), (end, end_word) in pairwise(cuts):
+            with stage("search"):
+                aligned = self._align_piece(self.scores(start, end), range(first_word, end_word), skip_scales[start:])
+                piece = [each._replace(start=each.start + start, end=each.end + start) for each in aligned]
+            yield piece
 
     def _unit(self, name: str) -> int:
         stand_ins = self._transcript.stand_ins[name].phonemes if name in self._transcript.stand_ins else ()
         for candidate in (name, *stand_ins):
             if self._index.get(candidate, PAUSE_UNIT) != PAUSE_UNIT:
                 return self._index[candidate]
-        raise InputError(f"the model knows neither the phoneme {name!r} nor any like it")
+        raise InputError(f"the model knows neither the phoneme {name[:20]!r} nor any like it")
 
-    def _heard(self, parts: Sequence[FrameScores]) -> Iterator[Heard]:
-        offset, silent_since = 0, 0
-        for part in parts:
-            for unit, start, end in Spotter(self._model, part).best_arcs:
-                if unit != PAUSE_UNIT:
-                    yield Heard(self._short[unit], offset + start, offset + start - silent_since)
-                    silent_since = offset + end
-            offset += len(part.path)
+    def _listen(self, scores: FrameScores) -> None:
+        offset = self._heard_frames
+        for unit, start, end in Spotter(self._model, scores).best_arcs:
+            if unit != PAUSE_UNIT:
+                self._heard.append(Heard(self._short[unit], offset + start, offset + start - self._silent_since))
+                self._silent_since = offset + end
+        self._heard_frames += len(scores.path)
 
     def _emissions(self, scores: FrameScores) -> Floats:
         """No frame may cost too much, or one noise would drag the words around it. Length counts for little."""
@@ -109,6 +130,8 @@ class Aligner:
         lengths = np.array([len(self._words[number][0].units) for number in numbers])
         numbers = numbers[: 1 + int(np.searchsorted(lengths.cumsum(), len(scores.path) // 2))]
         words = [self._words[number] for number in numbers]
+        if sum(len(each.units) for word in words for each in word) > _MOST_UNITS_A_PIECE:
+            raise InputError("the transcript's words have too many pronunciations")
         emissions = self._emissions(scores)
         pause_costs = np.zeros(len(words) + 1)
         for junction, (previous, number) in enumerate(zip(words[:-1], numbers[1:], strict=True), start=1):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from signal_server.arrays import Floats, Integers
+from signal_server.compiled import compiled
 from signal_server.phone_loop import PAUSE_UNIT, front_state, rear_state
 
 NO_WORD = -1
@@ -41,6 +42,48 @@ class Placed(NamedTuple):
     position: int = 0
 
 
+@compiled("f8(f8[::1], i8[::1])")
+def _best_of(best: Floats, states: Integers) -> float:
+    score = -np.inf
+    for state in states:
+        score = max(score, best[state])
+    return score
+
+
+@compiled("void(f8[:, ::1], i8[:, ::1], i8[::1], i8[::1], f8[::1], f8[::1], f8, f8[::1], f8[::1])")
+def _fill(
+    history: Floats,
+    last_states: Integers,
+    first_states: Integers,
+    first_words: Integers,
+    first_costs: Floats,
+    pause_costs: Floats,
+    stray_cost: float,
+    skip_totals: Floats,
+    skip_scales: Floats,
+) -> None:
+    """Add to each frame's scores the best path into each state. With no `skip_totals`, no word is left out."""
+    junctions = len(last_states)
+    arrivals, ready = np.empty(history.shape[1] - 1), np.empty(junctions)
+    for frame in range(len(history) - 1):
+        best, reached, furthest = history[frame], history[frame + 1], -np.inf
+        for state in range(len(arrivals) - 1):
+            arrivals[state + 1] = best[state]
+        for junction in range(junctions):
+            end, pause, stray = _best_of(best, last_states[junction]), best[junction], best[junctions + junction]
+            arrivals[junction] = max(end, stray) - pause_costs[junction]
+            arrivals[junctions + junction] = max(end, pause) - stray_cost
+            ready[junction] = max(end, pause, stray)
+            if len(skip_totals):
+                skipped = skip_totals[junction] * skip_scales[frame]
+                furthest = max(furthest, ready[junction] + skipped)
+                ready[junction] = furthest - skipped
+        for entry in range(len(first_states)):
+            arrivals[first_states[entry]] = ready[first_words[entry]] - first_costs[entry]
+        for state in range(len(arrivals)):
+            reached[state] += max(best[state], arrivals[state])
+
+
 class WordGraph:
     """Junction `j` lies before word `j`. States: each junction's pause, then its stray speech, then the words'."""
 
@@ -50,7 +93,8 @@ class WordGraph:
         self._junctions = junctions = len(words) + 1
         self._pause_costs, self._leniency = pause_costs, leniency
         self._stray_cost = leniency.stray_cost if leniency else _NEVER
-        self._skip_totals = np.concatenate([[0.0], np.cumsum(leniency.skip_costs)]) if leniency else None
+        self._skip_totals = np.concatenate([[0.0], np.cumsum(leniency.skip_costs)]) if leniency else np.zeros(0)
+        self._skip_scales = leniency.skip_scales if leniency else np.zeros(0)
         self._meanings = [(PAUSE_UNIT, NO_WORD, 0, 0)] * junctions + [(STRAY_SPEECH, NO_WORD, 0, 0)] * junctions
         self._columns = [0] * (2 * junctions)
         # One state past the last is never reached. It pads this table, and stands for the word before the first.
@@ -63,12 +107,14 @@ class WordGraph:
                     self._columns += [front_state(unit), rear_state(unit)]
                     self._meanings += [(unit, word, choice, position)] * 2
                 self._last_states[word + 1, choice] = len(self._columns) - 1
-        table = np.array(firsts).reshape(-1, 3)
-        self._first_states, self._first_words, self._first_costs = (
-            table[:, 0].astype(int),
-            table[:, 1].astype(int),
-            table[:, 2],
+        states, numbers, costs = np.array(firsts, dtype=np.float64).reshape(-1, 3).T
+        self._entries: tuple[Integers, Integers, Floats] = (
+            states.astype(np.int64),
+            numbers.astype(np.int64),
+            costs.copy(),
         )
+        self._junction_states = np.column_stack([self._last_states, np.arange(2 * junctions).reshape(2, -1).T])
+        self._entered = {state: (word, cost) for state, word, cost in firsts}
 
     def best_path(self, scores: Floats) -> list[Placed] | None:
         """`scores` is frames by the network's states. None if there are too few frames for any path."""
@@ -77,67 +123,40 @@ class WordGraph:
         history[1:, :-1] = scores[:, self._columns]
         history[1:, junctions : 2 * junctions] = self._leniency.stray_scores[:, None] if self._leniency else -np.inf
         history[0, 0] = 0.0  # as if in the first pause, which may also last no frame at all
-        for frame in range(len(scores)):
-            history[frame + 1, :-1] += np.maximum(history[frame, :-1], self._arrivals(history[frame], frame))
-        if self._ready(history[-1], len(scores))[-1] < -_NEVER / 2:
+        costs = self._pause_costs, self._stray_cost, self._skip_totals, self._skip_scales
+        _fill(history, self._last_states, *self._entries, *costs)
+        state = self._best_before_word(history[-1], junctions - 1, len(scores))[0]
+        if history[-1, state] < -_NEVER / 2:
             return None
 
         states = np.empty(len(scores), dtype=np.int64)
-        state = self._best_before_word(history[-1], junctions - 1, len(scores))[0]
-        entered_words = dict(zip(self._first_states.tolist(), self._first_words.tolist(), strict=True))
-        costs = dict(zip(self._first_states.tolist(), self._first_costs.tolist(), strict=True))
         for frame in reversed(range(len(scores))):
             states[frame], best = state, history[frame]
             if state < 2 * junctions:
                 junction = state % junctions
                 other = self._best_at(best, junction, without=state)
                 cost = self._pause_costs[junction] if state < junctions else self._stray_cost
-            elif state in entered_words:
-                other, skip_cost = self._best_before_word(best, entered_words[state], frame)
-                cost = costs[state] + skip_cost
+            elif state in self._entered:
+                word, entry_cost = self._entered[state]
+                other, skip_cost = self._best_before_word(best, word, frame)
+                cost = entry_cost + skip_cost
             else:
                 other, cost = state - 1, 0.0
             if best[other] - cost > best[state]:
                 state = other
         return self._placed(states)
 
-    def _ends(self, best: Floats) -> Floats:
-        return np.asarray(best[self._last_states].max(axis=1))
-
-    def _at_junctions(self, best: Floats) -> Floats:
-        junctions = self._junctions
-        return np.asarray(np.maximum(self._ends(best), np.maximum(best[:junctions], best[junctions : 2 * junctions])))
-
-    def _skipped(self, frame: int) -> Floats | None:
-        """What it costs at this frame to leave out every word before each junction."""
-        if self._leniency is None or self._skip_totals is None:
-            return None
-        return np.asarray(self._skip_totals * self._leniency.skip_scales[frame])
-
-    def _ready(self, best: Floats, frame: int) -> Floats:
-        """The best score with which each word could begin."""
-        ready, skipped = self._at_junctions(best), self._skipped(frame)
-        return ready if skipped is None else np.maximum.accumulate(ready + skipped) - skipped
-
-    def _arrivals(self, best: Floats, frame: int) -> Floats:
-        """The best score with which each state could be entered from another."""
-        junctions, ends = self._junctions, self._ends(best)
-        arrivals = np.empty(len(best) - 1)
-        arrivals[1:] = best[:-2]
-        arrivals[:junctions] = np.maximum(ends, best[junctions : 2 * junctions]) - self._pause_costs
-        arrivals[junctions : 2 * junctions] = np.maximum(ends, best[:junctions]) - self._stray_cost
-        arrivals[self._first_states] = self._ready(best, frame)[self._first_words] - self._first_costs
-        return arrivals
-
     def _best_at(self, best: Floats, junction: int, *, without: int | None = None) -> int:
-        states = [*self._last_states[junction].tolist(), junction, self._junctions + junction]
-        return int(max((state for state in states if state != without), key=best.__getitem__))
+        return int(
+            max((state for state in self._junction_states[junction].tolist() if state != without), key=best.item)
+        )
 
     def _best_before_word(self, best: Floats, word: int, frame: int) -> tuple[int, float]:
         """The state, and the cost of the words left out between it and this one."""
-        if (skipped := self._skipped(frame)) is None:
+        if self._leniency is None:
             return self._best_at(best, word), 0.0
-        junction = int((self._at_junctions(best) + skipped)[: word + 1].argmax())
+        skipped = self._skip_totals[: word + 1] * self._skip_scales[frame]
+        junction = int((best[self._junction_states[: word + 1]].max(axis=1) + skipped).argmax())
         return self._best_at(best, junction), float(skipped[word] - skipped[junction])
 
     def _placed(self, states: Integers) -> list[Placed]:

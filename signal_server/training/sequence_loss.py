@@ -41,5 +41,6 @@ def labelled_occupancy(likelihoods: Floats, states: Integers, *, tolerance_frame
 def sequence_loss(scores: torch.Tensor, states: Integers, transitions: Floats) -> torch.Tensor:
     """Return a stand-in whose gradient is the criterion's. `scores` is batch by frames by states."""
     likelihoods = likelihoods_of(scores.detach().transpose(0, 1).contiguous().numpy())
-    gradient = loop_occupancy(likelihoods, transitions) - labelled_occupancy(likelihoods, states.T)
+    free = np.stack([loop_occupancy(row, transitions) for row in likelihoods.swapaxes(0, 1)], axis=1)
+    gradient = free - labelled_occupancy(likelihoods, states.T)
     return (scores * torch.from_numpy(gradient).float().transpose(0, 1)).sum(dim=-1).mean()

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from rule_server.language import language_tables, load_language
 from rule_server.transcripts.reader import TranscriptReader
-from sonayomi.client import Client
+from sonayomi.client import Progress
 from sonayomi.commands.common import UsageError, as_usage_error, language_of, report, rule_folders
-from sonayomi.commands.labelling import Labelling, add_labelling_arguments
+from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments
 from sonayomi.results import Reading
 from sonayomi.transcripts import Transcript, find_transcript, read_dictionary, read_transcript
 from sonayomi_wire.errors import InputError
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     labelling = Labelling(arguments)
     files = {} if given != Transcript() else {each.path: find_transcript(each.path) for each in labelling.recordings}
 
-    def align(client: Client, path: Path) -> Reading:
+    def align(client: AnyClient, path: Path, on_progress: Progress) -> Reading:
         if files and not files[path]:
             raise InputError(f"{path}: no transcript beside it ({path.stem}.txt, .lab or .TextGrid)")
         text, phonemes = read_transcript(file, language, tier=arguments.tier) if (file := files.get(path)) else given
@@ -52,6 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
             channel=arguments.channel,
             integration=arguments.integration,
             explain=arguments.explain,
+            on_progress=on_progress,
         )
 
     done = []

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,7 @@ from rule_server.knowledge_base import load_knowledge
 from rule_server.language import DEFAULT_LANGUAGE
 from sonayomi.client import Client
 from sonayomi_wire.errors import InputError, SonayomiError
+from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting
 
 
 class UsageError(SonayomiError):
@@ -65,12 +67,19 @@ def add_client_options(parser: argparse.ArgumentParser) -> None:
         " simple-selective, close, close-selective or reject-filter",
     )
     parser.add_argument("--server", metavar="HOST:PORT", help="use a running recogniser instead of starting one")
+    add_setting(parser, "--tls-ca", Path, None, "FILE", "reach it over TLS, and trust this certificate")
+
+
+def check_names(arguments: argparse.Namespace) -> None:
+    """A remote server may have languages and mechanisms of its own, and checks their names itself."""
+    if (arguments.language or arguments.integration) and not arguments.server:
+        with as_usage_error():
+            knowledge = load_knowledge(language_of(arguments.language, arguments.model), rule_folders(arguments))
+            knowledge.integration(arguments.integration or DEFAULT_INTEGRATION)
 
 
 def open_client(arguments: argparse.Namespace) -> Client:
+    check_names(arguments)
     with as_usage_error():
-        # A remote server may have languages and mechanisms of its own, and checks their names itself.
-        if (arguments.language or arguments.integration) and not arguments.server:
-            knowledge = load_knowledge(language_of(arguments.language, arguments.model), rule_folders(arguments))
-            knowledge.integration(arguments.integration or DEFAULT_INTEGRATION)
-        return Client(arguments.server, model=arguments.model, rules=arguments.rules)
+        tls_ca, token = (arguments.tls_ca, os.environ.get(TOKEN_VARIABLE)) if arguments.server else (None, None)
+        return Client(arguments.server, model=arguments.model, rules=arguments.rules, token=token, tls_ca=tls_ca)

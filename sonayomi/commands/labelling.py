@@ -1,17 +1,26 @@
 """What `recognize` and `align` share: from paths to written results."""
 
 import argparse
-import sys
 from collections.abc import Callable, Collection, Iterator
+from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
-from sonayomi.batch import map_in_order
-from sonayomi.client import Client
-from sonayomi.commands.common import UsageError, add_client_options, open_client, report
+from tqdm import tqdm
+
+from sonayomi.batch import LANES, map_in_order
+from sonayomi.client import Client, Progress
+from sonayomi.commands.common import UsageError, add_client_options, as_usage_error, check_names, open_client, report
 from sonayomi.files import Recording, find_recordings, write_atomically
-from sonayomi.formats import FORMATS, doubt_text
+from sonayomi.formats import FORMATS, Format, doubt_text
+from sonayomi.progress import ProgressBar
 from sonayomi.results import Reading
 from sonayomi_wire.errors import SonayomiError, UnavailableError
+
+if TYPE_CHECKING:
+    from sonayomi.ray_client import RayClient
+
+AnyClient: TypeAlias = "Client | RayClient"
 
 
 def add_labelling_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,29 +31,55 @@ def add_labelling_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--explain", action="store_true", help="give the rules and measurements behind each phoneme")
     parser.add_argument("--channel", type=int, metavar="N", help="use only this channel, counted from 1")
     add_client_options(parser)
+    parser.add_argument("--ray-address", metavar="ADDRESS", help="spread the recordings over this Ray cluster")
+
+
+def checked_format(arguments: argparse.Namespace) -> Format:
+    if arguments.explain and not FORMATS[arguments.format].holds_explanations:
+        raise UsageError(f"the {arguments.format} format has no room for --explain; use text or json")
+    if arguments.channel is not None and not 1 <= arguments.channel < 1 << 16:
+        raise UsageError("--channel counts from 1")
+    return FORMATS[arguments.format]
+
+
+def _open_ray(arguments: argparse.Namespace, recordings: int) -> "RayClient":
+    if arguments.server:
+        raise UsageError("--ray-address cannot go with --server: each worker starts its own servers")
+    check_names(arguments)
+    try:
+        from sonayomi.ray_client import RayClient
+    except ModuleNotFoundError as error:
+        raise UsageError("--ray-address needs Ray: install Sonayomi with its `ray` extra") from error
+    with as_usage_error():
+        return RayClient(arguments.ray_address, model=arguments.model, rules=arguments.rules, recordings=recordings)
 
 
 class Labelling:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments, self._format = arguments, FORMATS[arguments.format]
-        if arguments.explain and not self._format.holds_explanations:
-            raise UsageError(f"the {arguments.format} format has no room for --explain; use text or json")
-        if arguments.channel is not None and not 1 <= arguments.channel < 1 << 16:
-            raise UsageError("--channel counts from 1")
+        self._arguments, self._format = arguments, checked_format(arguments)
         self.recordings, problems = find_recordings(arguments.paths)
         self.failed = self.kept = 0
         for problem in problems:
             self._fail(problem)
 
     def run(
-        self, read: Callable[[Client, Path], Reading], *, other_inputs: Collection[Path] = ()
+        self, read: Callable[[AnyClient, Path, Progress], Reading], *, other_inputs: Collection[Path] = ()
     ) -> Iterator[tuple[Recording, Reading]]:
         """Write each recording's result, and yield those that succeeded."""
         if not (pending := self._pending(other_inputs)):
             return
-        with open_client(self._arguments) as client:
-            progress = "labelling" if self._arguments.output_dir else None
-            for recording, reading in map_in_order(lambda each: read(client, each.path), pending, progress=progress):
+        arguments = self._arguments
+        client = _open_ray(arguments, len(pending)) if arguments.ray_address else open_client(arguments)
+        with client, closing(ProgressBar(len(pending))) as bar:
+
+            def work(recording: Recording) -> Reading:
+                advance = bar.tracker()
+                try:
+                    return read(client, recording.path, advance)
+                finally:
+                    advance(1.0)
+
+            for recording, reading in map_in_order(work, pending, lanes=getattr(client, "lanes", LANES)):
                 try:
                     if isinstance(reading, SonayomiError):
                         raise reading
@@ -82,9 +117,9 @@ class Labelling:
         if self._arguments.output_dir:
             write_atomically(self._target(recording), text)
         elif len(self.recordings) > 1 and not self._format.names_its_audio:
-            sys.stdout.write(f"# {recording.path}\n{text}\n")
+            tqdm.write(f"# {recording.path}\n{text}")
         else:
-            sys.stdout.write(text)
+            tqdm.write(text, end="")
 
     def _fail(self, problem: object) -> None:
         report(problem)

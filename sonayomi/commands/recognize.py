@@ -4,26 +4,35 @@ import argparse
 from collections import deque
 from pathlib import Path
 
-from sonayomi.client import Client
-from sonayomi.commands.common import language_of
-from sonayomi.commands.labelling import Labelling, add_labelling_arguments
+from sonayomi.client import Progress
+from sonayomi.commands.common import UsageError, language_of
+from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments, checked_format
+from sonayomi.commands.piping import STDIN, recognize_pipe
 from sonayomi.results import Reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_labelling_arguments(parser)
+    parser.add_argument(
+        "--sample-rate", type=int, metavar="HZ", help="with - as the PATH: the pipe holds bare 16-bit mono samples"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if STDIN in arguments.paths:
+        return recognize_pipe(arguments, checked_format(arguments))
+    if arguments.sample_rate is not None:
+        raise UsageError("--sample-rate is for bare samples on standard input; a file has its own")
     labelling, language = Labelling(arguments), language_of(arguments.language, arguments.model)
 
-    def recognize(client: Client, path: Path) -> Reading:
+    def recognize(client: AnyClient, path: Path, on_progress: Progress) -> Reading:
         return client.recognize(
             path,
             language=language,
             channel=arguments.channel,
             integration=arguments.integration,
             explain=arguments.explain,
+            on_progress=on_progress,
         )
 
     deque(labelling.run(recognize), maxlen=0)

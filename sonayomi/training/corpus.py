@@ -8,12 +8,11 @@ from tqdm import tqdm
 from rule_server.language import Language
 from rule_server.transcripts import words as transcript_words
 from rule_server.transcripts.reader import TranscriptReader
-from signal_server.decoding import decode
+from signal_server.decoding import decode_file
 from signal_server.training.examples import Example, Label, to_pcm
 from sonayomi.labels import ReferenceLabels, as_units
 from sonayomi.manifest import Entry, read_manifest
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.v1.audio_pb2 import Audio
 
 
 def _labels(references: ReferenceLabels, entry: Entry, language: Language) -> list[Label]:
@@ -26,8 +25,8 @@ def _labels(references: ReferenceLabels, entry: Entry, language: Language) -> li
 def _words(
     entry: Entry, reader: TranscriptReader, dictionary: transcript_words.Dictionary
 ) -> list[transcript_words.Word]:
-    words = reader.from_phonemes(" ".join(entry.phones)) if entry.phones else reader.from_text(entry.text, dictionary)
-    if not words:
+    read = reader.from_phonemes(" ".join(entry.phones)) if entry.phones else reader.from_text(entry.text, dictionary)
+    if not (words := list(read)):
         raise InputError("it has no time labels, no phones and no text")
     if unread := [word.text for word in words if not word.pronunciations]:
         raise InputError(f"{unread[0]!r} has no pronunciation; give it one with --dictionary")
@@ -50,7 +49,7 @@ def load_examples(
                     [tuple(transcript_words.as_units(phonemes, language)) for phonemes in word.pronunciations]
                     for word in ([] if labels else _words(entry, reader, dictionary))
                 ]
-                pcm = to_pcm(decode(Audio(file_content=entry.audio.read_bytes())).samples)
+                pcm = to_pcm(decode_file(entry.audio.read_bytes()))
             except (OSError, InputError) as error:
                 raise InputError(
                     f"{manifest}: {entry.id} ({entry.audio.name}): {getattr(error, 'strerror', error)}"

@@ -12,13 +12,15 @@ from rule_server.memberships import Membership
 
 KNOWLEDGE = load_knowledge("ja")
 KNOWLEDGE.memberships["identity"] = Membership((-1.0, 1.0), (-1.0, 1.0))
+KNOWLEDGE.memberships["hill"] = Membership((0.0, 10.0, 20.0), (-1.0, 1.0, 0.5))
 ENGINE = Engine(KNOWLEDGE)
+CLIPS = ENGINE.session.environment
 factors = st.floats(-1, 1)
 doubtful = st.floats(-0.99, 0.99)
 
 
 def combine(one, other):
-    return ENGINE.call("cf-combine", float(one), float(other))
+    return CLIPS.call("cf-combine", float(one), float(other))
 
 
 @pytest.mark.parametrize(
@@ -44,19 +46,17 @@ def test_combination_is_associative_and_monotonic(one, two, three):
 
 @given(doubtful, doubtful)
 def test_combining_is_adding_weights(one, other):
-    total = ENGINE.call("cf-to-weight", one) + ENGINE.call("cf-to-weight", other)
-    assert ENGINE.call("cf-from-weight", total) == pytest.approx(combine(one, other), abs=1e-9)
+    total = CLIPS.call("cf-to-weight", one) + CLIPS.call("cf-to-weight", other)
+    assert CLIPS.call("cf-from-weight", total) == pytest.approx(combine(one, other), abs=1e-9)
 
 
 def score_after(evidence):
     """Put evidence through the engine's own rules, one piece at a time."""
     ENGINE.begin(Integration(), duration_ms=100.0, explaining=False)
-    about = ENGINE.call("assume-variant", 0, clips.Symbol("trial"), 0, 1)
+    about = CLIPS.call("assume-variant", 0, clips.Symbol("trial"), 0, 1)
     for function, value in evidence:
-        request = ENGINE.call(function, about, clips.Symbol("identity"), ["stated"])
-        ENGINE.call("receive-measured", [request, value, None, None])
-        ENGINE.run()
-    return ENGINE.call("cf-score", *ENGINE.rows("tally", "and-cf", "or-cf", "comb-cf")[0])
+        ENGINE.advance(["v", CLIPS.call(function, about, clips.Symbol("identity"), ["stated"]), value])
+    return CLIPS.call("cf-score", *ENGINE.rows("tally", "and-cf", "or-cf", "comb-cf")[0])
 
 
 @given(
@@ -77,5 +77,5 @@ def test_a_sufficient_condition_outranks_a_necessary_one():
 
 
 def test_a_membership_function_is_straight_between_points_and_level_beyond():
-    function = Membership((0.0, 10.0, 20.0), (-1.0, 1.0, 0.5))
-    assert [function(value) for value in (-5, 0, 2.5, 10, 15, 20, 99)] == [-1, -1, -0.5, 1, 0.75, 0.5, 0.5]
+    for function in (KNOWLEDGE.memberships["hill"], lambda x: CLIPS.call("membership", clips.Symbol("hill"), x)):
+        assert [function(value) for value in (-5, 0, 2.5, 10, 15, 20, 99)] == [-1, -1, -0.5, 1, 0.75, 0.5, 0.5]

@@ -1,9 +1,11 @@
 import sys
+from queue import SimpleQueue
 
 import numpy as np
 import pytest
 
 from sonayomi_wire.connecting import connect, is_serving
+from sonayomi_wire.parts import as_upload
 from sonayomi_wire.v1.audio_pb2 import Audio, Samples
 from sonayomi_wire.v1.signal_pb2 import Open, Queries, Query, ReadRequest
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
@@ -21,14 +23,28 @@ def signal_channel():
 def read(signal_channel):
     """Open audio (16 kHz samples, or a file's bytes), send batches of queries, and return every response."""
 
-    def exchange(audio, *batches, language="ja"):
+    def exchange(audio, *batches, language="ja", **more):
         if isinstance(audio, bytes):
             audio = Audio(file_content=audio)
         elif isinstance(audio, np.ndarray):
             audio = Audio(samples=Samples(float32=audio.astype("<f4").tobytes(), rate_hz=16000))
-        requests = [ReadRequest(open=Open(audio=audio, language=language))]
-        requests += [ReadRequest(queries=batch) for batch in batches]
-        return list(SignalServiceStub(signal_channel).Read(iter(requests)))
+        upload, content = as_upload(audio)
+        requests = SimpleQueue()
+        responses = SignalServiceStub(signal_channel).Read(iter(requests.get, None))
+
+        def send(**step):
+            requests.put(ReadRequest(**step))
+            return next(responses)
+
+        try:
+            first = send(open=Open(upload=upload, language=language, feed={"audio": content, "is_last": True}, **more))
+            is_unfinished = first.opened.is_unfinished
+            while is_unfinished:
+                first.opened.MergeFrom(later := send(feed={}).opened)
+                is_unfinished = later.is_unfinished
+            return [first, *(send(queries=batch) for batch in batches)]
+        finally:
+            requests.put(None)
 
     return exchange
 

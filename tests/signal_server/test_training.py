@@ -8,6 +8,7 @@ import soundfile
 import torch
 
 from signal_server.model import SHIPPED_MODELS, load_model
+from signal_server.packed_network import PackedNetwork
 from signal_server.phone_loop import loop_occupancy
 from signal_server.training.batches import Batches
 from signal_server.training.examples import Example, Label, to_pcm
@@ -101,3 +102,13 @@ def test_a_model_from_a_later_release_is_refused(tmp_path):
     (folder / "model.json").write_text(json.dumps(description | {"format_version": 99}))
     with pytest.raises(InputError, match="format version is 99"):
         load_model(folder)
+
+
+@pytest.mark.parametrize("frames", [1, 2, 37, 700])
+def test_the_packed_network_gives_the_trained_ones_outputs(frames):
+    network = load_model(SHIPPED_MODELS / "ja").network
+    features = torch.randn(frames, 64, generator=torch.Generator().manual_seed(0))
+    with torch.inference_mode():
+        expected = network(features[None])
+    for packed, plain in zip(PackedNetwork(network)(features.numpy()), expected, strict=True):
+        assert packed == pytest.approx(plain[0].numpy(), abs=2e-3)

@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import socket
 import subprocess
 import sys
 import tomllib
@@ -12,20 +11,15 @@ from contextlib import ExitStack
 import yaml
 
 from sonayomi import Client
-from tests.support import ROOT, SAMPLE, running, tool, wait_until
+from tests.support import ROOT, SAMPLE, free_port, running, tool, wait_until
 
-SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+WITH_DEFAULTS = re.sub(r"\$\{\w+:-(.*?)\}", r"\1", (ROOT / "docker-compose.yml").read_text())
+SERVICES = yaml.safe_load(WITH_DEFAULTS)["services"]
 STAGES = dict(re.findall(r"^FROM \S+ AS (\S+)\n(.*?)(?=^FROM|\Z)", (ROOT / "Dockerfile").read_text(), re.M | re.S))
 
 
 def requirements(package):
     return set((ROOT / package / "requirements.txt").read_text().split())
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return str(probe.getsockname()[1])
 
 
 def test_docker_compose_accepts_the_file():
@@ -44,6 +38,11 @@ def test_only_the_recogniser_is_published_and_nothing_runs_as_root():
         assert "USER sonayomi" in STAGES[service["build"]["target"]]
 
 
+def test_nothing_stops_compose_from_scaling_the_signal_server():
+    assert not SERVICES["signal-server"].keys() & {"ports", "container_name", "volumes"}
+    assert SERVICES["rule-server"]["environment"]["SONAYOMI_SIGNAL_SERVER"] == "signal-server:50052"
+
+
 def test_each_image_installs_a_part_of_the_projects_dependencies():
     dependencies = set(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
     assert requirements("rule_server") | requirements("signal_server") <= dependencies
@@ -52,7 +51,13 @@ def test_each_image_installs_a_part_of_the_projects_dependencies():
 
 
 def test_both_services_start_as_the_file_says(tmp_path):
-    moves = {"50051": free_port(), "50052": free_port(), "signal-server": "127.0.0.1", "0.0.0.0": "127.0.0.1"}
+    moves = {
+        "9464": "0",
+        "50051": free_port(),
+        "50052": free_port(),
+        "signal-server": "127.0.0.1",
+        "0.0.0.0": "127.0.0.1",
+    }
 
     def here(word):
         return (
@@ -63,7 +68,7 @@ def test_both_services_start_as_the_file_says(tmp_path):
         for name in ("signal-server", "rule-server"):
             service, image = SERVICES[name], tmp_path / name
             for source, target in re.findall(r"^COPY (\S+) (\w+)$", STAGES[service["build"]["target"]], re.M):
-                shutil.copytree(ROOT / source, image / target)
+                shutil.copytree(ROOT / source, image / target)  # with the compiled loops, as the image has them
             options = {
                 "cwd": image,
                 "env": os.environ | {key: here(value) for key, value in service["environment"].items()},

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1csonayomi_wire/v1/audio.proto\x12\x0bsonayomi.v1\"a\n\x05\x41udio\x12\x16\n\x0c\x66ile_content\x18\x01 \x01(\x0cH\x00\x12\'\n\x07samples\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.SamplesH\x00\x12\x0f\n\x07\x63hannel\x18\x03 \x01(\rB\x06\n\x04\x66orm\"=\n\x07Samples\x12\x0f\n\x07\x66loat32\x18\x01 \x01(\x0c\x12\x0f\n\x07rate_hz\x18\x02 \x01(\r\x12\x10\n\x08\x63hannels\x18\x03 \x01(\r\"(\n\x04Span\x12\x10\n\x08start_ms\x18\x01 \x01(\x01\x12\x0e\n\x06\x65nd_ms\x18\x02 \x01(\x01\"\'\n\x04\x42\x61nd\x12\x0e\n\x06low_hz\x18\x01 \x01(\x01\x12\x0f\n\x07high_hz\x18\x02 \x01(\x01\",\n\nActivation\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1csonayomi_wire/v1/audio.proto\x12\x0bsonayomi.v1\"a\n\x05\x41udio\x12\x16\n\x0c\x66ile_content\x18\x01 \x01(\x0cH\x00\x12\'\n\x07samples\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.SamplesH\x00\x12\x0f\n\x07\x63hannel\x18\x03 \x01(\rB\x06\n\x04\x66orm\"=\n\x07Samples\x12\x0f\n\x07\x66loat32\x18\x01 \x01(\x0c\x12\x0f\n\x07rate_hz\x18\x02 \x01(\r\x12\x10\n\x08\x63hannels\x18\x03 \x01(\r\"h\n\x06Upload\x12*\n\x07samples\x18\x01 \x01(\x0b\x32\x19.sonayomi.v1.SampleFormat\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\x12\x0c\n\x04live\x18\x03 \x01(\x08\x12\x13\n\x0btotal_bytes\x18\x04 \x01(\x04\"\x8b\x01\n\x0cSampleFormat\x12\x34\n\x08\x65ncoding\x18\x01 \x01(\x0e\x32\".sonayomi.v1.SampleFormat.Encoding\x12\x0f\n\x07rate_hz\x18\x02 \x01(\r\x12\x10\n\x08\x63hannels\x18\x03 \x01(\r\"\"\n\x08\x45ncoding\x12\x0b\n\x07\x46LOAT32\x10\x00\x12\t\n\x05INT16\x10\x01\"(\n\x04Span\x12\x10\n\x08start_ms\x18\x01 \x01(\x01\x12\x0e\n\x06\x65nd_ms\x18\x02 \x01(\x01\"\'\n\x04\x42\x61nd\x12\x0e\n\x06low_hz\x18\x01 \x01(\x01\x12\x0f\n\x07high_hz\x18\x02 \x01(\x01\",\n\nActivation\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,10 +35,16 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_AUDIO']._serialized_end=142
   _globals['_SAMPLES']._serialized_start=144
   _globals['_SAMPLES']._serialized_end=205
-  _globals['_SPAN']._serialized_start=207
-  _globals['_SPAN']._serialized_end=247
-  _globals['_BAND']._serialized_start=249
-  _globals['_BAND']._serialized_end=288
-  _globals['_ACTIVATION']._serialized_start=290
-  _globals['_ACTIVATION']._serialized_end=334
+  _globals['_UPLOAD']._serialized_start=207
+  _globals['_UPLOAD']._serialized_end=311
+  _globals['_SAMPLEFORMAT']._serialized_start=314
+  _globals['_SAMPLEFORMAT']._serialized_end=453
+  _globals['_SAMPLEFORMAT_ENCODING']._serialized_start=419
+  _globals['_SAMPLEFORMAT_ENCODING']._serialized_end=453
+  _globals['_SPAN']._serialized_start=455
+  _globals['_SPAN']._serialized_end=495
+  _globals['_BAND']._serialized_start=497
+  _globals['_BAND']._serialized_end=536
+  _globals['_ACTIVATION']._serialized_start=538
+  _globals['_ACTIVATION']._serialized_end=582
 # @@protoc_insertion_point(module_scope)

@@ -5,6 +5,7 @@ Audio, and places in its spectrogram. Both services use these."""
 
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -78,6 +79,85 @@ class Samples(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Samples: _TypeAlias = Samples  # noqa: Y015
+
+@_typing.final
+class Upload(_message.Message):
+    """Describes audio that comes in pieces. The pieces may be cut anywhere."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    CHANNEL_FIELD_NUMBER: _builtins.int
+    LIVE_FIELD_NUMBER: _builtins.int
+    TOTAL_BYTES_FIELD_NUMBER: _builtins.int
+    channel: _builtins.int
+    """The one channel to use, counted from 1. Zero mixes all."""
+    live: _builtins.bool
+    """Settle each stretch at the pause that ends it, without waiting for the rest. It works for samples and for
+    uncompressed WAV; any other file is read when it has all come. A transcript cannot go with it.
+    """
+    total_bytes: _builtins.int
+    """Zero if unknown. If given, too large a file is refused at once, and one that breaks off is an error."""
+    @_builtins.property
+    def samples(self) -> Global___SampleFormat:
+        """Unset for the bytes of an audio file, whose format is told from the content."""
+
+    def __init__(
+        self,
+        *,
+        samples: Global___SampleFormat | None = ...,
+        channel: _builtins.int = ...,
+        live: _builtins.bool = ...,
+        total_bytes: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["samples", b"samples"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "live", b"live", "samples", b"samples", "total_bytes", b"total_bytes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Upload: _TypeAlias = Upload  # noqa: Y015
+
+@_typing.final
+class SampleFormat(_message.Message):
+    """Little-endian samples without a header, channels interleaved."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    class _Encoding:
+        ValueType = _typing.NewType("ValueType", _builtins.int)
+        V: _TypeAlias = ValueType  # noqa: Y015
+
+    class _EncodingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[SampleFormat._Encoding.ValueType], _builtins.type):
+        DESCRIPTOR: _descriptor.EnumDescriptor
+        FLOAT32: SampleFormat._Encoding.ValueType  # 0
+        INT16: SampleFormat._Encoding.ValueType  # 1
+
+    class Encoding(_Encoding, metaclass=_EncodingEnumTypeWrapper): ...
+    FLOAT32: SampleFormat.Encoding.ValueType  # 0
+    INT16: SampleFormat.Encoding.ValueType  # 1
+
+    ENCODING_FIELD_NUMBER: _builtins.int
+    RATE_HZ_FIELD_NUMBER: _builtins.int
+    CHANNELS_FIELD_NUMBER: _builtins.int
+    encoding: Global___SampleFormat.Encoding.ValueType
+    rate_hz: _builtins.int
+    channels: _builtins.int
+    """Zero means one."""
+    def __init__(
+        self,
+        *,
+        encoding: Global___SampleFormat.Encoding.ValueType = ...,
+        rate_hz: _builtins.int = ...,
+        channels: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channels", b"channels", "encoding", b"encoding", "rate_hz", b"rate_hz"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SampleFormat: _TypeAlias = SampleFormat  # noqa: Y015
 
 @_typing.final
 class Span(_message.Message):

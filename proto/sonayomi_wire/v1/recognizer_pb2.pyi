@@ -21,6 +21,97 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
+class StreamRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Start(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        UPLOAD_FIELD_NUMBER: _builtins.int
+        OPTIONS_FIELD_NUMBER: _builtins.int
+        TEXT_FIELD_NUMBER: _builtins.int
+        PHONEMES_FIELD_NUMBER: _builtins.int
+        DICTIONARY_FIELD_NUMBER: _builtins.int
+        text: _builtins.str
+        phonemes: _builtins.str
+        @_builtins.property
+        def upload(self) -> _audio_pb2.Upload: ...
+        @_builtins.property
+        def options(self) -> Global___Options: ...
+        @_builtins.property
+        def dictionary(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]: ...
+        def __init__(
+            self,
+            *,
+            upload: _audio_pb2.Upload | None = ...,
+            options: Global___Options | None = ...,
+            text: _builtins.str = ...,
+            phonemes: _builtins.str = ...,
+            dictionary: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes"]  # noqa: Y015
+        _WhichOneofArgType_transcript: _TypeAlias = _typing.Literal["transcript", b"transcript"]  # noqa: Y015
+        def WhichOneof(self, oneof_group: _WhichOneofArgType_transcript) -> _WhichOneofReturnType_transcript | None: ...
+
+    START_FIELD_NUMBER: _builtins.int
+    AUDIO_FIELD_NUMBER: _builtins.int
+    audio: _builtins.bytes
+    """The next piece of the audio."""
+    @_builtins.property
+    def start(self) -> Global___StreamRequest.Start:
+        """In the first message, and only there."""
+
+    def __init__(
+        self,
+        *,
+        start: Global___StreamRequest.Start | None = ...,
+        audio: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["start", b"start"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StreamRequest: _TypeAlias = StreamRequest  # noqa: Y015
+
+@_typing.final
+class StreamResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PART_FIELD_NUMBER: _builtins.int
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    IS_LAST_FIELD_NUMBER: _builtins.int
+    progress: _builtins.float
+    """The share of the work that is done, from 0 to 1. Zero while the audio's length is unknown."""
+    is_last: _builtins.bool
+    @_builtins.property
+    def part(self) -> Global___Reading:
+        """What has been settled since the last response, which no later one changes. To join parts, put their lists and
+        spellings end to end, and add up their rule_firings. Unset in a response that only tells of progress.
+        """
+
+    def __init__(
+        self,
+        *,
+        part: Global___Reading | None = ...,
+        progress: _builtins.float = ...,
+        is_last: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["part", b"part"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["is_last", b"is_last", "part", b"part", "progress", b"progress"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StreamResponse: _TypeAlias = StreamResponse  # noqa: Y015
+
+@_typing.final
 class AlignRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -44,6 +44,11 @@ class RecognizerStub:
                 request_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
                 response_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
                 _registered_method=True)
+        self.Stream = channel.stream_stream(
+                '/sonayomi.v1.Recognizer/Stream',
+                request_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.StreamRequest.SerializeToString,
+                response_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.StreamResponse.FromString,
+                _registered_method=True)
 
 
 class RecognizerServicer:
@@ -64,6 +69,14 @@ class RecognizerServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Stream(self, request_iterator, context):
+        """Either of the above, for audio of any size or audio that is still being spoken. Send `start` first, then the
+        audio in pieces, and then close your side. The reading comes in parts, and is whole only once `is_last` has come.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RecognizerServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -76,6 +89,11 @@ def add_RecognizerServicer_to_server(servicer, server):
                     servicer.Align,
                     request_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.FromString,
                     response_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.SerializeToString,
+            ),
+            'Stream': grpc.stream_stream_rpc_method_handler(
+                    servicer.Stream,
+                    request_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.StreamRequest.FromString,
+                    response_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.StreamResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -132,6 +150,33 @@ class Recognizer:
             '/sonayomi.v1.Recognizer/Align',
             sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
             sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Stream(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/sonayomi.v1.Recognizer/Stream',
+            sonayomi__wire_dot_v1_dot_recognizer__pb2.StreamRequest.SerializeToString,
+            sonayomi__wire_dot_v1_dot_recognizer__pb2.StreamResponse.FromString,
             options,
             channel_credentials,
             insecure,

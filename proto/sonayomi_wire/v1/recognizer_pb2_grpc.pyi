@@ -37,6 +37,10 @@ class RecognizerStub:
     """As Recognize, with the words given. A flaw in the transcript becomes a doubt in the reading; a transcript of
     some other recording fails with INVALID_ARGUMENT.
     """
+    Stream: _grpc.StreamStreamMultiCallable[_recognizer_pb2.StreamRequest, _recognizer_pb2.StreamResponse]
+    """Either of the above, for audio of any size or audio that is still being spoken. Send `start` first, then the
+    audio in pieces, and then close your side. The reading comes in parts, and is whole only once `is_last` has come.
+    """
 
 @_typing.type_check_only
 class RecognizerAsyncStub(RecognizerStub):
@@ -46,6 +50,10 @@ class RecognizerAsyncStub(RecognizerStub):
     Align: _aio.UnaryUnaryMultiCallable[_recognizer_pb2.AlignRequest, _recognizer_pb2.Reading]  # type: ignore[assignment]
     """As Recognize, with the words given. A flaw in the transcript becomes a doubt in the reading; a transcript of
     some other recording fails with INVALID_ARGUMENT.
+    """
+    Stream: _aio.StreamStreamMultiCallable[_recognizer_pb2.StreamRequest, _recognizer_pb2.StreamResponse]  # type: ignore[assignment]
+    """Either of the above, for audio of any size or audio that is still being spoken. Send `start` first, then the
+    audio in pieces, and then close your side. The reading comes in parts, and is whole only once `is_last` has come.
     """
 
 class RecognizerServicer(metaclass=_abc_1.ABCMeta):
@@ -65,6 +73,16 @@ class RecognizerServicer(metaclass=_abc_1.ABCMeta):
     ) -> _typing.Union[_recognizer_pb2.Reading, _abc.Awaitable[_recognizer_pb2.Reading]]:
         """As Recognize, with the words given. A flaw in the transcript becomes a doubt in the reading; a transcript of
         some other recording fails with INVALID_ARGUMENT.
+        """
+
+    @_abc_1.abstractmethod
+    def Stream(
+        self,
+        request_iterator: _MaybeAsyncIterator[_recognizer_pb2.StreamRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_recognizer_pb2.StreamResponse], _abc.AsyncIterator[_recognizer_pb2.StreamResponse]]:
+        """Either of the above, for audio of any size or audio that is still being spoken. Send `start` first, then the
+        audio in pieces, and then close your side. The reading comes in parts, and is whole only once `is_last` has come.
         """
 
 def add_RecognizerServicer_to_server(servicer: RecognizerServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -28,21 +28,25 @@ class ReadRequest(_message.Message):
 
     OPEN_FIELD_NUMBER: _builtins.int
     QUERIES_FIELD_NUMBER: _builtins.int
+    FEED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def open(self) -> Global___Open: ...
     @_builtins.property
     def queries(self) -> Global___Queries: ...
+    @_builtins.property
+    def feed(self) -> Global___Feed: ...
     def __init__(
         self,
         *,
         open: Global___Open | None = ...,
         queries: Global___Queries | None = ...,
+        feed: Global___Feed | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["open", "queries"]  # noqa: Y015
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["open", "queries", "feed"]  # noqa: Y015
     _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
 
@@ -76,33 +80,63 @@ Global___ReadResponse: _TypeAlias = ReadResponse  # noqa: Y015
 
 @_typing.final
 class Open(_message.Message):
+    """Answered by Opened."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
-    AUDIO_FIELD_NUMBER: _builtins.int
+    UPLOAD_FIELD_NUMBER: _builtins.int
     LANGUAGE_FIELD_NUMBER: _builtins.int
     TRANSCRIPT_FIELD_NUMBER: _builtins.int
+    FEED_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Chooses the model, such as "ja"."""
     @_builtins.property
-    def audio(self) -> _audio_pb2.Audio: ...
+    def upload(self) -> _audio_pb2.Upload: ...
     @_builtins.property
     def transcript(self) -> Global___Transcript:
-        """If set, it is aligned at once, and the stretches are cut between its words."""
+        """If set, it is aligned, and the stretches are cut between its words."""
 
+    @_builtins.property
+    def feed(self) -> Global___Feed: ...
     def __init__(
         self,
         *,
-        audio: _audio_pb2.Audio | None = ...,
+        upload: _audio_pb2.Upload | None = ...,
         language: _builtins.str = ...,
         transcript: Global___Transcript | None = ...,
+        feed: Global___Feed | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "transcript", b"transcript"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "language", b"language", "transcript", b"transcript"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "language", b"language", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Open: _TypeAlias = Open  # noqa: Y015
+
+@_typing.final
+class Feed(_message.Message):
+    """Answered by Opened, after a fraction of a second's work. Once the audio is over, empty ones draw out the rest."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AUDIO_FIELD_NUMBER: _builtins.int
+    IS_LAST_FIELD_NUMBER: _builtins.int
+    audio: _builtins.bytes
+    is_last: _builtins.bool
+    def __init__(
+        self,
+        *,
+        audio: _builtins.bytes = ...,
+        is_last: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "is_last", b"is_last"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Feed: _TypeAlias = Feed  # noqa: Y015
 
 @_typing.final
 class Transcript(_message.Message):
@@ -235,7 +269,7 @@ class AlignedPhoneme(_message.Message):
     MISMATCH_FIELD_NUMBER: _builtins.int
     phoneme: _builtins.str
     stretch: _builtins.int
-    """An index into Opened.stretches, and the time within that stretch."""
+    """A stretch, counted from 0 over all that were announced, and the time within that stretch."""
     word: _builtins.int
     """An index into Transcript.words. Unset for a pause, and for speech that the transcript lacks."""
     probability: _builtins.float
@@ -266,12 +300,22 @@ Global___AlignedPhoneme: _TypeAlias = AlignedPhoneme  # noqa: Y015
 
 @_typing.final
 class Opened(_message.Message):
+    """What has become known since the last Opened."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     STRETCHES_FIELD_NUMBER: _builtins.int
     ALIGNMENT_FIELD_NUMBER: _builtins.int
     DAMAGED_FIELD_NUMBER: _builtins.int
     RESTORED_FIELD_NUMBER: _builtins.int
+    IS_UNFINISHED_FIELD_NUMBER: _builtins.int
+    DECODED_MS_FIELD_NUMBER: _builtins.int
+    EXPECTED_MS_FIELD_NUMBER: _builtins.int
+    is_unfinished: _builtins.bool
+    """More stretches will come."""
+    decoded_ms: _builtins.float
+    """How much of the recording has been decoded, and how long it seems to be. Zero if that is unknown."""
+    expected_ms: _builtins.float
     @_builtins.property
     def stretches(self) -> _containers.RepeatedCompositeFieldContainer[_audio_pb2.Span]:
         """The recording, cut at quiet moments into pieces of at most 20 s. Each is measured against its own speech
@@ -297,10 +341,13 @@ class Opened(_message.Message):
         alignment: _abc.Iterable[Global___AlignedPhoneme] | None = ...,
         damaged: _abc.Iterable[_audio_pb2.Span] | None = ...,
         restored: _abc.Iterable[_audio_pb2.Span] | None = ...,
+        is_unfinished: _builtins.bool = ...,
+        decoded_ms: _builtins.float = ...,
+        expected_ms: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "damaged", b"damaged", "restored", b"restored", "stretches", b"stretches"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "damaged", b"damaged", "decoded_ms", b"decoded_ms", "expected_ms", b"expected_ms", "is_unfinished", b"is_unfinished", "restored", b"restored", "stretches", b"stretches"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -313,7 +360,7 @@ class Queries(_message.Message):
     STRETCH_FIELD_NUMBER: _builtins.int
     QUERIES_FIELD_NUMBER: _builtins.int
     stretch: _builtins.int
-    """An index into Opened.stretches."""
+    """Counted from 0 over all that were announced."""
     @_builtins.property
     def queries(self) -> _containers.RepeatedCompositeFieldContainer[Global___Query]: ...
     def __init__(

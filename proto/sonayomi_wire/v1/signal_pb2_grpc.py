@@ -45,9 +45,9 @@ class SignalServiceServicer:
     """Missing associated documentation comment in .proto file."""
 
     def Read(self, request_iterator, context):
-        """One stream is one recording and all of its state. The first request opens it; each later one asks a batch
-        of queries. Every request gets exactly one response. Bad audio or an impossible query ends the stream with
-        INVALID_ARGUMENT.
+        """One stream is one recording and all of its state. The first request opens it. Each later one feeds it, or
+        asks a batch of queries about a stretch that has been announced. Every request gets exactly one response, in
+        order. Bad audio or an impossible query ends the stream with INVALID_ARGUMENT.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -34,18 +34,18 @@ class SignalServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> SignalServiceAsyncStub: ...
     Read: _grpc.StreamStreamMultiCallable[_signal_pb2.ReadRequest, _signal_pb2.ReadResponse]
-    """One stream is one recording and all of its state. The first request opens it; each later one asks a batch
-    of queries. Every request gets exactly one response. Bad audio or an impossible query ends the stream with
-    INVALID_ARGUMENT.
+    """One stream is one recording and all of its state. The first request opens it. Each later one feeds it, or
+    asks a batch of queries about a stretch that has been announced. Every request gets exactly one response, in
+    order. Bad audio or an impossible query ends the stream with INVALID_ARGUMENT.
     """
 
 @_typing.type_check_only
 class SignalServiceAsyncStub(SignalServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     Read: _aio.StreamStreamMultiCallable[_signal_pb2.ReadRequest, _signal_pb2.ReadResponse]  # type: ignore[assignment]
-    """One stream is one recording and all of its state. The first request opens it; each later one asks a batch
-    of queries. Every request gets exactly one response. Bad audio or an impossible query ends the stream with
-    INVALID_ARGUMENT.
+    """One stream is one recording and all of its state. The first request opens it. Each later one feeds it, or
+    asks a batch of queries about a stretch that has been announced. Every request gets exactly one response, in
+    order. Bad audio or an impossible query ends the stream with INVALID_ARGUMENT.
     """
 
 class SignalServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -55,9 +55,9 @@ class SignalServiceServicer(metaclass=_abc_1.ABCMeta):
         request_iterator: _MaybeAsyncIterator[_signal_pb2.ReadRequest],
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_signal_pb2.ReadResponse], _abc.AsyncIterator[_signal_pb2.ReadResponse]]:
-        """One stream is one recording and all of its state. The first request opens it; each later one asks a batch
-        of queries. Every request gets exactly one response. Bad audio or an impossible query ends the stream with
-        INVALID_ARGUMENT.
+        """One stream is one recording and all of its state. The first request opens it. Each later one feeds it, or
+        asks a batch of queries about a stretch that has been announced. Every request gets exactly one response, in
+        order. Bad audio or an impossible query ends the stream with INVALID_ARGUMENT.
         """
 
 def add_SignalServiceServicer_to_server(servicer: SignalServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

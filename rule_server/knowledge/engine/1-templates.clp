@@ -51,6 +51,8 @@
 
 ;;; The record
 
+(deftemplate firing (slot rule) (slot number))
+
 (deftemplate evidence
   (slot about) (slot rule) (slot firing)
   (slot role (allowed-values identity proposal landmark decision))

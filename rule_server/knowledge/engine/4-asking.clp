@@ -6,7 +6,7 @@
 (deffunction fired (?rule)
   (bind ?*rule* ?rule)
   (bind ?*firing* (+ ?*firing* 1))
-  (if ?*explaining* then (count-firing ?rule)))
+  (if ?*explaining* then (assert (firing (rule ?rule) (number ?*firing*)))))
 
 (deffunction new-id () (bind ?*id* (+ ?*id* 1)))
 
@@ -70,35 +70,3 @@
                   (end (fact-slot-value ?chosen end)) (cf (fact-slot-value ?chosen cf))))
   (modify ?chosen (phoneme ?first) (class ?first-class) (end ?time))
   ?new)
-
-;;; The interface layer hands over each round's answers through these, as flat lists of slot values.
-
-(deffunction receive-measured (?flat)
-  (loop-for-count (?row 0 (- (div (length$ ?flat) 4) 1))
-    (bind ?at (* ?row 4))
-    (assert (measured (id (nth$ (+ ?at 1) ?flat)) (value (nth$ (+ ?at 2) ?flat))
-                      (time (nth$ (+ ?at 3) ?flat)) (end (nth$ (+ ?at 4) ?flat)))))
-  TRUE)
-
-(deffunction receive-activation (?measurement ?phoneme ?value ?rank)
-  (assert (activation (measurement ?measurement) (phoneme (sym-cat ?phoneme)) (value ?value) (rank ?rank)))
-  TRUE)
-
-(deffunction receive-spot (?measurement ?phoneme ?from ?to ?probability ?best)
-  (bind ?id (new-id))
-  (assert (spot (measurement ?measurement) (id ?id) (phoneme (sym-cat ?phoneme)) (from ?from) (to ?to)
-                (probability ?probability) (best ?best)))
-  ?id)
-
-(deffunction receive-link (?before ?after ?time ?cost)
-  (assert (link (before ?before) (after ?after) (time ?time) (cost ?cost)))
-  TRUE)
-
-(deffunction begin-stage (?name) (assert (stage ?name)) TRUE)
-
-(deffunction begin-stretch (?end ?explaining ?aligning)
-  (bind ?*explaining* ?explaining)
-  (assert (stretch (end ?end)))
-  (if ?explaining then (assert (explaining)))
-  (if ?aligning then (assert (aligning)))
-  TRUE)

@@ -1,12 +1,4 @@
-;;; The rules that carry requests out and answers back. They hold no phonetics.
-
-(defrule engine-send-request
-  "When nothing else is left to do, the open requests go to the interface layer."
-  (declare (salience -100))
-  ?request <- (request (id ?id) (query $?query))
-  =>
-  (retract ?request)
-  (send-request ?id (expand$ ?query)))
+;;; The rules that carry answers back to those who asked. They hold no phonetics.
 
 (defrule engine-weigh
   "A membership function turns a measurement into a certainty factor, which joins its hypothesis's triple."

@@ -1,0 +1,52 @@
+"""How much a request may bring. docs/operations.md states every limit."""
+
+import argparse
+from dataclasses import dataclass
+
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.settings import add_setting, count, positive
+from sonayomi_wire.v1.recognizer_pb2 import StreamRequest
+
+MOST_CHANNELS = 64
+MOST_REQUESTS = 64
+_MOST_TRANSCRIPT_CHARACTERS = 1_000_000  # six hours of speech, even as phonemes
+_MOST_DICTIONARY_ENTRIES = 250_000
+_MOST_ENTRY_CHARACTERS = 1_000
+_RATES_HZ = range(4_000, 384_001)
+
+
+@dataclass(frozen=True)
+class Limits:
+    audio_bytes: int = 8 << 30
+    audio_seconds: float = 6 * 3600
+
+    def check_bytes(self, size: int) -> None:
+        if size > self.audio_bytes:
+            raise InputError(f"the audio is larger than the limit of {self.audio_bytes:,} bytes")
+
+    def check_seconds(self, seconds: float) -> None:
+        if seconds > self.audio_seconds:
+            raise InputError(f"the audio is longer than the limit of {self.audio_seconds:,g} s")
+
+
+def check_format(rate_hz: int, channels: int) -> None:
+    if rate_hz not in _RATES_HZ:
+        raise InputError(f"a sample rate of {rate_hz} Hz is outside {_RATES_HZ[0]} to {_RATES_HZ[-1]} Hz")
+    if not 0 < channels <= MOST_CHANNELS:
+        raise InputError(f"the audio has {channels} channels, and the limit is {MOST_CHANNELS}")
+
+
+def check_text(start: StreamRequest.Start) -> None:
+    def check(size: int, most: int, what: str) -> None:
+        if size > most:
+            raise InputError(f"{what.format(f'{size:,}')}, and the limit is {most:,}")
+
+    check(len(start.text or start.phonemes), _MOST_TRANSCRIPT_CHARACTERS, "the transcript has {} characters")
+    check(len(start.dictionary), _MOST_DICTIONARY_ENTRIES, "the dictionary has {} entries")
+    longest = max((len(entry.word) + len(entry.pronunciation) for entry in start.dictionary), default=0)
+    check(longest, _MOST_ENTRY_CHARACTERS, "an entry of the dictionary has {} characters")
+
+
+def add_limit_settings(parser: argparse.ArgumentParser) -> None:
+    add_setting(parser, "--max-audio-bytes", count, Limits.audio_bytes, "N", "of one recording")
+    add_setting(parser, "--max-audio-seconds", positive, Limits.audio_seconds, "S", "of one recording")

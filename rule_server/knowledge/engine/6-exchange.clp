@@ -1,0 +1,77 @@
+;;; What the interface layer calls. A call from Python costs as much as twenty firings, so a round's answers come in
+;;; as one string of words, and its requests go out as another.
+
+(defglobal
+  ?*inbox* = (create$)
+  ?*stages* = (create$ cues onsets candidates contexts selection weighing verdicts determination joining finishing))
+
+;; This only splits the string. Nothing in it is evaluated.
+(deffunction take-in (?words)
+  (bind ?*inbox* (explode$ ?words))
+  TRUE)
+
+(deffunction begin-stage ()
+  (assert (stage (nth$ 1 ?*stages*)))
+  (bind ?*stages* (rest$ ?*stages*)))
+
+(deffunction set-up (?end ?explaining ?aligning ?candidates ?rules ?selective ?close ?reject-filter ?k ?rule-weight
+                     ?beam ?hinted-beam ?least-certainty ?least-activation)
+  (bind ?*explaining* ?explaining)
+  (assert (integration (candidates ?candidates) (rules ?rules) (selective ?selective) (close ?close)
+                       (reject-filter ?reject-filter) (k ?k) (rule-weight ?rule-weight) (beam ?beam)
+                       (hinted-beam ?hinted-beam) (least-certainty ?least-certainty)
+                       (least-activation ?least-activation))
+          (stretch (end ?end)))
+  (if ?explaining then (assert (explaining)))
+  (if ?aligning then (assert (aligning)))
+  (begin-stage))
+
+;; Each row is its kind, and then its values. The commonest have one letter: a value, an event, and a region.
+(deffunction receive ()
+  (bind ?rows ?*inbox*)
+  (bind ?at 1)
+  (bind ?spot-zero 0)
+  (while (< ?at (length$ ?rows))
+    (bind ?a (nth$ (+ ?at 1) ?rows))
+    (bind ?b (nth$ (+ ?at 2) ?rows))
+    (if (eq (nth$ ?at ?rows) v) then (assert (measured (id ?a) (value ?b))) (bind ?at (+ ?at 3)) else
+      (bind ?c (nth$ (+ ?at 3) ?rows))
+      (bind ?d (nth$ (+ ?at 4) ?rows))
+      (switch (nth$ ?at ?rows)
+        (case e then (assert (measured (id ?a) (value ?b) (time ?c))) (bind ?at (+ ?at 4)))
+        (case r then (assert (measured (id ?a) (value ?b) (time ?c) (end ?d))) (bind ?at (+ ?at 5)))
+        (case activation then
+          (assert (activation (measurement ?a) (phoneme ?b) (value ?c) (rank ?d)))
+          (bind ?at (+ ?at 5)))
+        (case lattice then (bind ?spot-zero ?*id*) (bind ?at (+ ?at 1)))
+        (case spot then
+          (assert (spot (measurement ?a) (id (new-id)) (phoneme ?b) (from ?c) (to ?d)
+                        (probability (nth$ (+ ?at 5) ?rows)) (best (nth$ (+ ?at 6) ?rows))))
+          (bind ?at (+ ?at 7)))
+        (case link then
+          (assert (link (before (if (= ?a 0) then 0 else (+ ?spot-zero ?a)))
+                        (after (if (= ?b 0) then 0 else (+ ?spot-zero ?b))) (time ?c) (cost ?d)))
+          (bind ?at (+ ?at 5)))
+        (case settings then (set-up (expand$ (rest$ ?rows))) (break))
+        (default (bind ?at (+ ?at 1)))))))
+
+;; Rows end with a slash. They are joined a few at a time, because a list that grows is copied whole.
+(deffunction take-requests ()
+  (bind ?text "")
+  (bind ?rows (create$))
+  (delayed-do-for-all-facts ((?request request)) TRUE
+    (bind ?rows (create$ ?rows ?request:id ?request:query /))
+    (retract ?request)
+    (if (> (length$ ?rows) 150) then (bind ?text (str-cat ?text " " (implode$ ?rows))) (bind ?rows (create$))))
+  (str-cat ?text " " (implode$ ?rows)))
+
+;; Fire rules, stage after stage, until nothing is left to do but to measure. An empty string means the end.
+(deffunction advance (?most-firings)
+  (receive)
+  (while TRUE
+    (bind ?before ?*firing*)
+    (run ?most-firings)
+    (if (>= (- ?*firing* ?before) ?most-firings) then (return FALSE))
+    (if (any-factp ((?request request)) TRUE) then (return (take-requests)))
+    (if (= (length$ ?*stages*) 0) then (return ""))
+    (begin-stage)))

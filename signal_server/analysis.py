@@ -1,0 +1,42 @@
+"""Answers the queries about one stretch."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from signal_server.arrays import Floats
+from signal_server.frequency_measurements import FrequencyMeasurements
+from signal_server.model import FrameScores, Model
+from signal_server.network_measurements import NetworkMeasurements
+from signal_server.spectrogram import Spectrogram, UnmeasurableError
+from signal_server.time_measurements import TimeMeasurements
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.metrics import stage
+from sonayomi_wire.v1.signal_pb2 import Answer, Query
+
+
+class Analysis:
+    def __init__(self, samples: Floats, model: Model, known_scores: FrameScores | None) -> None:
+        with stage("spectrogram"):
+            spectrogram = Spectrogram(samples)
+        time, frequency = TimeMeasurements(spectrogram), FrequencyMeasurements(spectrogram)
+        networks = NetworkMeasurements(samples, spectrogram, model, known_scores)
+        self._handlers: Mapping[str | None, Callable[[Any, Answer], None]] = {
+            "level": time.level,
+            "crossing": time.crossing,
+            "peaks": time.peaks,
+            "regions": time.regions,
+            "spectral_peaks": frequency.spectral_peaks,
+            "cutoff": frequency.cutoff,
+            "spectral_distance": frequency.spectral_distance,
+            "identify": networks.identify,
+            "spot": networks.spot,
+            "spot_vowels": networks.spot_vowels,
+        }
+
+    def answer(self, query: Query, answer: Answer) -> None:
+        if (kind := query.WhichOneof("kind")) is None:
+            raise InputError("a query is empty, or of a kind that this server does not know")
+        try:
+            self._handlers[kind](getattr(query, kind), answer)
+        except UnmeasurableError:
+            answer.Clear()

@@ -1,0 +1,69 @@
+"""`recognize -`: audio from a pipe, and results as they are settled."""
+
+import argparse
+import os
+import select
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+from sonayomi.commands.common import UsageError, language_of, open_client, report
+from sonayomi.files import write_atomically
+from sonayomi.formats import Format, doubt_text
+from sonayomi.results import Reading
+from sonayomi_wire.connecting import PIECE_BYTES
+
+STDIN = Path("-")
+_POLL_SECONDS = 0.1
+
+
+def _pieces(interrupted: threading.Event) -> Iterator[bytes]:
+    """Each is what has come so far. A buffered read would wait for more."""
+    while not interrupted.is_set():
+        if select.select([sys.stdin], [], [], _POLL_SECONDS)[0]:
+            if not (piece := os.read(sys.stdin.fileno(), PIECE_BYTES)):
+                return
+            yield piece
+
+
+def recognize_pipe(arguments: argparse.Namespace, form: Format) -> int:
+    """The first Ctrl-C ends the audio, so that what was said is still written."""
+    if len(arguments.paths) > 1 or arguments.ray_address:
+        raise UsageError("- stands for standard input, and cannot go with other paths or with --ray-address")
+    if sys.stdin is None or sys.stdin.isatty():
+        raise UsageError("- reads audio from a pipe, and standard input is not one")
+    target = arguments.output_dir and Path(arguments.output_dir, f"stdin{form.extension}")
+    if target and target.exists() and not arguments.overwrite:
+        raise UsageError(f"{target} exists; --overwrite replaces it")
+    interrupted, parts = threading.Event(), list[Reading]()
+
+    def on_interrupt(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    with open_client(arguments) as client:
+        signal.signal(signal.SIGINT, on_interrupt)
+        settled = client.stream(
+            _pieces(interrupted),
+            sample_rate_hz=arguments.sample_rate,
+            channel=arguments.channel,
+            language=language_of(arguments.language, arguments.model),
+            integration=arguments.integration,
+            explain=arguments.explain,
+        )
+        for number, part in enumerate(settled):
+            if target or not form.render_later_part:
+                parts.append(part)
+            elif part.phonemes:
+                print(form.render_later_part(part) if number else form.render(part, "-"), end="", flush=True)
+            for doubt in part.doubts:
+                report(doubt_text(doubt))
+    if target:
+        write_atomically(target, form.render(Reading.joined(parts), "-"))
+    elif parts:
+        sys.stdout.write(form.render(Reading.joined(parts), "-"))
+    if interrupted.is_set():
+        raise KeyboardInterrupt
+    return 0

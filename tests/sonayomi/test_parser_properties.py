@@ -1,0 +1,61 @@
+"""Whatever a file or a request holds, our parsers give a result or an InputError."""
+
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rule_server.integrations import update_integrations
+from rule_server.language import load_language
+from rule_server.memberships import parse_memberships
+from rule_server.rule_files import read_constructs
+from rule_server.tables import read_table
+from sonayomi import InputError, Phoneme, Reading
+from sonayomi.formats import as_textgrid
+from sonayomi.labels import read_lab, read_label_table, read_tiers
+from sonayomi.manifest import read_manifest
+from sonayomi.transcripts import read_dictionary, read_transcript
+from tests.support import SAMPLE
+
+PHONEMES = (Phoneme(phoneme="a", start=0, end=1, certainty=1), Phoneme(phoneme="k", start=1, end=2, certainty=1))
+TEXTGRID = as_textgrid(Reading(phonemes=PHONEMES, spelling="", language="ja", integration=""))
+JAPANESE = load_language("ja")
+PARSERS = {
+    "a.lab": (read_lab, "0 0.5 a\n0.5 1 k\n"),
+    "b.lab": (lambda path: read_transcript(path, JAPANESE), "0 0.5 a\n0.5 1 k\n"),
+    "a.TextGrid": (read_tiers, TEXTGRID),
+    "labels.tsv": (read_label_table, "id\tstart\tend\tphone\nx\t0\t1\ta\n"),
+    "manifest.tsv": (lambda path: read_manifest(path, split="test"), 'id,audio,split\nx,"a.wav",test\n'),
+    "words.tsv": (read_dictionary, "word\tW ER D\nother 0.5 AH DH ER\n"),
+    "a.clp": (lambda path: list(read_constructs(path)), '(defrule a "A." (b ?c) => (weigh ?c edge (d)))'),
+    "memberships.toml": (lambda path: parse_memberships(read_table(path)), "a = { points = [[0, 0], [1, 1]] }"),
+    "integrations.toml": (lambda path: update_integrations({}, read_table(path)), '[a]\nk = 0.5\ncandidates = "cues"'),
+}
+NOISE = st.binary(max_size=3) | st.text('"\t\n,;()[]{}<>|*=.-e09 あ', max_size=3).map(str.encode)
+
+
+@pytest.mark.parametrize("name", PARSERS)
+@settings(max_examples=150)
+@given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), NOISE), min_size=1, max_size=4))
+def test_any_spoiled_file(tmp_path_factory, name, edits):
+    (parse, text), path = PARSERS[name], tmp_path_factory.getbasetemp() / name
+    path.write_bytes(content := text.encode())
+    parse(path)
+    for share, removed, added in edits:
+        position = round(share * len(content))
+        content = content[:position] + added + content[position + removed :]
+    path.write_bytes(content)
+    try:
+        parse(path)
+    except InputError as error:
+        assert str(error).startswith(str(path))
+
+
+@pytest.mark.parametrize("language", ["ja", "en"])
+@settings(max_examples=40)
+@given(text=st.text(max_size=30) | st.text("あー赤ッ。aZ9'$.-( ", max_size=30), word=st.text(max_size=3))
+def test_any_transcript(client, language, text, word):
+    with suppress(InputError):
+        dictionary = {word: "a" if language == "ja" else "AA"} if word else {}
+        assert client.align(SAMPLE, text, dictionary=dictionary, language=language).phonemes
