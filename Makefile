@@ -36,13 +36,13 @@ proto: install
 
 benchmark: install
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
-	$(BIN)/python -m benchmarks.speed "$(CORPUS)" docs/speed.md $(TABLES)
+	$(BIN)/python -m benchmarks.speed "$(CORPUS)" docs $(TABLES)
 
 accuracy: install
-	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs/results.md $(TABLES)
+	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs $(TABLES)
 
 labelling: install
-	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs/labelling-results.md $(TABLES)
+	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs $(TABLES)
 
 rule-coverage: install
 	$(BIN)/python -m benchmarks.rule_coverage "$(CORPUS)"

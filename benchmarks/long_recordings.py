@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from bisect import bisect_left
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,8 +14,11 @@ from benchmarks.watching import run_watched
 from rule_server.language import load_language
 from signal_server.arrays import SAMPLE_RATE_HZ
 from sonayomi.evaluation.phone_errors import fold
+from sonayomi.manifest import Entry
 
 _LANGUAGE = load_language("ja")
+_FORMS = ((60, "apart"), (60, "one file"), (6, "one file"))
+_RUNS = [*(("recognize", *form) for form in (*_FORMS, (6, "live"))), *(("align", *form) for form in _FORMS)]
 
 
 def _edit_distance(reference: Sequence[str], answer: Sequence[str]) -> int:
@@ -40,30 +44,29 @@ def _words_across(result: Path, joins_seconds: Sequence[float]) -> int:
     return sum(len(set(np.searchsorted(joins_seconds, (w["start"] + 0.05, w["end"] - 0.05)))) > 1 for w in words)
 
 
+def _write_inputs(folder: Path, groups: Sequence[Sequence[tuple[Entry, np.ndarray]]]) -> None:
+    folder.mkdir()
+    for number, group in enumerate(groups):
+        soundfile.write(folder / f"{number:04}.wav", np.concatenate([samples for _, samples in group]), SAMPLE_RATE_HZ)
+        (folder / f"{number:04}.txt").write_text("\n".join(entry.text for entry, _ in group), encoding="utf-8")
+
+
 def long_recordings(bench: Bench) -> str:
     entries = bench.entries("ja-sentences") + bench.entries("ja-sentences", "dev")
-    once = [(entry, soundfile.read(entry.audio, dtype="int16")[0]) for entry in entries]
+    sentences = [(entry, soundfile.read(entry.audio, dtype="int16")[0]) for entry in entries] * 5
+    joins = (np.cumsum([len(samples) for _, samples in sentences]) / SAMPLE_RATE_HZ).tolist()
     rows = []
-    for minutes, is_apart in ((60, True), (6, False), (60, False)):
-        joins = np.cumsum([len(samples) for _, samples in once * 5]) / SAMPLE_RATE_HZ
-        parts = (once * 5)[: int(np.searchsorted(joins, 60 * minutes)) + 1]
+    for command, minutes, form in _RUNS:
+        parts = sentences[: bisect_left(joins, 60 * minutes) + 1]
         with tempfile.TemporaryDirectory() as folder:
-            (inputs := Path(folder, "in")).mkdir()
-            for number, group in enumerate([[part] for part in parts] if is_apart else [parts]):
-                soundfile.write(inputs / f"{number:04}.flac", np.concatenate([x for _, x in group]), SAMPLE_RATE_HZ)
-                (inputs / f"{number:04}.txt").write_text("\n".join(entry.text for entry, _ in group), encoding="utf-8")
-            for command in ("recognize", "align"):
-                results = Path(folder, command)
-                seconds, megabytes = run_watched(command, inputs, "--format=json", "--output-dir", results)
-                error_rate = _error_rate([phone for entry, _ in parts for phone in entry.phones], results)
-                across = (
-                    _words_across(results / "0000.json", joins.tolist())
-                    if command == "align" and not is_apart
-                    else None
-                )
-                name = f"`{command}`, {minutes} minutes in {f'{len(parts)} files' if is_apart else 'one file'}"
-                rows.append(
-                    [name, f"{seconds:.1f}", round(joins[len(parts) - 1] / seconds), megabytes, error_rate, across]
-                )
-    header = ["Seconds", "Times real time", "Largest process, MB", "Phone error rate", "Words across a join"]
-    return table(["", *header], sorted(rows, key=lambda row: str(row[0]).startswith("`align")))
+            inputs, results = Path(folder, "in"), Path(folder, "out")
+            _write_inputs(inputs, [[part] for part in parts] if form == "apart" else [parts])
+            with (inputs / "0000.wav").open("rb") as first:
+                options = ("-" if form == "live" else inputs, "--format=json", "--output-dir", results)
+                seconds, megabytes = run_watched(command, *options, stdin=first)
+            error_rate = _error_rate([phone for entry, _ in parts for phone in entry.phones], results)
+            across = _words_across(results / "0000.json", joins) if (command, form) == ("align", "one file") else None
+        speed = round(joins[len(parts) - 1] / seconds)
+        rows.append([f"`{command}`, {minutes} minutes, {form}", f"{seconds:.1f}", speed, megabytes, error_rate, across])
+    header = ["", "Seconds", "Times real time", "Largest process, MB", "Phone error rate", "Words across a join"]
+    return table(header, rows)

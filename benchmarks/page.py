@@ -1,4 +1,4 @@
-"""Rewrites the tables of a docs page. Each stands under a marker with the name of the function that makes it."""
+"""Rewrites the tables of the docs. Each stands under a marker with the name of the function that makes it."""
 
 import argparse
 import re
@@ -57,7 +57,7 @@ class Bench:
 def rewrite(tables: Sequence[Callable[[Bench], str]], description: str | None) -> None:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("page", type=Path)
+    parser.add_argument("docs", type=Path, help="the folder of pages")
     parser.add_argument("names", nargs="*", help="only these tables")
     arguments = parser.parse_args()
     bench = Bench(arguments.corpus.resolve())
@@ -65,5 +65,6 @@ def rewrite(tables: Sequence[Callable[[Bench], str]], description: str | None) -
         if make_table.__name__ in (arguments.names or [make_table.__name__]):
             text, marker = make_table(bench), f"<!-- {make_table.__name__} -->\n"
             print(text, flush=True)
-            before, after = arguments.page.read_text(encoding="utf-8").split(marker)
-            arguments.page.write_text(before + marker + text + re.sub(r"\A(\|.*\n)*", "", after), encoding="utf-8")
+            (page,) = (path for path in arguments.docs.rglob("*.md") if marker in path.read_text(encoding="utf-8"))
+            before, after = page.read_text(encoding="utf-8").split(marker)
+            page.write_text(before + marker + text + re.sub(r"\A(\|.*\n)*", "", after), encoding="utf-8")

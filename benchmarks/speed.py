@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from signal_server.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
 from sonayomi.batch import map_in_order
 from sonayomi.manifest import Entry
+from sonayomi_wire.settings import CORES
 
 _ROUNDS = 3
 _STAGES = {
@@ -91,28 +93,54 @@ def folders(bench: Bench) -> str:
     return table(["Set", "Files", "Audio, s", "Command, s", "Times real time", "Largest process, MB"], rows)
 
 
-def stages(bench: Bench) -> str:
-    columns = []
+class _Spent(NamedTuple):
+    """Milliseconds of processor time for each second of audio."""
+
+    stages: list[float]
+    signal: float
+    rule: float
+    client: float
+    round_trips: float  # a file
+    speed: float
+
+
+@cache
+def _spent(bench: Bench) -> list[_Spent]:
+    found = []
     with serving() as served, Client(served.address) as client:
+        ports = [served.metrics_ports[name] for name in ("signal", "rule")]
         for task in _TASKS:
             entries = bench.entries(task.corpus)
             task.seconds(client, entries[:12])
-            before, client_seconds = served.metrics(), time.process_time()
-            seconds = task.seconds(client, entries)
-            client_seconds, spent = time.process_time() - client_seconds, served.metrics() - before
-            own = [sum(spent[f"sonayomi_stage_seconds_total {name}"] for name in names) for names in _STAGES.values()]
-            total, audio_seconds = spent["process_cpu_seconds_total"] + client_seconds, _audio_seconds(entries)
-            shares = (*own, total - client_seconds - sum(own), client_seconds, total)
-            trips = spent["sonayomi_round_trips_total"] / len(entries)
-            columns.append(
-                [
-                    *(f"{1000 * each / audio_seconds:.1f}" for each in shares),
-                    f"{trips:.1f}",
-                    round(audio_seconds / seconds),
-                ]
-            )
-    names = [*_STAGES, "RPC and switching threads", "Client", "All", "Round trips a file", "Times real time"]
-    return table(["", *(task.name for task in _TASKS)], zip(names, *columns, strict=True))
+            before, client_seconds = list(map(scrape, ports)), time.process_time()
+            seconds, scale = task.seconds(client, entries), 1000 / (audio_seconds := _audio_seconds(entries))
+            client_seconds = time.process_time() - client_seconds
+            signal, rule = (scrape(port) - earlier for port, earlier in zip(ports, before, strict=True))
+            both = signal + rule
+            own = [scale * sum(both[f"sonayomi_stage_seconds_total {n}"] for n in names) for names in _STAGES.values()]
+            signal_ms, rule_ms = (scale * each["process_cpu_seconds_total"] for each in (signal, rule))
+            trips = both["sonayomi_round_trips_total"] / len(entries)
+            found.append(_Spent(own, signal_ms, rule_ms, scale * client_seconds, trips, audio_seconds / seconds))
+    return found
+
+
+def stages(bench: Bench) -> str:
+    def column(spent: _Spent) -> list[str]:
+        servers = spent.signal + spent.rule
+        figures = (*spent.stages, servers - sum(spent.stages), spent.client, servers + spent.client, spent.round_trips)
+        return [f"{figure:.1f}" for figure in figures]
+
+    names = [*_STAGES, "RPC and switching threads", "Client", "All", "Round trips a file"]
+    return table(["", *(task.name for task in _TASKS)], zip(names, *map(column, _spent(bench)), strict=True))
+
+
+def capacity(bench: Bench) -> str:
+    def row(task: _Task, spent: _Spent) -> list[object]:
+        share = spent.signal / (spent.signal + spent.rule)
+        return [task.name, round(spent.speed / CORES), f"{share:.0%}", int(round(10_000 * CORES / spent.speed, -1))]
+
+    header = ["", "Hours of audio a core-hour", "Signal server's share", "Core-hours for 10,000 hours"]
+    return table(header, map(row, _TASKS, _spent(bench)))
 
 
 def _delays_after_pauses(client: Client, words: Sequence[Entry]) -> list[float]:
@@ -156,4 +184,4 @@ def memory(bench: Bench) -> str:
 
 
 if __name__ == "__main__":
-    rewrite((beside_peers, folders, latency, stages, long_recordings, memory), __doc__)
+    rewrite((beside_peers, folders, latency, stages, capacity, long_recordings, memory), __doc__)

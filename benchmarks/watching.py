@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
@@ -34,10 +34,6 @@ class Served(NamedTuple):
     address: str
     metrics_ports: dict[str, int]  # of the "rule" and the "signal" server
 
-    def metrics(self) -> Counter[str]:
-        """Of both servers, added up."""
-        return sum(map(scrape, self.metrics_ports.values()), Counter[str]())
-
 
 @contextmanager
 def serving() -> Iterator[Served]:
@@ -53,11 +49,11 @@ def serving() -> Iterator[Served]:
                 process.terminate()
 
 
-def run_watched(*arguments: object) -> tuple[float, int]:
+def run_watched(*arguments: object, stdin: IO[bytes] | None = None) -> tuple[float, int]:
     """Run a command. Return its seconds, and the most megabytes that any one of its processes held."""
     started, peak_bytes = time.perf_counter(), 0
     command: Sequence[str] = [*COMMAND, *map(str, arguments)]
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = psutil.Popen(command, stdin=stdin, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             peak_bytes = max(peak_bytes, *(each.memory_info().rss for each in (process, *process.children())))

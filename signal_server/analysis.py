@@ -15,9 +15,9 @@ from sonayomi_wire.v1.signal_pb2 import Answer, Query
 
 
 class Analysis:
-    def __init__(self, samples: Floats, model: Model, known_scores: FrameScores | None) -> None:
+    def __init__(self, samples: Floats, model: Model, known_scores: FrameScores | None, *, quietness: float) -> None:
         with stage("spectrogram"):
-            spectrogram = Spectrogram(samples)
+            spectrogram = Spectrogram(samples, quietness=quietness)
         time, frequency = TimeMeasurements(spectrogram), FrequencyMeasurements(spectrogram)
         networks = NetworkMeasurements(samples, spectrogram, model, known_scores)
         self._handlers: Mapping[str | None, Callable[[Any, Answer], None]] = {

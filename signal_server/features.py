@@ -73,7 +73,7 @@ def compress(mel_power: Floats, *, level: float) -> Floats:
     return features
 
 
-def log_mel(samples: Floats, mel_filters: torch.Tensor) -> Floats:
+def log_mel(samples: Floats, mel_filters: torch.Tensor, *, quietness: float = 1.0) -> Floats:
     """Return the frames by `MEL_BANDS` input of the spotting network."""
     mel_power = (power_spectra(samples) @ mel_filters).numpy()
-    return compress(mel_power, level=speech_level(mel_power.sum(axis=1)))
+    return compress(mel_power, level=quietness * speech_level(mel_power.sum(axis=1)))

@@ -23,6 +23,7 @@ _MOST_PENDING_VALUES = 1 << 24
 _SMOOTHING_FRAMES = 5
 _LEAST_RISE_DB = 9.0  # of speech over a pause
 _CLEAR_DROP_DB = 30.0
+_SOUND_DB, _LEAST_SOUND_FRAMES = 12.0, 11  # a click before a pause is no stretch
 _QUIET_SHARE = 0.4  # of the way up from the pause's lowest level to the speech
 
 
@@ -34,8 +35,9 @@ def settling_frame(power: Floats, longest_frames: int) -> int | None:
         speech_db = np.maximum.accumulate(levels_db)[: len(windows)]
         drop_db, range_db = speech_db - windows.max(axis=1), speech_db - windows.min(axis=1)
         needed_db = np.clip((1 - _QUIET_SHARE) * range_db, _LEAST_RISE_DB, _CLEAR_DROP_DB)
-        if (is_pause := drop_db > needed_db).any():
-            return int(is_pause.argmax()) + _SMOOTHING_FRAMES + _PAUSE_FRAMES - _KEPT_FRAMES
+        for frame in np.flatnonzero(drop_db > needed_db).tolist():
+            if np.count_nonzero(levels_db[: frame + 1] > speech_db[frame] - _SOUND_DB) >= _LEAST_SOUND_FRAMES:
+                return int(frame + _SMOOTHING_FRAMES + _PAUSE_FRAMES - _KEPT_FRAMES)
     half = longest_frames // 2
     return half + quietest_frame(np.sqrt(power[half:])) if len(power) == longest_frames else None
 

@@ -43,9 +43,9 @@ class Model:
     bigram: Floats
     small_networks: dict[str, SmallNetwork] = field(default_factory=dict)
 
-    def features(self, samples: Floats) -> Floats:
+    def features(self, samples: Floats, *, quietness: float = 1.0) -> Floats:
         with stage("spectrogram"):
-            return log_mel(samples, self.mel_filters)
+            return log_mel(samples, self.mel_filters, quietness=quietness)
 
     def score_samples(self, samples: Floats) -> FrameScores:
         return self.score(self.features(samples))

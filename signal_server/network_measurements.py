@@ -65,7 +65,7 @@ class NetworkMeasurements:
 
     @cached_property
     def _features(self) -> Floats:
-        return self._model.features(self._samples)
+        return self._model.features(self._samples, quietness=self._spectrogram.quietness)
 
     @cached_property
     def _scores(self) -> FrameScores:

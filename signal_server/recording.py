@@ -12,7 +12,7 @@ from signal_server.features import FRAME_MS, HOP_SAMPLES
 from signal_server.intake import Intake
 from signal_server.model import FrameScores, Model
 from signal_server.spool import Spool
-from signal_server.stretches import in_stretches
+from signal_server.stretches import LevelMemory, in_stretches
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.limits import Limits
@@ -40,6 +40,7 @@ class Recording:
         self._model, self._intake, self._samples = model, Intake(request.upload, limits), Spool()
         self._aligner = Aligner(model, request.transcript) if request.HasField("transcript") else None
         self._edges, self._gaps_seconds = [0], list[tuple[float, float]]()
+        self._levels, self._quietness = LevelMemory(), list[float]()
         self._news, self._expected_ms = Opened(), 0.0
         self._steps: Iterator[None] | None = None
         self._analysed: dict[int, Analysis] = {}
@@ -48,8 +49,8 @@ class Recording:
         if self._steps is None:
             with stage("decoding"):
                 settled = self._intake.add(feed.audio)
-            for _ in self._kept(settled):
-                self._announce(len(self._samples))
+            for samples in self._kept(settled):
+                self._announce(len(self._samples), self._levels.quietness(samples))
             self._steps = self._prepare() if feed.is_last else None
         elif feed.audio:
             raise InputError("audio came after its last piece")
@@ -90,7 +91,7 @@ class Recording:
         if self._aligner is None:
             for samples in stretches:
                 yield
-                self._announce(self._edges[-1] + len(samples))
+                self._announce(self._edges[-1] + len(samples), self._levels.quietness(samples))
             return
         for scores in in_lanes(self._model.score_samples, stretches, lanes=_NETWORK_LANES):
             self._aligner.add(scores)
@@ -114,7 +115,8 @@ class Recording:
                 self._gaps_seconds += [] if is_restored else [(start_seconds, end_seconds)]
             yield block.samples
 
-    def _announce(self, end: int) -> None:
+    def _announce(self, end: int, quietness: float = 1.0) -> None:
+        self._quietness.append(quietness)
         self._news.stretches.add(start_ms=_ms(self._edges[-1]), end_ms=_ms(end))
         self._edges.append(end)
 
@@ -139,6 +141,6 @@ class Recording:
             scores: FrameScores | None = None
             if self._aligner:
                 scores = self._aligner.scores(first // HOP_SAMPLES, -(-end // HOP_SAMPLES))
-            analysis = Analysis(self._samples.read(first, end), self._model, scores)
+            analysis = Analysis(self._samples.read(first, end), self._model, scores, quietness=self._quietness[stretch])
         self._analysed = dict([*self._analysed.items(), (stretch, analysis)][-_ANALYSED_STRETCHES:])
         return analysis

@@ -56,11 +56,12 @@ def _in_bands(bins: Floats, level: float) -> tuple[Floats, Floats]:
 class Spectrogram:
     """`power` is steps by bands, and 1 at the speech level. Step `n` is centred on `n` times 2.5 ms."""
 
-    def __init__(self, samples: Floats) -> None:
+    def __init__(self, samples: Floats, *, quietness: float = 1.0) -> None:
+        self.quietness = quietness
         self.samples = (samples - moving_average(samples, _RUMBLE_SAMPLES)).astype(np.float32)
         bins = framed_power(self.samples, _WINDOW, _STEP_SAMPLES, 2 * BANDS, margins=(_WINDOW_SAMPLES // 2,) * 2)
         total = moving_average(2 * bins.sum(axis=1) - bins[:, 0] - bins[:, -1], _LEVEL_STEPS)
-        self.power, self._sums_over_bands = _in_bands(bins, speech_level(total[:: _LEVEL_STEPS // 2]))
+        self.power, self._sums_over_bands = _in_bands(bins, quietness * speech_level(total[:: _LEVEL_STEPS // 2]))
 
     def steps(self, span: Span) -> slice:
         """The steps of a span: at least one, and cut to the stretch."""

@@ -32,6 +32,14 @@ def test_a_stretch_comes_back_at_its_pause_while_the_stream_is_open(client):
     assert_tiles(Reading.joined(parts), 2 * len(spoken(pause_seconds=0.7)) / 16000)
 
 
+def test_a_murmur_after_speech_is_not_turned_up_into_speech(client):
+    speech = spoken(pause_seconds=0.7) / 20_000
+    murmur = (20_000 * speech * 10 ** (-62 / 20)).astype("<i2")
+    assert Reading.joined(list(client.stream([murmur.tobytes()], sample_rate_hz=16000))).spelling
+    both = client.stream([spoken(pause_seconds=0.7).tobytes(), murmur.tobytes()], sample_rate_hz=16000)
+    assert Reading.joined(list(both)).spelling == "アカイツキ"
+
+
 def test_without_a_pause_no_stretch_lasts_over_8_seconds(client):
     samples = np.tile(spoken()[3500:17000], 30)
     parts = list(client.stream([samples.tobytes()], sample_rate_hz=16000))
