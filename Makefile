@@ -5,7 +5,7 @@ STUB_DIR ?= proto
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install run test lint proto benchmark accuracy labelling rule-coverage
+.PHONY: install run test lint proto benchmark picture accuracy labelling rule-coverage
 
 install: $(INSTALLED)
 
@@ -21,11 +21,16 @@ run: install
 test: install
 	SONAYOMI_CORPUS="$(CORPUS)" $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-lint: install
+node_modules/installed: package.json
+	npm install --silent --no-audit --no-fund --no-package-lock
+	touch $@
+
+lint: install node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 proto: install
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m grpc_tools.protoc --proto_path=proto \
@@ -37,6 +42,9 @@ proto: install
 benchmark: install
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
 	$(BIN)/python -m benchmarks.speed "$(CORPUS)" docs $(TABLES)
+
+picture: install
+	$(BIN)/python -m benchmarks.browser docs/viewer.png
 
 accuracy: install
 	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs $(TABLES)

@@ -15,6 +15,7 @@ import soundfile
 from benchmarks import peers
 from benchmarks.long_recordings import long_recordings
 from benchmarks.page import Bench, rewrite, table
+from benchmarks.viewer_speed import viewer
 from benchmarks.watching import run_watched, scrape, serving
 from signal_server.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
@@ -184,4 +185,4 @@ def memory(bench: Bench) -> str:
 
 
 if __name__ == "__main__":
-    rewrite((beside_peers, folders, latency, stages, capacity, long_recordings, memory), __doc__)
+    rewrite((beside_peers, folders, latency, stages, capacity, long_recordings, memory, viewer), __doc__)

@@ -73,7 +73,9 @@ class Job:
                 )
             asked = reason(engine, requests, self.stream, stretch=number, path=path)
             record = Record(engine, asked, offset_ms=span.start_ms) if is_recorded else None
-            reading = Reading(rule_firings=engine.firings() if options.explain else None)
+            reading = Reading()
+            if record and options.explain:
+                reading = Reading(rule_firings=engine.firings(), memberships=record.memberships())
             chosen_ids = _add_phonemes(reading, engine, span, record if options.explain else None)
             if record and options.keep_hypotheses:
                 reading.hypotheses.extend(record.hypotheses())

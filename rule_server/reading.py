@@ -42,6 +42,7 @@ class Parts:
         part.words.extend(reading.words)
         part.hypotheses.extend(reading.hypotheses)
         part.rule_firings.update(reading.rule_firings)
+        part.memberships.MergeFrom(reading.memberships)
         if spelling := language.spell(symbols):
             is_apart = self._has_spelled and (symbols[0] == PAUSE or not language.spelling)
             part.spelling, self._has_spelled = " " * is_apart + spelling, True

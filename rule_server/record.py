@@ -8,7 +8,7 @@ from rule_server.describing import describe
 from rule_server.engine import Engine
 from rule_server.queries import Words
 from sonayomi_wire.v1.audio_pb2 import Activation, Span
-from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Hypothesis
+from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Hypothesis, Membership
 
 
 def certainty_of(certainty_factor: float) -> float:
@@ -55,13 +55,23 @@ class Record:
         origin = self._origin(chosen_id)
         explanation.rule_certainty, explanation.network_certainty = self._verdicts.get(origin, (0.0, 0.0))
         explanation.network_candidates.extend(self._activations[origin])
-        if self._rivals[origin]:
-            cf, phoneme, rule, loser = max(self._rivals[origin], key=lambda rival: rival[:2])
-            rival = explanation.rival
-            rival.phoneme, rival.certainty = phoneme, certainty_of(cf)
-            rival.rule, rival.reason = rule, self._engine.knowledge.rules[rule].docstring
-            if objections := [entry for entry in self._entries[loser or 0] if entry.cf < 0]:
-                self._write(min(objections, key=lambda entry: entry.cf), "identity", rival.objection)
+        named = set[str]()
+        for cf, phoneme, rule, loser in sorted(self._rivals[origin], key=lambda rival: rival[:2], reverse=True):
+            if phoneme not in named:
+                rival = explanation.other_rivals.add() if named else explanation.rival
+                named.add(phoneme)
+                rival.phoneme, rival.certainty = phoneme, certainty_of(cf)
+                rival.rule, rival.reason = rule, self._engine.knowledge.rules[rule].docstring
+                if objections := [entry for entry in self._entries[loser or 0] if entry.cf < 0]:
+                    self._write(min(objections, key=lambda entry: entry.cf), "identity", rival.objection)
+
+    def memberships(self) -> dict[str, Membership]:
+        used = {entry.membership for entries in self._entries.values() for entry in entries}
+        return {
+            name: Membership(values=function.values, certainties=function.certainties)
+            for name, function in self._engine.knowledge.memberships.items()
+            if name in used
+        }
 
     def hypotheses(self) -> Iterator[Hypothesis]:
         for segment, name, phoneme, start_ms, end_ms in self._engine.rows(

@@ -9,6 +9,7 @@ import soxr
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.audio_files import Block, read_file
+from signal_server.channels import chosen, mixed
 from signal_server.damage import Damage, mend
 from signal_server.declipping import declip
 from sonayomi_wire.errors import InputError
@@ -53,27 +54,9 @@ def one_channel(channels: Floats, rate_hz: int, *, channel: int, start_seconds: 
     """Choose or mix, mend and declip, at the recording's own rate."""
     channels = chosen(channels, channel)
     scale = max(1.0, float(channels.max()), -float(channels.min()))
-    samples = np.require(_mix(channels / scale if scale > 1 else channels), np.float32, ["W", "C"])
+    samples = np.require(mixed(channels / scale if scale > 1 else channels), np.float32, ["W", "C"])
     damage = [Damage(start_seconds + start, start_seconds + end, kind) for start, end, kind in mend(samples, rate_hz)]
     declip(samples, rate_hz)
     samples -= samples.mean()
     samples *= min(scale, _HIGHEST_PEAK)  # or each block would have a level of its own
     return samples, damage
-
-
-def chosen(channels: Floats, channel: int) -> Floats:
-    if channel > channels.shape[1]:
-        raise InputError(f"there is no channel {channel}: the audio has {channels.shape[1]}")
-    if not np.isfinite(channels := channels[:, [channel - 1]] if channel else channels).all():
-        raise InputError("the audio has samples that are not finite numbers")
-    return channels
-
-
-def _mix(channels: Floats) -> Floats:
-    """Average the channels, first turning over any that would cancel the loudest."""
-    if channels.shape[1] == 1:
-        return channels[:, 0]
-    centred = channels - channels.mean(axis=0)
-    covariance = centred.T @ centred
-    signs = np.where(covariance[covariance.diagonal().argmax()] < 0, -1, 1).astype(np.float32)
-    return np.asarray(channels @ signs / len(signs))

@@ -8,7 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.audio_files import block_frames
-from signal_server.decoding import Decoded, check_long_enough, chosen, one_channel
+from signal_server.channels import chosen
+from signal_server.decoding import Decoded, check_long_enough, one_channel
 from signal_server.features import HOP_SAMPLES
 from signal_server.raw_samples import RawFormat
 from signal_server.stretches import quietest_frame

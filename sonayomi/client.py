@@ -14,7 +14,7 @@ from sonayomi import uploads
 from sonayomi.local_servers import LocalServers
 from sonayomi.messages import reading_from
 from sonayomi.results import Reading
-from sonayomi.uploads import AudioLike, Outgoing, PathLike
+from sonayomi.uploads import AudioLike, Outgoing, PathLike, Source
 from sonayomi_wire.connecting import bearer, connect, translate_error
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 from sonayomi_wire.v1.recognizer_pb2 import Options, StreamRequest, StreamResponse
@@ -82,8 +82,8 @@ class Client:
             options = Options(
                 language=language, integration=integration or "", explain=explain, keep_hypotheses=keep_hypotheses
             )
-            outgoing = uploads.whole(audio, sample_rate_hz, channel)
-            return self._whole(StreamRequest.Start(options=options), outgoing, timeout_seconds, on_progress)
+            source = Source(audio, sample_rate_hz, channel)
+            return self._whole(StreamRequest.Start(options=options), source, timeout_seconds, on_progress)
 
     def align(
         self,
@@ -117,7 +117,7 @@ class Client:
                 start.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)
             for word, pronunciation in dictionary.items() if isinstance(dictionary, Mapping) else dictionary:
                 start.dictionary.add(word=word, pronunciation=pronunciation)
-            return self._whole(start, uploads.whole(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
+            return self._whole(start, Source(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
 
     def stream(
         self,
@@ -148,16 +148,16 @@ class Client:
     def _whole(
         self,
         start: StreamRequest.Start,
-        outgoing: Outgoing,
+        source: Source,
         timeout_seconds: float | None,
         on_progress: Progress | None,
     ) -> Reading:
         parts = []
-        for response in self._responses(start, outgoing, timeout_seconds):
+        for response in self._responses(start, uploads.whole(source), timeout_seconds):
             parts.append(reading_from(response.part))
             if on_progress:
                 on_progress(response.progress)
-        return replace(Reading.joined(parts), transcript=start.text.strip() or None)
+        return replace(Reading.joined(parts), transcript=start.text.strip() or None, source=source)
 
     def _responses(
         self, start: StreamRequest.Start, outgoing: Outgoing, timeout_seconds: float | None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from sonayomi.results import Evidence, Explanation, Measurement, Role
 
 _WIDTH = 110
-_HEADINGS: dict[Role, str] = {
+HEADINGS: dict[Role, str] = {
     "proposal": "Proposed",
     "context": "Context",
     "landmark": "Landmarks",
@@ -49,7 +49,7 @@ def _evidence_lines(evidence: Evidence) -> Iterator[str]:
 
 
 def explanation_lines(explanation: Explanation) -> Iterator[str]:
-    for role, heading in _HEADINGS.items():
+    for role, heading in HEADINGS.items():
         if found := [evidence for evidence in explanation.evidence if evidence.role == role]:
             yield f"    {heading}"
             for evidence in dict.fromkeys(found):
@@ -66,3 +66,5 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
         if rival.objection:
             yield "    Against the rival"
             yield from _evidence_lines(rival.objection)
+    if others := explanation.other_rivals:
+        yield "    Other rivals: " + ", ".join(f"{other.phoneme} {other.certainty:.2f}" for other in others)

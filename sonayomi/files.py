@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sonayomi_wire.errors import InputError
 
-_AUDIO_SUFFIX = re.compile(r"\.(wave?|flac|mp3|og[ga]|opus|aif[fc]?|au|caf|sph|nist|m4a|aac|webm)", re.IGNORECASE)
+AUDIO_SUFFIX = re.compile(r"\.(wave?|flac|mp3|og[ga]|opus|aif[fc]?|au|caf|sph|nist|m4a|aac|webm)", re.IGNORECASE)
 
 
 class Recording(NamedTuple):
@@ -20,7 +20,7 @@ class Recording(NamedTuple):
 def _audio_in(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.rglob("*")):
         is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if _AUDIO_SUFFIX.fullmatch(path.suffix) and not is_hidden and not path.is_dir():
+        if AUDIO_SUFFIX.fullmatch(path.suffix) and not is_hidden and not path.is_dir():
             yield path
 
 
@@ -54,13 +54,13 @@ def _clashing(names: dict[Path, Path]) -> list[Path]:
     return [key for key, name in names.items() if counts[str(name).casefold()] > 1]
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """An interrupted run leaves the old file or the new one, never half of either."""
     partial = path.with_name(f".{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+            partial.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

@@ -65,6 +65,7 @@ def _explanation(message: wire.Explanation) -> results.Explanation:
             for activation in message.network_candidates
         ),
         rival=_rival(message.rival) if message.HasField("rival") else None,
+        other_rivals=tuple(map(_rival, message.other_rivals)),
     )
 
 
@@ -108,4 +109,8 @@ def reading_from(message: wire.Reading) -> results.Reading:
         words=tuple(map(_interval, message.words)),
         moras=tuple(map(_interval, message.moras)),
         doubts=tuple(map(_doubt, message.doubts)),
+        memberships={
+            name: tuple(zip(function.values, function.certainties, strict=True))
+            for name, function in sorted(message.memberships.items())
+        },
     )

@@ -5,6 +5,7 @@ import os
 import tempfile
 import threading
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, Self
@@ -47,7 +48,7 @@ class _Worker:
             reading: Reading = getattr(self._client, method)(*arguments, **options)
         except SonayomiError as error:
             return self._as_given(error)
-        return reading
+        return replace(reading, source=None)  # or the audio would travel back
 
     def _as_given(self, error: SonayomiError) -> SonayomiError:
         message = str(error)

@@ -3,7 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+    from sonayomi.uploads import Source
 
 Seconds: TypeAlias = float
 Hertz: TypeAlias = float
@@ -49,7 +54,7 @@ class Activation:
 
 @dataclass(frozen=True, kw_only=True)
 class Rival:
-    """The strongest hypothesis that lost. `objection` is the evidence that told most against it."""
+    """A hypothesis that lost. `objection` is the evidence that told most against it."""
 
     phoneme: str
     certainty: float
@@ -65,6 +70,7 @@ class Explanation:
     network_certainty_factor: float
     network_candidates: tuple[Activation, ...]
     rival: Rival | None = None
+    other_rivals: tuple[Rival, ...] = ()
 
     @property
     def rules(self) -> tuple[str, ...]:
@@ -127,6 +133,20 @@ class Reading:
     words: tuple[Interval, ...] = ()
     moras: tuple[Interval, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    memberships: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)  # as (value, certainty)
+    source: "Source | None" = field(default=None, compare=False, repr=False)
+
+    def plot(
+        self, *, start: Seconds = 0.0, end: Seconds | None = None, at: Seconds | None = None
+    ) -> "matplotlib.figure.Figure":
+        """Draw the waveform, the spectrogram and the tiers, from `start` to `end`. The audio is read again.
+
+        After `explain=True`, the measurements that placed the boundaries are drawn too, or with `at`, all the evidence
+        for the phoneme at that time.
+        """
+        from sonayomi.viewer.figure import draw_figure  # here, because matplotlib is slow to load
+
+        return draw_figure(self, start=start, end=end, at=at)
 
     @classmethod
     def joined(cls, parts: Sequence["Reading"]) -> "Reading":
@@ -134,6 +154,7 @@ class Reading:
         lists = ("phonemes", "hypotheses", "words", "moras", "doubts")
         changes: dict[str, Any] = {name: tuple(x for part in parts for x in getattr(part, name)) for name in lists}
         firings = sum((Counter(part.rule_firings) for part in parts), Counter[str]())
+        changes["memberships"] = dict(sorted(each for part in parts for each in part.memberships.items()))
         spelling = "".join(part.spelling for part in parts)
         return replace(parts[-1], spelling=spelling, rule_firings=dict(sorted(firings.items())), **changes)
 

@@ -18,12 +18,21 @@ PathLike: TypeAlias = str | os.PathLike[str]
 AudioLike: TypeAlias = "PathLike | bytes | NDArray[Any]"
 
 
+class Source(NamedTuple):
+    """A recording as the caller gave it."""
+
+    audio: AudioLike
+    sample_rate_hz: int | None = None
+    channel: int | None = None
+
+
 class Outgoing(NamedTuple):
     upload: Upload
     pieces: Iterable[bytes]
 
 
-def whole(audio: AudioLike, sample_rate_hz: int | None, channel: int | None) -> Outgoing:
+def whole(source: Source) -> Outgoing:
+    audio, sample_rate_hz, channel = source
     if not isinstance(audio, str | os.PathLike | bytes):
         form, content = _samples(audio, sample_rate_hz)
         return Outgoing(Upload(samples=form, channel=_checked(channel), total_bytes=len(content)), in_pieces(content))

@@ -108,7 +108,7 @@ class WordGraph:
                     self._meanings += [(unit, word, choice, position)] * 2
                 self._last_states[word + 1, choice] = len(self._columns) - 1
         states, numbers, costs = np.array(firsts, dtype=np.float64).reshape(-1, 3).T
-        self._entries: tuple[Integers, Integers, Floats] = (
+        self._first_states, self._first_words, self._first_costs = (
             states.astype(np.int64),
             numbers.astype(np.int64),
             costs.copy(),
@@ -123,8 +123,9 @@ class WordGraph:
         history[1:, :-1] = scores[:, self._columns]
         history[1:, junctions : 2 * junctions] = self._leniency.stray_scores[:, None] if self._leniency else -np.inf
         history[0, 0] = 0.0  # as if in the first pause, which may also last no frame at all
-        costs = self._pause_costs, self._stray_cost, self._skip_totals, self._skip_scales
-        _fill(history, self._last_states, *self._entries, *costs)
+        entries = self._first_states, self._first_words, self._first_costs
+        skipping = self._skip_totals, self._skip_scales
+        _fill(history, self._last_states, *entries, self._pause_costs, self._stray_cost, *skipping)
         state = self._best_before_word(history[-1], junctions - 1, len(scores))[0]
         if history[-1, state] < -_NEVER / 2:
             return None

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from sonayomi_wire.v1 import audio_pb2 as sonayomi__wire_dot_v1_dot_audio__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!sonayomi_wire/v1/recognizer.proto\x12\x0bsonayomi.v1\x1a\x1csonayomi_wire/v1/audio.proto\"\x8c\x02\n\rStreamRequest\x12/\n\x05start\x18\x01 \x01(\x0b\x32 .sonayomi.v1.StreamRequest.Start\x12\r\n\x05\x61udio\x18\x02 \x01(\x0c\x1a\xba\x01\n\x05Start\x12#\n\x06upload\x18\x01 \x01(\x0b\x32\x13.sonayomi.v1.Upload\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.EntryB\x0c\n\ntranscript\"W\n\x0eStreamResponse\x12\"\n\x04part\x18\x01 \x01(\x0b\x32\x14.sonayomi.v1.Reading\x12\x10\n\x08progress\x18\x02 \x01(\x01\x12\x0f\n\x07is_last\x18\x03 \x01(\x08\"\xed\x01\n\x0c\x41lignRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x1a,\n\x05\x45ntry\x12\x0c\n\x04word\x18\x01 \x01(\t\x12\x15\n\rpronunciation\x18\x02 \x01(\tB\x0c\n\ntranscript\"\\\n\x10RecognizeRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\"Z\n\x07Options\x12\x10\n\x08language\x18\x01 \x01(\t\x12\x13\n\x0bintegration\x18\x02 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x03 \x01(\x08\x12\x17\n\x0fkeep_hypotheses\x18\x04 \x01(\x08\"\xf8\x02\n\x07Reading\x12&\n\x08phonemes\x18\x01 \x03(\x0b\x32\x14.sonayomi.v1.Phoneme\x12\x10\n\x08language\x18\x02 \x01(\t\x12\x13\n\x0bintegration\x18\x03 \x01(\t\x12\x10\n\x08spelling\x18\x04 \x01(\t\x12;\n\x0crule_firings\x18\x05 \x03(\x0b\x32%.sonayomi.v1.Reading.RuleFiringsEntry\x12+\n\nhypotheses\x18\x06 \x03(\x0b\x32\x17.sonayomi.v1.Hypothesis\x12$\n\x05words\x18\x07 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12$\n\x05moras\x18\x08 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12\"\n\x06\x64oubts\x18\t \x03(\x0b\x32\x12.sonayomi.v1.Doubt\x1a\x32\n\x10RuleFiringsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"D\n\x08Interval\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\"\xc7\x01\n\x05\x44oubt\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.sonayomi.v1.Doubt.Kind\x12\'\n\x08interval\x18\x02 \x01(\x0b\x32\x15.sonayomi.v1.Interval\"n\n\x04Kind\x12\x0c\n\x08MISMATCH\x10\x00\x12\x0e\n\nNOT_SPOKEN\x10\x01\x12\x0f\n\x0bNOT_WRITTEN\x10\x02\x12\x10\n\x0cUNKNOWN_WORD\x10\x03\x12\x11\n\rDAMAGED_AUDIO\x10\x04\x12\x12\n\x0eRESTORED_AUDIO\x10\x05\"\x88\x01\n\x07Phoneme\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x11\n\tcertainty\x18\x04 \x01(\x01\x12-\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32\x18.sonayomi.v1.Explanation\"\xc1\x01\n\x0b\x45xplanation\x12\'\n\x08\x65vidence\x18\x01 \x03(\x0b\x32\x15.sonayomi.v1.Evidence\x12\x33\n\x12network_candidates\x18\x02 \x03(\x0b\x32\x17.sonayomi.v1.Activation\x12\x16\n\x0erule_certainty\x18\x03 \x01(\x01\x12\x19\n\x11network_certainty\x18\x04 \x01(\x01\x12!\n\x05rival\x18\x05 \x01(\x0b\x32\x12.sonayomi.v1.Rival\"\xef\x02\n\x08\x45vidence\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x11\n\tknowledge\x18\x02 \x01(\t\x12(\n\x04role\x18\x03 \x01(\x0e\x32\x1a.sonayomi.v1.Evidence.Role\x12-\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x18.sonayomi.v1.Measurement\x12\x12\n\nmembership\x18\x05 \x01(\t\x12\x30\n\x08relation\x18\x06 \x01(\x0e\x32\x1e.sonayomi.v1.Evidence.Relation\x12\x11\n\tcertainty\x18\x07 \x01(\x01\"_\n\x04Role\x12\x0c\n\x08PROPOSAL\x10\x00\x12\x0b\n\x07\x43ONTEXT\x10\x01\x12\x0c\n\x08LANDMARK\x10\x02\x12\t\n\x05START\x10\x03\x12\x07\n\x03\x45ND\x10\x04\x12\x0c\n\x08IDENTITY\x10\x05\x12\x0c\n\x08\x44\x45\x43ISION\x10\x06\"/\n\x08Relation\x12\x08\n\x04NONE\x10\x00\x12\x08\n\x04\x43OMB\x10\x01\x12\x07\n\x03\x41ND\x10\x02\x12\x06\n\x02OR\x10\x03\"\xf2\x01\n\x0bMeasurement\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x1f\n\x04\x62\x61nd\x18\x04 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\x1f\n\x04span\x18\x05 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\x14\n\x07time_ms\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x0c\x61gainst_band\x18\x07 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\'\n\x0c\x61gainst_span\x18\x08 \x01(\x0b\x32\x11.sonayomi.v1.SpanB\n\n\x08_time_ms\"s\n\x05Rival\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x11\n\tcertainty\x18\x02 \x01(\x01\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12(\n\tobjection\x18\x05 \x01(\x0b\x32\x15.sonayomi.v1.Evidence\"~\n\nHypothesis\x12\x15\n\rphoneme_class\x18\x01 \x01(\t\x12\x0f\n\x07phoneme\x18\x02 \x01(\t\x12\x1f\n\x04span\x18\x03 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.sonayomi.v1.Evidence2\xcf\x01\n\nRecognizer\x12@\n\tRecognize\x12\x1d.sonayomi.v1.RecognizeRequest\x1a\x14.sonayomi.v1.Reading\x12\x38\n\x05\x41lign\x12\x19.sonayomi.v1.AlignRequest\x1a\x14.sonayomi.v1.Reading\x12\x45\n\x06Stream\x12\x1a.sonayomi.v1.StreamRequest\x1a\x1b.sonayomi.v1.StreamResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!sonayomi_wire/v1/recognizer.proto\x12\x0bsonayomi.v1\x1a\x1csonayomi_wire/v1/audio.proto\"\x8c\x02\n\rStreamRequest\x12/\n\x05start\x18\x01 \x01(\x0b\x32 .sonayomi.v1.StreamRequest.Start\x12\r\n\x05\x61udio\x18\x02 \x01(\x0c\x1a\xba\x01\n\x05Start\x12#\n\x06upload\x18\x01 \x01(\x0b\x32\x13.sonayomi.v1.Upload\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.EntryB\x0c\n\ntranscript\"W\n\x0eStreamResponse\x12\"\n\x04part\x18\x01 \x01(\x0b\x32\x14.sonayomi.v1.Reading\x12\x10\n\x08progress\x18\x02 \x01(\x01\x12\x0f\n\x07is_last\x18\x03 \x01(\x08\"\xed\x01\n\x0c\x41lignRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x1a,\n\x05\x45ntry\x12\x0c\n\x04word\x18\x01 \x01(\t\x12\x15\n\rpronunciation\x18\x02 \x01(\tB\x0c\n\ntranscript\"\\\n\x10RecognizeRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\"Z\n\x07Options\x12\x10\n\x08language\x18\x01 \x01(\t\x12\x13\n\x0bintegration\x18\x02 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x03 \x01(\x08\x12\x17\n\x0fkeep_hypotheses\x18\x04 \x01(\x08\"\x81\x04\n\x07Reading\x12&\n\x08phonemes\x18\x01 \x03(\x0b\x32\x14.sonayomi.v1.Phoneme\x12\x10\n\x08language\x18\x02 \x01(\t\x12\x13\n\x0bintegration\x18\x03 \x01(\t\x12\x10\n\x08spelling\x18\x04 \x01(\t\x12;\n\x0crule_firings\x18\x05 \x03(\x0b\x32%.sonayomi.v1.Reading.RuleFiringsEntry\x12+\n\nhypotheses\x18\x06 \x03(\x0b\x32\x17.sonayomi.v1.Hypothesis\x12$\n\x05words\x18\x07 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12$\n\x05moras\x18\x08 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12\"\n\x06\x64oubts\x18\t \x03(\x0b\x32\x12.sonayomi.v1.Doubt\x12:\n\x0bmemberships\x18\n \x03(\x0b\x32%.sonayomi.v1.Reading.MembershipsEntry\x1a\x32\n\x10RuleFiringsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\x1aK\n\x10MembershipsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.sonayomi.v1.Membership:\x02\x38\x01\"1\n\nMembership\x12\x0e\n\x06values\x18\x01 \x03(\x01\x12\x13\n\x0b\x63\x65rtainties\x18\x02 \x03(\x01\"D\n\x08Interval\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\"\xc7\x01\n\x05\x44oubt\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.sonayomi.v1.Doubt.Kind\x12\'\n\x08interval\x18\x02 \x01(\x0b\x32\x15.sonayomi.v1.Interval\"n\n\x04Kind\x12\x0c\n\x08MISMATCH\x10\x00\x12\x0e\n\nNOT_SPOKEN\x10\x01\x12\x0f\n\x0bNOT_WRITTEN\x10\x02\x12\x10\n\x0cUNKNOWN_WORD\x10\x03\x12\x11\n\rDAMAGED_AUDIO\x10\x04\x12\x12\n\x0eRESTORED_AUDIO\x10\x05\"\x88\x01\n\x07Phoneme\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x11\n\tcertainty\x18\x04 \x01(\x01\x12-\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32\x18.sonayomi.v1.Explanation\"\xeb\x01\n\x0b\x45xplanation\x12\'\n\x08\x65vidence\x18\x01 \x03(\x0b\x32\x15.sonayomi.v1.Evidence\x12\x33\n\x12network_candidates\x18\x02 \x03(\x0b\x32\x17.sonayomi.v1.Activation\x12\x16\n\x0erule_certainty\x18\x03 \x01(\x01\x12\x19\n\x11network_certainty\x18\x04 \x01(\x01\x12!\n\x05rival\x18\x05 \x01(\x0b\x32\x12.sonayomi.v1.Rival\x12(\n\x0cother_rivals\x18\x06 \x03(\x0b\x32\x12.sonayomi.v1.Rival\"\xef\x02\n\x08\x45vidence\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x11\n\tknowledge\x18\x02 \x01(\t\x12(\n\x04role\x18\x03 \x01(\x0e\x32\x1a.sonayomi.v1.Evidence.Role\x12-\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x18.sonayomi.v1.Measurement\x12\x12\n\nmembership\x18\x05 \x01(\t\x12\x30\n\x08relation\x18\x06 \x01(\x0e\x32\x1e.sonayomi.v1.Evidence.Relation\x12\x11\n\tcertainty\x18\x07 \x01(\x01\"_\n\x04Role\x12\x0c\n\x08PROPOSAL\x10\x00\x12\x0b\n\x07\x43ONTEXT\x10\x01\x12\x0c\n\x08LANDMARK\x10\x02\x12\t\n\x05START\x10\x03\x12\x07\n\x03\x45ND\x10\x04\x12\x0c\n\x08IDENTITY\x10\x05\x12\x0c\n\x08\x44\x45\x43ISION\x10\x06\"/\n\x08Relation\x12\x08\n\x04NONE\x10\x00\x12\x08\n\x04\x43OMB\x10\x01\x12\x07\n\x03\x41ND\x10\x02\x12\x06\n\x02OR\x10\x03\"\xf2\x01\n\x0bMeasurement\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x1f\n\x04\x62\x61nd\x18\x04 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\x1f\n\x04span\x18\x05 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\x14\n\x07time_ms\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x0c\x61gainst_band\x18\x07 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\'\n\x0c\x61gainst_span\x18\x08 \x01(\x0b\x32\x11.sonayomi.v1.SpanB\n\n\x08_time_ms\"s\n\x05Rival\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x11\n\tcertainty\x18\x02 \x01(\x01\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12(\n\tobjection\x18\x05 \x01(\x0b\x32\x15.sonayomi.v1.Evidence\"~\n\nHypothesis\x12\x15\n\rphoneme_class\x18\x01 \x01(\t\x12\x0f\n\x07phoneme\x18\x02 \x01(\t\x12\x1f\n\x04span\x18\x03 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.sonayomi.v1.Evidence2\xcf\x01\n\nRecognizer\x12@\n\tRecognize\x12\x1d.sonayomi.v1.RecognizeRequest\x1a\x14.sonayomi.v1.Reading\x12\x38\n\x05\x41lign\x12\x19.sonayomi.v1.AlignRequest\x1a\x14.sonayomi.v1.Reading\x12\x45\n\x06Stream\x12\x1a.sonayomi.v1.StreamRequest\x1a\x1b.sonayomi.v1.StreamResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,6 +34,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_READING_RULEFIRINGSENTRY']._loaded_options = None
   _globals['_READING_RULEFIRINGSENTRY']._serialized_options = b'8\001'
+  _globals['_READING_MEMBERSHIPSENTRY']._loaded_options = None
+  _globals['_READING_MEMBERSHIPSENTRY']._serialized_options = b'8\001'
   _globals['_STREAMREQUEST']._serialized_start=81
   _globals['_STREAMREQUEST']._serialized_end=349
   _globals['_STREAMREQUEST_START']._serialized_start=163
@@ -49,31 +51,35 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OPTIONS']._serialized_start=774
   _globals['_OPTIONS']._serialized_end=864
   _globals['_READING']._serialized_start=867
-  _globals['_READING']._serialized_end=1243
-  _globals['_READING_RULEFIRINGSENTRY']._serialized_start=1193
-  _globals['_READING_RULEFIRINGSENTRY']._serialized_end=1243
-  _globals['_INTERVAL']._serialized_start=1245
-  _globals['_INTERVAL']._serialized_end=1313
-  _globals['_DOUBT']._serialized_start=1316
-  _globals['_DOUBT']._serialized_end=1515
-  _globals['_DOUBT_KIND']._serialized_start=1405
-  _globals['_DOUBT_KIND']._serialized_end=1515
-  _globals['_PHONEME']._serialized_start=1518
-  _globals['_PHONEME']._serialized_end=1654
-  _globals['_EXPLANATION']._serialized_start=1657
-  _globals['_EXPLANATION']._serialized_end=1850
-  _globals['_EVIDENCE']._serialized_start=1853
-  _globals['_EVIDENCE']._serialized_end=2220
-  _globals['_EVIDENCE_ROLE']._serialized_start=2076
-  _globals['_EVIDENCE_ROLE']._serialized_end=2171
-  _globals['_EVIDENCE_RELATION']._serialized_start=2173
-  _globals['_EVIDENCE_RELATION']._serialized_end=2220
-  _globals['_MEASUREMENT']._serialized_start=2223
-  _globals['_MEASUREMENT']._serialized_end=2465
-  _globals['_RIVAL']._serialized_start=2467
-  _globals['_RIVAL']._serialized_end=2582
-  _globals['_HYPOTHESIS']._serialized_start=2584
-  _globals['_HYPOTHESIS']._serialized_end=2710
-  _globals['_RECOGNIZER']._serialized_start=2713
-  _globals['_RECOGNIZER']._serialized_end=2920
+  _globals['_READING']._serialized_end=1380
+  _globals['_READING_RULEFIRINGSENTRY']._serialized_start=1253
+  _globals['_READING_RULEFIRINGSENTRY']._serialized_end=1303
+  _globals['_READING_MEMBERSHIPSENTRY']._serialized_start=1305
+  _globals['_READING_MEMBERSHIPSENTRY']._serialized_end=1380
+  _globals['_MEMBERSHIP']._serialized_start=1382
+  _globals['_MEMBERSHIP']._serialized_end=1431
+  _globals['_INTERVAL']._serialized_start=1433
+  _globals['_INTERVAL']._serialized_end=1501
+  _globals['_DOUBT']._serialized_start=1504
+  _globals['_DOUBT']._serialized_end=1703
+  _globals['_DOUBT_KIND']._serialized_start=1593
+  _globals['_DOUBT_KIND']._serialized_end=1703
+  _globals['_PHONEME']._serialized_start=1706
+  _globals['_PHONEME']._serialized_end=1842
+  _globals['_EXPLANATION']._serialized_start=1845
+  _globals['_EXPLANATION']._serialized_end=2080
+  _globals['_EVIDENCE']._serialized_start=2083
+  _globals['_EVIDENCE']._serialized_end=2450
+  _globals['_EVIDENCE_ROLE']._serialized_start=2306
+  _globals['_EVIDENCE_ROLE']._serialized_end=2401
+  _globals['_EVIDENCE_RELATION']._serialized_start=2403
+  _globals['_EVIDENCE_RELATION']._serialized_end=2450
+  _globals['_MEASUREMENT']._serialized_start=2453
+  _globals['_MEASUREMENT']._serialized_end=2695
+  _globals['_RIVAL']._serialized_start=2697
+  _globals['_RIVAL']._serialized_end=2812
+  _globals['_HYPOTHESIS']._serialized_start=2814
+  _globals['_HYPOTHESIS']._serialized_end=2940
+  _globals['_RECOGNIZER']._serialized_start=2943
+  _globals['_RECOGNIZER']._serialized_end=3150
 # @@protoc_insertion_point(module_scope)

@@ -93,7 +93,8 @@ class StreamResponse(_message.Message):
     @_builtins.property
     def part(self) -> Global___Reading:
         """What has been settled since the last response, which no later one changes. To join parts, put their lists and
-        spellings end to end, and add up their rule_firings. Unset in a response that only tells of progress.
+        spellings end to end, add up their rule_firings, and merge their memberships.
+        Unset in a response that only tells of progress.
         """
 
     def __init__(
@@ -254,6 +255,27 @@ class Reading(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class MembershipsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Membership: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Membership | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     PHONEMES_FIELD_NUMBER: _builtins.int
     LANGUAGE_FIELD_NUMBER: _builtins.int
     INTEGRATION_FIELD_NUMBER: _builtins.int
@@ -263,6 +285,7 @@ class Reading(_message.Message):
     WORDS_FIELD_NUMBER: _builtins.int
     MORAS_FIELD_NUMBER: _builtins.int
     DOUBTS_FIELD_NUMBER: _builtins.int
+    MEMBERSHIPS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     integration: _builtins.str
     spelling: _builtins.str
@@ -291,6 +314,10 @@ class Reading(_message.Message):
     def doubts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Doubt]:
         """Where the audio is damaged, or a transcript and its recording seem to differ."""
 
+    @_builtins.property
+    def memberships(self) -> _containers.MessageMap[_builtins.str, Global___Membership]:
+        """When explaining: the functions that the evidence names."""
+
     def __init__(
         self,
         *,
@@ -303,14 +330,41 @@ class Reading(_message.Message):
         words: _abc.Iterable[Global___Interval] | None = ...,
         moras: _abc.Iterable[Global___Interval] | None = ...,
         doubts: _abc.Iterable[Global___Doubt] | None = ...,
+        memberships: _abc.Mapping[_builtins.str, Global___Membership] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["doubts", b"doubts", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["doubts", b"doubts", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Reading: _TypeAlias = Reading  # noqa: Y015
+
+@_typing.final
+class Membership(_message.Message):
+    """From a measured value to a certainty factor: straight lines between the points, and level beyond them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUES_FIELD_NUMBER: _builtins.int
+    CERTAINTIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def certainties(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        values: _abc.Iterable[_builtins.float] | None = ...,
+        certainties: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["certainties", b"certainties", "values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Membership: _TypeAlias = Membership  # noqa: Y015
 
 @_typing.final
 class Interval(_message.Message):
@@ -437,6 +491,7 @@ class Explanation(_message.Message):
     RULE_CERTAINTY_FIELD_NUMBER: _builtins.int
     NETWORK_CERTAINTY_FIELD_NUMBER: _builtins.int
     RIVAL_FIELD_NUMBER: _builtins.int
+    OTHER_RIVALS_FIELD_NUMBER: _builtins.int
     rule_certainty: _builtins.float
     """The certainty factors, from -1 to 1, that the phoneme's certainty combines."""
     network_certainty: _builtins.float
@@ -452,6 +507,10 @@ class Explanation(_message.Message):
     def rival(self) -> Global___Rival:
         """Unset when nothing competed."""
 
+    @_builtins.property
+    def other_rivals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rival]:
+        """The other phonemes that lost, strongest first."""
+
     def __init__(
         self,
         *,
@@ -460,10 +519,11 @@ class Explanation(_message.Message):
         rule_certainty: _builtins.float = ...,
         network_certainty: _builtins.float = ...,
         rival: Global___Rival | None = ...,
+        other_rivals: _abc.Iterable[Global___Rival] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["rival", b"rival"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["evidence", b"evidence", "network_candidates", b"network_candidates", "network_certainty", b"network_certainty", "rival", b"rival", "rule_certainty", b"rule_certainty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["evidence", b"evidence", "network_candidates", b"network_candidates", "network_certainty", b"network_certainty", "other_rivals", b"other_rivals", "rival", b"rival", "rule_certainty", b"rule_certainty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -631,7 +691,7 @@ Global___Measurement: _TypeAlias = Measurement  # noqa: Y015
 
 @_typing.final
 class Rival(_message.Message):
-    """The strongest hypothesis that lost to a phoneme."""
+    """A hypothesis that lost to a phoneme."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -1,0 +1,134 @@
+"""See a recording's spectrogram, its phonemes, and the evidence for every boundary."""
+
+import argparse
+import base64
+import io
+import signal
+import threading
+import webbrowser
+from pathlib import Path
+
+from rule_server.language import language_tables
+from sonayomi.client import Client, Progress
+from sonayomi.commands.common import (
+    UsageError,
+    add_client_options,
+    as_usage_error,
+    language_of,
+    open_client,
+    report,
+    rule_folders,
+)
+from sonayomi.files import Recording, find_recordings, write_atomically
+from sonayomi.results import Reading
+from sonayomi.transcripts import read_dictionary
+from sonayomi.uploads import Source
+from sonayomi_wire.errors import InputError
+
+_FIGURES = (".png", ".svg", ".pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("path", nargs="?", type=Path, metavar="PATH", help="an audio file, or a folder of them")
+    parser.add_argument(
+        "--output", type=Path, metavar="FILE", help="write a page (.html) or a figure (.png, .svg, .pdf)"
+    )
+    parser.add_argument("--text", help='the transcript, instead of <name>.txt beside the audio; "" recognises')
+    parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
+    parser.add_argument("--channel", type=int, metavar="N", help="use only this channel, counted from 1")
+    parser.add_argument("--start", type=float, metavar="S", help="where a figure starts")
+    parser.add_argument("--end", type=float, metavar="S", help="where a figure ends")
+    parser.add_argument("--at", type=float, metavar="S", help="a figure shows all the evidence for the phoneme here")
+    parser.add_argument("--port", type=int, default=0, help="of the local page (default: a free one)")
+    parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
+    add_client_options(parser)
+
+
+class _Reader:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self._arguments = arguments
+        with as_usage_error():
+            self._dictionary = read_dictionary(arguments.dictionary) if arguments.dictionary else []
+        self.client: Client = open_client(arguments)
+
+    def __call__(self, path: Path, language: str, text: str, on_progress: Progress | None) -> Reading:
+        channel, integration = self._arguments.channel, self._arguments.integration
+        options = {"language": language, "channel": channel, "integration": integration, "on_progress": on_progress}
+        if text.strip():
+            return self.client.align(path, text, dictionary=self._dictionary, explain=True, **options)
+        return self.client.recognize(path, explain=True, **options)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    suffix = arguments.output.suffix.lower() if arguments.output else None
+    if suffix not in (None, ".html", ".htm", *_FIGURES):
+        raise UsageError(f"{arguments.output}: --output ends in .html, {', '.join(_FIGURES)}")
+    if suffix not in _FIGURES and (arguments.start, arguments.end, arguments.at) != (None, None, None):
+        raise UsageError("--start, --end and --at are for a figure: give --output with .png, .svg or .pdf")
+    if (suffix or arguments.text is not None) and (arguments.path is None or arguments.path.is_dir()):
+        raise UsageError("--output and --text need one audio file")
+    recordings, problems = find_recordings([arguments.path] if arguments.path else [])
+    if problems:
+        raise InputError(problems[0])
+    if suffix and arguments.output.resolve() == arguments.path.resolve():
+        raise UsageError(f"{arguments.output}: is the input, and is never replaced")
+    language, read = language_of(arguments.language, arguments.model), _Reader(arguments)
+    with read.client:
+        if suffix:
+            write_atomically(arguments.output, (_figure if suffix in _FIGURES else _page)(arguments, language, read))
+        else:
+            _serve(arguments, recordings, language, read)
+    return 0
+
+
+# The viewer's modules are imported where they are used, so that other commands start without numpy and matplotlib.
+
+
+def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
+    from sonayomi.viewer.assembly import page_html
+    from sonayomi.viewer.documents import companions, reading_document, transcript_beside
+    from sonayomi.viewer.sound import as_wav, load_samples
+
+    text = transcript_beside(arguments.path) if arguments.text is None else arguments.text
+    fixed = {
+        "name": arguments.path.name,
+        "reading": reading_document(read(arguments.path, language, text, None)),
+        "companions": companions(arguments.path) | {"transcript": text},
+        "wav": base64.b64encode(as_wav(load_samples(Source(arguments.path, channel=arguments.channel)))).decode(),
+    }
+    return page_html({"fixed": fixed}).encode()
+
+
+def _figure(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
+    from sonayomi.viewer.documents import reference_beside, transcript_beside
+    from sonayomi.viewer.figure import draw_figure
+
+    text = transcript_beside(arguments.path) if arguments.text is None else arguments.text
+    reading, file = read(arguments.path, language, text, None), io.BytesIO()
+    try:
+        reference = reference_beside(arguments.path)
+    except InputError as error:
+        report(f"{error}; it is left out")
+        reference = []
+    with as_usage_error():
+        figure = draw_figure(
+            reading, start=arguments.start or 0.0, end=arguments.end, at=arguments.at, reference=reference
+        )
+    figure.savefig(file, format=arguments.output.suffix[1:].lower())
+    return file.getvalue()
+
+
+def _serve(arguments: argparse.Namespace, recordings: list[Recording], language: str, read: _Reader) -> None:
+    from sonayomi.viewer.server import ViewerServer
+
+    languages = (
+        [language] if arguments.model else list(dict.fromkeys([language, *language_tables(rule_folders(arguments))]))
+    )
+    setup = {"languages": languages, "transcript": arguments.text}
+    with ViewerServer(arguments.port, recordings, read, channel=arguments.channel, setup=setup) as server:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: threading.Thread(target=server.shutdown).start())
+        print(f"viewing at {server.url} until Ctrl-C", flush=True)
+        if not arguments.no_browser:
+            threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()
+        server.serve_forever(0.1)

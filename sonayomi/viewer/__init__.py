@@ -1,0 +1,1 @@
+"""The viewer: a local page, a page to send, and figures."""

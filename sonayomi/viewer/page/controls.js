@@ -1,0 +1,201 @@
+// Buttons, keys and the pointer.
+import { display, refresh } from "./display.js";
+import { byId, control, showError, showStatus } from "./dom.js";
+import { indexAt, STEP_SECONDS } from "./labels.js";
+import { asLab, asTextGrid, download } from "./saving.js";
+import { canvas, layoutOf } from "./timeline.js";
+
+/** @typedef {import("./scene.js").Scene} Scene */
+/** @typedef {(scene: Scene) => unknown} Action */
+
+const GRIP_PIXELS = 5;
+
+/** @param {Action} action */
+function act(action) {
+  if (display.scene) action(display.scene);
+  refresh();
+}
+
+/** @param {Scene} scene @param {Span} span */
+function toggle({ sound }, span) {
+  if (sound.playing) sound.stop();
+  else sound.play(span, refresh);
+}
+
+/** @param {string} extension @param {(tiers: Tiers) => string} write @returns {Action} */
+function saving(extension, write) {
+  return ({ name, labels, reading }) => {
+    if (!reading) return;
+    download(name, extension, write(labels.tiers));
+    labels.saved = labels.tiers;
+  };
+}
+
+/** @param {0 | 1} side @param {1 | -1} direction @returns {Action} */
+function nudging(side, direction) {
+  return ({ labels, selected, phone }) =>
+    phone && labels.moveStart(selected + side, (side ? phone.end : phone.start) + direction * STEP_SECONDS);
+}
+
+/** @param {1 | -1} direction @returns {Action} */
+function findingDoubt(direction) {
+  return (scene) => scene.selectDoubtful(direction) || showStatus("No phoneme is doubtful.");
+}
+
+/** @param {"undo" | "redo"} step @returns {Action} */
+function stepping(step) {
+  return (scene) => {
+    scene.labels[step]();
+    scene.selected = Math.min(scene.selected, scene.labels.tiers.phones.length - 1);
+  };
+}
+
+/** @type {Record<string, Action>} */
+const BUTTONS = {
+  play: (scene) => toggle(scene, scene.view),
+  "zoom-in": (scene) => scene.zoom(1 / 1.5),
+  "zoom-out": (scene) => scene.zoom(1.5),
+  "zoom-all": (scene) => scene.show(0, scene.sound.duration),
+  doubt: findingDoubt(1),
+  undo: stepping("undo"),
+  redo: stepping("redo"),
+  textgrid: saving(".TextGrid", asTextGrid),
+  lab: saving(".lab", asLab),
+  wav: (scene) => download(scene.name, ".wav", scene.sound.wav),
+};
+
+/** @type {Record<string, Action>} */
+const KEYS = {
+  ArrowLeft: (scene) => scene.select(scene.selected - 1),
+  ArrowRight: (scene) => scene.select(scene.selected + 1),
+  "Shift+ArrowLeft": nudging(0, -1),
+  "Shift+ArrowRight": nudging(0, 1),
+  "[": nudging(1, -1),
+  "]": nudging(1, 1),
+  PageUp: (scene) => scene.show(scene.view.start - scene.width / 2),
+  PageDown: (scene) => scene.show(scene.view.start + scene.width / 2),
+  " ": (scene) => toggle(scene, scene.phone ?? scene.view),
+  p: BUTTONS.play,
+  d: BUTTONS.doubt,
+  D: findingDoubt(-1),
+  "+": BUTTONS["zoom-in"],
+  "=": BUTTONS["zoom-in"],
+  "-": BUTTONS["zoom-out"],
+  0: BUTTONS["zoom-all"],
+  Enter: () => {
+    control("label").focus();
+    control("label").select();
+  },
+  s: (scene) => scene.phone && scene.labels.split(scene.selected),
+  Delete: (scene) => {
+    scene.labels.remove(scene.selected);
+    scene.select(scene.selected - 1);
+  },
+  "Ctrl+z": BUTTONS.undo,
+  "Ctrl+Z": BUTTONS.redo,
+  "Ctrl+y": BUTTONS.redo,
+  "Ctrl+s": BUTTONS.textgrid,
+};
+
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  const target = /** @type {HTMLElement} */ (event.target);
+  const isButtonsOwn = target.matches("button") && [" ", "Enter"].includes(event.key);
+  if (target.matches("input, textarea, select") || isButtonsOwn || event.altKey) return;
+  const letter = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
+  const key = event.key.length === 1 ? letter : (event.shiftKey ? "Shift+" : "") + event.key;
+  const action = KEYS[(event.ctrlKey || event.metaKey ? "Ctrl+" : "") + key];
+  if (!action) return;
+  event.preventDefault();
+  act(action);
+}
+
+/** @param {Scene} scene */
+function takeLabel({ labels, selected, phone }) {
+  const text = control("label").value.trim();
+  const isOneWord = /^\S+$/.test(text);
+  showError(isOneWord ? null : "A label is one symbol, without spaces.");
+  if (isOneWord) labels.rename(selected, text);
+  else control("label").value = phone?.text ?? "";
+}
+
+/** The phoneme whose start is under the pointer, or 0. @param {Scene} scene @param {MouseEvent} event */
+function gripped(scene, event) {
+  const layout = layoutOf(scene);
+  const { phones } = scene.labels.tiers;
+  const under = indexAt(phones, layout.time(event.offsetX));
+  if (layout.row(event.offsetY) || !phones[under]) return 0;
+  // Far out, boundaries are too close to pick one, and a drag scrolls.
+  if (scene.inView(phones).length > layout.width / (2 * GRIP_PIXELS)) return 0;
+  const [toStart, toEnd] = [phones[under].start, phones[under].end].map((time) =>
+    Math.abs(layout.x(time) - event.offsetX),
+  );
+  return Math.min(toStart, toEnd) > GRIP_PIXELS ? 0 : (under + Number(toEnd < toStart)) % phones.length;
+}
+
+/** @param {Scene} scene @param {PointerEvent} down */
+function onPress(scene, down) {
+  const [boundary, layout, { start }] = [gripped(scene, down), layoutOf(scene), scene.view];
+  let [isDrag, hasCorrected] = [false, false];
+  canvas.setPointerCapture(down.pointerId);
+  const listening = new AbortController();
+  canvas.addEventListener("lostpointercapture", () => listening.abort(), { once: true });
+  canvas.addEventListener(
+    "pointermove",
+    (event) => {
+      isDrag ||= Math.abs(event.offsetX - down.offsetX) > 2;
+      if (!isDrag) return;
+      if (boundary)
+        hasCorrected = scene.labels.moveStart(boundary, layout.time(event.offsetX), hasCorrected) || hasCorrected;
+      else scene.show(start - (event.offsetX - down.offsetX) * layout.secondsAPixel);
+      refresh();
+    },
+    listening,
+  );
+  canvas.addEventListener(
+    "pointerup",
+    () => {
+      const [time, cells] = [layout.time(down.offsetX), scene.rows[layout.row(down.offsetY)][1]];
+      const cell = cells[indexAt(cells, time)];
+      if (isDrag || !cell || cell.start > time) return;
+      scene.selected = Math.min(indexAt(scene.labels.tiers.phones, time), scene.labels.tiers.phones.length - 1);
+      scene.sound.play(cell, refresh);
+      refresh();
+    },
+    listening,
+  );
+}
+
+/** @param {Scene} scene @param {WheelEvent} event */
+function onWheel(scene, event) {
+  event.preventDefault();
+  const layout = layoutOf(scene);
+  if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
+    scene.show(scene.view.start + (event.deltaX || event.deltaY) * layout.secondsAPixel);
+  } else {
+    scene.zoom(Math.exp(event.deltaY / 400), layout.time(event.offsetX));
+  }
+}
+
+export function connectControls() {
+  for (const [id, action] of Object.entries(BUTTONS)) byId(id).onclick = () => act(action);
+  document.addEventListener("keydown", onKey);
+  byId("label").onchange = () => act(takeLabel);
+  byId("label").onkeydown = (event) => {
+    if (event.key === "Escape") control("label").value = display.scene?.phone?.text ?? "";
+    if (["Enter", "Escape"].includes(event.key) && !event.isComposing) canvas.focus();
+  };
+  byId("position").oninput = () =>
+    act((scene) => scene.show(Number(control("position").value) * (scene.sound.duration - scene.width)));
+  canvas.onpointerdown = (event) => event.button === 0 && act((scene) => onPress(scene, event));
+  canvas.addEventListener("pointermove", (event) => {
+    if (display.scene && !event.buttons) canvas.style.cursor = gripped(display.scene, event) ? "col-resize" : "";
+  });
+  canvas.addEventListener("wheel", (event) => act((scene) => onWheel(scene, event)), { passive: false });
+  new ResizeObserver(refresh).observe(canvas);
+  window.addEventListener("beforeunload", (event) => {
+    const { scene } = display;
+    if (scene?.labels.isUnsaved || (scene?.phone && control("label").value !== scene.phone.text))
+      event.preventDefault();
+  });
+}

@@ -1,0 +1,135 @@
+// The canvas: a ruler, the waveform, the spectrogram and the tiers on one time axis.
+import { byId, clamp, setup } from "./dom.js";
+import { drawMarks } from "./marks.js";
+
+/** @typedef {import("./scene.js").Scene} Scene */
+
+export const canvas = /** @type {HTMLCanvasElement} */ (byId("timeline"));
+const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+const [LEFT, RIGHT, RULER, WAVE, TIER] = [76, 16, 22, 58, 30];
+const [INK, FAINT, SELECTED] = ["#1c2330", "#566070", "#0072b2"];
+const SMALL_FONT = "11px system-ui, sans-serif";
+
+/** Where things are, in CSS pixels. @param {Scene} scene */
+export function layoutOf(scene) {
+  const [width, top] = [Math.max(1, canvas.clientWidth - LEFT - RIGHT), RULER + WAVE];
+  const bottom = canvas.clientHeight - TIER * scene.rows.length - 1;
+  const secondsAPixel = scene.width / width;
+  return {
+    width,
+    top,
+    bottom,
+    secondsAPixel,
+    x: (/** @type {number} */ seconds) => LEFT + (seconds - scene.view.start) / secondsAPixel,
+    y: (/** @type {number} */ hertz) => bottom - (hertz / 8000) * (bottom - top),
+    time: (/** @type {number} */ x) => scene.view.start + (x - LEFT) * secondsAPixel,
+    row: (/** @type {number} */ y) => clamp(Math.floor((y - bottom) / TIER), 0, scene.rows.length - 1),
+  };
+}
+
+/** @typedef {ReturnType<typeof layoutOf>} Layout */
+
+/** @param {Scene} scene */
+export function drawTimeline(scene) {
+  const layout = layoutOf(scene);
+  const { width, top, bottom } = layout;
+  canvas.width = canvas.clientWidth * devicePixelRatio;
+  canvas.height = canvas.clientHeight * devicePixelRatio;
+  Object.assign(canvas.dataset, { ...scene.view, left: LEFT, width, phonesY: bottom + TIER / 2 });
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.textBaseline = "middle";
+  drawAxes(scene, layout);
+  pen.beginPath();
+  pen.rect(LEFT, RULER, width, canvas.clientHeight);
+  pen.clip();
+
+  pen.drawImage(
+    scene.spectrogram.picture(scene.view, Math.min(1600, Math.round(width))),
+    LEFT,
+    top,
+    width,
+    bottom - top,
+  );
+  if (scene.phone) fill(`${SELECTED}22`, layout, scene.phone, RULER, WAVE);
+  pen.fillStyle = INK;
+  for (let x = LEFT; x < LEFT + width; x++) {
+    const [lowest, highest] = scene.sound.extremes(layout.time(x), layout.time(x + 1));
+    pen.fillRect(x, RULER + (WAVE / 2) * (1 - highest), 1, Math.max(0.7, (WAVE / 2) * (highest - lowest)));
+  }
+  scene.rows.forEach(([, cells], row) => {
+    drawTier(scene, layout, scene.inView(cells), row);
+  });
+  const { cursor } = scene.sound;
+  if (cursor !== null) line("#d55e00", 2, `M ${layout.x(cursor)} ${RULER} V ${canvas.clientHeight}`);
+  if (!scene.phone?.why || scene.width > 20) return;
+  pen.beginPath();
+  pen.rect(LEFT, top - 2, width, bottom - top + 2);
+  pen.clip();
+  drawMarks(pen, scene.phone.why, scene.highlighted, layout);
+}
+
+/** @param {Scene} scene @param {Layout} layout */
+function drawAxes(scene, layout) {
+  Object.assign(pen, { font: SMALL_FONT, fillStyle: FAINT, textAlign: "center" });
+  const rough = 70 * layout.secondsAPixel;
+  const decade = 10 ** Math.floor(Math.log10(rough));
+  const step = decade * ([1, 2, 5].find((multiple) => multiple * decade >= rough) ?? 10);
+  for (let tick = Math.ceil(scene.view.start / step); tick * step <= scene.view.end; tick++) {
+    const x = layout.x(tick * step);
+    pen.fillText(`${(tick * step).toFixed(Math.max(0, -Math.floor(Math.log10(step) + 1e-9)))} s`, x, 10);
+    line(FAINT, 1, `M ${x} ${RULER - 4} v 4`);
+  }
+  pen.textAlign = "right";
+  for (let hertz = 1000; hertz <= 8000; hertz += 1000) {
+    pen.fillText(`${hertz / 1000} kHz`, LEFT - 8, layout.y(hertz));
+    line(FAINT, 1, `M ${LEFT - 4} ${layout.y(hertz)} h 4`);
+  }
+  scene.rows.forEach(([name], row) => {
+    pen.fillText(name, LEFT - 8, layout.bottom + TIER * (row + 0.5));
+  });
+  for (const y of [RULER, layout.top, ...scene.rows.map((_, row) => layout.bottom + TIER * row)]) {
+    line("#aab1bd", 1, `M ${LEFT} ${y - 0.5} h ${layout.width}`);
+  }
+}
+
+/** @param {Scene} scene @param {Layout} layout @param {(Cell | Phone)[]} cells @param {number} row */
+function drawTier(scene, layout, cells, row) {
+  const y = layout.bottom + TIER * row;
+  const isRoomy = cells.length < layout.width / 6;
+  pen.textAlign = "center";
+  for (const cell of cells) {
+    const [left, right] = [cell.start, cell.end].map((time) =>
+      clamp(layout.x(time), LEFT - 2, LEFT + layout.width + 2),
+    );
+    const phone = "certainty" in cell ? cell : null;
+    const isDoubtful = phone && scene.isDoubtful(phone);
+    if (phone && (isRoomy || isDoubtful)) {
+      const doubt = (1 - phone.certainty) / (1 - setup.doubtfulCertainty) / 2;
+      pen.globalAlpha = phone.isCorrected ? 1 : clamp(doubt, isDoubtful ? 0.6 : 0, 1);
+      fill(phone.isCorrected ? "#d6ecf8" : setup.doubtColour, layout, cell, y, TIER);
+      pen.globalAlpha = 1;
+    }
+    if (!isRoomy) continue;
+    line(INK, 1, `M ${left} ${y} v ${TIER} M ${right} ${y} v ${TIER}`);
+    if (phone) line(`${INK}99`, 1, `M ${left} ${RULER} V ${y}`, [3, 3]);
+    const text = cell.text + (isDoubtful ? "?" : "");
+    pen.fillStyle = INK;
+    pen.font = `${right - left < 10 * text.length ? 11 : 16}px system-ui, sans-serif`;
+    if (pen.measureText(text).width < 2 * (right - left))
+      pen.fillText(text, (left + right) / 2, y + TIER / 2 + 1, right - left - 1);
+    if (cell === scene.phone) line(SELECTED, 3, `M ${left} ${y + 1} H ${right} v ${TIER - 3} H ${left} Z`);
+  }
+}
+
+/** @param {string} colour @param {Layout} layout @param {Span} span @param {number} y @param {number} height */
+function fill(colour, layout, { start, end }, y, height) {
+  pen.fillStyle = colour;
+  pen.fillRect(layout.x(start), y, Math.max(1, (end - start) / layout.secondsAPixel), height);
+}
+
+/** @param {string} colour @param {number} width @param {string} path @param {number[]} dashes */
+function line(colour, width, path, dashes = []) {
+  pen.setLineDash(dashes);
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke(new Path2D(path));
+  pen.setLineDash([]);
+}

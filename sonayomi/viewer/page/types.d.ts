@@ -1,0 +1,79 @@
+// What documents.py and assembly.py write. Times are seconds, and frequencies hertz.
+
+type Role = "start" | "end" | "landmark" | "identity" | "context" | "proposal" | "decision";
+
+interface Span {
+  start: number;
+  end: number;
+}
+
+interface Cell extends Span {
+  text: string;
+}
+
+interface Phone extends Cell {
+  certainty: number;
+  why?: Explanation;
+  isCorrected?: boolean;
+}
+
+interface Mark {
+  shape: "band" | "crossing" | "peak" | "formant" | "cutoff";
+  span: [number, number];
+  band: [number, number];
+  time: number | null;
+  hertz: number | null;
+}
+
+interface Evidence {
+  rule: string;
+  role: Role;
+  text?: string;
+  value?: number;
+  unit?: string;
+  mark?: Mark;
+  membership?: string;
+  factor?: number;
+}
+
+interface Explanation {
+  evidence: Evidence[];
+  rivals: { phoneme: string; certainty: number; rule: string; objection?: Evidence }[];
+  network: { phoneme: string; value: number }[];
+  ruleFactor: number;
+  networkFactor: number;
+}
+
+interface Tiers {
+  phones: Phone[];
+  moras: Cell[];
+  words: Cell[];
+}
+
+interface Reading extends Tiers {
+  doubts: Cell[];
+  spelling: string;
+  rules: Record<string, string>;
+  memberships: Record<string, [number, number][]>;
+  headings: Record<Role, string>;
+}
+
+interface Companions {
+  transcript: string;
+  reference: Cell[];
+  problems: string[];
+}
+
+interface Setup {
+  colours: Record<Role, string>;
+  doubtColour: string;
+  doubtfulCertainty: number;
+  // A page with a server behind it has these,
+  recordings: string[];
+  languages: string[];
+  transcript: string | null;
+  audioPattern: string;
+  companionSuffixes: string[];
+  // and a page in a file has this.
+  fixed?: { name: string; reading: Reading; companions: Companions; wav: string };
+}

@@ -1,0 +1,222 @@
+"""The viewer in real headless Chromium."""
+
+import base64
+import shutil
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.audio_forms import encode
+from benchmarks.browser import after_drawing, chromium, find_chromium, viewing
+from sonayomi.formats import as_lab
+from sonayomi.labels import read_lab, read_tiers
+from tests.support import PATIENCE_SECONDS, SAMPLE, SAMPLE_PHONEMES, missing, run_command, spoken
+
+HOSTILE = "<img src=x onerror=alert(1)>\"'&{{script}}"
+expect.set_options(timeout=1000 * PATIENCE_SECONDS)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("viewed")
+    for name in ("a", "b", f"c {HOSTILE}"):
+        shutil.copy(SAMPLE, folder / f"{name}.flac")
+    (folder / "b.txt").write_text("赤い月", encoding="cp932")
+    (folder / "b.lab").write_text("0 0.23 sil\n0.23 0.84 akaitsuki\n")
+    (folder / "microphone.wav").write_bytes(encode(spoken(8, pause_seconds=0.3), 16000))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser(folder):
+    find_chromium() or missing("Chromium is not installed")
+    with chromium(f"--use-file-for-fake-audio-capture={folder}/microphone.wav") as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def url(folder, address):
+    with viewing(folder, "--server", address) as served:
+        yield served
+
+
+@pytest.fixture
+def blank(browser, url):
+    """No test may leave a script error, a blocked load, or a request to anywhere else."""
+    page, problems = browser.new_page(viewport={"width": 1300, "height": 800}), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("console", lambda message: "Content Security" in message.text and problems.append(message.text))
+    page.on("request", lambda request: request.url.startswith((url, "file:", "blob:")) or problems.append(request.url))
+    yield page
+    page.close()
+    assert problems == []
+
+
+@pytest.fixture
+def page(blank, url):
+    blank.goto(url)
+    expect(blank.locator("#label")).to_have_value("a")
+    return blank
+
+
+def point_at(page, seconds):
+    after_drawing(page)
+    canvas = page.locator("#timeline")
+    at = {name: float(value) for name, value in canvas.evaluate("canvas => ({...canvas.dataset})").items()}
+    x = at["left"] + at["width"] * (seconds - at["start"]) / (at["end"] - at["start"])
+    return x, canvas.bounding_box()["y"] + at["phonesY"]
+
+
+def drag(page, start, end):
+    page.mouse.move(*point_at(page, start))
+    page.mouse.down()
+    page.mouse.move(*point_at(page, end), steps=4)
+    page.mouse.up()
+
+
+def saved(page, button, folder):
+    with page.expect_download() as download:
+        page.click(button)
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
+
+
+def pixels(page):
+    after_drawing(page)
+    return page.locator("#timeline").evaluate("canvas => canvas.toDataURL()")
+
+
+def test_selecting_shows_the_rules_curves_network_and_rivals(page, client):
+    wanted = client.recognize(SAMPLE, explain=True).phonemes[SAMPLE_PHONEMES.index("ts")].explanation
+    page.mouse.click(*point_at(page, 0.57))
+    expect(page.locator("#label")).to_have_value("ts")
+    for evidence in wanted.evidence:
+        expect(page.locator("#evidence")).to_contain_text(evidence.knowledge)
+    assert page.locator("#evidence polyline").count() == len({each for each in wanted.evidence if each.membership})
+    expect(page.locator("#contest")).to_contain_text(f"ts{wanted.network_candidates[0].value:.2f}")
+    expect(page.locator("#contest")).to_contain_text(f"{wanted.rival.phoneme}{wanted.rival.certainty:.2f}")
+    expect(page.locator("#play")).to_have_text("Play")
+    plain = pixels(page)
+    page.locator("article").first.hover()
+    assert pixels(page) != plain
+
+
+def test_a_dragged_boundary_and_a_new_label_are_read_back_and_can_be_undone(page, client, tmp_path):
+    reading = client.align(SAMPLE, "赤い月")
+    page.select_option("#recordings", label="b.flac")
+    expect(page.locator("#read")).to_have_text("Align")
+    expect(page.locator("#panel")).to_be_visible()
+    drag(page, reading.words[1].start, 0.55)
+    page.mouse.click(*point_at(page, 0.59))
+    page.fill("#label", 't"s')
+    page.keyboard.press("Enter")
+    expect(page.locator("#unsaved")).to_be_visible()
+
+    tiers = read_tiers(saved(page, "#textgrid", tmp_path))
+    expect(page.locator("#unsaved")).to_be_hidden()
+    before, after = tiers["phones"][4:6]
+    assert (after.phoneme, before.end_seconds, after.start_seconds) == ('t"s', 0.55, 0.55)
+    assert tiers["words"][2][:2] == ("月", 0.55)
+    assert [mora.phoneme for mora in tiers["moras"] if mora.phoneme != "pau"] == ["ア", "カ", "イ", "キ"]
+    for _ in range(2):
+        page.keyboard.press("Control+z")
+    assert saved(page, "#lab", tmp_path).read_text() == as_lab(reading)
+
+
+def test_the_keyboard_alone_corrects_zooms_and_scrolls(page, client, tmp_path):
+    first, second = client.recognize(SAMPLE).phonemes[1:3]
+    for key in ("Shift+ArrowLeft", "]", "ArrowRight", "s", "Enter", "g", "Enter", *["ArrowRight"] * 3, "Delete"):
+        page.keyboard.press(key)
+    segments = read_lab(saved(page, "#lab", tmp_path))
+    assert [each.phoneme for each in segments[:6]] == ["pau", "a", "g", "k", "a", "ts"]
+    assert segments[1][1:] == pytest.approx((first.start - 0.0025, second.start + 0.0025))
+    places = [point_at(page, 0.5)[0]]
+    for key in ("+", "PageDown", "0"):
+        page.keyboard.press(key)
+        places.append(point_at(page, 0.5)[0])
+    assert places[1] != places[0] == places[3]
+    assert places[2] < places[1]
+
+
+def test_a_key_finds_the_doubtful_phoneme(page):
+    page.fill("#transcript", "赤い月 xyzzyქ")
+    page.keyboard.press("Enter")
+    expect(page.locator("#status")).to_contain_text("アカイツキ")
+    page.keyboard.press("d")
+    expect(page.locator("#summary")).to_contain_text("doubtful")
+
+
+def test_unsaved_corrections_are_asked_about(page):
+    page.keyboard.press("Shift+ArrowLeft")
+    asked = []
+    page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
+    page.select_option("#recordings", label="b.flac")
+    page.click("#read")
+    with page.expect_event("dialog"):
+        page.evaluate("setTimeout(() => location.reload())")
+    assert asked == ["confirm", "confirm", "beforeunload"]
+    expect(page.locator("#recordings")).to_have_value("0")
+    expect(page.locator("#unsaved")).to_be_visible()
+
+
+def test_an_upload_brings_its_transcript_and_reference(page, folder):
+    row_without = point_at(page, 0)[1]
+    page.set_input_files("#files", [folder / name for name in ("b.flac", "b.txt", "b.lab")])
+    expect(page.locator("#transcript")).to_have_value("赤い月")
+    expect(page.locator("#panel")).to_be_visible()
+    assert point_at(page, 0)[1] == row_without - 2 * 30  # the tiers of words and of the reference
+
+
+def test_a_dropped_file_is_read_and_a_bad_one_is_named(page):
+    def drop(name, content):
+        script = """([name, text]) => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([Uint8Array.from(atob(text), (each) => each.charCodeAt(0))], name));
+            document.dispatchEvent(new DragEvent("drop", { dataTransfer, cancelable: true }));
+        }"""
+        page.evaluate(script, [name, base64.b64encode(content).decode()])
+
+    drop("notes.wav", b"not a sound")
+    expect(page.locator("#error")).to_contain_text("notes.wav: not audio in a known format")
+    expect(page.locator("#label")).to_have_value("a")
+    drop("twice.sph", encode(spoken(2), 16000, "NIST"))
+    expect(page.locator("#status")).to_have_text("アカイツキ アカイツキ")
+    expect(page.locator("#error")).to_be_hidden()
+
+
+def test_the_microphone(page):
+    page.click("#record")
+    expect(page.locator("#record")).to_contain_text("Stop")
+    page.wait_for_timeout(3500)
+    page.click("#record")
+    expect(page).to_have_title("recording-1 - Sonayomi")
+    expect(page.locator("#status")).to_contain_text("アカ")
+
+
+def test_waiting_shows_and_so_does_a_server_that_is_gone(page):
+    held = []
+    page.route("**/reading", lambda route: held.append(route))
+    with page.expect_request("**/reading"):
+        page.click("#read")
+    expect(page.locator("#progress")).to_be_visible()
+    expect(page.locator("#status")).to_have_text("Recognising…")
+    held[0].abort()
+    expect(page.locator("#error")).to_contain_text("does not answer")
+    expect(page.locator("#progress")).to_be_hidden()
+
+
+def test_names_and_transcripts_stay_text_in_both_kinds_of_page(page, folder, address, tmp_path):
+    name, text = f"c {HOSTILE}.flac", "赤い月</script><!--"
+    page.select_option("#recordings", label=name)
+    expect(page).to_have_title(f"{name} - Sonayomi")
+    (tmp_path / "words.tsv").write_text(f"{text}\tあかいつき\n")
+    options = ("--text", text, "--dictionary", tmp_path / "words.tsv", "--server", address)
+    assert run_command("view", folder / name, *options, "--output", tmp_path / "page.html").returncode == 0
+
+    page.context.set_offline(True)
+    page.goto((tmp_path / "page.html").as_uri())
+    expect(page.locator("#caption")).to_have_text(f"{name}: {text}")
+    assert page.locator("img").count() == 0
+    page.mouse.click(*point_at(page, 0.57))
+    expect(page.locator("#label")).to_have_value("ts")
+    assert read_tiers(saved(page, "#textgrid", tmp_path))["words"][1].phoneme == text

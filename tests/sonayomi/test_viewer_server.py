@@ -1,0 +1,98 @@
+"""What the viewer's server gives out, and figures."""
+
+import http.client
+import io
+import json
+import shutil
+from urllib.parse import urlsplit
+from xml.etree import ElementTree
+
+import pytest
+import soundfile
+from matplotlib.image import imread
+
+from benchmarks.browser import viewing
+from sonayomi import InputError
+from sonayomi.viewer.marks import mark_of
+from tests.support import SAMPLE, run_command, spoken
+
+
+@pytest.fixture(scope="module")
+def ask(tmp_path_factory, address):
+    folder = tmp_path_factory.mktemp("given")
+    for name in ("given.flac", "secret.flac"):
+        shutil.copy(SAMPLE, folder / name)
+    with viewing(folder / "given.flac", "--server", address) as url:
+
+        def send(path, body=None, **headers):
+            connection = http.client.HTTPConnection(host := urlsplit(url).netloc)
+            headers = {name.replace("_", "-"): value.format(host) for name, value in headers.items()}
+            connection.request("GET" if body is None else "POST", path, body, headers)
+            with connection.getresponse() as response:
+                return response.status, response.read()
+
+        yield send
+
+
+def test_other_sites_are_refused(ask):
+    assert ask("/")[0] == ask("/recordings/0/sound")[0] == ask("/recordings", b"x", Origin="http://{}")[0] == 200
+    for headers in ({"Host": "rebound.example"}, {"Origin": "http://other.example"}, {"Origin": "null"}):
+        assert ask("/", **headers)[0] == ask("/recordings", b"x", **headers)[0] == 403
+    assert ask("/recordings/0/sound", Sec_Fetch_Site="cross-site")[0] == ask("/recordings", b"x")[0] == 403
+
+
+@pytest.mark.parametrize("path", ["/secret.flac", "/../secret.flac", "/recordings/99/sound", "/recordings/-1/sound"])
+def test_nothing_else_is_served(ask, path):
+    assert ask(path)[0] == 404
+
+
+def test_a_given_recordings_folder_is_never_written_to_and_bad_requests_are_named(ask):
+    assert ask("/recordings/0/companion.txt", b"x", Origin="http://{}")[0] == 404
+    assert ask("/recordings/0/reading", b"[]", Origin="http://{}") == (
+        422,
+        b"the request is not JSON with a language and a text",
+    )
+    lines = ask("/recordings/0/reading", b'{"language": "xx", "text": ""}', Origin="http://{}")[1].splitlines()
+    assert json.loads(lines[-1])["error"].startswith("unknown language 'xx'")
+
+
+def test_the_sound_is_the_recordings_own(ask):
+    shown, original = soundfile.read(io.BytesIO(ask("/recordings/0/sound")[1]))[0], soundfile.read(SAMPLE)[0]
+    assert shown == pytest.approx(0.9 * original / abs(original).max(), abs=1e-4)
+
+
+def test_the_command_writes_figures(address, tmp_path):
+    for name in ("a.png", "a.svg"):
+        result = run_command("view", SAMPLE, "--text=赤い月", "--output", tmp_path / name, "--server", address)
+        assert (result.returncode, result.stderr) == (0, "")  # a missing glyph would warn
+    picture = imread(tmp_path / "a.png")
+    assert (picture.shape[1], picture[..., :3].std() > 0.15) == (2160, True)
+    assert ElementTree.parse(tmp_path / "a.svg").getroot().tag.endswith("svg")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "cause"),
+    [
+        ([SAMPLE, "--output=a.jpg"], 2, "ends in .html"),
+        (["--output=a.png"], 2, "one audio file"),
+        ([SAMPLE, "--at=1"], 2, "for a figure"),
+        ([SAMPLE, "--output=a.png", "--at=9"], 2, "within the recording's 1.18 s"),
+        (["absent.wav"], 1, "no such file"),
+    ],
+)
+def test_wrong_use_is_named(address, tmp_path, arguments, status, cause):
+    result = run_command("view", *arguments, "--server", address, cwd=tmp_path)
+    assert (result.returncode, cause in result.stderr, list(tmp_path.iterdir())) == (status, True, [])
+
+
+def test_a_reading_plots_itself(client):
+    word = r"$\nonsense{$"
+    reading = client.align(spoken(), word, dictionary={word: "あかいつき"}, sample_rate_hz=16000, explain=True)
+    figure = reading.plot(at=0.57)
+    figure.savefig(io.BytesIO())
+    texts = " ".join(" ".join(text.get_text().split()) for axes in figure.axes for text in axes.texts)
+    drawn = [each for each in reading.phonemes[5].explanation.evidence if mark_of(each.measurement)]
+    assert {mark_of(each.measurement).shape for each in drawn} >= {"band", "peak", "cutoff"}
+    assert all(text in texts for text in (word, "ts", *(each.knowledge[:40] for each in drawn)))
+    with pytest.raises(InputError, match="explain=True"):
+        client.recognize(SAMPLE).plot(at=0.57)
