@@ -5,7 +5,7 @@ STUB_DIR ?= proto
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install run test lint proto benchmark picture accuracy labelling rule-coverage
+.PHONY: install run test lint proto benchmark picture accuracy labelling comparison rule-coverage
 
 install: $(INSTALLED)
 
@@ -51,6 +51,11 @@ accuracy: install
 
 labelling: install
 	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs $(TABLES)
+
+# One of words, time_state, fuzzy_training, sub_phoneme, tdnn_hmm, rescoring and discovery.
+PAPER ?= words
+comparison: install
+	$(BIN)/python -m benchmarks.methods.$(PAPER) "$(CORPUS)" docs $(TABLES)
 
 rule-coverage: install
 	$(BIN)/python -m benchmarks.rule_coverage "$(CORPUS)"

@@ -2,14 +2,17 @@
 
 import argparse
 import re
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from benchmarks.word_sets import sound_of, vocabulary, word_loop
 from rule_server.language import load_language
-from sonayomi import Client, SonayomiError
+from sonayomi import Client, SonayomiError, WordSearch
 from sonayomi.evaluation.run import Evaluation
+from sonayomi.evaluation.word_errors import WordTally
 from sonayomi.manifest import Entry, read_manifest
 
 
@@ -32,12 +35,49 @@ def evaluate(
     )
 
 
+def _fail(error: SonayomiError) -> None:
+    raise error
+
+
 class Bench:
     """The corpus and a recogniser. Calling it evaluates a set with a mechanism, once."""
 
-    def __init__(self, corpus: Path) -> None:
-        self.corpus = corpus
+    def __init__(self, corpus: Path, docs: Path = Path("docs")) -> None:
+        self.corpus, self.docs = corpus, docs
         self._figures = cache(lambda name, integration: evaluate(self.client, self.manifest(name), integration))
+
+    def words(
+        self,
+        name: str,
+        search: WordSearch,
+        *,
+        client: Client | None = None,
+        split: str = "test",
+        first: int | None = None,
+    ) -> WordTally:
+        """Hypotheses do not depend on the rules, so those are left out for speed."""
+        with tempfile.TemporaryDirectory() as folder:
+            texts = (
+                (entry, sound_of(entry) if entry.phones else entry.text) for entry in self.entries(name, split)[:first]
+            )
+            rows = "".join(f"{entry.id}\t{entry.audio}\t{text}\n" for entry, text in texts)
+            Path(folder, "manifest.tsv").write_text(f"id\taudio\ttext\n{rows}", encoding="utf-8")
+            evaluation = Evaluation(Path(folder, "manifest.tsv"), split=split, search=search)
+        evaluation.run(
+            client or self.client, language=load_language(name[:2]), integration="network-only", on_failure=_fail
+        )
+        return evaluation.words
+
+    def search(
+        self, name: str, *, size: int = 2620, split: str = "test", first: int | None = None, **options: Any
+    ) -> WordSearch:
+        if name == "en-phrases":
+            return WordSearch(grammar=word_loop(self.corpus, name), **options)
+        entries = self.entries(name, split)[:first]
+        words = (
+            sorted({entry.text for entry in entries}) if name == "en-digits" else vocabulary(self.corpus, entries, size)
+        )
+        return WordSearch(vocabulary=words, **options)
 
     @cached_property
     def client(self) -> Client:
@@ -60,7 +100,7 @@ def rewrite(tables: Sequence[Callable[[Bench], str]], description: str | None) -
     parser.add_argument("docs", type=Path, help="the folder of pages")
     parser.add_argument("names", nargs="*", help="only these tables")
     arguments = parser.parse_args()
-    bench = Bench(arguments.corpus.resolve())
+    bench = Bench(arguments.corpus.resolve(), arguments.docs)
     for make_table in tables:
         if make_table.__name__ in (arguments.names or [make_table.__name__]):
             text, marker = make_table(bench), f"<!-- {make_table.__name__} -->\n"

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from signal_server.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
 from sonayomi.batch import map_in_order
 from sonayomi.manifest import Entry
+from sonayomi_wire.decoding import DECODERS
 from sonayomi_wire.settings import CORES
 
 _ROUNDS = 3
@@ -80,6 +81,20 @@ def beside_peers(bench: Bench) -> str:
             name = "pydomino" if task.peer is peers.pydomino_align else "PocketSphinx"
             rows.append([task.name, round(ours), name, round(theirs), f"{ours / theirs:.2f}"])
     return table(["Times real time", "Sonayomi", "Peer", "Its speed", "Ratio"], rows)
+
+
+def word_search(bench: Bench) -> str:
+    entries, rows = bench.entries("ja-words"), []
+    for decoder in DECODERS[:2]:
+        search = bench.search("ja-words", decoder=decoder, nbest=5)
+        recognize, started = partial(bench.client.recognize, search=search), time.perf_counter()
+        recognize(entries[0].audio)
+        first_seconds, started = time.perf_counter() - started, time.perf_counter()
+        assert all(isinstance(reading, Reading) for _, reading in map_in_order(recognize, [e.audio for e in entries]))
+        rows.append(
+            [f"`{decoder}`", f"{first_seconds:.2f}", round(_audio_seconds(entries) / (time.perf_counter() - started))]
+        )
+    return table(["Decoder", "First request, s", "Times real time after it"], rows)
 
 
 def folders(bench: Bench) -> str:
@@ -185,4 +200,4 @@ def memory(bench: Bench) -> str:
 
 
 if __name__ == "__main__":
-    rewrite((beside_peers, folders, latency, stages, capacity, long_recordings, memory, viewer), __doc__)
+    rewrite((beside_peers, folders, word_search, latency, stages, capacity, long_recordings, memory, viewer), __doc__)

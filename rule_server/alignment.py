@@ -1,18 +1,19 @@
 """One recording and its transcript, from text to a reading. The network finds the path, and the rules read along it."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from itertools import groupby
 
 from rule_server.doubts import check_match, damage_doubts, stray_doubts, word_doubts
 from rule_server.job import Job, Stretch
+from rule_server.paths import word_intervals, word_of
 from rule_server.reading import Parts
 from rule_server.transcripts.reader import TranscriptReader
 from rule_server.transcripts.words import Word, transcript_message
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.recognizer_pb2 import Interval, StreamRequest, StreamResponse
-from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Lattice, Open, Opened
+from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Open, Opened
 
 _SHARE_BEFORE_RULES = 0.35  # of the time, for progress
 
@@ -32,19 +33,8 @@ def _words(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> li
     return words
 
 
-def _single_path(aligned: Sequence[AlignedPhoneme]) -> Lattice:
-    lattice = Lattice()
-    for number, each in enumerate(aligned):
-        lattice.spots.add(phoneme=each.phoneme, span=each.span, probability=each.probability, on_best_path=True)
-        lattice.links.add(before=number, after=number + 1, time_ms=each.span.start_ms)
-    lattice.links.add(before=len(aligned), after=0, time_ms=aligned[-1].span.end_ms)
-    return lattice
-
-
-def opened_whole(job: Job, request: Open) -> Generator[StreamResponse, None, Opened]:
+def _opened_whole(job: Job, request: Open) -> Generator[StreamResponse, None, Opened]:
     """Tell of progress until the signal server has found its path through the whole recording."""
-    if job.integration.candidates != "spotting":
-        raise InputError(f"the integration {job.integration_name!r} cannot align: it has no path to follow")
     whole = Opened()
     for opened in job.open(request):
         whole.MergeFrom(opened)
@@ -60,14 +50,13 @@ def align(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Ite
         readable = [number for number, word in enumerate(words) if word.pronunciations]
         sent = [words[number] for number in readable]
         request = Open(transcript=transcript_message(sent, language))
-    opened = yield from opened_whole(job, request)
+    opened = yield from _opened_whole(job, request)
     if not opened.damaged:  # there, the words that are missing say nothing about the transcript
         check_match(sent, opened.alignment)
 
     paths = [list(group) for _, group in groupby(opened.alignment, key=lambda each: each.stretch)]
     stretches = (
-        Stretch(number, opened.stretches[number], number + 1 == len(paths), _single_path(path))
-        for number, path in enumerate(paths)
+        Stretch(number, opened.stretches[number], number + 1 == len(paths), path) for number, path in enumerate(paths)
     )
     by_word: dict[int, list[AlignedPhoneme]] = defaultdict(list)
     for each in opened.alignment:
@@ -77,13 +66,8 @@ def align(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Ite
     parts, doubts = Parts(language, job.integration_name), list(damage_doubts(opened))
     intervals: dict[int, Interval] = {}
     for (number, span, is_last, _), reading, origins in job.read(stretches):
-        spots = (paths[number][origin] for origin in origins)
-        owners = [readable[spot.word] if spot.HasField("word") else None for spot in spots]
-        found: dict[int, Interval] = {}
-        for phoneme, owner in zip(reading.phonemes, owners, strict=True):
-            if owner is not None:
-                opening = Interval(text=words[owner].text, start_seconds=phoneme.start_seconds)
-                found.setdefault(owner, opening).end_seconds = phoneme.end_seconds
+        owners = [None if (word := word_of(paths[number][origin])) is None else readable[word] for origin in origins]
+        found = word_intervals(reading.phonemes, owners, lambda owner: words[owner].text)
         intervals |= found
         reading.words.extend(interval for interval in found.values() if interval.text)
         doubts += stray_doubts(reading.phonemes, owners, language)

@@ -1,6 +1,6 @@
 """One request at work: its options, its stream to the signal server, and the reading of each stretch."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,14 +9,17 @@ from rule_server.engine_pool import Loans
 from rule_server.integrations import DEFAULT_INTEGRATION, Integration
 from rule_server.interface import SignalStream
 from rule_server.knowledge_base import KnowledgeBase
+from rule_server.paths import single_path
 from rule_server.reasoning import reason
 from rule_server.record import Record, certainty_of
+from rule_server.words.compiling import Compiled
+from rule_server.words.searching import search
 from sonayomi_wire.errors import SonayomiError
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.audio_pb2 import Span, Upload
 from sonayomi_wire.v1.recognizer_pb2 import Options, Reading
-from sonayomi_wire.v1.signal_pb2 import Lattice, Open, Opened
+from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Open, Opened
 
 _LANES = 3  # while one stretch is with the signal server, others are with the rules
 
@@ -25,7 +28,7 @@ class Stretch(NamedTuple):
     number: int
     span: Span
     is_last: bool
-    path: Lattice | None = None  # aligned
+    path: Sequence[AlignedPhoneme] = ()
 
 
 class StretchReading(NamedTuple):
@@ -42,6 +45,7 @@ class Job:
     pieces: Iterable[bytes]
     stream: SignalStream
     loans: Loans
+    words: Compiled | None = None
 
     @property
     def integration_name(self) -> str:
@@ -58,11 +62,18 @@ class Job:
 
     def read(self, stretches: Iterable[Stretch]) -> Iterator[StretchReading]:
         """Live audio has one lane: looking ahead would hold a settled stretch back until the next was spoken."""
-        return in_lanes(self._read, stretches, lanes=1 if self.upload.live else _LANES)
+        return in_lanes(self._search if self.words else self._read, stretches, lanes=1 if self.upload.live else _LANES)
+
+    def _search(self, stretch: Stretch) -> StretchReading:
+        assert self.words
+        found = search(self.stream, stretch.number, self.words, self.options.search.decoding)
+        read = self._read(stretch._replace(path=found.path))
+        found.complete(read.reading, read.origins, stretch.span, self.knowledge.language)
+        return read
 
     def _read(self, stretch: Stretch) -> StretchReading:
         (number, span, _, path), options = stretch, self.options
-        is_recorded = options.explain or options.keep_hypotheses
+        is_recorded = options.explain or options.keep_segments
         with self.loans.engine() as engine, stage("interface"):
             with stage("clips"):
                 requests = engine.begin(
@@ -71,14 +82,14 @@ class Job:
                     explaining=is_recorded,
                     aligning=bool(path),
                 )
-            asked = reason(engine, requests, self.stream, stretch=number, path=path)
+            asked = reason(engine, requests, self.stream, stretch=number, path=single_path(path) if path else None)
             record = Record(engine, asked, offset_ms=span.start_ms) if is_recorded else None
             reading = Reading()
             if record and options.explain:
                 reading = Reading(rule_firings=engine.firings(), memberships=record.memberships())
             chosen_ids = _add_phonemes(reading, engine, span, record if options.explain else None)
-            if record and options.keep_hypotheses:
-                reading.hypotheses.extend(record.hypotheses())
+            if record and options.keep_segments:
+                reading.segments.extend(record.segments())
             spots = {spot: index for index, (spot,) in enumerate(sorted(engine.rows("spot", "id")))} if path else {}
         origins = [0]
         for chosen_id in chosen_ids:

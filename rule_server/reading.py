@@ -40,7 +40,9 @@ class Parts:
         part.language, part.integration = language.code, self._integration
         part.phonemes.extend(phonemes)
         part.words.extend(reading.words)
+        part.doubts.extend(reading.doubts)
         part.hypotheses.extend(reading.hypotheses)
+        part.segments.extend(reading.segments)
         part.rule_firings.update(reading.rule_firings)
         part.memberships.MergeFrom(reading.memberships)
         if spelling := language.spell(symbols):

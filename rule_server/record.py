@@ -8,7 +8,7 @@ from rule_server.describing import describe
 from rule_server.engine import Engine
 from rule_server.queries import Words
 from sonayomi_wire.v1.audio_pb2 import Activation, Span
-from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Hypothesis, Membership
+from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Membership, WeighedSegment
 
 
 def certainty_of(certainty_factor: float) -> float:
@@ -73,12 +73,12 @@ class Record:
             if name in used
         }
 
-    def hypotheses(self) -> Iterator[Hypothesis]:
+    def segments(self) -> Iterator[WeighedSegment]:
         for segment, name, phoneme, start_ms, end_ms in self._engine.rows(
             "segment", "id", "class", "phoneme", "start", "end"
         ):
             span = Span(start_ms=start_ms + self._offset_ms, end_ms=end_ms + self._offset_ms)
-            hypothesis = Hypothesis(phoneme_class=name, phoneme=phoneme, span=span)
+            hypothesis = WeighedSegment(phoneme_class=name, phoneme=phoneme, span=span)
             for entry in self._entries[segment]:
                 if entry.role == "identity":
                     self._write(entry, entry.role, hypothesis.evidence.add())

@@ -10,11 +10,13 @@ from rule_server.engine_pool import EnginePool, Loans
 from rule_server.integrations import DEFAULT_INTEGRATION
 from rule_server.interface import SignalStream
 from rule_server.job import Job
-from rule_server.knowledge_base import load_knowledge
+from rule_server.knowledge_base import KnowledgeBase, load_knowledge
 from rule_server.language import DEFAULT_LANGUAGE, language_tables, unknown_language
 from rule_server.recognition import recognize
 from rule_server.transcripts.reader import TranscriptReader
+from rule_server.words.compiling import compile_search
 from sonayomi_wire.connecting import Metadata
+from sonayomi_wire.decoding import check_decoding
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.gate import REQUEST_ID_KEY, request_id
 from sonayomi_wire.limits import check_text
@@ -26,6 +28,18 @@ from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
 
 _NO_DEADLINE_SECONDS = 1e9  # gRPC reports a missing deadline as a very distant one
 _OUT_OF_ORDER = "a stream has `start` in its first message, and only there"
+
+
+def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
+    check_text(start)
+    name, search = start.options.integration or DEFAULT_INTEGRATION, start.options.search
+    is_aligned, is_searched = bool(start.WhichOneof("transcript")), start.options.HasField("search")
+    if knowledge.integration(name).candidates != "spotting" and (is_aligned or is_searched):
+        raise InputError(f"the integration {name!r} cannot align or find words: it has no path to follow")
+    if is_aligned and is_searched:
+        raise InputError("a word search cannot go with a transcript")
+    if is_searched:
+        check_decoding(search.decoding, has_words=bool(search.WhichOneof("source")))
 
 
 class RecognizerService(RecognizerServicer):
@@ -69,8 +83,8 @@ class RecognizerService(RecognizerServicer):
         if (code := start.options.language or DEFAULT_LANGUAGE) not in self._pools:
             raise unknown_language(code, list(self._pools))
         knowledge, loans = self._pools[code].knowledge, Loans(self._pools[code])
-        knowledge.integration(start.options.integration or DEFAULT_INTEGRATION)
-        check_text(start)
+        _check(start, knowledge)
+        words = compile_search(start.options.search, self._readers[code]) if start.options.HasField("search") else None
         remaining_seconds = context.time_remaining()
         stream = SignalStream(
             self._signal_stub,
@@ -84,7 +98,7 @@ class RecognizerService(RecognizerServicer):
 
         if not context.add_callback(stop):  # a deadline, or a client that goes away, stops the work
             stop()
-        job = Job(knowledge, start.options, start.upload, pieces, stream, loans)
+        job = Job(knowledge, start.options, start.upload, pieces, stream, loans, words)
         try:
             yield from align(job, start, self._readers[code]) if start.WhichOneof("transcript") else recognize(job)
             stream.finish()

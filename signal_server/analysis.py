@@ -1,6 +1,7 @@
 """Answers the queries about one stretch."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from signal_server.arrays import Floats
@@ -15,7 +16,15 @@ from sonayomi_wire.v1.signal_pb2 import Answer, Query
 
 
 class Analysis:
-    def __init__(self, samples: Floats, model: Model, known_scores: FrameScores | None, *, quietness: float) -> None:
+    def __init__(
+        self,
+        samples: Floats,
+        model: Model,
+        known_scores: FrameScores | None,
+        *,
+        quietness: float,
+        check_active: Callable[[], None],
+    ) -> None:
         with stage("spectrogram"):
             spectrogram = Spectrogram(samples, quietness=quietness)
         time, frequency = TimeMeasurements(spectrogram), FrequencyMeasurements(spectrogram)
@@ -30,6 +39,7 @@ class Analysis:
             "spectral_distance": frequency.spectral_distance,
             "identify": networks.identify,
             "spot": networks.spot,
+            "search": partial(networks.search, check_active=check_active),
             "spot_vowels": networks.spot_vowels,
         }
 

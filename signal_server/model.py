@@ -1,7 +1,7 @@
 """Model folders: a versioned JSON description, and weights in safetensors."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from signal_server.features import SILENT_FEATURE, log_mel
 from signal_server.network import SpottingNetwork
 from signal_server.packed_network import PackedNetwork
 from signal_server.phone_loop import state_count
-from signal_server.small_networks import SmallNetwork
+from signal_server.small_networks import Design, SmallNetwork
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
 
@@ -24,6 +24,7 @@ FORMAT_VERSION = 1
 SHIPPED_MODELS = Path(__file__).parent / "models"
 _DESCRIPTION = "model.json"
 _SPOTTER = "spotter.safetensors"
+_TABLES = "decoders.safetensors"
 _MARGIN_FRAMES = 12  # training lays silence between recordings, so the network expects some around them
 
 
@@ -42,6 +43,14 @@ class Model:
     mel_filters: torch.Tensor
     bigram: Floats
     small_networks: dict[str, SmallNetwork] = field(default_factory=dict)
+    tables: dict[str, Floats] = field(default_factory=dict)  # what the word decoders have learned
+
+    def table(self, name: str) -> Floats:
+        if name not in self.tables:
+            raise InputError(
+                f"the {self.language} model lacks this decoder's tables: `train --decoders-only` adds them"
+            )
+        return self.tables[name]
 
     def features(self, samples: Floats, *, quietness: float = 1.0) -> Floats:
         with stage("spectrogram"):
@@ -69,12 +78,16 @@ def save_model(model: Model, folder: Path) -> None:
     (folder / _SPOTTER).write_bytes(save(tensors))
     for name, network in model.small_networks.items():
         (folder / f"{name}.safetensors").write_bytes(save(network.state_dict()))
+    if model.tables:
+        (folder / _TABLES).write_bytes(
+            save({name: torch.tensor(each).contiguous() for name, each in model.tables.items()})
+        )
     description = {
         "format_version": FORMAT_VERSION,
         "language": model.language,
         "units": model.units,
         "spotter": {"width": model.network.width, "dilations": model.network.dilations},
-        "small_networks": {name: network.groups for name, network in model.small_networks.items()},
+        "small_networks": {name: asdict(network.design) for name, network in model.small_networks.items()},
     }
     (folder / _DESCRIPTION).write_text(json.dumps(description) + "\n", encoding="utf-8")
 
@@ -86,10 +99,14 @@ def load_model(folder: Path) -> Model:
         mel_filters, bigram = tensors.pop("mel_filters"), tensors.pop("bigram").numpy()
         network = SpottingNetwork(states=state_count(len(description["units"])), **description["spotter"])
         network.load_state_dict(tensors)
-        small_networks = {name: SmallNetwork(groups) for name, groups in description["small_networks"].items()}
+        designs = description["small_networks"].items()
+        small_networks = {name: SmallNetwork(Design(**d) if isinstance(d, dict) else Design(d)) for name, d in designs}
         for name, small_network in small_networks.items():
             small_network.load_state_dict(load_file(folder / f"{name}.safetensors"))
-        return Model(description["language"], description["units"], network.eval(), mel_filters, bigram, small_networks)
+        tensors = load_file(folder / _TABLES) if (folder / _TABLES).exists() else {}
+        tables = {name: tensor.numpy() for name, tensor in tensors.items()}
+        language, units = description["language"], description["units"]
+        return Model(language, units, network.eval(), mel_filters, bigram, small_networks, tables)
     except (OSError, ValueError, KeyError, TypeError, RuntimeError, SafetensorError) as error:
         raise InputError(f"{folder}: not a usable model folder: {' '.join(str(error).split())}") from error
 

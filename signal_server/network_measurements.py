@@ -1,5 +1,6 @@
 """Answers from the networks: identification of a segment, and spotting over the stretch."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,17 +9,15 @@ from signal_server.arrays import Floats, true_runs
 from signal_server.features import FRAME_MS, HOP_SAMPLES
 from signal_server.model import FrameScores, Model
 from signal_server.phone_loop import summed_by_unit
-from signal_server.small_networks import (
-    FRAMES_BEFORE_CONSONANT_END,
-    FRAMES_BEFORE_VOWEL_CENTRE,
-    SmallNetwork,
-    tokens_at,
-)
+from signal_server.scanning import scan
+from signal_server.small_networks import SmallNetwork
 from signal_server.spectrogram import STEP_MS, Spectrogram
 from signal_server.spotting import Spotter
+from signal_server.tokens import mel_tokens, placed_by_end
+from signal_server.words.search import WordSearch
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
-from sonayomi_wire.v1.signal_pb2 import Answer, IdentifyQuery, SpotQuery, SpotVowelsQuery
+from sonayomi_wire.v1.signal_pb2 import Answer, IdentifyQuery, SearchQuery, SpotQuery, SpotVowelsQuery
 
 _SMALL_NETWORKS = {
     IdentifyQuery.CONSONANTS: "consonants",
@@ -43,8 +42,9 @@ class NetworkMeasurements:
             names, values = self._model.units, self._unit_probabilities[first:end].mean(axis=0)
         else:
             network = self._small_network(_SMALL_NETWORKS.get(query.network, str(query.network)))
-            token = tokens_at(self._features, np.array([end - FRAMES_BEFORE_CONSONANT_END]))
-            names, values = network.phonemes, network.activations(token)[0]
+            lengths = np.array([end - first]) if network.design.is_duration_normalised else None
+            token = mel_tokens(self._features, placed_by_end(np.array([end]), network.design.frames, lengths))
+            names, values = network.design.phonemes, network.activations(token)[0, 0]
         for index in (-values).argsort()[: query.limit or None].tolist():
             answer.activations.activations.add(phoneme=names[index], value=values[index])
 
@@ -52,13 +52,16 @@ class NetworkMeasurements:
         with stage("search"):
             Spotter(self._model, self._scores).spot(query, answer.lattice)
 
+    def search(self, query: SearchQuery, answer: Answer, check_active: Callable[[], None]) -> None:
+        with stage("search"):
+            WordSearch(self._model, self._samples, self._scores, check_active).answer(query, answer.sentences)
+
     def spot_vowels(self, query: SpotVowelsQuery, answer: Answer) -> None:
         if not 0 <= query.threshold <= 1:
             raise InputError(f"a threshold of {query.threshold} is outside 0 to 1")
         network = self._small_network("vowels")
-        tokens = tokens_at(self._features, np.arange(len(self._features)) - FRAMES_BEFORE_VOWEL_CENTRE)
         answer.lattice.SetInParent()
-        for phoneme, values in zip(network.phonemes, network.activations(tokens).T, strict=True):
+        for phoneme, values in zip(network.design.phonemes, scan(network, self._features)[:, 0].T, strict=True):
             for first, end in true_runs(values > query.threshold):
                 spot = answer.lattice.spots.add(phoneme=phoneme, probability=values[first:end].mean())
                 spot.span.start_ms, spot.span.end_ms = first * FRAME_MS, end * FRAME_MS

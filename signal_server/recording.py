@@ -3,12 +3,11 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 
-from signal_server.alignment.aligner import Aligned, Aligner
-from signal_server.alignment.word_graph import NO_WORD
+from signal_server.alignment.aligner import Aligner
 from signal_server.analysis import Analysis
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.decoding import Decoded
-from signal_server.features import FRAME_MS, HOP_SAMPLES
+from signal_server.features import HOP_SAMPLES
 from signal_server.intake import Intake
 from signal_server.model import FrameScores, Model
 from signal_server.spool import Spool
@@ -18,7 +17,6 @@ from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.limits import Limits
 from sonayomi_wire.metrics import AUDIO_SECONDS, stage
 from sonayomi_wire.settings import CORES
-from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.signal_pb2 import Answers, Feed, Open, Opened, Queries
 
 _STEP_SECONDS = 0.25  # of work for one feed, so that progress shows and a cancelled call stops
@@ -69,7 +67,7 @@ class Recording:
     def answer(self, queries: Queries, answers: Answers, check_active: Callable[[], None]) -> None:
         if len(queries.queries) > _MOST_QUERIES:
             raise InputError(f"{len(queries.queries):,} queries in one batch are over the limit of {_MOST_QUERIES:,}")
-        analysis = self._analysis(queries.stretch)
+        analysis = self._analysis(queries.stretch, check_active)
         answers.SetInParent()
         with stage("measurements"):
             for number, query in enumerate(queries.queries, start=1):
@@ -96,8 +94,11 @@ class Recording:
         for scores in in_lanes(self._model.score_samples, stretches, lanes=_NETWORK_LANES):
             self._aligner.add(scores)
             yield
-        for piece in self._aligner.align(self._gaps_seconds):
-            self._announce_aligned(piece)
+        for stretch, (end_frame, phonemes) in enumerate(self._aligner.align(self._gaps_seconds)):
+            for phoneme in phonemes:
+                phoneme.stretch = stretch
+            self._news.alignment.extend(phonemes)
+            self._announce(min(end_frame * HOP_SAMPLES, len(self._samples)))
             yield
 
     def _kept(self, blocks: Iterable[Decoded]) -> Iterator[Floats]:
@@ -120,20 +121,7 @@ class Recording:
         self._news.stretches.add(start_ms=_ms(self._edges[-1]), end_ms=_ms(end))
         self._edges.append(end)
 
-    def _announce_aligned(self, piece: list[Aligned]) -> None:
-        for aligned in piece:
-            start_ms, end_ms = ((frame - piece[0].start) * FRAME_MS for frame in (aligned.start, aligned.end))
-            self._news.alignment.add(
-                phoneme=aligned.phoneme,
-                stretch=len(self._edges) - 1,
-                span=Span(start_ms=start_ms, end_ms=end_ms),
-                word=None if aligned.word == NO_WORD else aligned.word,
-                probability=aligned.probability,
-                mismatch=aligned.mismatch,
-            )
-        self._announce(min(piece[-1].end * HOP_SAMPLES, len(self._samples)))
-
-    def _analysis(self, stretch: int) -> Analysis:
+    def _analysis(self, stretch: int, check_active: Callable[[], None]) -> Analysis:
         if stretch + 1 >= len(self._edges):
             raise InputError(f"there is no stretch {stretch}: the recording has {len(self._edges) - 1}")
         if (analysis := self._analysed.pop(stretch, None)) is None:
@@ -141,6 +129,12 @@ class Recording:
             scores: FrameScores | None = None
             if self._aligner:
                 scores = self._aligner.scores(first // HOP_SAMPLES, -(-end // HOP_SAMPLES))
-            analysis = Analysis(self._samples.read(first, end), self._model, scores, quietness=self._quietness[stretch])
+            analysis = Analysis(
+                self._samples.read(first, end),
+                self._model,
+                scores,
+                quietness=self._quietness[stretch],
+                check_active=check_active,
+            )
         self._analysed = dict([*self._analysed.items(), (stretch, analysis)][-_ANALYSED_STRETCHES:])
         return analysis

@@ -1,54 +1,88 @@
-"""Komori's own small time-delay networks (4.3.2, 5.3.2 and 6.2), which see 16 mel bands by 15 frames."""
+"""The papers' own small networks: Komori's TDNNs (4.3.2, 6.2, 10.3) and TSNNs (9.2), and Aikawa and Waibel's."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import torch
-from numpy.lib.stride_tricks import sliding_window_view
 from torch import nn
 
-from signal_server.arrays import Floats, Integers
-from signal_server.features import SILENT_FEATURE
+from signal_server.arrays import Floats
+from signal_server.tokens import TOKEN_BANDS, TOKEN_FRAMES
 
-TOKEN_FRAMES = 15
-TOKEN_BANDS = 16
-FRAMES_BEFORE_CONSONANT_END = 10
-FRAMES_BEFORE_VOWEL_CENTRE = 7
-_FIRST_UNITS = 32
-_SECOND_UNITS = 40
+SCANNER = "scanner"  # the one that is shifted over the speech for the word decoders, if a model has it
+_FIRST_UNITS, _SECOND_UNITS = 32, 40  # in each module
 
 
-def tokens_at(features: Floats, first_frames: Integers) -> torch.Tensor:
-    """Cut tokens by bands by frames from the spotter's input. Each has mean 0 and lies between -1 and 1."""
-    coarse = features.reshape(len(features), TOKEN_BANDS, -1).mean(axis=2)
-    padded = np.pad(coarse, ((TOKEN_FRAMES, TOKEN_FRAMES), (0, 0)), constant_values=SILENT_FEATURE)
-    windows = sliding_window_view(padded, TOKEN_FRAMES, axis=0)
-    tokens = windows[np.clip(first_frames + TOKEN_FRAMES, 0, len(windows) - 1)]
-    tokens = tokens - tokens.mean(axis=(1, 2), keepdims=True)
-    return torch.from_numpy(tokens / (np.abs(tokens).max(axis=(1, 2), keepdims=True) + 1e-6)).float()
+class _Shape(NamedTuple):
+    state_starts: tuple[int, ...]  # each state has its own weights, which are shifted only over its own frames
+    state_frames: int | None
+    second_taps: int
+    output_states: int  # separate weights to the output, where a TDNN ties them all
+
+
+ARCHITECTURES = {
+    "modular": _Shape((0,), None, 5, 1),
+    "tdnn": _Shape((0,), None, 5, 1),
+    "tsnn-simple": _Shape((0, 3, 6, 9), 6, 4, 1),  # four taps take all that a state has, so nothing is tied there
+    "tsnn-tied": _Shape((0, 4, 8), 7, 3, 1),
+    "tsnn-compressed": _Shape((0,), None, 5, 3),
+    "sub-phoneme": _Shape((0,), None, 5, 1),
+}
+
+
+@dataclass(frozen=True)
+class Design:
+    """`groups` are the phonemes, with similar ones together. The last output beyond them means none of them."""
+
+    groups: Sequence[Sequence[str]]
+    architecture: str = "modular"
+    frames: int = TOKEN_FRAMES
+    sub_phonemes: int = 1  # each has a network of its own
+    is_duration_normalised: bool = False
+    has_sigmoid_outputs: bool = False
+
+    @property
+    def phonemes(self) -> list[str]:
+        return [phoneme for group in self.groups for phoneme in group]
+
+    @property
+    def reads_cepstra(self) -> bool:
+        return self.architecture == "sub-phoneme"
 
 
 class SmallNetwork(nn.Module):
-    """Windows of 3 and then 5 frames, and output weights tied over the 9 frames that remain.
+    """A window of 3 frames, then one of up to 5, and output weights tied over the frames that remain.
 
-    Each group of similar phonemes has a module of hidden units to itself, and one more module tells the groups
-    apart. One output beyond the phonemes means none of them.
+    In a modular one, each group has a module of hidden units to itself, and one more module tells the groups apart.
     """
 
-    def __init__(self, groups: Sequence[Sequence[str]]) -> None:
+    def __init__(self, design: Design) -> None:
         super().__init__()
-        self.groups = [list(group) for group in groups]
-        self.phonemes = [phoneme for group in groups for phoneme in group]
-        modules = len(groups) + 1
-        self.first = nn.Conv1d(TOKEN_BANDS, modules * _FIRST_UNITS, 3)
-        self.second = nn.Conv1d(modules * _FIRST_UNITS, modules * _SECOND_UNITS, 5, groups=modules)
-        self.output = nn.Linear(modules * _SECOND_UNITS, len(self.phonemes) + 1)
+        self.design, self._shape = design, ARCHITECTURES[design.architecture]
+        states, parts = len(self._shape.state_starts), design.sub_phonemes
+        is_modular = design.architecture == "modular"
+        modules = len(design.groups) + 1 if is_modular else max(states, 2) * parts
+        first, second = modules * _FIRST_UNITS, modules * _SECOND_UNITS
+        taps = min(self._shape.second_taps, design.frames - 4)
+        self.first = nn.Conv1d(TOKEN_BANDS * states, first, 3, groups=states)
+        self.second = nn.Conv1d(first, second, taps, groups=modules if is_modular else states * parts)
+        self.output = nn.Linear(second // parts * self._shape.output_states, parts * (len(design.phonemes) + 1))
 
     def forward(self, tokens: torch.Tensor) -> torch.Tensor:
-        logits: torch.Tensor = self.output(self.second(self.first(tokens).relu()).relu().mean(dim=2))
+        """Map tokens to logits: tokens by sub-phonemes by outputs."""
+        shape, parts = self._shape, self.design.sub_phonemes
+        states = [tokens[:, :, start:][:, :, : shape.state_frames] for start in shape.state_starts]
+        hidden = self.second(self.first(torch.cat(states, dim=1)).relu()).relu()
+        pooled = hidden.unflatten(2, (shape.output_states, -1)).mean(dim=3).reshape(len(tokens), parts, -1)
+        weights = self.output.weight.view(parts, -1, pooled.shape[-1])
+        logits: torch.Tensor = torch.einsum("tph,poh->tpo", pooled, weights) + self.output.bias.view(parts, -1)
         return logits
 
     def activations(self, tokens: torch.Tensor) -> Floats:
-        """Tokens by phonemes, from 0 to 1."""
+        """Tokens by sub-phonemes by phonemes, from 0 to 1."""
         with torch.inference_mode():
-            return np.asarray(self(tokens).softmax(dim=1)[:, :-1].numpy())
+            logits = self(tokens)
+            outputs = logits.sigmoid() if self.design.has_sigmoid_outputs else logits.softmax(dim=2)
+            return np.asarray(outputs[:, :, :-1].numpy())

@@ -62,13 +62,13 @@ def _same_phoneme(arc: Arc, other: Arc) -> bool:
     return arc.unit == other.unit and (shift <= _SAME_EDGE_FRAMES or arc.unit == 0)
 
 
-def _decoding_scores(scores: FrameScores) -> Floats:
+def decoding_scores(scores: FrameScores) -> Floats:
     return scores.path + _FRAME_SCORE_WEIGHT * scores.log_probability
 
 
 def unit_occupancy(model: Model, scores: FrameScores) -> Floats:
     """Each unit's probability at each frame, over all paths through the free phoneme loop."""
-    likelihoods = likelihoods_of(_decoding_scores(scores) * _PROBABILITY_SCALE)
+    likelihoods = likelihoods_of(decoding_scores(scores) * _PROBABILITY_SCALE)
     by_state = loop_occupancy(likelihoods, np.exp(transition_scores(model.bigram) * _PROBABILITY_SCALE))
     return summed_by_unit(by_state)
 
@@ -76,7 +76,7 @@ def unit_occupancy(model: Model, scores: FrameScores) -> Floats:
 class Spotter:
     def __init__(self, model: Model, scores: FrameScores) -> None:
         self._model = model
-        self._frame_scores, self._scores = scores, _decoding_scores(scores)
+        self._frame_scores, self._scores = scores, decoding_scores(scores)
         self._transitions = transition_scores(model.bigram)
         self._fronts = [front_state(unit) for unit in range(len(model.units))]
         self._rears = [rear_state(unit) for unit in range(len(model.units))]

@@ -15,7 +15,9 @@ from sonayomi.results import (
     Phoneme,
     Reading,
     Rival,
+    WeighedSegment,
 )
+from sonayomi.word_search import WordSearch
 from sonayomi_wire.errors import AccessError, BusyError, DeadlineError, InputError, SonayomiError, UnavailableError
 
 __all__ = [
@@ -36,4 +38,6 @@ __all__ = [
     "Rival",
     "SonayomiError",
     "UnavailableError",
+    "WeighedSegment",
+    "WordSearch",
 ]

@@ -15,6 +15,7 @@ from sonayomi.local_servers import LocalServers
 from sonayomi.messages import reading_from
 from sonayomi.results import Reading
 from sonayomi.uploads import AudioLike, Outgoing, PathLike, Source
+from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import bearer, connect, translate_error
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 from sonayomi_wire.v1.recognizer_pb2 import Options, StreamRequest, StreamResponse
@@ -67,7 +68,8 @@ class Client:
         language: str = "ja",
         integration: str | None = None,
         explain: bool = False,
-        keep_hypotheses: bool = False,
+        search: WordSearch | None = None,
+        keep_segments: bool = False,
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
     ) -> Reading:
@@ -75,13 +77,15 @@ class Client:
 
         An array has one dimension, or two for frames and channels in either order. Channels are mixed,
         unless `channel` names one, counting from 1. Raises `InputError` for unusable audio or options, and
-        `UnavailableError` if a server cannot be reached. `keep_hypotheses` also returns the segments that lost.
-        `on_progress` is told the share that is done, from 0 to 1.
+        `UnavailableError` if a server cannot be reached. `keep_segments` also returns the segments that lost.
+        `search` looks for words. `on_progress` is told the share that is done, from 0 to 1.
         """
         with self._naming_errors(audio):
             options = Options(
-                language=language, integration=integration or "", explain=explain, keep_hypotheses=keep_hypotheses
+                language=language, integration=integration or "", explain=explain, keep_segments=keep_segments
             )
+            if search:
+                options.search.MergeFromString(search.content)
             source = Source(audio, sample_rate_hz, channel)
             return self._whole(StreamRequest.Start(options=options), source, timeout_seconds, on_progress)
 
@@ -129,6 +133,7 @@ class Client:
         language: str = "ja",
         integration: str | None = None,
         explain: bool = False,
+        search: WordSearch | None = None,
         timeout_seconds: float | None = None,
     ) -> Iterator[Reading]:
         """Recognise audio while it is being spoken, and yield the reading of each stretch as it is settled.
@@ -140,6 +145,8 @@ class Client:
             start = StreamRequest.Start(
                 options=Options(language=language, integration=integration or "", explain=explain)
             )
+            if search:
+                start.options.search.MergeFromString(search.content)
             outgoing = uploads.live(pieces, sample_rate_hz, channels, channel)
             for response in self._responses(start, outgoing, timeout_seconds):
                 if response.part.phonemes or response.part.doubts:

@@ -24,6 +24,7 @@ _DOUBTS: dict[DoubtKind, str] = {
     "not-spoken": 'doubtful: "{}" was not heard, and is left out',
     "not-written": 'doubtful: speech that is not in the transcript, heard as "{}"',
     "unknown-word": 'doubtful: "{}" is an unknown word; --dictionary can give its pronunciation',
+    "outside-grammar": 'doubtful: nothing in the vocabulary or grammar fits this speech, heard as "{}"',
     "damaged-audio": "doubtful: the audio is damaged here (full-scale digital noise), and is read as a pause",
     "restored-audio": "the file is damaged here (its bytes are out of step); the samples were restored for reading",
 }
@@ -44,7 +45,11 @@ def _texts_at(intervals: Sequence[Interval], reading: Reading) -> list[str]:
 def as_text(reading: Reading) -> str:
     word_starts = {word.start: word.text for word in reading.words}
     header = f"{'start':>9} {'end':>9}  phoneme  certainty{'  word' * bool(word_starts)}"
-    lines = [reading.spelling.strip() or "(no speech)", "", header]
+    said = " ".join(word.text for word in reading.words) if reading.hypotheses else ""
+    lines = [*([said] if said else []), reading.spelling.strip() or "(no speech)", ""]
+    if reading.hypotheses:
+        lines += [f"{'score':>9}  hypothesis", *(f"{each.score:9.3f}  {each.text}" for each in reading.hypotheses), ""]
+    lines.append(header)
     for phoneme in reading.phonemes:
         row = f"{phoneme.start:9.4f} {phoneme.end:9.4f}  {phoneme.phoneme:<7}  {phoneme.certainty:<9.2f}"
         lines.append(f"{row}  {word_starts.get(phoneme.start, '')}".rstrip())
@@ -119,7 +124,7 @@ def as_json(reading: Reading, *, audio: str | None = None) -> str:
         "phonemes": [_phoneme_object(phoneme) for phoneme in reading.phonemes],
         "certainty": reading.certainty,
         **({"transcript": reading.transcript} if reading.transcript else {}),
-        **{name: list(map(asdict, getattr(reading, name))) for name in ("words", "moras", "doubts")},
+        **{name: list(map(asdict, getattr(reading, name))) for name in ("words", "moras", "doubts", "hypotheses")},
     }
     return json.dumps(document, ensure_ascii=False) + "\n"
 

@@ -79,9 +79,9 @@ def _phoneme(message: wire.Phoneme) -> results.Phoneme:
     )
 
 
-def _hypothesis(message: wire.Hypothesis) -> results.Hypothesis:
+def _segment(message: wire.WeighedSegment) -> results.WeighedSegment:
     start, end = _span(message.span)
-    return results.Hypothesis(
+    return results.WeighedSegment(
         phoneme_class=message.phoneme_class,
         phoneme=message.phoneme or None,
         start=start,
@@ -98,6 +98,11 @@ def _doubt(message: wire.Doubt) -> results.Doubt:
     return results.Doubt(kind=_DOUBTS[message.kind], **vars(_interval(message.interval)))
 
 
+def _hypothesis(message: wire.Hypothesis) -> results.Hypothesis:
+    words = tuple(map(_interval, message.words))
+    return results.Hypothesis(text=message.text, score=round(message.score, _DIGITS), words=words)
+
+
 def reading_from(message: wire.Reading) -> results.Reading:
     return results.Reading(
         phonemes=tuple(map(_phoneme, message.phonemes)),
@@ -105,10 +110,11 @@ def reading_from(message: wire.Reading) -> results.Reading:
         language=message.language,
         integration=message.integration,
         rule_firings=dict(sorted(message.rule_firings.items())),
-        hypotheses=tuple(map(_hypothesis, message.hypotheses)),
+        segments=tuple(map(_segment, message.segments)),
         words=tuple(map(_interval, message.words)),
         moras=tuple(map(_interval, message.moras)),
         doubts=tuple(map(_doubt, message.doubts)),
+        hypotheses=tuple(map(_hypothesis, message.hypotheses)),
         memberships={
             name: tuple(zip(function.values, function.certainties, strict=True))
             for name, function in sorted(message.memberships.items())

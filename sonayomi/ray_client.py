@@ -86,7 +86,7 @@ class RayClient:
         for _ in range(workers):
             self._add_worker()
 
-    def recognize(self, audio: Path, **options: Any) -> Reading:
+    def recognize(self, audio: Path | bytes, **options: Any) -> Reading:
         return self._call("recognize", audio, **options)
 
     def align(self, audio: Path, text: str | None, **options: Any) -> Reading:
@@ -100,11 +100,14 @@ class RayClient:
         self._free.put(UnavailableError("the run has ended"))
         ray.shutdown()
 
-    def _call(self, method: str, audio: Path, *arguments: Any, on_progress: object = None, **options: Any) -> Reading:
+    def _call(
+        self, method: str, audio: Path | bytes, *arguments: Any, on_progress: object = None, **options: Any
+    ) -> Reading:
+        name = f"{audio}: " if isinstance(audio, Path) else ""
         try:
-            content = audio.read_bytes()
+            content = audio.read_bytes() if isinstance(audio, Path) else audio
         except OSError as error:
-            raise InputError(f"{audio}: {error.strerror}") from error
+            raise InputError(f"{name}{error.strerror}") from error
         for _ in range(_ATTEMPTS):
             worker = self._take_worker()
             try:
@@ -115,9 +118,9 @@ class RayClient:
                 self._free.put(worker)
                 if isinstance(outcome, Reading):
                     return outcome
-                raise type(outcome)(f"{audio}: {outcome}")
+                raise type(outcome)(f"{name}{outcome}")
             self._replace(worker)
-        raise SonayomiError(f"{audio}: {_ATTEMPTS} workers died on it; the last said: {' '.join(str(outcome).split())}")
+        raise SonayomiError(f"{name}{_ATTEMPTS} workers died on it; the last said: {' '.join(str(outcome).split())}")
 
     def _take_worker(self) -> Any:
         while True:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from sonayomi_wire.parts import best_combinations
+
 if TYPE_CHECKING:
     import matplotlib.figure
 
@@ -14,7 +16,7 @@ Seconds: TypeAlias = float
 Hertz: TypeAlias = float
 Role: TypeAlias = Literal["proposal", "context", "landmark", "start", "end", "identity", "decision"]
 DoubtKind: TypeAlias = Literal[
-    "mismatch", "not-spoken", "not-written", "unknown-word", "damaged-audio", "restored-audio"
+    "mismatch", "not-spoken", "not-written", "unknown-word", "damaged-audio", "restored-audio", "outside-grammar"
 ]
 Relation: TypeAlias = Literal["none", "comb", "and", "or"]
 
@@ -90,7 +92,7 @@ class Phoneme:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hypothesis:
+class WeighedSegment:
     """A segment that the rules weighed. `phoneme` is None where they proposed only a class."""
 
     phoneme_class: str
@@ -110,6 +112,15 @@ class Interval:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Hypothesis:
+    """One way to hear the speech as words. A higher score is better."""
+
+    text: str
+    score: float
+    words: tuple[Interval, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Doubt:
     """Where the audio is damaged, or a transcript and its recording seem to differ."""
 
@@ -117,6 +128,13 @@ class Doubt:
     text: str
     start: Seconds
     end: Seconds
+
+
+def _in_a_row(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
+    if len(hypotheses) == 1:
+        return hypotheses[0]
+    text, words = " ".join(each.text for each in hypotheses), tuple(word for each in hypotheses for word in each.words)
+    return Hypothesis(text=text, score=round(sum(each.score for each in hypotheses), 4), words=words)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,11 +146,12 @@ class Reading:
     language: str
     integration: str
     rule_firings: dict[str, int] = field(default_factory=dict)
-    hypotheses: tuple[Hypothesis, ...] = ()
+    segments: tuple[WeighedSegment, ...] = ()
     transcript: str | None = None
     words: tuple[Interval, ...] = ()
     moras: tuple[Interval, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    hypotheses: tuple[Hypothesis, ...] = ()
     memberships: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)  # as (value, certainty)
     source: "Source | None" = field(default=None, compare=False, repr=False)
 
@@ -151,10 +170,11 @@ class Reading:
     @classmethod
     def joined(cls, parts: Sequence["Reading"]) -> "Reading":
         """One reading from those that `Client.stream` yields."""
-        lists = ("phonemes", "hypotheses", "words", "moras", "doubts")
+        lists = ("phonemes", "segments", "words", "moras", "doubts")
         changes: dict[str, Any] = {name: tuple(x for part in parts for x in getattr(part, name)) for name in lists}
         firings = sum((Counter(part.rule_firings) for part in parts), Counter[str]())
         changes["memberships"] = dict(sorted(each for part in parts for each in part.memberships.items()))
+        changes["hypotheses"] = tuple(map(_in_a_row, best_combinations(part.hypotheses for part in parts)))
         spelling = "".join(part.spelling for part in parts)
         return replace(parts[-1], spelling=spelling, rule_firings=dict(sorted(firings.items())), **changes)
 

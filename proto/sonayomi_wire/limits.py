@@ -10,6 +10,8 @@ from sonayomi_wire.v1.recognizer_pb2 import StreamRequest
 MOST_CHANNELS = 64
 MOST_REQUESTS = 64
 _MOST_TRANSCRIPT_CHARACTERS = 1_000_000  # six hours of speech, even as phonemes
+_MOST_VOCABULARY_CHARACTERS = 8_000_000
+_MOST_GRAMMAR_CHARACTERS = 500_000
 _MOST_DICTIONARY_ENTRIES = 250_000
 _MOST_ENTRY_CHARACTERS = 1_000
 _RATES_HZ = range(4_000, 384_001)
@@ -42,8 +44,12 @@ def check_text(start: StreamRequest.Start) -> None:
             raise InputError(f"{what.format(f'{size:,}')}, and the limit is {most:,}")
 
     check(len(start.text or start.phonemes), _MOST_TRANSCRIPT_CHARACTERS, "the transcript has {} characters")
-    check(len(start.dictionary), _MOST_DICTIONARY_ENTRIES, "the dictionary has {} entries")
-    longest = max((len(entry.word) + len(entry.pronunciation) for entry in start.dictionary), default=0)
+    search = start.options.search
+    check(len(search.vocabulary), _MOST_VOCABULARY_CHARACTERS, "the vocabulary has {} characters")
+    check(len(search.grammar), _MOST_GRAMMAR_CHARACTERS, "the grammar has {} characters")
+    dictionary = start.dictionary or search.dictionary
+    check(len(dictionary), _MOST_DICTIONARY_ENTRIES, "the dictionary has {} entries")
+    longest = max((len(entry.word) + len(entry.pronunciation) for entry in dictionary), default=0)
     check(longest, _MOST_ENTRY_CHARACTERS, "an entry of the dictionary has {} characters")
 
 

@@ -14,6 +14,7 @@ REQUEST_SECONDS = Histogram("sonayomi_request_seconds", "How long requests took"
 IN_HAND = Gauge("sonayomi_requests_in_hand", "Requests at work or waiting")
 AUDIO_SECONDS = Counter("sonayomi_audio_seconds", "Audio taken in")
 ROUND_TRIPS = Counter("sonayomi_round_trips", "Exchanges between the two servers")
+COMPILATIONS = Counter("sonayomi_compilations", "Vocabularies and grammars compiled")
 _stage_seconds = cache(Counter("sonayomi_stage_seconds", "Processor time in each stage of the work", ["stage"]).labels)
 _counted = threading.local()
 

@@ -12,7 +12,7 @@ from types import ModuleType
 
 from rule_server.language import Language
 from rule_server.transcripts.kana import Kana
-from rule_server.transcripts.words import Dictionary, Phonemes, Word, normalise
+from rule_server.transcripts.words import Dictionary, Phonemes, Word, held_vowels, normalise
 
 _LOCK = threading.Lock()
 _CLAUSE = re.compile(r"[^\n。!?]{1,400}[。!?]*|\n")  # Open JTalk's buffers are small
@@ -97,8 +97,5 @@ class OpenJTalkReader:
             if phonemes := self._kana.phonemes(reading):
                 costs.setdefault(phonemes, cost)
         for phonemes, cost in list(costs.items()):
-            held = [phonemes[0]]
-            for phoneme in phonemes[1:]:
-                held.append(held[-1] if [held[-1], phoneme] in self._language.long_pairs else phoneme)
-            costs.setdefault(tuple(held), cost + _OTHER_SPELLING_COST)
+            costs.setdefault(held_vowels(phonemes, self._language), cost + _OTHER_SPELLING_COST)
         return costs

@@ -16,7 +16,7 @@ _READERS: dict[str, type[OpenJTalkReader | SpacedTextReader]] = {
 
 class TranscriptReader:
     def __init__(self, language: Language) -> None:
-        self._language = language
+        self.language = language
         if (name := language.text.get("reader", "spaces")) not in _READERS:
             raise InputError(f"{language.folder}: {name!r} is not a reader of text; there is {', '.join(_READERS)}")
         self._reader = _READERS[name](language)
@@ -26,7 +26,7 @@ class TranscriptReader:
 
     def from_phonemes(self, symbols: str) -> list[Word]:
         """Each phoneme is a word without text, so that a pause may be found anywhere."""
-        units = as_units(self._phonemes(symbols), self._language)
+        units = as_units(self._phonemes(symbols), self.language)
         return [
             Word("", {(unit,): 0.0}, pause_before=previous == PAUSE)
             for previous, unit in zip(["", *units], units, strict=False)
@@ -47,8 +47,8 @@ class TranscriptReader:
         return dictionary
 
     def _phonemes(self, symbols: str) -> Phonemes:
-        phonemes = tuple(map(self._language.plain, symbols.split()))
+        phonemes = tuple(map(self.language.plain, symbols.split()))
         for phoneme in phonemes:
-            if phoneme not in self._language.class_of:
-                raise InputError(f"{phoneme[:20]!r} is not a phoneme of {self._language.code}")
+            if phoneme not in self.language.class_of:
+                raise InputError(f"{phoneme[:20]!r} is not a phoneme of {self.language.code}")
         return phonemes

@@ -48,6 +48,14 @@ def as_units(phonemes: Iterable[str], language: Language) -> list[str]:
     return units
 
 
+def held_vowels(phonemes: Phonemes, language: Language) -> Phonemes:
+    """As most people say it: in Japanese, /ei/ and /ou/ are long vowels."""
+    held = [phonemes[0]]
+    for phoneme in phonemes[1:]:
+        held.append(held[-1] if [held[-1], phoneme] in language.long_pairs else phoneme)
+    return tuple(held)
+
+
 def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
     """Every word must have a pronunciation."""
     message = Transcript()

@@ -12,16 +12,12 @@ from tqdm import tqdm
 
 from signal_server.arrays import Floats, Integers
 from signal_server.phone_loop import units_of
-from signal_server.small_networks import (
-    FRAMES_BEFORE_CONSONANT_END,
-    FRAMES_BEFORE_VOWEL_CENTRE,
-    SmallNetwork,
-    tokens_at,
-)
+from signal_server.small_networks import Design, SmallNetwork
+from signal_server.tokens import TOKEN_FRAMES, centred_on, mel_tokens, placed_by_end
 from signal_server.training.batches import Batches
 from signal_server.training.checkpoint import Checkpoint
+from signal_server.training.small_fitting import Teaching, Tokens, fit
 
-_BATCH_TOKENS = 256
 _SHIFT_FRAMES = 2  # tokens are cut a little early or late, as the rules' boundaries will be
 _NONE_SHARE = 0.25
 _VOWEL_TOKEN_SHARE = 0.08
@@ -50,27 +46,13 @@ def _tokens(
     targets = np.array([none] + [output(unit, half) for unit in units[1:] for half in (0, 1)])[states]
     if plan.spots_frames:
         frames = np.flatnonzero(random.random(len(states)) < np.where(states, 1, 0.2) * _VOWEL_TOKEN_SHARE)
-        return tokens_at(features, frames - FRAMES_BEFORE_VOWEL_CENTRE), targets[frames]
+        return mel_tokens(features, centred_on(frames, TOKEN_FRAMES)), targets[frames]
     frames = np.flatnonzero((np.diff(units_of(states)) != 0) & (targets[:-1] != none))
     if plan.teaches_none:
         others = np.flatnonzero(np.convolve(targets != none, np.ones(7), mode="same") == 0)
         frames = np.concatenate([frames, random.permutation(others)[: int(len(frames) * _NONE_SHARE)]])
     shifts = np.round(random.triangular(-_SHIFT_FRAMES - 0.5, 0, _SHIFT_FRAMES + 0.5, len(frames))).astype(int)
-    return tokens_at(features, frames + 1 + shifts - FRAMES_BEFORE_CONSONANT_END), targets[frames]
-
-
-def _fit(network: SmallNetwork, pool: Sequence[tuple[torch.Tensor, Integers]], *, name: str, steps: int) -> None:
-    tokens = torch.cat([tokens for tokens, _ in pool])
-    targets = torch.from_numpy(np.concatenate([targets for _, targets in pool]))
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.01)
-    # Rare phonemes are lifted part of the way towards the paper's equal counts.
-    shares = (torch.bincount(targets).double() ** -0.35)[targets]
-    order = torch.multinomial(shares, steps * _BATCH_TOKENS, replacement=True).view(steps, -1)
-    for step, chosen in enumerate(tqdm(order, name, unit="step")):
-        optimiser.param_groups[0]["lr"] = 1e-2 * min((step + 1) / 100, 1 - step / steps)
-        optimiser.zero_grad()
-        torch.autograd.backward(torch.nn.functional.cross_entropy(network(tokens[chosen]), targets[chosen]))
-        optimiser.step()
+    return mel_tokens(features, placed_by_end(frames + 1 + shifts, TOKEN_FRAMES)), targets[frames]
 
 
 def train_small_networks(
@@ -78,18 +60,18 @@ def train_small_networks(
     batches: Batches,
     units: Sequence[str],
     *,
-    steps: int,
+    teaching: Teaching,
     seed: int,
     checkpoints: Path,
 ) -> dict[str, SmallNetwork]:
     """Each network takes a minute or two, so it is checkpointed only when it is done."""
     random = np.random.default_rng(seed)
     pools: dict[str, list[tuple[torch.Tensor, Integers]]] = defaultdict(list)
-    networks = {}
+    networks, steps = {}, teaching.steps
     for name, plan in plans.items():
         torch.manual_seed(seed)
-        networks[name] = SmallNetwork(plan.groups)
-        recipe = f"{batches.fingerprint} {steps} {seed}"
+        networks[name] = SmallNetwork(Design(plan.groups, has_sigmoid_outputs=teaching.error != "cross-entropy"))
+        recipe = f"{batches.fingerprint} {teaching} {seed}"
         checkpoint = Checkpoint(checkpoints / f"{name}.safetensors", networks[name], [], recipe=recipe)
         if checkpoint.restore():
             continue
@@ -103,6 +85,8 @@ def train_small_networks(
             tqdm.write(f"the data has no phoneme for the {name} network, so the model goes without it", file=sys.stderr)
             del networks[name]
             continue
-        _fit(networks[name], pools[name], name=name, steps=steps)
+        classes = torch.from_numpy(np.concatenate([targets for _, targets in pools[name]]))
+        pool = Tokens(torch.cat([tokens for tokens, _ in pools[name]]), classes, torch.zeros_like(classes))
+        fit(networks[name], pool, teaching, name=name)
         checkpoint.save(steps)
     return networks

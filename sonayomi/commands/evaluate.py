@@ -6,7 +6,16 @@ import sys
 from pathlib import Path
 
 from rule_server.language import load_language
-from sonayomi.commands.common import add_client_options, as_usage_error, language_of, open_client, report, rule_folders
+from sonayomi.commands.common import (
+    UsageError,
+    add_client_options,
+    as_usage_error,
+    language_of,
+    open_client,
+    report,
+    rule_folders,
+)
+from sonayomi.commands.words import add_search_arguments, compile_ahead, search_of
 from sonayomi.evaluation.report_text import report_text
 from sonayomi.evaluation.run import Evaluation
 
@@ -17,13 +26,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("text", "json"), default="text")
     parser.add_argument("--align", action="store_true", help="align each row's text, or else its phones")
     add_client_options(parser)
+    add_search_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    evaluation = Evaluation(arguments.manifest, split=arguments.split)
+    if (search := search_of(arguments)) and arguments.align:
+        raise UsageError("--align cannot go with a word search")
+    evaluation = Evaluation(arguments.manifest, split=arguments.split, search=search)
     with as_usage_error():
         language = load_language(language_of(arguments.language, arguments.model), rule_folders(arguments))
     with open_client(arguments) as client:
+        compile_ahead(client, arguments, search, language.code)
         figures = evaluation.run(
             client, language=language, integration=arguments.integration, on_failure=report, aligning=arguments.align
         )

@@ -63,7 +63,11 @@ class Labelling:
             self._fail(problem)
 
     def run(
-        self, read: Callable[[AnyClient, Path, Progress], Reading], *, other_inputs: Collection[Path] = ()
+        self,
+        read: Callable[[AnyClient, Path, Progress], Reading],
+        *,
+        other_inputs: Collection[Path] = (),
+        prepare: Callable[[AnyClient], None] = lambda _: None,
     ) -> Iterator[tuple[Recording, Reading]]:
         """Write each recording's result, and yield those that succeeded."""
         if not (pending := self._pending(other_inputs)):
@@ -71,6 +75,7 @@ class Labelling:
         arguments = self._arguments
         client = _open_ray(arguments, len(pending)) if arguments.ray_address else open_client(arguments)
         with client, closing(ProgressBar(len(pending))) as bar:
+            prepare(client)
 
             def work(recording: Recording) -> Reading:
                 advance = bar.tracker()

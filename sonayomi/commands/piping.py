@@ -10,9 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sonayomi.commands.common import UsageError, language_of, open_client, report
+from sonayomi.commands.words import compile_ahead
 from sonayomi.files import write_atomically
 from sonayomi.formats import Format, doubt_text
 from sonayomi.results import Reading
+from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import PIECE_BYTES
 
 STDIN = Path("-")
@@ -28,7 +30,7 @@ def _pieces(interrupted: threading.Event) -> Iterator[bytes]:
             yield piece
 
 
-def recognize_pipe(arguments: argparse.Namespace, form: Format) -> int:
+def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSearch | None) -> int:
     """The first Ctrl-C ends the audio, so that what was said is still written."""
     if len(arguments.paths) > 1 or arguments.ray_address:
         raise UsageError("- stands for standard input, and cannot go with other paths or with --ray-address")
@@ -37,6 +39,7 @@ def recognize_pipe(arguments: argparse.Namespace, form: Format) -> int:
     target = arguments.output_dir and Path(arguments.output_dir, f"stdin{form.extension}")
     if target and target.exists() and not arguments.overwrite:
         raise UsageError(f"{target} exists; --overwrite replaces it")
+    language = language_of(arguments.language, arguments.model)
     interrupted, parts = threading.Event(), list[Reading]()
 
     def on_interrupt(*_: object) -> None:
@@ -44,12 +47,14 @@ def recognize_pipe(arguments: argparse.Namespace, form: Format) -> int:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     with open_client(arguments) as client:
+        compile_ahead(client, arguments, search, language)
         signal.signal(signal.SIGINT, on_interrupt)
         settled = client.stream(
             _pieces(interrupted),
             sample_rate_hz=arguments.sample_rate,
             channel=arguments.channel,
-            language=language_of(arguments.language, arguments.model),
+            language=language,
+            search=search,
             integration=arguments.integration,
             explain=arguments.explain,
         )

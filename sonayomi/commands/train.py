@@ -15,6 +15,8 @@ from sonayomi.commands.common import (
 from sonayomi.transcripts import read_dictionary
 from sonayomi_wire.errors import InputError
 
+_ARCHITECTURES = ("residual", "tdnn", "tsnn-simple", "tsnn-tied", "tsnn-compressed", "sub-phoneme")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("manifests", nargs="+", type=Path, metavar="MANIFEST")
@@ -31,58 +33,82 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--learning-rate", type=float, metavar="RATE", help="default: 0.003, and 0.0003 when adapting")
     parser.add_argument("--clipped-share", type=float, metavar="SHARE", help="of examples to clip (default: 0.2)")
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
-    parser.add_argument(
-        "--memberships-only",
-        action="store_true",
-        help="train no network: fit the membership functions, with the shipped model or --model",
-    )
     add_language(parser)
     add_server_contents(parser)
+    part = parser.add_mutually_exclusive_group()
+    part.add_argument(
+        "--memberships-only",
+        action="store_true",
+        help="only fit the membership functions, with the shipped model or --model",
+    )
+    part.add_argument("--decoders-only", action="store_true", help="only train the word decoders' tables, likewise")
+    part.add_argument(
+        "--architecture", choices=_ARCHITECTURES, default="residual", help="any but the default is a paper's"
+    )
+
+    papers = parser.add_argument_group("the papers' small networks")
+    papers.add_argument("--targets", choices=("hard", "fuzzy"), default="hard")
+    papers.add_argument(
+        "--error", choices=("cross-entropy", "squared", "mcclelland"), help="default: squared for fuzzy targets"
+    )
+    papers.add_argument("--shift-training", action="store_true", help="also show each token 10 ms early and late")
+    papers.add_argument("--duration-normalised", action="store_true", help="stretch each consonant to one length")
+    papers.add_argument(
+        "--sub-phonemes", type=int, choices=(1, 2, 3), help="of the sub-phoneme architecture (default: 2)"
+    )
+    papers.add_argument(
+        "--samples", type=int, choices=(1, 2), help="from each sub-phoneme (default: 2, or 1 from thirds)"
+    )
 
 
-def run(arguments: argparse.Namespace) -> int:
+def _check(arguments: argparse.Namespace) -> None:
     if (arguments.steps is not None and arguments.steps < 1) or arguments.seed < 0:
         raise UsageError("--steps must be positive, and --seed not negative")
     if not all(0 <= (value or 0) <= 1 for value in (arguments.learning_rate, arguments.clipped_share)):
         raise UsageError("--learning-rate and --clipped-share are from 0 to 1")
-    if arguments.origin if arguments.memberships_only else arguments.model:
-        raise UsageError("--model goes with --memberships-only, and --from without it")
-    # Imported here, because no other command needs torch in this process.
+    if arguments.origin if arguments.memberships_only or arguments.decoders_only else arguments.model:
+        raise UsageError("--model goes with --memberships-only or --decoders-only, and --from without them")
+    if arguments.architecture == "residual" and (arguments.shift_training or arguments.duration_normalised):
+        raise UsageError("--shift-training and --duration-normalised need a paper's --architecture")
+    if arguments.architecture != "sub-phoneme" and (arguments.sub_phonemes or arguments.samples):
+        raise UsageError("--sub-phonemes and --samples need --architecture sub-phoneme")
+    if (arguments.sub_phonemes, arguments.samples) in ((1, 1), (3, 2)):
+        raise UsageError("the paper takes 2 samples from a whole phoneme, and 1 from each third")
+    folder = arguments.output_dir
+    if not arguments.memberships_only and (folder / "model.json").exists() and not (folder / "checkpoints").is_dir():
+        raise UsageError(f"{folder} already holds a model, which training would replace; use another folder")
+
+
+def _make(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made: {error.strerror}") from error
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check(arguments)
+    # Imported here, because most commands need no torch in this process.
     from signal_server.model import SHIPPED_MODELS
     from sonayomi.training.corpus import load_examples
-    from sonayomi.training.memberships import fit_memberships
-    from sonayomi.training.networks import find_origin, relabel_with, train_networks
+    from sonayomi.training.run import TrainingRun
 
-    output_dir, model, origin_dir, rules = (
-        arguments.output_dir,
-        arguments.model,
-        arguments.origin,
-        rule_folders(arguments),
-    )
-    if origin_dir and not origin_dir.exists() and (SHIPPED_MODELS / origin_dir).is_dir():
-        origin_dir = SHIPPED_MODELS / origin_dir
+    if arguments.origin and not arguments.origin.exists() and (SHIPPED_MODELS / arguments.origin).is_dir():
+        arguments.origin = SHIPPED_MODELS / arguments.origin
     with as_usage_error():
-        language = load_language(language_of(arguments.language, model or origin_dir), rules)
+        language = load_language(
+            language_of(arguments.language, arguments.model or arguments.origin), rule_folders(arguments)
+        )
         dictionary = read_dictionary(arguments.dictionary) if arguments.dictionary else []
-    if (
-        not arguments.memberships_only
-        and (output_dir / "model.json").exists()
-        and not (output_dir / "checkpoints").is_dir()
-    ):
-        raise UsageError(f"{output_dir} already holds a model, which training would replace; use another folder")
-    try:
-        output_dir.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{output_dir}: cannot be made: {error.strerror}") from error
-
-    examples = load_examples(arguments.manifests, language, dictionary)
-    if not arguments.memberships_only:
-        origin = find_origin(origin_dir, examples, language, rules)
-        names = ("steps", "seed", "learning_rate", "clipped_share")
-        choices = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-        train_networks(examples, language, output_dir, choices=choices, origin=origin)
-        model = output_dir
-    sample = relabel_with(model, language, examples, seed=arguments.seed)
-    path = fit_memberships(sample, language, model=model, rules=arguments.rules, output_dir=output_dir / "rules")
-    print(f"use it with --rules {path}" if arguments.memberships_only else f"use it with --model {output_dir}")
+        training = TrainingRun(arguments, language)
+    _make(arguments.output_dir)
+    training.run(load_examples(arguments.manifests, language, dictionary))
+    print(
+        "use it with "
+        + (
+            f"--rules {arguments.output_dir / 'rules'}"
+            if arguments.memberships_only
+            else f"--model {arguments.output_dir}"
+        )
+    )
     return 0

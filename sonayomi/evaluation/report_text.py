@@ -6,6 +6,7 @@ from typing import Any
 from sonayomi.evaluation.tally import NOTHING
 
 _TABLES = {
+    "word_search": "Words, and files whose text is among the best hypotheses",
     "speakers": "By speaker",
     "phonemes": "By phoneme",
     "certainty_bands": "Wrong phonemes in each band of certainty",

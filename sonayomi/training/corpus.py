@@ -34,14 +34,14 @@ def _words(
 
 
 def load_examples(
-    manifests: Sequence[Path], language: Language, entries: Sequence[tuple[str, str]] = ()
+    manifests: Sequence[Path], language: Language, entries: Sequence[tuple[str, str]] = (), *, split: str = "train"
 ) -> list[Example]:
     """`entries` are the user's own words and their pronunciations."""
     reader = TranscriptReader(language)
     dictionary = reader.dictionary(entries)
     examples = []
     for manifest in manifests:
-        rows, references = read_manifest(manifest, split="train"), ReferenceLabels(manifest)
+        rows, references = read_manifest(manifest, split=split), ReferenceLabels(manifest)
         for entry in tqdm(rows, f"reading {manifest.parent.name}", unit="file"):
             try:
                 labels = _labels(references, entry, language)

@@ -14,7 +14,7 @@ from sonayomi.batch import map_in_order
 from sonayomi.client import Client
 from sonayomi.files import write_atomically
 from sonayomi.local_servers import LocalServers
-from sonayomi.results import Hypothesis
+from sonayomi.results import WeighedSegment
 from sonayomi.training.curve_fitting import Observation, fit_functions
 from sonayomi_wire.errors import SonayomiError
 
@@ -24,44 +24,40 @@ _SPOTTED, _CUED = "wide-beam", "simple"
 _TOLERANCE_SECONDS = 0.035
 
 
-def _is_right(hypothesis: Hypothesis, label: Label, language: Language, *, integration: str) -> bool:
-    if hypothesis.phoneme_class != language.class_of[label.unit]:
+def _is_right(segment: WeighedSegment, label: Label, language: Language, *, integration: str) -> bool:
+    if segment.phoneme_class != language.class_of[label.unit]:
         return False
-    shared = min(hypothesis.end, label.end_seconds) - max(hypothesis.start, label.start_seconds)
-    joined = max(hypothesis.end, label.end_seconds) - min(hypothesis.start, label.start_seconds)
-    end_is_near = abs(hypothesis.end - label.end_seconds) <= _TOLERANCE_SECONDS
-    if hypothesis.phoneme is None:
-        return end_is_near and abs(hypothesis.start - label.start_seconds) <= 2 * _TOLERANCE_SECONDS
+    shared = min(segment.end, label.end_seconds) - max(segment.start, label.start_seconds)
+    joined = max(segment.end, label.end_seconds) - min(segment.start, label.start_seconds)
+    end_is_near = abs(segment.end - label.end_seconds) <= _TOLERANCE_SECONDS
+    if segment.phoneme is None:
+        return end_is_near and abs(segment.start - label.start_seconds) <= 2 * _TOLERANCE_SECONDS
     # The small vowel network knows no length.
-    names = (
-        {hypothesis.phoneme, language.long.get(hypothesis.phoneme)} if integration == _CUED else {hypothesis.phoneme}
-    )
-    edges_are_near = end_is_near and abs(hypothesis.start - label.start_seconds) <= _TOLERANCE_SECONDS
+    names = {segment.phoneme, language.long.get(segment.phoneme)} if integration == _CUED else {segment.phoneme}
+    edges_are_near = end_is_near and abs(segment.start - label.start_seconds) <= _TOLERANCE_SECONDS
     return label.unit in names and (edges_are_near or shared > 0.6 * joined)
 
 
 def observe(client: Client, examples: Sequence[Example], language: Language, integration: str) -> Iterator[Observation]:
-    def hypotheses(example: Example) -> tuple[Hypothesis, ...]:
+    def segments(example: Example) -> tuple[WeighedSegment, ...]:
         return client.recognize(
             example.samples,
             sample_rate_hz=SAMPLE_RATE_HZ,
             language=language.code,
             integration=integration,
-            keep_hypotheses=True,
-        ).hypotheses
+            keep_segments=True,
+        ).segments
 
-    for example, found in map_in_order(hypotheses, examples, progress=f"measuring ({integration})"):
+    for example, found in map_in_order(segments, examples, progress=f"measuring ({integration})"):
         if isinstance(found, SonayomiError):
             raise found
-        for hypothesis in found:
+        for segment in found:
             yield Observation(
-                group=f"{integration} {hypothesis.phoneme_class}",
-                is_right=any(
-                    _is_right(hypothesis, label, language, integration=integration) for label in example.labels
-                ),
+                group=f"{integration} {segment.phoneme_class}",
+                is_right=any(_is_right(segment, label, language, integration=integration) for label in example.labels),
                 values=[
                     (evidence.membership, evidence.measurement.value)
-                    for evidence in hypothesis.evidence
+                    for evidence in segment.evidence
                     if evidence.membership and evidence.measurement and evidence.relation == "comb"
                 ],
             )
@@ -69,8 +65,8 @@ def observe(client: Client, examples: Sequence[Example], language: Language, int
 
 def fit_memberships(
     examples: Sequence[Example], language: Language, *, model: Path | None, rules: Path | None, output_dir: Path
-) -> Path:
-    """Write the fitted functions as a folder of rules, and return it."""
+) -> None:
+    """Write the fitted functions as a folder of rules."""
     folders = [rules] if rules else []
     integrations = [_SPOTTED, _CUED] if language.small_networks else [_SPOTTED]
     with tempfile.TemporaryDirectory() as settings:
@@ -86,4 +82,3 @@ def fit_memberships(
     if (own := language.folder / MEMBERSHIPS_FILE).exists():
         fitted = parse_memberships(read_table(own)) | fitted
     write_atomically(output_dir / language.code / MEMBERSHIPS_FILE, format_memberships(fitted))
-    return output_dir

@@ -9,11 +9,12 @@ import numpy as np
 
 from rule_server.language import DEFAULT_LANGUAGE, PAUSE, Language, load_language
 from signal_server.arrays import SAMPLE_RATE_HZ
-from signal_server.model import SHIPPED_MODELS, load_model, save_model
+from signal_server.model import SHIPPED_MODELS, Model, load_model
 from signal_server.training.batches import Batches
 from signal_server.training.examples import Example, sampling_weights
 from signal_server.training.recipe import Origin, train_spotting_model
 from signal_server.training.relabelling import relabel
+from signal_server.training.small_fitting import Teaching
 from signal_server.training.small_trainer import SmallNetworkPlan, train_small_networks
 from signal_server.training.trainer import TrainingOptions
 
@@ -63,10 +64,11 @@ def train_networks(
     *,
     choices: Mapping[str, Any],
     origin: Origin | None,
-) -> None:
+    teaching: Teaching,
+) -> Model:
     """Starting from a model of the same language is adapting it: gently, briefly, and keeping its small networks.
 
-    `choices` are the `TrainingOptions` that the user gave.
+    `choices` are the `TrainingOptions` that the user gave. Any but the usual `teaching` trains the small networks anew.
     """
     adapted = origin.model if origin and origin.model.language == language.code else None
     options = TrainingOptions(steps=_FULL_STEPS)
@@ -80,23 +82,29 @@ def train_networks(
     model, relabelled = train_spotting_model(
         examples, options, language=language.code, checkpoints=checkpoints, origin=origin
     )
-    if adapted:
+    if adapted and teaching == Teaching(teaching.steps):
         small_networks = adapted.small_networks
     else:
         batches = Batches(relabelled, model.units, rows=options.batch_rows, seed=options.seed)
         plans = _small_network_plans(language)
         small_networks = train_small_networks(
-            plans, batches, model.units, steps=options.steps, seed=options.seed, checkpoints=checkpoints
+            plans,
+            batches,
+            model.units,
+            teaching=replace(teaching, steps=options.steps),
+            seed=options.seed,
+            checkpoints=checkpoints,
         )
-    save_model(replace(model, small_networks=small_networks), output_dir)
+    return replace(model, small_networks=small_networks)
 
 
-def relabel_with(folder: Path | None, language: Language, examples: Sequence[Example], *, seed: int) -> list[Example]:
-    """Draw a speaker-balanced sample, with its labels where a model (by default the shipped one) hears them."""
-    model = load_model(folder or SHIPPED_MODELS / language.code)
+def relabelled_sample(
+    model: Model, examples: Sequence[Example], *, seed: int, seconds: float = _SAMPLE_SECONDS
+) -> list[Example]:
+    """Draw a speaker-balanced sample, with its labels where the model hears them."""
     order = np.random.default_rng(seed).choice(
         len(examples), len(examples), replace=False, p=sampling_weights(examples)
     )
-    seconds = np.cumsum([len(examples[index].pcm) for index in order]) / SAMPLE_RATE_HZ
-    sample = (relabel(examples[index], model) for index in order[: 1 + np.searchsorted(seconds, _SAMPLE_SECONDS)])
+    totals = np.cumsum([len(examples[index].pcm) for index in order]) / SAMPLE_RATE_HZ
+    sample = (relabel(examples[index], model) for index in order[: 1 + np.searchsorted(totals, seconds)])
     return [example for example in sample if example.labels]

@@ -18,7 +18,7 @@ from signal_server.smoothing import moving_average, valley_depth
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits
 from sonayomi_wire.v1.audio_pb2 import Audio, Upload
-from sonayomi_wire.v1.signal_pb2 import Queries, Query, Transcript
+from sonayomi_wire.v1.signal_pb2 import Grammar, Queries, Query, Transcript
 from tests.support import spoken
 
 SPEECH = spoken()[3000:9000] / 32768
@@ -39,6 +39,8 @@ def messages(descriptor):
         else:
             found = {
                 FieldDescriptor.TYPE_DOUBLE: NUMBERS,
+                FieldDescriptor.TYPE_BYTES: st.binary(max_size=9) | st.deferred(grammars),
+                FieldDescriptor.TYPE_SINT32: st.integers(-3, 3),
                 FieldDescriptor.TYPE_BOOL: st.booleans(),
                 FieldDescriptor.TYPE_STRING: st.sampled_from(["a", "k", "pau"]) | st.text(max_size=4),
             }.get(field.type, st.integers(0, 8) | st.integers(0, 2**31 - 1))
@@ -47,6 +49,11 @@ def messages(descriptor):
     fields = {field.name: values(field) for field in descriptor.fields if field.name != "stand_ins"}
     needed = {name: fields.pop(name) for name in (*LIKELY, "contour", "level") if name in fields}
     return st.fixed_dictionaries(needed, optional=fields)
+
+
+def grammars():
+    lexicon = {"words": [{"pronunciations": [{"phonemes": [name]}]} for name in "aki"]}
+    return messages(Grammar.DESCRIPTOR).map(lambda fields: Grammar(**fields | {"lexicon": lexicon}).SerializeToString())
 
 
 @contextmanager

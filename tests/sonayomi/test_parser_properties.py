@@ -11,16 +11,20 @@ from rule_server.language import load_language
 from rule_server.memberships import parse_memberships
 from rule_server.rule_files import read_constructs
 from rule_server.tables import read_table
+from rule_server.transcripts.reader import TranscriptReader
+from rule_server.words.compiling import compile_search
 from sonayomi import InputError, Phoneme, Reading
 from sonayomi.formats import as_textgrid
 from sonayomi.labels import read_lab, read_label_table, read_tiers
 from sonayomi.manifest import read_manifest
 from sonayomi.transcripts import read_dictionary, read_transcript
+from sonayomi_wire.v1.recognizer_pb2 import WordSearch
 from tests.support import SAMPLE
 
 PHONEMES = (Phoneme(phoneme="a", start=0, end=1, certainty=1), Phoneme(phoneme="k", start=1, end=2, certainty=1))
 TEXTGRID = as_textgrid(Reading(phonemes=PHONEMES, spelling="", language="ja", integration=""))
 JAPANESE = load_language("ja")
+READER = TranscriptReader(JAPANESE)
 PARSERS = {
     "a.lab": (read_lab, "0 0.5 a\n0.5 1 k\n"),
     "b.lab": (lambda path: read_transcript(path, JAPANESE), "0 0.5 a\n0.5 1 k\n"),
@@ -32,6 +36,7 @@ PARSERS = {
     "memberships.toml": (lambda path: parse_memberships(read_table(path)), "a = { points = [[0, 0], [1, 1]] }"),
     "integrations.toml": (lambda path: update_integrations({}, read_table(path)), '[a]\nk = 0.5\ncandidates = "cues"'),
 }
+PIECES = ["<a>", "<b>", "public", "/1/", *'あa;\n=|()[]*+"/{},\t ']
 NOISE = st.binary(max_size=3) | st.text('"\t\n,;()[]{}<>|*=.-e09 あ', max_size=3).map(str.encode)
 
 
@@ -59,3 +64,12 @@ def test_any_transcript(client, language, text, word):
     with suppress(InputError):
         dictionary = {word: "a" if language == "ja" else "AA"} if word else {}
         assert client.align(SAMPLE, text, dictionary=dictionary, language=language).phonemes
+
+
+@settings(max_examples=150)
+@given(st.sampled_from(["vocabulary", "grammar"]), st.lists(st.sampled_from(PIECES), max_size=12).map("".join))
+def test_any_vocabulary_or_grammar(source, text):
+    with suppress(InputError):
+        assert compile_search(
+            WordSearch(**{source: f"public <a> = {text};" if source == "grammar" else text}), READER
+        ).words

@@ -7,10 +7,10 @@ import soundfile
 
 from rule_server.memberships import Membership
 from signal_server.model import SHIPPED_MODELS, load_model
-from sonayomi import Client
+from sonayomi import Client, WordSearch
 from sonayomi.formats import as_lab
 from sonayomi.training.curve_fitting import Observation, fit_functions
-from tests.support import ROOT, SAMPLE, assert_tiles, run_command
+from tests.support import ROOT, SAMPLE, assert_tiles, run_command, symbols
 
 
 def observations(right_mean, wrong_mean, count=400):
@@ -87,3 +87,25 @@ def test_the_manuals_new_language_trains_and_aligns(tmp_path):
     assert result.returncode == 0, result.stderr
     result = run_command("align", SAMPLE, "--text=akaisuki", "--model=model", "--rules=rules", cwd=tmp_path)
     assert result.stdout.startswith("a k a i s u k i\n"), result.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "decoder"),
+    [
+        (["--architecture=tsnn-tied", "--targets=fuzzy", "--shift-training", "--duration-normalised"], "lr"),
+        (["--architecture=sub-phoneme", "--sub-phonemes=3", "--error=mcclelland"], "dtw"),
+    ],
+)
+def test_a_papers_network_is_trained_and_finds_words(client, tmp_path, options, decoder):
+    (tmp_path / "m.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\t赤い月\n")
+    result = run_command("train", tmp_path / "m.tsv", "--output-dir", tmp_path / "model", "--steps=150", *options)
+    assert result.returncode == 0, result.stderr
+    networks = load_model(tmp_path / "model").small_networks
+    assert networks["scanner"].design.architecture == options[0].partition("=")[2]
+    assert networks["consonants"].design.is_duration_normalised == (decoder == "lr")
+    search = WordSearch(vocabulary=["秋の月", "赤い月", "赤い"], decoder=decoder)
+    with Client(model=tmp_path / "model") as trained:
+        (found,) = trained.recognize(SAMPLE, search=search).hypotheses
+        assert "k" in symbols(trained.recognize(SAMPLE, integration="close"))
+    assert found.text == "赤い月"
+    assert found.score != client.recognize(SAMPLE, search=search).hypotheses[0].score

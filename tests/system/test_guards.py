@@ -12,7 +12,7 @@ import pytest
 import trustme
 
 from benchmarks.audio_forms import encode
-from sonayomi import AccessError, Client, InputError, UnavailableError
+from sonayomi import AccessError, Client, InputError, UnavailableError, WordSearch
 from sonayomi_wire.connecting import connect
 from sonayomi_wire.v1.recognizer_pb2 import RecognizeRequest, StreamRequest
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerStub
@@ -147,6 +147,12 @@ def test_metrics_count_the_work(guarded, front, behind):
     gains = [server.metric(name) - value for (server, name), value in zip(counted, before, strict=True)]
     assert (gains[0], gains[3]) == (1, pytest.approx(duration))
     assert min(gains) > 0
+
+
+def test_a_vocabulary_is_compiled_once(guarded, front, behind):
+    for options in ({}, {"decoder": "dtw"}, {"nbest": 2}):
+        guarded.recognize(SAMPLE, search=WordSearch(vocabulary=["赤い月", "青い空"], **options))
+    assert [server.metric("sonayomi_compilations_total") for server in (front, behind)] == [1, 1]
 
 
 def test_everything_listens_on_loopback_by_default(front, behind):

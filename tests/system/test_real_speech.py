@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 
 from benchmarks.labelling import score_timit
-from benchmarks.page import evaluate
+from benchmarks.page import Bench, evaluate
 from sonayomi.manifest import read_manifest
 from tests.support import run_command
 
@@ -75,3 +75,16 @@ def test_japanese_sentences_align_from_their_text(client, corpus):
     assert found["failed_files"] == 0
     assert found["error_rate"] < 3
     assert found["boundaries"]["all"]["within_50ms"] > 90
+
+
+@pytest.mark.parametrize(
+    ("name", "decoder", "least"), [("ja-words", "lr", 96), ("ja-words-new-voices", "lr", 90), ("ja-words", "dtw", 90)]
+)
+def test_2620_words(client, corpus, name, decoder, least):
+    bench = Bench(corpus)
+    assert bench.words(name, bench.search(name, decoder=decoder), client=client).report()["top_1"] >= least
+
+
+def test_english_phrases_with_a_grammar(client, corpus):
+    bench = Bench(corpus)
+    assert bench.words("en-phrases", bench.search("en-phrases"), client=client).report()["error_rate"] <= 15

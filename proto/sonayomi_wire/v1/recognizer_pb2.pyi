@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from sonayomi_wire.v1 import audio_pb2 as _audio_pb2
+from sonayomi_wire.v1 import decoding_pb2 as _decoding_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -204,30 +205,114 @@ class Options(_message.Message):
     LANGUAGE_FIELD_NUMBER: _builtins.int
     INTEGRATION_FIELD_NUMBER: _builtins.int
     EXPLAIN_FIELD_NUMBER: _builtins.int
-    KEEP_HYPOTHESES_FIELD_NUMBER: _builtins.int
+    KEEP_SEGMENTS_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Empty means "ja"."""
     integration: _builtins.str
     """How rules and networks combine, such as "network-only". Empty means the default."""
     explain: _builtins.bool
     """Fill Phoneme.explanation and Reading.rule_firings."""
-    keep_hypotheses: _builtins.bool
-    """Fill Reading.hypotheses."""
+    keep_segments: _builtins.bool
+    """Fill Reading.segments."""
+    @_builtins.property
+    def search(self) -> Global___WordSearch:
+        """Look for words, and fill Reading.hypotheses. It cannot go with a transcript."""
+
     def __init__(
         self,
         *,
         language: _builtins.str = ...,
         integration: _builtins.str = ...,
         explain: _builtins.bool = ...,
-        keep_hypotheses: _builtins.bool = ...,
+        keep_segments: _builtins.bool = ...,
+        search: Global___WordSearch | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_hypotheses", b"keep_hypotheses", "language", b"language"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "search", b"search"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Options: _TypeAlias = Options  # noqa: Y015
+
+@_typing.final
+class WordSearch(_message.Message):
+    """Each stretch of the recording is searched as one utterance. The server keeps the last few of these compiled."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VOCABULARY_FIELD_NUMBER: _builtins.int
+    GRAMMAR_FIELD_NUMBER: _builtins.int
+    DICTIONARY_FIELD_NUMBER: _builtins.int
+    DECODING_FIELD_NUMBER: _builtins.int
+    vocabulary: _builtins.str
+    """One entry a line: a word, or a word, a tab and its pronunciation."""
+    grammar: _builtins.str
+    """JSGF."""
+    @_builtins.property
+    def dictionary(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]: ...
+    @_builtins.property
+    def decoding(self) -> _decoding_pb2.Decoding: ...
+    def __init__(
+        self,
+        *,
+        vocabulary: _builtins.str = ...,
+        grammar: _builtins.str = ...,
+        dictionary: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
+        decoding: _decoding_pb2.Decoding | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["decoding", b"decoding", "grammar", b"grammar", "source", b"source", "vocabulary", b"vocabulary"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["decoding", b"decoding", "dictionary", b"dictionary", "grammar", b"grammar", "source", b"source", "vocabulary", b"vocabulary"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_source: _TypeAlias = _typing.Literal["vocabulary", "grammar"]  # noqa: Y015
+    _WhichOneofArgType_source: _TypeAlias = _typing.Literal["source", b"source"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_source) -> _WhichOneofReturnType_source | None: ...
+
+Global___WordSearch: _TypeAlias = WordSearch  # noqa: Y015
+
+@_typing.final
+class Hypothesis(_message.Message):
+    """One way to hear the speech as words."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    SCORE_FIELD_NUMBER: _builtins.int
+    WORDS_FIELD_NUMBER: _builtins.int
+    FIRST_RANK_FIELD_NUMBER: _builtins.int
+    FEATURES_FIELD_NUMBER: _builtins.int
+    DEMOTED_BY_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """The words, with spaces between."""
+    score: _builtins.float
+    """Higher is better. Only those of one decoder can be compared."""
+    first_rank: _builtins.int
+    """After rescoring: its rank before, from 1, and what each feature added."""
+    demoted_by: _builtins.str
+    """If a later hypothesis overtook it: the feature that did most to make that so."""
+    @_builtins.property
+    def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]: ...
+    @_builtins.property
+    def features(self) -> _containers.RepeatedCompositeFieldContainer[_decoding_pb2.FeatureScore]: ...
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        score: _builtins.float = ...,
+        words: _abc.Iterable[Global___Interval] | None = ...,
+        first_rank: _builtins.int = ...,
+        features: _abc.Iterable[_decoding_pb2.FeatureScore] | None = ...,
+        demoted_by: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["demoted_by", b"demoted_by", "features", b"features", "first_rank", b"first_rank", "score", b"score", "text", b"text", "words", b"words"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Hypothesis: _TypeAlias = Hypothesis  # noqa: Y015
 
 @_typing.final
 class Reading(_message.Message):
@@ -281,11 +366,12 @@ class Reading(_message.Message):
     INTEGRATION_FIELD_NUMBER: _builtins.int
     SPELLING_FIELD_NUMBER: _builtins.int
     RULE_FIRINGS_FIELD_NUMBER: _builtins.int
-    HYPOTHESES_FIELD_NUMBER: _builtins.int
+    SEGMENTS_FIELD_NUMBER: _builtins.int
     WORDS_FIELD_NUMBER: _builtins.int
     MORAS_FIELD_NUMBER: _builtins.int
     DOUBTS_FIELD_NUMBER: _builtins.int
     MEMBERSHIPS_FIELD_NUMBER: _builtins.int
+    HYPOTHESES_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     integration: _builtins.str
     spelling: _builtins.str
@@ -299,12 +385,12 @@ class Reading(_message.Message):
         """How often each rule fired."""
 
     @_builtins.property
-    def hypotheses(self) -> _containers.RepeatedCompositeFieldContainer[Global___Hypothesis]:
+    def segments(self) -> _containers.RepeatedCompositeFieldContainer[Global___WeighedSegment]:
         """Every segment that the rules weighed, chosen or not."""
 
     @_builtins.property
     def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]:
-        """From aligning a text. Pauses, and speech that the text lacks, lie between them."""
+        """From aligning a text, or from a word search. Pauses, and speech that the text lacks, lie between them."""
 
     @_builtins.property
     def moras(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]:
@@ -318,6 +404,10 @@ class Reading(_message.Message):
     def memberships(self) -> _containers.MessageMap[_builtins.str, Global___Membership]:
         """When explaining: the functions that the evidence names."""
 
+    @_builtins.property
+    def hypotheses(self) -> _containers.RepeatedCompositeFieldContainer[Global___Hypothesis]:
+        """From a word search, best first. In a part, they are for that part's speech alone."""
+
     def __init__(
         self,
         *,
@@ -326,15 +416,16 @@ class Reading(_message.Message):
         integration: _builtins.str = ...,
         spelling: _builtins.str = ...,
         rule_firings: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
-        hypotheses: _abc.Iterable[Global___Hypothesis] | None = ...,
+        segments: _abc.Iterable[Global___WeighedSegment] | None = ...,
         words: _abc.Iterable[Global___Interval] | None = ...,
         moras: _abc.Iterable[Global___Interval] | None = ...,
         doubts: _abc.Iterable[Global___Doubt] | None = ...,
         memberships: _abc.Mapping[_builtins.str, Global___Membership] | None = ...,
+        hypotheses: _abc.Iterable[Global___Hypothesis] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["doubts", b"doubts", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["doubts", b"doubts", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -413,6 +504,10 @@ class Doubt(_message.Message):
         """The samples here are garbage, and are read as a pause. It has no text."""
         RESTORED_AUDIO: Doubt._Kind.ValueType  # 5
         """The file lost or gained a byte, and the samples here were restored. It has no text."""
+        OUTSIDE_GRAMMAR: Doubt._Kind.ValueType  # 6
+        """Nothing in the vocabulary or grammar fits this speech. It is labelled with the phonemes that were heard, and
+        has no words. The hypotheses are only the nearest.
+        """
 
     class Kind(_Kind, metaclass=_KindEnumTypeWrapper): ...
     MISMATCH: Doubt.Kind.ValueType  # 0
@@ -427,6 +522,10 @@ class Doubt(_message.Message):
     """The samples here are garbage, and are read as a pause. It has no text."""
     RESTORED_AUDIO: Doubt.Kind.ValueType  # 5
     """The file lost or gained a byte, and the samples here were restored. It has no text."""
+    OUTSIDE_GRAMMAR: Doubt.Kind.ValueType  # 6
+    """Nothing in the vocabulary or grammar fits this speech. It is labelled with the phonemes that were heard, and
+    has no words. The hypotheses are only the nearest.
+    """
 
     KIND_FIELD_NUMBER: _builtins.int
     INTERVAL_FIELD_NUMBER: _builtins.int
@@ -729,7 +828,7 @@ class Rival(_message.Message):
 Global___Rival: _TypeAlias = Rival  # noqa: Y015
 
 @_typing.final
-class Hypothesis(_message.Message):
+class WeighedSegment(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PHONEME_CLASS_FIELD_NUMBER: _builtins.int
@@ -760,4 +859,4 @@ class Hypothesis(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Hypothesis: _TypeAlias = Hypothesis  # noqa: Y015
+Global___WeighedSegment: _TypeAlias = WeighedSegment  # noqa: Y015

@@ -11,6 +11,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from sonayomi_wire.v1 import audio_pb2 as _audio_pb2
+from sonayomi_wire.v1 import decoding_pb2 as _decoding_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -413,6 +414,7 @@ class Query(_message.Message):
     IDENTIFY_FIELD_NUMBER: _builtins.int
     SPOT_FIELD_NUMBER: _builtins.int
     SPOT_VOWELS_FIELD_NUMBER: _builtins.int
+    SEARCH_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def level(self) -> Global___LevelQuery: ...
     @_builtins.property
@@ -433,6 +435,8 @@ class Query(_message.Message):
     def spot(self) -> Global___SpotQuery: ...
     @_builtins.property
     def spot_vowels(self) -> Global___SpotVowelsQuery: ...
+    @_builtins.property
+    def search(self) -> Global___SearchQuery: ...
     def __init__(
         self,
         *,
@@ -446,12 +450,13 @@ class Query(_message.Message):
         identify: Global___IdentifyQuery | None = ...,
         spot: Global___SpotQuery | None = ...,
         spot_vowels: Global___SpotVowelsQuery | None = ...,
+        search: Global___SearchQuery | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "peaks", b"peaks", "regions", b"regions", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "peaks", b"peaks", "regions", b"regions", "search", b"search", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "peaks", b"peaks", "regions", b"regions", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "peaks", b"peaks", "regions", b"regions", "search", b"search", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["level", "crossing", "peaks", "spectral_peaks", "cutoff", "regions", "spectral_distance", "identify", "spot", "spot_vowels"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["level", "crossing", "peaks", "spectral_peaks", "cutoff", "regions", "spectral_distance", "identify", "spot", "spot_vowels", "search"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -471,6 +476,7 @@ class Answer(_message.Message):
     REGIONS_FIELD_NUMBER: _builtins.int
     ACTIVATIONS_FIELD_NUMBER: _builtins.int
     LATTICE_FIELD_NUMBER: _builtins.int
+    SENTENCES_FIELD_NUMBER: _builtins.int
     value: _builtins.float
     @_builtins.property
     def events(self) -> Global___Events: ...
@@ -482,6 +488,8 @@ class Answer(_message.Message):
     def activations(self) -> Global___Activations: ...
     @_builtins.property
     def lattice(self) -> Global___Lattice: ...
+    @_builtins.property
+    def sentences(self) -> Global___Sentences: ...
     def __init__(
         self,
         *,
@@ -491,12 +499,13 @@ class Answer(_message.Message):
         regions: Global___Regions | None = ...,
         activations: Global___Activations | None = ...,
         lattice: Global___Lattice | None = ...,
+        sentences: Global___Sentences | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["activations", b"activations", "events", b"events", "frequencies", b"frequencies", "kind", b"kind", "lattice", b"lattice", "regions", b"regions", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["activations", b"activations", "events", b"events", "frequencies", b"frequencies", "kind", b"kind", "lattice", b"lattice", "regions", b"regions", "sentences", b"sentences", "value", b"value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["activations", b"activations", "events", b"events", "frequencies", b"frequencies", "kind", b"kind", "lattice", b"lattice", "regions", b"regions", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["activations", b"activations", "events", b"events", "frequencies", b"frequencies", "kind", b"kind", "lattice", b"lattice", "regions", b"regions", "sentences", b"sentences", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["value", "events", "frequencies", "regions", "activations", "lattice"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["value", "events", "frequencies", "regions", "activations", "lattice", "sentences"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -1044,6 +1053,151 @@ class SpotVowelsQuery(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SpotVowelsQuery: _TypeAlias = SpotVowelsQuery  # noqa: Y015
+
+@_typing.final
+class SearchQuery(_message.Message):
+    """The sentences of a grammar that the stretch sounds most like. Answered by sentences."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GRAMMAR_FIELD_NUMBER: _builtins.int
+    DECODING_FIELD_NUMBER: _builtins.int
+    grammar: _builtins.bytes
+    """A Grammar, as bytes so that one that was compiled before need not be read again. Empty for the free phoneme loop."""
+    @_builtins.property
+    def decoding(self) -> _decoding_pb2.Decoding: ...
+    def __init__(
+        self,
+        *,
+        grammar: _builtins.bytes = ...,
+        decoding: _decoding_pb2.Decoding | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["decoding", b"decoding"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["decoding", b"decoding", "grammar", b"grammar"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SearchQuery: _TypeAlias = SearchQuery  # noqa: Y015
+
+@_typing.final
+class Grammar(_message.Message):
+    """A context-free grammar. Rule 0 is the sentence."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Production(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        RULE_FIELD_NUMBER: _builtins.int
+        SYMBOLS_FIELD_NUMBER: _builtins.int
+        rule: _builtins.int
+        @_builtins.property
+        def symbols(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+            """An index into lexicon.words, or -1 minus the number of a rule."""
+
+        def __init__(
+            self,
+            *,
+            rule: _builtins.int = ...,
+            symbols: _abc.Iterable[_builtins.int] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["rule", b"rule", "symbols", b"symbols"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    LEXICON_FIELD_NUMBER: _builtins.int
+    PRODUCTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def lexicon(self) -> Global___Transcript: ...
+    @_builtins.property
+    def productions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Grammar.Production]:
+        """With none, a sentence is any one word, or with Decoding.connected any number of them."""
+
+    def __init__(
+        self,
+        *,
+        lexicon: Global___Transcript | None = ...,
+        productions: _abc.Iterable[Global___Grammar.Production] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["lexicon", b"lexicon"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lexicon", b"lexicon", "productions", b"productions"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Grammar: _TypeAlias = Grammar  # noqa: Y015
+
+@_typing.final
+class Sentences(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Sentence(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        WORDS_FIELD_NUMBER: _builtins.int
+        SCORE_FIELD_NUMBER: _builtins.int
+        ALIGNMENT_FIELD_NUMBER: _builtins.int
+        SHORTFALL_FIELD_NUMBER: _builtins.int
+        FIRST_RANK_FIELD_NUMBER: _builtins.int
+        FEATURES_FIELD_NUMBER: _builtins.int
+        score: _builtins.float
+        shortfall: _builtins.float
+        """How much less it scores than the free phoneme loop, by the spotting network: natural log units a frame of speech."""
+        first_rank: _builtins.int
+        @_builtins.property
+        def words(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+            """Indices into Grammar.lexicon.words."""
+
+        @_builtins.property
+        def alignment(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignedPhoneme]:
+            """Phonemes that tile the stretch. Each one's `word` is an index into `words` above."""
+
+        @_builtins.property
+        def features(self) -> _containers.RepeatedCompositeFieldContainer[_decoding_pb2.FeatureScore]:
+            """Their times count from the start of the stretch."""
+
+        def __init__(
+            self,
+            *,
+            words: _abc.Iterable[_builtins.int] | None = ...,
+            score: _builtins.float = ...,
+            alignment: _abc.Iterable[Global___AlignedPhoneme] | None = ...,
+            shortfall: _builtins.float = ...,
+            first_rank: _builtins.int = ...,
+            features: _abc.Iterable[_decoding_pb2.FeatureScore] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "features", b"features", "first_rank", b"first_rank", "score", b"score", "shortfall", b"shortfall", "words", b"words"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    SENTENCES_FIELD_NUMBER: _builtins.int
+    HAS_SPEECH_FIELD_NUMBER: _builtins.int
+    has_speech: _builtins.bool
+    """The free phoneme loop hears something."""
+    @_builtins.property
+    def sentences(self) -> _containers.RepeatedCompositeFieldContainer[Global___Sentences.Sentence]:
+        """Best first."""
+
+    def __init__(
+        self,
+        *,
+        sentences: _abc.Iterable[Global___Sentences.Sentence] | None = ...,
+        has_speech: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["has_speech", b"has_speech", "sentences", b"sentences"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Sentences: _TypeAlias = Sentences  # noqa: Y015
 
 @_typing.final
 class Events(_message.Message):

@@ -1,0 +1,1 @@
+"""Vocabularies and grammars: reading them, and judging what the search finds."""

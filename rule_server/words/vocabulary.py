@@ -1,0 +1,33 @@
+"""Reads a vocabulary: on each line a word, or a word, a tab and its pronunciation."""
+
+import re
+from collections.abc import Iterator
+
+from rule_server.language import Language
+
+_SPACES = r"\s+"
+
+
+def _separator(lines: list[str], language: Language) -> str:
+    """Spreadsheets and other programs' dictionaries have no tabs. A phrase may have a comma or a space too."""
+
+    def has_phonemes(line: str, separator: str) -> bool:
+        symbols = re.sub('[",;]', " ", "".join(re.split(separator, line, maxsplit=1)[1:])).split()
+        return len(symbols) > 1 and all(language.plain(symbol) in language.class_of for symbol in symbols)
+
+    def fits(separator: str) -> bool:
+        is_everywhere = separator in ",;" and all(separator in line for line in lines) and len(lines) > 1
+        return is_everywhere or 2 * sum(has_phonemes(line, separator) for line in lines) > len(lines)
+
+    return "\t" if any("\t" in line for line in lines) else next(filter(fits, (",", ";", _SPACES)), "\t")
+
+
+def read_vocabulary(text: str, language: Language) -> Iterator[tuple[int, str, str]]:
+    """Yield each entry's line, its word, and its pronunciation or nothing."""
+    numbered = enumerate(re.split("\r\n|[\r\n]", text), start=1)
+    lines = {number: line.lstrip() for number, line in numbered if line.strip(' \t,;"\u3000') and line[0] != "#"}
+    separator = _separator(list(lines.values())[:200], language)
+    for number, line in lines.items():
+        cells = re.split(separator, line, maxsplit=1 if separator == _SPACES else 0)
+        word, *rest = (re.sub('^"(.*)"$', r"\1", cell.strip()) for cell in cells)
+        yield number, word, next(filter(None, rest), "")

@@ -1,0 +1,62 @@
+"""What to look for when recognising words, and how."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sonayomi.uploads import PathLike
+from sonayomi_wire.decoding import check_decoding
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.text_files import read_text
+from sonayomi_wire.v1 import recognizer_pb2
+from sonayomi_wire.v1.decoding_pb2 import Decoding
+
+
+@dataclass(frozen=True, kw_only=True)
+class WordSearch:
+    """Files are read once, here. Keep one for many recordings.
+
+    `vocabulary` is a file, or words, or pairs of a word and its pronunciation. `grammar` is a JSGF file, or its text.
+    docs/words.md describes the rest.
+
+    >>> client.recognize("answer.wav", language="en", search=WordSearch(vocabulary=["yes", "no"])).hypotheses[0].text
+    """
+
+    vocabulary: PathLike | Iterable[str | tuple[str, str]] | None = None
+    grammar: PathLike | None = None
+    dictionary: Mapping[str, str] | Iterable[tuple[str, str]] = ()
+    decoder: str = "lr"
+    nbest: int = 1
+    connected: bool = False
+    rescore: bool = False
+    sub_phonemes: int | None = None
+    path_type: int | None = None
+    window: int | None = None
+    codebook_size: int | None = None
+    hard_vq: bool = False
+    content: bytes = field(init=False, repr=False)  # the message, as the recogniser takes it
+
+    def __post_init__(self) -> None:
+        if self.grammar is not None and (self.vocabulary is not None or self.connected):
+            raise InputError("a grammar cannot go with a vocabulary, or with connected")
+        choices = {name: getattr(self, name) for name in Decoding.DESCRIPTOR.fields_by_name}
+        for name, value in choices.items():
+            if type(value) is int and not (name != "window") <= value < 1 << 31:
+                raise InputError(f"{name.replace('_', '-')} cannot be {value}")
+        message = recognizer_pb2.WordSearch(decoding=Decoding(**choices))
+        if isinstance(self.vocabulary, str | os.PathLike):
+            message.vocabulary = read_text(Path(self.vocabulary))
+        elif self.vocabulary is not None:
+            entries = self.vocabulary.items() if isinstance(self.vocabulary, Mapping) else self.vocabulary
+            rows = ((entry, "") if isinstance(entry, str) else entry for entry in entries)
+            message.vocabulary = "".join(
+                f'"{" ".join(word.split())}"\t{" ".join(sounds.split())}\t\n' for word, sounds in rows
+            )
+        elif self.grammar is not None:
+            is_text = isinstance(self.grammar, str) and "=" in self.grammar and "<" in self.grammar
+            message.grammar = str(self.grammar) if is_text else read_text(Path(self.grammar))
+        for word, sounds in self.dictionary.items() if isinstance(self.dictionary, Mapping) else self.dictionary:
+            message.dictionary.add(word=word, pronunciation=sounds)
+        check_decoding(message.decoding, has_words=message.WhichOneof("source") is not None)
+        object.__setattr__(self, "content", message.SerializeToString())
