@@ -85,7 +85,7 @@ def beside_peers(bench: Bench) -> str:
 
 def word_search(bench: Bench) -> str:
     entries, rows = bench.entries("ja-words"), []
-    for decoder in DECODERS[:2]:
+    for decoder in DECODERS:
         search = bench.search("ja-words", decoder=decoder, nbest=5)
         recognize, started = partial(bench.client.recognize, search=search), time.perf_counter()
         recognize(entries[0].audio)

@@ -68,7 +68,7 @@ class Job:
         assert self.words
         found = search(self.stream, stretch.number, self.words, self.options.search.decoding)
         read = self._read(stretch._replace(path=found.path))
-        found.complete(read.reading, read.origins, stretch.span, self.knowledge.language)
+        found.complete(read.reading, read.origins, stretch.span, self.knowledge.language, explain=self.options.explain)
         return read
 
     def _read(self, stretch: Stretch) -> StretchReading:

@@ -21,7 +21,7 @@ _CHANGE_FLOOR = 1e-6  # changes far below the speech level are noise, not articu
 _PITCH_DECIMATION = 4
 _PITCH_WINDOW = torch.hann_window(128, periodic=False)  # 32 ms
 _PITCH_LAGS = slice(8, 62)  # 500 down to 65 Hz
-_WINDOW_CORRELATION = np.correlate(_PITCH_WINDOW, _PITCH_WINDOW, "full")[len(_PITCH_WINDOW) - 1 :]
+_WINDOW_CORRELATION = np.correlate(_PITCH_WINDOW.numpy(), _PITCH_WINDOW.numpy(), "full")[len(_PITCH_WINDOW) - 1 :]
 _LOW_PASS = np.hanning(19).astype(np.float32)
 MOST_KEPT = 500  # contours of one stretch; the shipped rules use about 150
 

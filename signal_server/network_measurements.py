@@ -54,7 +54,9 @@ class NetworkMeasurements:
 
     def search(self, query: SearchQuery, answer: Answer, check_active: Callable[[], None]) -> None:
         with stage("search"):
-            WordSearch(self._model, self._samples, self._scores, check_active).answer(query, answer.sentences)
+            WordSearch(self._model, self._spectrogram, self._samples, self._scores, check_active).answer(
+                query, answer.sentences
+            )
 
     def spot_vowels(self, query: SpotVowelsQuery, answer: Answer) -> None:
         if not 0 <= query.threshold <= 1:

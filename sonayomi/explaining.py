@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 
-from sonayomi.results import Evidence, Explanation, Measurement, Role
+from sonayomi.results import Evidence, Explanation, Hypothesis, Measurement, Role
 
 _WIDTH = 110
 HEADINGS: dict[Role, str] = {
@@ -68,3 +68,14 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
             yield from _evidence_lines(rival.objection)
     if others := explanation.other_rivals:
         yield "    Other rivals: " + ", ".join(f"{other.phoneme} {other.certainty:.2f}" for other in others)
+
+
+def hypothesis_lines(hypothesis: Hypothesis) -> Iterator[str]:
+    yield f"{hypothesis.score:9.3f}  {hypothesis.text}"
+    if hypothesis.features:
+        rank = f"Rank {hypothesis.first_rank} before rescoring. " if hypothesis.first_rank else ""
+        yield from _wrap(rank + ", ".join(f"{each.feature} {each.score:+.2f}" for each in hypothesis.features), 13)
+    for each in hypothesis.features:
+        if each.feature == hypothesis.demoted_by:
+            place = f"{each.phoneme} at {each.start:.2f}-{each.end:.2f} s"
+            yield from _wrap(f"Demoted by the feature {each.feature}: it is {each.presence:.2f} in {place}", 13)

@@ -6,13 +6,13 @@ import json
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 from praatio.utilities import textgrid_io
 
 from rule_server.language import PAUSE
-from sonayomi.explaining import explanation_lines
+from sonayomi.explaining import explanation_lines, hypothesis_lines
 from sonayomi.labels import HTK_UNITS_A_SECOND
 from sonayomi.results import Doubt, DoubtKind, Interval, Phoneme, Reading
 
@@ -48,7 +48,7 @@ def as_text(reading: Reading) -> str:
     said = " ".join(word.text for word in reading.words) if reading.hypotheses else ""
     lines = [*([said] if said else []), reading.spelling.strip() or "(no speech)", ""]
     if reading.hypotheses:
-        lines += [f"{'score':>9}  hypothesis", *(f"{each.score:9.3f}  {each.text}" for each in reading.hypotheses), ""]
+        lines += [f"{'score':>9}  hypothesis", *chain(*map(hypothesis_lines, reading.hypotheses)), ""]
     lines.append(header)
     for phoneme in reading.phonemes:
         row = f"{phoneme.start:9.4f} {phoneme.end:9.4f}  {phoneme.phoneme:<7}  {phoneme.certainty:<9.2f}"
@@ -124,7 +124,11 @@ def as_json(reading: Reading, *, audio: str | None = None) -> str:
         "phonemes": [_phoneme_object(phoneme) for phoneme in reading.phonemes],
         "certainty": reading.certainty,
         **({"transcript": reading.transcript} if reading.transcript else {}),
-        **{name: list(map(asdict, getattr(reading, name))) for name in ("words", "moras", "doubts", "hypotheses")},
+        **{name: list(map(asdict, getattr(reading, name))) for name in ("words", "moras", "doubts")},
+        "hypotheses": [
+            {key: value for key, value in asdict(each).items() if value not in (None, ())}
+            for each in reading.hypotheses
+        ],
     }
     return json.dumps(document, ensure_ascii=False) + "\n"
 

@@ -57,6 +57,10 @@ def _split_key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
+def has_split(path: Path, split: str) -> bool:
+    return any(_split_key(row.get("split", "")) == split for _, row in read_rows(path, ["id", "audio"]))
+
+
 def read_manifest(path: Path, *, split: str | None) -> list[Entry]:
     """Return the entries of one split. A manifest without a `split` column is all one split."""
     entries, splits, lines_by_id = [], set(), dict[str, int]()

@@ -5,6 +5,7 @@ from typing import cast
 from sonayomi import results
 from sonayomi_wire.v1 import recognizer_pb2 as wire
 from sonayomi_wire.v1.audio_pb2 import Band, Span
+from sonayomi_wire.v1.decoding_pb2 import FeatureScore
 
 _ROLES = {number: cast(results.Role, name.lower()) for name, number in wire.Evidence.Role.items()}
 _RELATIONS = {number: cast(results.Relation, name.lower()) for name, number in wire.Evidence.Relation.items()}
@@ -98,9 +99,26 @@ def _doubt(message: wire.Doubt) -> results.Doubt:
     return results.Doubt(kind=_DOUBTS[message.kind], **vars(_interval(message.interval)))
 
 
+def _feature(message: FeatureScore) -> results.FeatureScore:
+    return results.FeatureScore(
+        feature=message.feature,
+        score=round(message.score, _DIGITS),
+        phoneme=message.phoneme,
+        start=round(message.start_seconds, _DIGITS),
+        end=round(message.end_seconds, _DIGITS),
+        presence=round(message.presence, _DIGITS),
+    )
+
+
 def _hypothesis(message: wire.Hypothesis) -> results.Hypothesis:
-    words = tuple(map(_interval, message.words))
-    return results.Hypothesis(text=message.text, score=round(message.score, _DIGITS), words=words)
+    return results.Hypothesis(
+        text=message.text,
+        score=round(message.score, _DIGITS),
+        words=tuple(map(_interval, message.words)),
+        first_rank=message.first_rank or None,
+        features=tuple(map(_feature, message.features)),
+        demoted_by=message.demoted_by or None,
+    )
 
 
 def reading_from(message: wire.Reading) -> results.Reading:

@@ -112,12 +112,27 @@ class Interval:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FeatureScore:
+    """What a phonetic feature added to a score. It spoke most against `phoneme`, where its value is `presence`."""
+
+    feature: str
+    score: float
+    phoneme: str
+    start: Seconds
+    end: Seconds
+    presence: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Hypothesis:
-    """One way to hear the speech as words. A higher score is better."""
+    """One way to hear the speech as words. A higher score is better. The last three explain rescoring."""
 
     text: str
     score: float
     words: tuple[Interval, ...]
+    first_rank: int | None = None
+    features: tuple[FeatureScore, ...] = ()
+    demoted_by: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +149,8 @@ def _in_a_row(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
     if len(hypotheses) == 1:
         return hypotheses[0]
     text, words = " ".join(each.text for each in hypotheses), tuple(word for each in hypotheses for word in each.words)
-    return Hypothesis(text=text, score=round(sum(each.score for each in hypotheses), 4), words=words)
+    features = tuple(feature for each in hypotheses for feature in each.features)
+    return Hypothesis(text=text, score=round(sum(each.score for each in hypotheses), 4), words=words, features=features)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from benchmarks.page import Bench, rewrite, table
 from benchmarks.word_sets import sound_of, vocabulary
 from sonayomi import WordSearch
 from sonayomi.evaluation.paper_criteria import percent
+from sonayomi_wire.decoding import DECODERS
 
 SETS = {
     "ja-words": "2,620 words",
@@ -11,13 +12,12 @@ SETS = {
     "en-digits": "10 digits",
     "en-phrases": "any of its words in any order",
 }
-_DECODERS = ("lr", "dtw")
 
 
 def decoders(bench: Bench) -> str:
     rows = []
     for name, task in SETS.items():
-        for decoder in _DECODERS:
+        for decoder in DECODERS:
             found = bench.words(name, bench.search(name, decoder=decoder, nbest=5)).report()
             figures = (found[key] for key in ("top_1", "top_3", "top_5", "error_rate", "flagged_though_right"))
             rows.append([f"`{name}`, {task}", f"`{decoder}`", *figures, len(bench.entries(name))])

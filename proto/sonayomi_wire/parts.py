@@ -54,5 +54,6 @@ def joined(parts: Iterable[Reading]) -> Reading:
         whole.ClearField("hypotheses")
         for way in best_combinations(hypotheses):
             text, words = " ".join(each.text for each in way), [word for each in way for word in each.words]
-            whole.hypotheses.add(text=text, score=sum(each.score for each in way), words=words)
+            features = [feature for each in way for feature in each.features]
+            whole.hypotheses.add(features=features, text=text, score=sum(each.score for each in way), words=words)
     return whole

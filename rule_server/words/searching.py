@@ -27,10 +27,14 @@ class Found(NamedTuple):
         best = self.sentences.sentences[0]
         return () if self.compiled.words and best.shortfall > _MOST_SHORTFALL else best.alignment
 
-    def complete(self, reading: Reading, origins: Sequence[int], span: Span, language: Language) -> None:
+    def complete(
+        self, reading: Reading, origins: Sequence[int], span: Span, language: Language, *, explain: bool
+    ) -> None:
         """Add to the reading that the rules made, along `path` or else freely."""
         for sentence in self.sentences.sentences:
             reading.hypotheses.append(self._hypothesis(sentence, span, language))
+        if explain:
+            _explain_rescoring(reading.hypotheses, self.sentences.sentences, span)
         spoken = [each for each in reading.phonemes if each.phoneme != PAUSE]
         if (path := self.path) and self.compiled.words:
             words = self._words(self.sentences.sentences[0], reading.phonemes, [word_of(path[n]) for n in origins])
@@ -63,6 +67,18 @@ class Found(NamedTuple):
         self, sentence: Sentences.Sentence, phonemes: Sequence[Phoneme], owners: Sequence[int | None]
     ) -> list[Interval]:
         return list(word_intervals(phonemes, owners, lambda n: self.compiled.words[sentence.words[n]]).values())
+
+
+def _explain_rescoring(hypotheses: Sequence[Hypothesis], sentences: Sequence[Sentences.Sentence], span: Span) -> None:
+    for rank, (hypothesis, sentence) in enumerate(zip(hypotheses, sentences, strict=True)):
+        hypothesis.first_rank = sentence.first_rank
+        hypothesis.features.extend(sentence.features)
+        for feature in hypothesis.features:
+            feature.start_seconds += span.start_ms / 1000
+            feature.end_seconds += span.start_ms / 1000
+        if winner := next((other for other in sentences[:rank] if other.first_rank > sentence.first_rank), None):
+            leads = zip(winner.features, sentence.features, strict=True)
+            hypothesis.demoted_by = max(leads, key=lambda pair: pair[0].score - pair[1].score)[0].feature
 
 
 def search(stream: SignalStream, stretch: int, compiled: Compiled, decoding: Decoding) -> Found:

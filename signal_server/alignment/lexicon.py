@@ -28,11 +28,11 @@ class Lexicon:
         for word in transcript.words:
             _check(word)
         self.words = [
-            [Pronunciation([self._unit(name) for name in each.phonemes], each.cost) for each in word.pronunciations]
+            [Pronunciation([self.unit(name) for name in each.phonemes], each.cost) for each in word.pronunciations]
             for word in transcript.words
         ]
 
-    def _unit(self, name: str) -> int:
+    def unit(self, name: str) -> int:
         stand_ins = self.transcript.stand_ins[name].phonemes if name in self.transcript.stand_ins else ()
         for candidate in (name, *stand_ins):
             if self._index.get(candidate, PAUSE_UNIT) != PAUSE_UNIT:

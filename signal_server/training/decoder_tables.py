@@ -6,7 +6,10 @@ from signal_server.arrays import Floats
 from signal_server.model import Model
 from signal_server.training.durations import duration_statistics
 from signal_server.training.examples import Example
+from signal_server.training.hmm_tables import hmm_tables
+from signal_server.words.hmm import network_outputs
 
 
-def train_tables(model: Model, examples: Sequence[Example]) -> dict[str, Floats]:
-    return {"durations": duration_statistics(examples, model.units)}
+def decoder_tables(model: Model, sample: Sequence[Example]) -> dict[str, Floats]:
+    vectors = [network_outputs(model.score_samples(example.samples)) for example in sample]
+    return {"durations": duration_statistics(sample, model.units), **hmm_tables(sample, vectors, model.units)}

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats, Integers
+from signal_server.features import FRAME_MS
 from signal_server.phone_loop import PAUSE, front_state, rear_state
 
 
@@ -16,6 +17,10 @@ class Label:
     unit: str
     start_seconds: float
     end_seconds: float
+
+    @property
+    def frames(self) -> slice:
+        return slice(round(self.start_seconds * 1000 / FRAME_MS), round(self.end_seconds * 1000 / FRAME_MS))
 
 
 @dataclass(frozen=True)

@@ -15,26 +15,36 @@ from signal_server.phone_loop import PAUSE_UNIT, viterbi
 NO_STAGE = -1
 
 
-@compiled("void(f8[::1], f4[::1], f8, f8, i8, f8[::1], f8[::1])")
-def _loop(before: Floats, scores: Floats, stay: float, leave: float, first: int, floor: Floats, after: Floats) -> None:
-    """A state with a loop, as in an HMM."""
+@compiled("i8(f8[::1], f4[::1], f8, f8, i8, i8, f8[::1], f8[::1])")
+def _loop(
+    before: Floats, scores: Floats, stay: float, leave: float, first: int, last: int, floor: Floats, after: Floats
+) -> int:
+    """A state with a loop, as in an HMM. `before` matters from `first` to `last`. Return the last of `after`."""
     inside = -np.inf
     for frame in range(first, len(scores)):
         inside = max(inside + stay, before[frame]) + scores[frame]
-        if inside + leave > floor[frame + 1]:
+        if inside > floor[frame + 1]:
             after[frame + 1] = inside + leave
+        elif frame >= last:
+            return frame
+    return len(scores)
 
 
-@compiled("void(f8[::1], f4[::1], f8[::1], i8, f8[::1], f8[::1])")
-def _timed(before: Floats, scores: Floats, durations: Floats, first: int, floor: Floats, after: Floats) -> None:
+@compiled("i8(f8[::1], f4[::1], f8[::1], i8, i8, f8[::1], f8[::1])")
+def _timed(
+    before: Floats, scores: Floats, durations: Floats, first: int, last: int, floor: Floats, after: Floats
+) -> int:
     """Komori's warp and duration control in one: every reference frame is alike, so only the duration matters."""
-    for start in range(first, len(scores)):
+    reached = first
+    for start in range(first, last + 1):
         total = before[start]
         for length in range(1, min(len(durations), len(scores) - start + 1) if total > -np.inf else 0):
             total += scores[start + length - 1]
             if total <= floor[start + length]:
                 break
             after[start + length] = max(after[start + length], total + durations[length])
+            reached = max(reached, start + length)
+    return reached
 
 
 @compiled("void(f8[::1], f4[::1], f4[::1], i8, i8, i8, f8[::1])")
@@ -74,22 +84,24 @@ def _extended(
     size = prefixes.shape[1]
     results = np.empty((len(owners), 2 if only_peaks else size))
     firsts = np.array([(prefixes[row] > floor).argmax() for row in range(len(prefixes))])
+    lasts = np.array([size - 1 - (prefixes[row] > floor)[::-1].argmax() for row in range(len(prefixes))])
     before, after = np.empty(size), np.empty(size)
     for pair in range(len(owners)):
-        first, previous = firsts[owners[pair]], last_stages[owners[pair]]
+        first, last, previous = firsts[owners[pair]], lasts[owners[pair]], last_stages[owners[pair]]
         before[:] = prefixes[owners[pair]]
         for stage in range(edges[units[pair]], edges[units[pair] + 1]):
             after[:] = -np.inf
             if units[pair] != PAUSE_UNIT and len(durations):
-                _timed(before, scores[stage], durations[stage], first, floor, after)
+                last = _timed(before, scores[stage], durations[stage], first, last, floor, after)
             elif units[pair] != PAUSE_UNIT and slope > 1 and previous != NO_STAGE:
                 warp(before, scores[previous], scores[stage], slope, first, size - 1, after)
+                last = size - 1
             else:
-                _loop(before, scores[stage], loops[stage, 0], loops[stage, 1], first, floor, after)
+                last = _loop(before, scores[stage], loops[stage, 0], loops[stage, 1], first, last, floor, after)
             before, after, previous = after, before, stage
         if only_peaks:
             results[pair, 0], results[pair, 1] = -np.inf, 0
-            for frame in range(first, size):
+            for frame in range(first, last + 1):
                 if before[frame] + ahead[frame] > results[pair, 0]:
                     results[pair, 0], results[pair, 1] = before[frame] + ahead[frame], frame
         else:

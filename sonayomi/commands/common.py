@@ -49,7 +49,9 @@ def language_of(option: str | None, model: Path | None) -> str:
 
 
 def rule_folders(arguments: argparse.Namespace) -> list[Path]:
-    return [arguments.rules] if arguments.rules else []
+    """A model folder may carry its language's table, and the membership functions that were fitted with it."""
+    carried = [model / "rules" for model in (arguments.model, getattr(arguments, "origin", None)) if model]
+    return [*filter(Path.is_dir, carried), *([arguments.rules] if arguments.rules else [])]
 
 
 def add_server_contents(parser: argparse.ArgumentParser) -> None:

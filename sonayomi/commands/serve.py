@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 
-from sonayomi.commands.common import add_server_contents, as_usage_error, rule_folders
+from sonayomi.commands.common import add_server_contents, as_usage_error
 from sonayomi.local_servers import Launch, LocalServers
 from sonayomi_wire.connecting import LISTENING_PREFIX, RECOGNIZER_PORT
 from sonayomi_wire.limits import MOST_REQUESTS, add_limit_settings
@@ -54,7 +54,9 @@ def _launches(arguments: argparse.Namespace) -> dict[str, Launch]:
 
 def run(arguments: argparse.Namespace) -> int:
     with as_usage_error():
-        servers = LocalServers(model=arguments.model, rules=rule_folders(arguments), **_launches(arguments))
+        servers = LocalServers(
+            model=arguments.model, rules=[arguments.rules] if arguments.rules else [], **_launches(arguments)
+        )
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())

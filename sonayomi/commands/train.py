@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rule_server.language import load_language
+from rule_server.language import LANGUAGE_FILE, load_language
 from sonayomi.commands.common import (
     UsageError,
     add_language,
@@ -12,6 +12,7 @@ from sonayomi.commands.common import (
     language_of,
     rule_folders,
 )
+from sonayomi.manifest import has_split
 from sonayomi.transcripts import read_dictionary
 from sonayomi_wire.errors import InputError
 
@@ -86,6 +87,13 @@ def _make(folder: Path) -> None:
         raise InputError(f"{folder}: cannot be made: {error.strerror}") from error
 
 
+def _adopt_language_beside_manifest(arguments: argparse.Namespace) -> None:
+    """`sonayomi discover` leaves one there."""
+    tables = list((arguments.manifests[0].parent / "rules").glob(f"{arguments.language or '*'}/{LANGUAGE_FILE}"))
+    if len(tables) == 1 and not arguments.rules:
+        arguments.language, arguments.rules = tables[0].parent.name, tables[0].parents[1]
+
+
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
     # Imported here, because most commands need no torch in this process.
@@ -95,14 +103,19 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.origin and not arguments.origin.exists() and (SHIPPED_MODELS / arguments.origin).is_dir():
         arguments.origin = SHIPPED_MODELS / arguments.origin
+    _adopt_language_beside_manifest(arguments)
     with as_usage_error():
         language = load_language(
             language_of(arguments.language, arguments.model or arguments.origin), rule_folders(arguments)
         )
         dictionary = read_dictionary(arguments.dictionary) if arguments.dictionary else []
-        training = TrainingRun(arguments, language)
+        training = TrainingRun(arguments, language, rule_folders(arguments))
     _make(arguments.output_dir)
-    training.run(load_examples(arguments.manifests, language, dictionary))
+    with_dev = [path for path in arguments.manifests if has_split(path, "dev")]
+    training.run(
+        load_examples(arguments.manifests, language, dictionary),
+        lambda: load_examples(with_dev, language, dictionary, split="dev"),
+    )
     print(
         "use it with "
         + (

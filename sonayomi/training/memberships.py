@@ -64,10 +64,9 @@ def observe(client: Client, examples: Sequence[Example], language: Language, int
 
 
 def fit_memberships(
-    examples: Sequence[Example], language: Language, *, model: Path | None, rules: Path | None, output_dir: Path
+    examples: Sequence[Example], language: Language, *, model: Path | None, folders: Sequence[Path], output_dir: Path
 ) -> None:
     """Write the fitted functions as a folder of rules."""
-    folders = [rules] if rules else []
     integrations = [_SPOTTED, _CUED] if language.small_networks else [_SPOTTED]
     with tempfile.TemporaryDirectory() as settings:
         (Path(settings) / INTEGRATIONS_FILE).write_text(_WIDE_BEAM, encoding="utf-8")

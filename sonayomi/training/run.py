@@ -2,16 +2,22 @@
 
 import argparse
 import shutil
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rule_server.language import Language
+from tqdm import tqdm
+
+from rule_server.language import LANGUAGE_FILE, Language
+from rule_server.tables import SHIPPED_KNOWLEDGE
+from rule_server.transcripts.spaced_text import DICTIONARY_FILE
 from signal_server.model import SHIPPED_MODELS, Model, load_model, save_model
 from signal_server.small_networks import SCANNER
-from signal_server.training.decoder_tables import train_tables
+from signal_server.training.decoder_tables import decoder_tables
 from signal_server.training.examples import Example
 from signal_server.training.paper_networks import PaperRecipe, train_consonant_network, train_scanner
+from signal_server.training.rescoring_tables import rescoring_tables
 from signal_server.training.small_fitting import Teaching
 from sonayomi.training.memberships import fit_memberships
 from sonayomi.training.networks import find_origin, relabelled_sample, train_networks
@@ -19,13 +25,27 @@ from sonayomi_wire.errors import InputError
 
 _PAPER_STEPS = 4000
 _PAPER_SECONDS = 90 * 60
+_TABLE_SECONDS = 50 * 60
 _CONSONANTS = "consonants"
+_FEATURE_CLASSES = {
+    "voiced": ("vowel", "semivowel", "liquid", "nasal", "moraic-nasal", "voiced-stop", "voiced-fricative"),
+    "vowel": ("vowel",),
+    "fricative": ("unvoiced-fricative", "voiced-fricative", "glottal"),
+    "stop": ("unvoiced-stop", "voiced-stop", "geminate"),
+}
+
+
+def units_with_features(language: Language) -> dict[str, set[str]]:
+    class_of = language.class_of
+    return {
+        name: {unit for unit in class_of if class_of[unit] in classes} for name, classes in _FEATURE_CLASSES.items()
+    }
 
 
 class TrainingRun:
-    def __init__(self, arguments: argparse.Namespace, language: Language) -> None:
+    def __init__(self, arguments: argparse.Namespace, language: Language, rules: Sequence[Path]) -> None:
         self._arguments, self._language, self._folder = arguments, language, Path(arguments.output_dir)
-        self._rules = [arguments.rules] if arguments.rules else []
+        self._rules = rules
         self._base: Path = arguments.model or arguments.origin or SHIPPED_MODELS / language.code
         error = arguments.error or ("squared" if arguments.targets == "fuzzy" else "cross-entropy")
         self._teaching = Teaching(arguments.steps or _PAPER_STEPS, arguments.targets, error)
@@ -36,19 +56,17 @@ class TrainingRun:
         if arguments.duration_normalised and not self._groups:
             raise InputError("--duration-normalised is for a consonant network, and this run trains none")
 
-    def run(self, examples: Sequence[Example]) -> None:
+    def run(self, examples: Sequence[Example], held_out: Callable[[], Sequence[Example]]) -> None:
+        """`held_out` reads the recordings that only the rescorer's weights are chosen on."""
         arguments = self._arguments
         if arguments.memberships_only:
             self._fit_memberships(relabelled_sample(self._base_model(), examples, seed=arguments.seed), arguments.model)
         elif arguments.decoders_only:
-            model = self._base_model()
-            self._save_beside_base(
-                replace(model, tables=train_tables(model, relabelled_sample(model, examples, seed=arguments.seed)))
-            )
+            self._save_beside_base(self._with_tables(self._base_model(), examples, held_out()))
         elif self._is_paper:
             self._save_beside_base(self._with_paper_networks(self._base_model(), examples))
         else:
-            self._train_all(examples)
+            self._train_all(examples, held_out)
 
     def _base_model(self) -> Model:
         if not self._base.exists() and not (self._arguments.model or self._arguments.origin):
@@ -57,19 +75,21 @@ class TrainingRun:
             raise InputError(f"{self._base}: is a model of {model.language}, not of {self._language.code}")
         return model
 
-    def _train_all(self, examples: Sequence[Example]) -> None:
+    def _train_all(self, examples: Sequence[Example], held_out: Callable[[], Sequence[Example]]) -> None:
         arguments, names = self._arguments, ("steps", "seed", "learning_rate", "clipped_share")
         origin = find_origin(arguments.origin, examples, self._language, self._rules)
         choices = {name: value for name in names if (value := getattr(arguments, name)) is not None}
         model = train_networks(
             examples, self._language, self._folder, choices=choices, origin=origin, teaching=self._teaching
         )
-        sample = relabelled_sample(model, examples, seed=arguments.seed)
         # A few minutes of one voice would teach the tables less than they know.
         is_adapted = origin and (origin.model.language, origin.model.units) == (model.language, model.units)
-        tables = origin.model.tables if origin and is_adapted else {}
-        save_model(replace(model, tables=tables or train_tables(model, sample)), self._folder)
-        self._fit_memberships(sample, self._folder)
+        model = replace(model, tables=origin.model.tables if origin and is_adapted else {})
+        save_model(model, self._folder)  # now, so that no mistake in what follows can lose it
+        self._carry_language()
+        if not model.tables:
+            save_model(self._with_tables(model, examples, held_out()), self._folder)
+        self._fit_memberships(relabelled_sample(model, examples, seed=arguments.seed), self._folder)
 
     def _with_paper_networks(self, model: Model, examples: Sequence[Example]) -> Model:
         """The spotting network stays: it labels the recordings, and the rules still read along its paths."""
@@ -89,7 +109,35 @@ class TrainingRun:
         if self._groups:
             outputs = self._language.small_networks.get("outputs", {})
             networks[_CONSONANTS] = train_consonant_network(sample, model, recipe, self._groups, outputs)
-        return replace(model, small_networks=networks)
+        # The rescorer's weights were chosen for the scores of the network that these two decoders read before.
+        tables = {name: table for name, table in model.tables.items() if name not in ("weights-lr", "weights-dtw")}
+        return replace(model, small_networks=networks, tables=tables)
+
+    def _with_tables(self, model: Model, examples: Sequence[Example], held_out: Sequence[Example]) -> Model:
+        """Each corpus has an equal share, so that a small one of commands is not lost beside a large one of books."""
+        corpora, sample = dict.fromkeys(example.corpus for example in examples), []
+        for corpus in corpora:
+            own = [example for example in examples if example.corpus == corpus]
+            sample += relabelled_sample(model, own, seed=self._arguments.seed, seconds=_TABLE_SECONDS / len(corpora))
+        model, features = replace(model, tables=decoder_tables(model, sample)), units_with_features(self._language)
+        if not (rescoring := rescoring_tables(model, sample, examples, held_out, features)):
+            tqdm.write(
+                "--rescore will not work with this model: it needs a dev split with 30 words or short phrases",
+                sys.stderr,
+            )
+        return replace(model, tables=model.tables | rescoring)
+
+    def _carry_language(self) -> None:
+        """A language that is not shipped goes into the model's folder, which then works by itself."""
+        target = self._folder / "rules" / self._language.code
+        if (
+            not self._language.folder.is_relative_to(SHIPPED_KNOWLEDGE)
+            and self._language.folder.resolve() != target.resolve()
+        ):
+            target.mkdir(parents=True, exist_ok=True)
+            for name in (LANGUAGE_FILE, DICTIONARY_FILE):
+                if (self._language.folder / name).exists():
+                    shutil.copyfile(self._language.folder / name, target / name)
 
     def _save_beside_base(self, model: Model) -> None:
         save_model(model, self._folder)
@@ -98,5 +146,9 @@ class TrainingRun:
 
     def _fit_memberships(self, sample: Sequence[Example], model: Path | None) -> None:
         fit_memberships(
-            sample, self._language, model=model, rules=self._arguments.rules, output_dir=self._folder / "rules"
+            sample,
+            self._language,
+            model=model,
+            folders=[rules] if (rules := self._arguments.rules) else [],
+            output_dir=self._folder / "rules",
         )

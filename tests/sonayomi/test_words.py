@@ -1,18 +1,20 @@
 """Vocabularies and grammars, through both servers."""
 
 import json
+import re
 
 import numpy as np
 import pytest
 
 from benchmarks.audio_forms import encode
 from sonayomi import InputError, WordSearch
+from sonayomi.formats import as_text
 from sonayomi_wire.connecting import connect
 from sonayomi_wire.v1.recognizer_pb2 import RecognizeRequest
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerStub
 from tests.support import SAMPLE, SAMPLE_PHONEMES, LiveCall, assert_tiles, run_command, spoken, symbols
 
-DECODERS = ["lr", "dtw"]
+DECODERS = ["lr", "dtw", "hmm"]
 PHRASES = ["青い月", "赤い月", ("red moon", "a k a i ts u k i"), "赤い服", "こんにちは"]
 GRAMMAR = """#JSGF V1.0 UTF-8 ja;
 grammar sky.things;  // a comment
@@ -80,6 +82,52 @@ def test_each_live_stretch_is_an_utterance_and_a_long_file_joins_them(client, ad
         options = {"search": {"vocabulary": "赤い月\n青い月", "decoding": {"nbest": 2}}}
         unary = RecognizerStub(channel).Recognize(RecognizeRequest(audio={"file_content": content}, options=options))
     assert [each.text for each in unary.hypotheses] == [each.text for each in whole]
+
+
+@pytest.mark.parametrize("options", [{}, {"codebook_size": 128, "hard_vq": True}])
+def test_the_hmms_as_a_free_phoneme_loop(client, options):
+    reading = client.recognize(SAMPLE, search=WordSearch(decoder="hmm", nbest=3, **options))
+    assert (reading.hypotheses[0].text, symbols(reading), reading.words) == ("a k a i ts u k i", SAMPLE_PHONEMES, ())
+    assert len({each.text for each in reading.hypotheses}) == 3
+    assert [each.score for each in reading.hypotheses] == sorted(
+        (each.score for each in reading.hypotheses), reverse=True
+    )
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+def test_rescoring_adds_just_what_it_explains(client, decoder):
+    plain, rescored = (
+        client.recognize(
+            SAMPLE, search=WordSearch(vocabulary=PHRASES, decoder=decoder, nbest=5, rescore=each), explain=True
+        )
+        for each in (False, True)
+    )
+    assert (rescored.hypotheses[0].text, plain.hypotheses[0].features) == ("赤い月", ())
+    for each in rescored.hypotheses:
+        before = plain.hypotheses[each.first_rank - 1]
+        assert [feature.feature for feature in each.features] == ["voiced", "vowel", "fricative", "stop"]
+        assert each.score != before.score
+        assert (each.text, each.score) == (
+            before.text,
+            pytest.approx(before.score + sum(x.score for x in each.features), abs=1e-3),
+        )
+
+
+def test_an_explanation_names_the_feature_that_demoted_a_hypothesis(client):
+    search = WordSearch(decoder="hmm", nbest=60, rescore=True)
+    reading = client.recognize(SAMPLE, search=search, explain=True)
+    for rank, each in enumerate(reading.hypotheses):
+        overtakers = [other for other in reading.hypotheses[:rank] if other.first_rank > each.first_rank]
+        assert bool(each.demoted_by) == bool(overtakers)
+        if overtakers:
+            leads = {x.feature: x.score - y.score for x, y in zip(overtakers[0].features, each.features, strict=True)}
+            assert leads[each.demoted_by] == pytest.approx(max(leads.values()), abs=1e-3)
+    assert "Demoted by the feature " in as_text(reading)
+
+
+def test_the_feature_rules_can_be_printed():
+    lines = run_command("features", "--language=en").stdout.split("\n")
+    assert sum(bool(re.fullmatch(r"IF .* is (above|below) .* AND .* THEN \w+ is [01]\.\d\d", x)) for x in lines) == 96
 
 
 def exploding(size):

@@ -78,7 +78,8 @@ def test_japanese_sentences_align_from_their_text(client, corpus):
 
 
 @pytest.mark.parametrize(
-    ("name", "decoder", "least"), [("ja-words", "lr", 96), ("ja-words-new-voices", "lr", 90), ("ja-words", "dtw", 90)]
+    ("name", "decoder", "least"),
+    [("ja-words", "lr", 96), ("ja-words-new-voices", "lr", 90), ("ja-words", "dtw", 90), ("ja-words", "hmm", 90)],
 )
 def test_2620_words(client, corpus, name, decoder, least):
     bench = Bench(corpus)

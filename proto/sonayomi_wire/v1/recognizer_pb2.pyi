@@ -289,7 +289,7 @@ class Hypothesis(_message.Message):
     score: _builtins.float
     """Higher is better. Only those of one decoder can be compared."""
     first_rank: _builtins.int
-    """After rescoring: its rank before, from 1, and what each feature added."""
+    """After rescoring, when explaining: its rank before, from 1, and what each feature added."""
     demoted_by: _builtins.str
     """If a later hypothesis overtook it: the feature that did most to make that so."""
     @_builtins.property

@@ -1178,22 +1178,18 @@ class Sentences(_message.Message):
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     SENTENCES_FIELD_NUMBER: _builtins.int
-    HAS_SPEECH_FIELD_NUMBER: _builtins.int
-    has_speech: _builtins.bool
-    """The free phoneme loop hears something."""
     @_builtins.property
     def sentences(self) -> _containers.RepeatedCompositeFieldContainer[Global___Sentences.Sentence]:
-        """Best first."""
+        """Best first. There are none if the free phoneme loop hears no speech."""
 
     def __init__(
         self,
         *,
         sentences: _abc.Iterable[Global___Sentences.Sentence] | None = ...,
-        has_speech: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["has_speech", b"has_speech", "sentences", b"sentences"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["sentences", b"sentences"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,111 @@
+"""Moudenc, Sokol and Mercier's tables 1 and 2, with counts and 95% confidence intervals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from scipy.stats import binomtest
+
+from benchmarks.methods.common import labelled, shipped
+from benchmarks.methods.words import SETS
+from benchmarks.page import Bench, rewrite, table
+from rule_server.language import PAUSE, load_language
+from signal_server.arrays import Floats
+from signal_server.rescoring.cues import BASIC_CUES
+from signal_server.rescoring.fuzzy_network import FEATURES
+from signal_server.rescoring.rescorer import feature_contours
+from signal_server.training.rescoring_tables import cues_of, frame_targets
+from sonayomi.training.run import units_with_features
+from sonayomi_wire.decoding import DECODERS
+
+_PAPER = {"voiced": "13.0 → 10.3", "vowel": "14.3 → 12.8", "fricative": "12.5 → 12.0", "stop": "14.8 → 12.8"}
+_TASKS = {"en": ("en-digits", "en-phrases"), "ja": ("ja-words",)}
+
+
+def _rate(count: int, total: int) -> str:
+    low, high = binomtest(count, total).proportion_ci(method="wilson")
+    return f"{100 * count / total:.1f} ({100 * low:.1f}-{100 * high:.1f})"
+
+
+def _basic_network(cues: Floats, targets: np.ndarray) -> torch.nn.Module:
+    """One hidden layer on the 42 basic cues, with about as many weights as the fuzzy network has before pruning."""
+    torch.manual_seed(0)
+    size, frames, wanted = len(BASIC_CUES), torch.from_numpy(cues), torch.from_numpy(targets).float()
+    network = torch.nn.Sequential(
+        torch.nn.BatchNorm1d(size),
+        torch.nn.Linear(size, 28),
+        torch.nn.Sigmoid(),
+        torch.nn.Linear(28, 1),
+        torch.nn.Sigmoid(),
+    )
+    optimiser = torch.optim.Adam(network.parameters())
+    for step in range(2000):
+        optimiser.param_groups[0]["lr"], batch = 0.03 * (1 - step / 2000), torch.randint(len(frames), (512,))
+        optimiser.zero_grad()
+        torch.autograd.backward(
+            torch.nn.functional.binary_cross_entropy(network(frames[batch, :size])[:, 0], wanted[batch])
+        )
+        optimiser.step()
+    return network.eval().requires_grad_(False)
+
+
+def feature_errors(bench: Bench) -> str:
+    rows: list[list[object]] = []
+    for code, names in _TASKS.items():
+        features = units_with_features(load_language(code))
+        training = [example for name in names for example in labelled(bench, name, "train")[:1500]]
+        cues = list(map(cues_of, training))
+        basic = {
+            name: _basic_network(np.vstack(cues), frame_targets(training, cues, features[name])) for name in FEATURES
+        }
+        for name in names:
+            wrong: list[Sequence[bool]] = []
+            for example in labelled(bench, name, "test"):
+                own = cues_of(example)
+                plain = [basic[each](torch.from_numpy(own[:, : len(BASIC_CUES)]))[:, 0].numpy() for each in FEATURES]
+                contours = np.array([plain, feature_contours(shipped(code).tables, own)])
+                for label in (label for label in example.labels if label.unit != PAUSE):
+                    wrong.append(
+                        (contours[..., label.frames].mean(axis=2) > 0.5)
+                        != [label.unit in features[x] for x in FEATURES]
+                    )
+            for feature, counts in zip(FEATURES, np.sum(wrong, axis=0).T.tolist(), strict=True):
+                rows.append(
+                    [f"`{name}`", feature, len(wrong), *(_rate(n, len(wrong)) for n in counts), _PAPER[feature]]
+                )
+    return table(["Set", "Feature", "Phonemes", "Basic network", "Neural-fuzzy", "Paper"], rows)
+
+
+def rescored(bench: Bench) -> str:
+    rows = []
+    for name in SETS:
+        for decoder in DECODERS:
+            before, after = (
+                bench.words(name, bench.search(name, decoder=decoder, rescore=each)) for each in (False, True)
+            )
+            pairs = [(one != 1, other != 1) for one, other in zip(before.ranks, after.ranks, strict=True)]
+            mended, spoiled = pairs.count((True, False)), pairs.count((False, True))
+            wrong = [sum(column) for column in zip(*pairs, strict=True)]
+            chance = binomtest(mended, mended + spoiled).pvalue if mended + spoiled else 1.0
+            rates = (f"{count}: {_rate(count, len(pairs))}" for count in wrong)
+            words = f"{before.report()['errors']} → {after.report()['errors']}"
+            rows.append(
+                [
+                    f"`{name}`",
+                    f"`{decoder}`",
+                    len(pairs),
+                    *rates,
+                    f"{1 - wrong[1] / wrong[0]:.0%}",
+                    f"{mended}, {spoiled}",
+                    f"{chance:.2f}",
+                    words,
+                ]
+            )
+    return table(
+        ["Set", "Decoder", "Files", "Wrong alone", "Wrong rescored", "Fewer", "Mended, spoiled", "p", "Word errors"],
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    rewrite((feature_errors, rescored), __doc__)

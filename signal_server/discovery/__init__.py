@@ -1,0 +1,1 @@
+"""Learns phonemes from recordings that are labelled only by word (Kojima, Tanaka and Hayamizu)."""

@@ -1,0 +1,1 @@
+"""Neural-fuzzy rescoring of N-best lists (Moudenc, Sokol and Mercier)."""

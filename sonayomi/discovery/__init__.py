@@ -1,0 +1,1 @@
+"""From a manifest of words to a folder with their discovered phonemes."""

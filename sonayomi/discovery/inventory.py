@@ -1,0 +1,95 @@
+"""Describes discovered phonemes: their names, a guess at their classes, their phones and their context rules."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from signal_server.decoding import decode_file
+from signal_server.discovery.learning import Discovery
+from signal_server.discovery.phonemes import EDGE, context_rules
+from signal_server.discovery.phones import STATES
+from signal_server.discovery.takes import Take
+from signal_server.features import FRAME_MS, HOP_SAMPLES
+from signal_server.rescoring.cues import CUES, frame_cues
+from signal_server.spectrogram import Spectrogram
+from sonayomi.labels import Segment
+from sonayomi.manifest import Entry
+
+INVENTORY_FORMAT_VERSION = 1
+_CUES = [
+    [name for name, _ in CUES].index(name)
+    for name in ("periodicity", "power", "power below 500 Hz against that at 750-3875 Hz")
+]
+_CLASSIFIED_TAKES = 1000
+_LEAST_UNIT_SHARE = 0.05
+
+
+def name_of(phoneme: int) -> str:
+    return "#" if phoneme == EDGE else f"p{phoneme + 1}"
+
+
+def spellings(discovery: Discovery) -> dict[str, str]:
+    return {
+        word: " ".join(name_of(discovery.phoneme_of[n]) for n in phones)
+        for word, phones in sorted(discovery.phones.spellings.items())
+    }
+
+
+def segments(discovery: Discovery, take: Take, places: np.ndarray) -> list[Segment]:
+    """A take's phonemes. One that the take was too quick for is missing."""
+    positions, phones = places // STATES, discovery.phones.spellings[take.word]
+    starts = np.flatnonzero(np.diff(positions, prepend=-1)).tolist()
+    times = [min(take.seconds, (take.first_frame + frame) * FRAME_MS / 1000) for frame in (*starts, len(places))]
+    names = (name_of(discovery.phoneme_of[phones[positions[start]]]) for start in starts)
+    return [Segment(*each) for each in zip(names, times, times[1:], strict=False)]
+
+
+def guess_classes(
+    entries: Sequence[Entry], labels: Sequence[Sequence[Segment]], names: Sequence[str]
+) -> dict[str, str]:
+    """The rules need each phoneme's class. These four are all that level and voicing can tell."""
+    seen = defaultdict[str, list[np.ndarray]](list)
+    for entry, own in list(zip(entries, labels, strict=True))[:: 1 + len(entries) // _CLASSIFIED_TAKES]:
+        samples = decode_file(entry.audio.read_bytes())
+        cues = frame_cues(Spectrogram(samples), -(-len(samples) // HOP_SAMPLES))[:, _CUES]
+        for name, start, end in own:
+            seen[name].append(cues[round(1000 * start / FRAME_MS) : round(1000 * end / FRAME_MS) + 1])
+
+    def guess(periodicity: float, power_db: float, murmur_db: float) -> str:
+        if periodicity < 0.55:
+            return "unvoiced-fricative" if power_db > -28 else "unvoiced-stop"
+        return "nasal" if murmur_db > 15 and power_db < -5 else "vowel"
+
+    return {name: guess(*np.median(np.vstack(seen[name]), axis=0)) if seen[name] else "vowel" for name in names}
+
+
+def inventory(discovery: Discovery, classes: dict[str, str]) -> dict[str, Any]:
+    """docs/methods/discovery.md describes it."""
+    phones, rules = discovery.phones, context_rules(discovery.phones.spellings, discovery.phoneme_of) or {}
+
+    def phone_entry(phone: int) -> dict[str, Any]:
+        states = phones.networks.outputs[STATES * phone : STATES * (phone + 1)]
+        return {
+            "phone": phone,
+            "contexts": [
+                f"{name_of(left)} _ {name_of(right)}" for (left, _, right), own in rules.items() if own == phone
+            ],
+            "network": [
+                {str(n): round(float(state[n]), 3) for n in np.flatnonzero(state >= _LEAST_UNIT_SHARE)}
+                for state in states
+            ],
+        }
+
+    def phoneme_entry(phoneme: int) -> dict[str, Any]:
+        own, name = np.flatnonzero(discovery.phoneme_of == phoneme).tolist(), name_of(phoneme)
+        words = [word for word, spelled in phones.spellings.items() if set(own) & set(spelled)]
+        return {"phoneme": name, "class": classes[name], "words": words, "phones": list(map(phone_entry, own))}
+
+    return {
+        "format_version": INVENTORY_FORMAT_VERSION,
+        "phonemes": [phoneme_entry(phoneme) for phoneme in range(int(discovery.phoneme_of.max()) + 1)],
+        "segment_price": discovery.units.price,
+        "units": discovery.units.codebook.astype(float).round(3).tolist(),
+    }
