@@ -21,6 +21,7 @@ class Segments(NamedTuple):
     """One hypothesis's phonemes. The last three are features by phonemes."""
 
     units: Integers
+    edges: Integers  # in frames
     contexts: Integers
     presences: Floats
     bins: Integers
@@ -41,7 +42,7 @@ def segments_of(
     padded = np.array([PAUSE_UNIT, *units, PAUSE_UNIT])
     kinds = np.where(padded == PAUSE_UNIT, 0, 1 + has_feature[:, padded]).astype(np.int64)
     bins = np.minimum((presences * BINS).astype(np.int64), BINS - 1)
-    return Segments(padded[1:-1], 3 * kinds[:, :-2] + kinds[:, 2:], presences, bins)
+    return Segments(padded[1:-1], edges, 3 * kinds[:, :-2] + kinds[:, 2:], presences, bins)
 
 
 def backed_off(counts: Floats, broader: Floats, *, reliable_count: float = _RELIABLE_COUNT) -> Floats:

@@ -91,10 +91,15 @@ def solutions(
 
 
 def histograms(lists: Sequence[Solutions], units: int) -> Floats:
-    counts = np.zeros((2, len(FEATURES), units, CONTEXTS, BINS))
+    """A segment of a wrong solution is incorrect only where the right one has another phoneme for most of its time."""
+    counts, features = np.zeros((2, len(FEATURES), units, CONTEXTS, BINS)), np.arange(len(FEATURES))[:, None]
     for each in lists:
-        for is_correct, (own_units, contexts, _, bins) in zip(each.is_correct, each.segments, strict=True):
-            np.add.at(counts[int(not is_correct)], (np.arange(len(FEATURES))[:, None], own_units, contexts, bins), 1)
+        right = each.segments[int(each.is_correct.argmax())]
+        right_units = right.units.repeat(np.diff(right.edges))
+        for is_correct, (own, edges, contexts, _, bins) in zip(each.is_correct, each.segments, strict=True):
+            agreeing = np.add.reduceat((own.repeat(np.diff(edges)) == right_units).astype(int), edges[:-1])
+            kept = is_correct | (2 * agreeing < np.diff(edges))
+            np.add.at(counts[int(not is_correct)], (features, own[kept], contexts[:, kept], bins[:, kept]), 1)
     return counts
 
 
@@ -105,15 +110,14 @@ def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
     ]
 
     def loss(point: Floats) -> float:
-        sharpness, weights, total = np.exp(point[0]), point[1:], 0.0
+        sharpness, weights, total = np.exp(np.clip(point[0], -4, 1)), abs(point[1:]), 0.0
         for each, scores in zip(lists, features, strict=True):
             combined = sharpness * (each.totals + scores @ weights)
             total -= np.log(0.02 + special.softmax(combined)[each.is_correct].sum())  # a hopeless one must not rule
         return float(total + _SHRINKAGE * sharpness**2 * (weights @ weights))
 
-    bounds = [(-4, 1), *[(0, 10)] * len(FEATURES)]
-    best = optimize.minimize(loss, [-1, *[0.1] * len(FEATURES)], method="Powell", bounds=bounds, options={"xtol": 0.02})
-    return np.asarray(best.x[1:], dtype=np.float32)
+    best = optimize.minimize(loss, [-1, *[0.2] * len(FEATURES)], method="Powell", options={"xtol": 0.01})
+    return np.asarray(abs(best.x[1:]), dtype=np.float32)
 
 
 def feature_tables(

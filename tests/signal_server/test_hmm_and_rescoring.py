@@ -99,7 +99,7 @@ def test_powell_weighs_the_feature_that_tells_right_from_wrong():
 
     def solution(telling_bin):
         bins = np.array([[0], [telling_bin], [0], [0]]) + RANDOM.integers(4, size=(4, 1))
-        return Segments(np.zeros(1, int), np.zeros((4, 1), int), bins / BINS, bins)
+        return Segments(np.zeros(1, int), np.arange(2), np.zeros((4, 1), int), bins / BINS, bins)
 
     lists = [Solutions(RANDOM.normal(0, 3, 2), np.array([True, False]), [solution(6), solution(0)]) for _ in range(80)]
     weights = powell_weights(lists, ratios)
