@@ -11,11 +11,11 @@ from benchmarks.methods.words import SETS
 from benchmarks.page import Bench, rewrite, table
 from rule_server.language import PAUSE, load_language
 from signal_server.arrays import Floats
-from signal_server.rescoring.cues import BASIC_CUES
-from signal_server.rescoring.fuzzy_network import FEATURES
+from signal_server.rescoring.cues import BASIC_CUES, FEATURES
 from signal_server.rescoring.rescorer import feature_contours
+from signal_server.training.feature_networks import train_feature_network
 from signal_server.training.rescoring_tables import cues_of, frame_targets
-from sonayomi.training.run import units_with_features
+from sonayomi.training.tables import units_with_features
 from sonayomi_wire.decoding import DECODERS
 
 _PAPER = {"voiced": "13.0 → 10.3", "vowel": "14.3 → 12.8", "fricative": "12.5 → 12.0", "stop": "14.8 → 12.8"}
@@ -52,28 +52,28 @@ def _basic_network(cues: Floats, targets: np.ndarray) -> torch.nn.Module:
 def feature_errors(bench: Bench) -> str:
     rows: list[list[object]] = []
     for code, names in _TASKS.items():
-        features = units_with_features(load_language(code))
+        features, model = units_with_features(load_language(code)), shipped(code)
         training = [example for name in names for example in labelled(bench, name, "train")[:1500]]
-        cues = list(map(cues_of, training))
-        basic = {
-            name: _basic_network(np.vstack(cues), frame_targets(training, cues, features[name])) for name in FEATURES
-        }
+        cues = [cues_of(example, model)[:, : -len(FEATURES)] for example in training]
+        basic, fuzzy = [], {}
+        for name in FEATURES:
+            frames, targets = np.vstack(cues), frame_targets(training, cues, features[name])
+            basic.append(_basic_network(frames, targets))
+            fuzzy[f"rules-{name}"] = train_feature_network(name, frames, targets).as_table()
         for name in names:
             wrong: list[Sequence[bool]] = []
             for example in labelled(bench, name, "test"):
-                own = cues_of(example)
-                plain = [basic[each](torch.from_numpy(own[:, : len(BASIC_CUES)]))[:, 0].numpy() for each in FEATURES]
-                contours = np.array([plain, feature_contours(shipped(code).tables, own)])
+                own = cues_of(example, model)
+                plain = [network(torch.from_numpy(own[:, : len(BASIC_CUES)]))[:, 0].numpy() for network in basic]
+                contours = np.array([plain, feature_contours(fuzzy, own), feature_contours(model.tables, own)])
                 for label in (label for label in example.labels if label.unit != PAUSE):
-                    wrong.append(
-                        (contours[..., label.frames].mean(axis=2) > 0.5)
-                        != [label.unit in features[x] for x in FEATURES]
-                    )
+                    expected = [label.unit in features[feature] for feature in FEATURES]
+                    wrong.append((contours[..., label.frames].mean(axis=2) > 0.5) != expected)
             for feature, counts in zip(FEATURES, np.sum(wrong, axis=0).T.tolist(), strict=True):
                 rows.append(
                     [f"`{name}`", feature, len(wrong), *(_rate(n, len(wrong)) for n in counts), _PAPER[feature]]
                 )
-    return table(["Set", "Feature", "Phonemes", "Basic network", "Neural-fuzzy", "Paper"], rows)
+    return table(["Set", "Feature", "Phonemes", "Basic network", "Neural-fuzzy", "Shipped", "Paper"], rows)
 
 
 def rescored(bench: Bench) -> str:

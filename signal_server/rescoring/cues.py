@@ -1,4 +1,4 @@
-"""What the feature networks read at each frame: a filter bank with its derivatives, and a few known cues."""
+"""What the feature networks read at each frame: a filter bank, a few known cues, and the TDNN's activations."""
 
 from itertools import pairwise
 
@@ -7,10 +7,13 @@ import numpy as np
 from signal_server.arrays import Floats
 from signal_server.contours import Contours, change_over
 from signal_server.features import FRAME_MS
+from signal_server.model import FrameScores
+from signal_server.phone_loop import summed_by_unit
 from signal_server.smoothing import moving_average, valley_depth
 from signal_server.spectrogram import BAND_WIDTH_HZ, STEP_MS, Spectrogram, decibels
 from sonayomi_wire.v1.signal_pb2 import Contour
 
+FEATURES = ("voiced", "vowel", "fricative", "stop")
 _EDGES_HZ = (0, 250, 500, 750, 1000, 1250, 1500, 1875, 2250, 2750, 3250, 3875, 4750, 6000, 8000)
 _BANDS = [f"power at {low}-{high} Hz" for low, high in pairwise(_EDGES_HZ)]
 # Each cue's name and unit.
@@ -27,13 +30,20 @@ CUES = [
     ("the depth of a valley in power", "dB"),
     ("the depth of a valley above 500 Hz", "dB"),
     ("the sharpest rise within 50 ms", "dB"),
+    *((f"the TDNN's activation for {feature} phonemes", "") for feature in FEATURES),
 ]
 _STEPS_A_FRAME = round(FRAME_MS / STEP_MS)
 _FLOOR_POWER = 1e-6
 
 
-def frame_cues(spectrogram: Spectrogram, frames: int) -> Floats:
-    """Frames by `CUES`."""
+def frame_cues(spectrogram: Spectrogram, scores: FrameScores, has_feature: Floats) -> Floats:
+    """Frames by `CUES`. `has_feature` is features by units."""
+    activations = summed_by_unit(np.exp(scores.log_probability)) @ has_feature.T
+    return np.hstack([signal_cues(spectrogram, len(activations)), activations], dtype=np.float32)
+
+
+def signal_cues(spectrogram: Spectrogram, frames: int) -> Floats:
+    """Those that need no model, which come first."""
     steps = np.minimum(np.arange(frames) * _STEPS_A_FRAME + _STEPS_A_FRAME // 2, len(spectrogram.power) - 1)
     starts = (np.array(_EDGES_HZ[:-1]) / BAND_WIDTH_HZ).astype(int)
     power = moving_average(np.add.reduceat(spectrogram.power, starts, axis=1), 2 * _STEPS_A_FRAME)[steps] + _FLOOR_POWER

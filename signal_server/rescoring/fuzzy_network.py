@@ -8,7 +8,6 @@ import torch
 from signal_server.arrays import Floats
 from signal_server.rescoring.cues import CUES
 
-FEATURES = ("voiced", "vowel", "fricative", "stop")
 _DEFAULT_TRUTH = 0.02  # of a rule that says one half, for frames where no other holds
 
 
@@ -46,7 +45,9 @@ class FuzzyRules(NamedTuple):
     def in_words(self, feature: str) -> Iterator[str]:
         def condition(cue: int, centre: float, slope: float) -> str:
             name, unit = CUES[cue]
-            digits = 0 if unit else 2
+            digits, flat_width = (0, 100) if unit else (2, 5)
+            if abs(slope) * flat_width < 2:
+                return f"(half true, whatever {name} is)"
             # Across the stated width on each side, the membership goes from 0.12 to 0.88.
             value = f"{centre:.{digits}f} (±{2 / abs(slope):.{digits}f}) {unit}".rstrip()
             return f"{name} is {'above' if slope > 0 else 'below'} {value}"

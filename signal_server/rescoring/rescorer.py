@@ -9,7 +9,8 @@ import torch
 from signal_server.arrays import Floats, Integers
 from signal_server.features import FRAME_MS
 from signal_server.phone_loop import PAUSE_UNIT
-from signal_server.rescoring.fuzzy_network import FEATURES, FuzzyRules
+from signal_server.rescoring.cues import FEATURES
+from signal_server.rescoring.fuzzy_network import FuzzyRules
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme
 
 BINS = 10

@@ -1,13 +1,16 @@
 """Turns a studio recording into what a phone or a laptop in some room might have heard."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+import soxr
 import torch
+from scipy import signal
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats, Integers
 from signal_server.features import HOP_SAMPLES, MEL_BANDS, compress, power_spectra, speech_level
-from signal_server.training.examples import Example, frame_states
+from signal_server.training.examples import Example, Label, frame_states, to_pcm
 from signal_server.training.mel_filters import mel_filters
 
 _BAND_POSITIONS = np.linspace(0, 1, MEL_BANDS, dtype=np.float32)
@@ -34,6 +37,20 @@ def _reverberate(samples: Floats, random: np.random.Generator) -> Floats:
     size = 1 << (len(samples) + len(response)).bit_length()
     spectrum = torch.fft.rfft(torch.from_numpy(samples), size) * torch.fft.rfft(torch.tensor(response).float(), size)
     return np.asarray(torch.fft.irfft(spectrum, size)[: len(samples)].numpy())
+
+
+def roughened(example: Example, random: np.random.Generator) -> Example:
+    """As audio, for what reads more than mel bands: another speed and noise, and often a room or a narrow band."""
+    slowness = float(np.exp(random.uniform(-0.14, 0.14)))
+    samples = soxr.resample(example.samples, SAMPLE_RATE_HZ, SAMPLE_RATE_HZ * slowness)
+    if random.random() < 0.4:
+        samples = _reverberate(samples, random)
+    noise = signal.lfilter([1], [1, -random.uniform(0, 0.95)], random.standard_normal(len(samples)))
+    samples = samples + noise * (samples.std() / noise.std() * 10 ** (-random.uniform(10, 35) / 20))
+    if random.random() < 0.3:
+        samples = soxr.resample(soxr.resample(samples, SAMPLE_RATE_HZ, 8000), 8000, SAMPLE_RATE_HZ)
+    labels = [Label(each.unit, each.start_seconds * slowness, each.end_seconds * slowness) for each in example.labels]
+    return replace(example, pcm=to_pcm(samples), labels=labels)
 
 
 def _limit_band(mel_power: Floats, random: np.random.Generator) -> Floats:

@@ -4,14 +4,16 @@ import numpy as np
 import torch
 
 from signal_server.arrays import Floats
-from signal_server.rescoring.cues import CUES
+from signal_server.rescoring.cues import BASIC_CUES, CUES, FEATURES
 from signal_server.rescoring.fuzzy_network import FuzzyRules
 
 _SIZES = (240, 100, 48, 24)
 _STEPS = 500
 _BATCH_FRAMES = 512
 _PRUNING_FRAMES = 20_000
-_VOICE, _POWER, _FORMANTS, _HISS, _MURMUR, _VALLEY, _UPPER_VALLEY, _RISE = range(len(CUES) - 8, len(CUES))
+_VOICE, _POWER, _FORMANTS, _HISS, _MURMUR, _VALLEY, _UPPER_VALLEY, _RISE, *_ACTIVATIONS = range(
+    len(BASIC_CUES), len(CUES)
+)
 _VOICE_BAR = 0
 # Two conditions, each a cue, above (+1) or below (-1), and a value; and whether the feature is then there.
 _PRIOR_RULES: dict[str, list[tuple[tuple[int, int, float], tuple[int, int, float], bool]]] = {
@@ -44,9 +46,12 @@ def train_feature_network(feature: str, cues: Floats, is_present: np.ndarray, *,
     """The prior rules are never pruned, and keep their cues and conclusions. The most useful rule comes first."""
     torch.manual_seed(0)
     frames, targets = torch.from_numpy(cues), torch.from_numpy(is_present).float()
-    means, spreads, priors = frames.mean(dim=0), frames.std(dim=0) + 1e-3, _PRIOR_RULES[feature]
+    means, spreads, own = frames.mean(dim=0), frames.std(dim=0) + 1e-3, _ACTIVATIONS[FEATURES.index(feature)]
+    priors = list(_PRIOR_RULES[feature])
+    if own < len(means):  # the comparison with the paper leaves the activations out
+        priors += [((own, side, 0.5), (_POWER, 1, -60), side > 0) for side in (1, -1)]
     # In standard units, so that one learning rate suits every cue.
-    chosen = torch.randint(len(CUES), (_SIZES[0], 2))
+    chosen = torch.randint(len(means), (_SIZES[0], 2))
     centres, slopes, logits = (
         0.5 * torch.randn(_SIZES[0], 2),
         2 * torch.randn(_SIZES[0], 2).sign(),

@@ -9,13 +9,12 @@ import numpy as np
 from scipy import optimize, special
 
 from signal_server.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.features import HOP_SAMPLES
 from signal_server.model import Model
 from signal_server.phone_loop import PAUSE
-from signal_server.rescoring.cues import frame_cues
-from signal_server.rescoring.fuzzy_network import FEATURES
+from signal_server.rescoring.cues import FEATURES, frame_cues
 from signal_server.rescoring.rescorer import BINS, CONTEXTS, Segments, log_ratios, segment_scores
 from signal_server.spectrogram import Spectrogram
+from signal_server.training.augmentation import roughened
 from signal_server.training.examples import Example
 from signal_server.training.feature_networks import train_feature_network
 from signal_server.words.search import WordSearch
@@ -27,9 +26,10 @@ _Word = tuple[tuple[str, ...], ...]  # its pronunciations
 _LONGEST_SECONDS = 6
 _LONGEST_WORD_UNITS = 14
 _MOST_WORDS = 3000
-_HISTOGRAM_RECORDINGS = 2400
+_HISTOGRAM_RECORDINGS = 1500
 _LEAST_HELD_OUT = 30
-_SHRINKAGE = 20.0  # towards no rescoring at all: a dev split holds few errors to learn from
+_ROUGH_COPIES = 3  # of each held-out recording
+_SHRINKAGE = 100.0  # towards no rescoring at all: a dev split holds few errors to learn from
 
 
 class Solutions(NamedTuple):
@@ -40,8 +40,8 @@ class Solutions(NamedTuple):
     segments: list[Segments]
 
 
-def cues_of(example: Example) -> Floats:
-    return frame_cues(Spectrogram(example.samples), -(-len(example.pcm) // HOP_SAMPLES))
+def cues_of(example: Example, model: Model) -> Floats:
+    return frame_cues(Spectrogram(example.samples), model.score_samples(example.samples), model.table("has-feature"))
 
 
 def frame_targets(examples: Sequence[Example], cues: Sequence[Floats], units: Collection[str]) -> np.ndarray:
@@ -104,29 +104,41 @@ def histograms(lists: Sequence[Solutions], units: int) -> Floats:
 
 
 def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
-    """Against the decoder's own score. A count of errors is flat almost everywhere, so its smooth likeness is used."""
-    features = [
-        np.array([segment_scores(segments, ratios).sum(axis=1) for segments in each.segments]) for each in lists
-    ]
+    """Against the decoder's own score. They are halved until they spoil nothing, or mend more than chance would."""
+    longest = max(len(each.totals) for each in lists)
+    totals, is_correct = np.full((len(lists), longest), -np.inf), np.zeros((len(lists), longest), dtype=bool)
+    features = np.zeros((*totals.shape, len(FEATURES)))
+    for row, each in enumerate(lists):
+        own = row, slice(len(each.totals))
+        totals[own], is_correct[own] = each.totals, each.is_correct
+        features[own] = [segment_scores(segments, ratios).sum(axis=1) for segments in each.segments]
 
     def loss(point: Floats) -> float:
-        sharpness, weights, total = np.exp(np.clip(point[0], -4, 1)), abs(point[1:]), 0.0
-        for each, scores in zip(lists, features, strict=True):
-            combined = sharpness * (each.totals + scores @ weights)
-            total -= np.log(0.02 + special.softmax(combined)[each.is_correct].sum())  # a hopeless one must not rule
-        return float(total + _SHRINKAGE * sharpness**2 * (weights @ weights))
+        """A count of errors is flat almost everywhere, so this is its smooth likeness."""
+        sharpness, weights = np.exp(np.clip(point[0], -4, 1)), abs(point[1:])
+        chances = (special.softmax(sharpness * (totals + features @ weights), axis=1) * is_correct).sum(axis=1)
+        misfit = -np.log(0.02 + chances).sum()  # a hopeless list must not rule
+        return float(misfit + _SHRINKAGE * sharpness**2 * (weights @ weights))
 
-    best = optimize.minimize(loss, [-1, *[0.2] * len(FEATURES)], method="Powell", options={"xtol": 0.01})
-    return np.asarray(abs(best.x[1:]), dtype=np.float32)
+    def is_safe(weights: Floats) -> bool:
+        before, after = (
+            is_correct[np.arange(len(lists)), x.argmax(axis=1)] for x in (totals, totals + features @ weights)
+        )
+        mended, spoiled = np.sum(after & ~before), np.sum(before & ~after)
+        return bool(not spoiled or mended - spoiled > 2 * np.sqrt(mended + spoiled))
+
+    best = abs(optimize.minimize(loss, [-1, *[0.2] * len(FEATURES)], method="Powell", options={"xtol": 0.01}).x[1:])
+    return np.asarray(next(filter(is_safe, (best / 2**n for n in range(8))), 0 * best), dtype=np.float32)
 
 
 def feature_tables(
     model: Model, sample: Sequence[Example], features: Mapping[str, Collection[str]]
 ) -> dict[str, Floats]:
-    cues = [cues_of(example) for example in sample]
     tables = {
         "has-feature": np.array([[unit in features[name] for unit in model.units] for name in FEATURES], np.float32)
     }
+    model = replace(model, tables=tables)
+    cues = [cues_of(example, model) for example in sample]
     for name in FEATURES:
         network = train_feature_network(name, np.concatenate(cues), frame_targets(sample, cues, features[name]))
         tables[f"rules-{name}"] = network.as_table()
@@ -141,17 +153,21 @@ def rescoring_tables(
     features: Mapping[str, Collection[str]],
 ) -> dict[str, Floats]:
     """Nothing, if too few `held_out` recordings are words or short phrases: the weights must come from those."""
-    held_out = [each for each in held_out if _sentence(each) and each.unit_names <= set(model.units)]
-    if len(held_out) < _LEAST_HELD_OUT:
+    judged = [each for each in held_out if _sentence(each) and each.unit_names <= set(model.units)]
+    if len(judged) < _LEAST_HELD_OUT:
         return {}
-    tables = feature_tables(model, sample, features)
+    # The spotting network is hardly ever wrong on clean speech that it was trained on, which would teach blind trust.
+    random = np.random.default_rng(0)
+    tables = feature_tables(model, [roughened(example, random) for example in sample], features)
     model, by_corpus = replace(model, tables=model.tables | tables), defaultdict[str, list[Example]](list)
-    for index in np.random.default_rng(0).permutation(len(examples)):
+    for index in random.permutation(len(examples)):
         if _sentence(example := examples[index]) and example.unit_names <= set(model.units):
             by_corpus[example.corpus].append(example)
     shown = [each for group in by_corpus.values() for each in group[: _HISTOGRAM_RECORDINGS // len(by_corpus)]]
+    shown += [roughened(example, random) for example in shown]
+    judged += [roughened(example, random) for example in judged for _ in range(_ROUGH_COPIES)]
     counts = histograms(list(solutions(model, shown, examples, "lr")), len(model.units))
     tables["log-ratios"] = ratios = log_ratios(counts, tables["has-feature"])
     for decoder in DECODERS:
-        tables[f"weights-{decoder}"] = powell_weights(list(solutions(model, held_out, examples, decoder)), ratios)
+        tables[f"weights-{decoder}"] = powell_weights(list(solutions(model, judged, examples, decoder)), ratios)
     return tables

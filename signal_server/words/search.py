@@ -11,8 +11,7 @@ from signal_server.alignment.piece import Piece
 from signal_server.arrays import Floats
 from signal_server.model import FrameScores, Model
 from signal_server.phone_loop import PAUSE_UNIT
-from signal_server.rescoring.cues import frame_cues
-from signal_server.rescoring.fuzzy_network import FEATURES
+from signal_server.rescoring.cues import FEATURES, frame_cues
 from signal_server.rescoring.rescorer import Segments, feature_contours, segment_scores, segments_of
 from signal_server.scanning import network_input, scan
 from signal_server.small_networks import SCANNER
@@ -117,7 +116,8 @@ class WordSearch:
 
     @cached_property
     def _contours(self) -> Floats:
-        return feature_contours(self._model.tables, frame_cues(self._spectrogram, len(self._scores.path)))
+        cues = frame_cues(self._spectrogram, self._scores, self._model.table("has-feature"))
+        return feature_contours(self._model.tables, cues)
 
     @cached_property
     def _activations(self) -> Activations:

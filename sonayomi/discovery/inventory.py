@@ -12,7 +12,7 @@ from signal_server.discovery.phonemes import EDGE, context_rules
 from signal_server.discovery.phones import STATES
 from signal_server.discovery.takes import Take
 from signal_server.features import FRAME_MS, HOP_SAMPLES
-from signal_server.rescoring.cues import CUES, frame_cues
+from signal_server.rescoring.cues import CUES, signal_cues
 from signal_server.spectrogram import Spectrogram
 from sonayomi.labels import Segment
 from sonayomi.manifest import Entry
@@ -53,7 +53,7 @@ def guess_classes(
     seen = defaultdict[str, list[np.ndarray]](list)
     for entry, own in list(zip(entries, labels, strict=True))[:: 1 + len(entries) // _CLASSIFIED_TAKES]:
         samples = decode_file(entry.audio.read_bytes())
-        cues = frame_cues(Spectrogram(samples), -(-len(samples) // HOP_SAMPLES))[:, _CUES]
+        cues = signal_cues(Spectrogram(samples), -(-len(samples) // HOP_SAMPLES))[:, _CUES]
         for name, start, end in own:
             seen[name].append(cues[round(1000 * start / FRAME_MS) : round(1000 * end / FRAME_MS) + 1])
 

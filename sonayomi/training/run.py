@@ -2,44 +2,26 @@
 
 import argparse
 import shutil
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-
-from tqdm import tqdm
 
 from rule_server.language import LANGUAGE_FILE, Language
 from rule_server.tables import SHIPPED_KNOWLEDGE
 from rule_server.transcripts.spaced_text import DICTIONARY_FILE
 from signal_server.model import SHIPPED_MODELS, Model, load_model, save_model
 from signal_server.small_networks import SCANNER
-from signal_server.training.decoder_tables import decoder_tables
 from signal_server.training.examples import Example
 from signal_server.training.paper_networks import PaperRecipe, train_consonant_network, train_scanner
-from signal_server.training.rescoring_tables import rescoring_tables
 from signal_server.training.small_fitting import Teaching
 from sonayomi.training.memberships import fit_memberships
 from sonayomi.training.networks import find_origin, relabelled_sample, train_networks
+from sonayomi.training.tables import with_decoder_tables
 from sonayomi_wire.errors import InputError
 
 _PAPER_STEPS = 4000
 _PAPER_SECONDS = 90 * 60
-_TABLE_SECONDS = 50 * 60
 _CONSONANTS = "consonants"
-_FEATURE_CLASSES = {
-    "voiced": ("vowel", "semivowel", "liquid", "nasal", "moraic-nasal", "voiced-stop", "voiced-fricative"),
-    "vowel": ("vowel",),
-    "fricative": ("unvoiced-fricative", "voiced-fricative", "glottal"),
-    "stop": ("unvoiced-stop", "voiced-stop", "geminate"),
-}
-
-
-def units_with_features(language: Language) -> dict[str, set[str]]:
-    class_of = language.class_of
-    return {
-        name: {unit for unit in class_of if class_of[unit] in classes} for name, classes in _FEATURE_CLASSES.items()
-    }
 
 
 class TrainingRun:
@@ -55,6 +37,8 @@ class TrainingRun:
             self._groups = None
         if arguments.duration_normalised and not self._groups:
             raise InputError("--duration-normalised is for a consonant network, and this run trains none")
+        if arguments.model or arguments.origin:
+            load_model(self._base)  # a mistyped folder must show before hours of audio are read
 
     def run(self, examples: Sequence[Example], held_out: Callable[[], Sequence[Example]]) -> None:
         """`held_out` reads the recordings that only the rescorer's weights are chosen on."""
@@ -86,6 +70,8 @@ class TrainingRun:
         is_adapted = origin and (origin.model.language, origin.model.units) == (model.language, model.units)
         model = replace(model, tables=origin.model.tables if origin and is_adapted else {})
         save_model(model, self._folder)  # now, so that no mistake in what follows can lose it
+        if origin and origin.model.language == model.language:
+            self._carry_base_rules()
         self._carry_language()
         if not model.tables:
             save_model(self._with_tables(model, examples, held_out()), self._folder)
@@ -114,18 +100,7 @@ class TrainingRun:
         return replace(model, small_networks=networks, tables=tables)
 
     def _with_tables(self, model: Model, examples: Sequence[Example], held_out: Sequence[Example]) -> Model:
-        """Each corpus has an equal share, so that a small one of commands is not lost beside a large one of books."""
-        corpora, sample = dict.fromkeys(example.corpus for example in examples), []
-        for corpus in corpora:
-            own = [example for example in examples if example.corpus == corpus]
-            sample += relabelled_sample(model, own, seed=self._arguments.seed, seconds=_TABLE_SECONDS / len(corpora))
-        model, features = replace(model, tables=decoder_tables(model, sample)), units_with_features(self._language)
-        if not (rescoring := rescoring_tables(model, sample, examples, held_out, features)):
-            tqdm.write(
-                "--rescore will not work with this model: it needs a dev split with 30 words or short phrases",
-                sys.stderr,
-            )
-        return replace(model, tables=model.tables | rescoring)
+        return with_decoder_tables(model, self._language, examples, held_out, seed=self._arguments.seed)
 
     def _carry_language(self) -> None:
         """A language that is not shipped goes into the model's folder, which then works by itself."""
@@ -141,14 +116,11 @@ class TrainingRun:
 
     def _save_beside_base(self, model: Model) -> None:
         save_model(model, self._folder)
+        self._carry_base_rules()
+
+    def _carry_base_rules(self) -> None:
         if (self._base / "rules").is_dir() and not self._base.samefile(self._folder):
             shutil.copytree(self._base / "rules", self._folder / "rules", dirs_exist_ok=True)
 
     def _fit_memberships(self, sample: Sequence[Example], model: Path | None) -> None:
-        fit_memberships(
-            sample,
-            self._language,
-            model=model,
-            folders=[rules] if (rules := self._arguments.rules) else [],
-            output_dir=self._folder / "rules",
-        )
+        fit_memberships(sample, self._language, model=model, folders=self._rules, output_dir=self._folder / "rules")

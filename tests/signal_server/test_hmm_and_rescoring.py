@@ -101,6 +101,17 @@ def test_powell_weighs_the_feature_that_tells_right_from_wrong():
         bins = np.array([[0], [telling_bin], [0], [0]]) + RANDOM.integers(4, size=(4, 1))
         return Segments(np.zeros(1, int), np.arange(2), np.zeros((4, 1), int), bins / BINS, bins)
 
-    lists = [Solutions(RANDOM.normal(0, 3, 2), np.array([True, False]), [solution(6), solution(0)]) for _ in range(80)]
+    lists = [Solutions(RANDOM.normal(0, 3, 2), np.array([True, False]), [solution(6), solution(0)]) for _ in range(400)]
     weights = powell_weights(lists, ratios)
     assert weights[1] > 1 + 2 * max(np.delete(weights, 1))
+
+
+def test_weights_that_mend_nothing_are_cut_until_they_spoil_nothing():
+    ratios = np.broadcast_to(np.linspace(-3, 3, BINS), (4, 1, CONTEXTS, BINS))
+    good, bad = (
+        Segments(np.zeros(1, int), np.arange(2), np.zeros((4, 1), int), np.zeros((4, 1)), np.full((4, 1), each))
+        for each in (BINS - 1, 0)
+    )
+    agreeing = [Solutions(np.array([0.1, 0]), np.array([True, False]), [good, bad])] * 100
+    misled = Solutions(np.array([0.1, 0]), np.array([True, False]), [bad, good])
+    assert 6 * powell_weights(agreeing, ratios).sum() > 0.1 >= 6 * powell_weights([*agreeing, misled], ratios).sum() > 0

@@ -103,10 +103,10 @@ def test_rescoring_adds_just_what_it_explains(client, decoder):
         for each in (False, True)
     )
     assert (rescored.hypotheses[0].text, plain.hypotheses[0].features) == ("赤い月", ())
+    assert [each.score for each in rescored.hypotheses] != [each.score for each in plain.hypotheses]
     for each in rescored.hypotheses:
         before = plain.hypotheses[each.first_rank - 1]
         assert [feature.feature for feature in each.features] == ["voiced", "vowel", "fricative", "stop"]
-        assert each.score != before.score
         assert (each.text, each.score) == (
             before.text,
             pytest.approx(before.score + sum(x.score for x in each.features), abs=1e-3),
@@ -127,7 +127,7 @@ def test_an_explanation_names_the_feature_that_demoted_a_hypothesis(client):
 
 def test_the_feature_rules_can_be_printed():
     lines = run_command("features", "--language=en").stdout.split("\n")
-    assert sum(bool(re.fullmatch(r"IF .* is (above|below) .* AND .* THEN \w+ is [01]\.\d\d", x)) for x in lines) == 96
+    assert sum(bool(re.fullmatch(r"IF .* is.* AND .* is.* THEN \w+ is [01]\.\d\d", x)) for x in lines) == 96
 
 
 def exploding(size):

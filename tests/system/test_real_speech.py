@@ -89,3 +89,12 @@ def test_2620_words(client, corpus, name, decoder, least):
 def test_english_phrases_with_a_grammar(client, corpus):
     bench = Bench(corpus)
     assert bench.words("en-phrases", bench.search("en-phrases"), client=client).report()["error_rate"] <= 15
+
+
+def test_rescoring_mends_digits(client, corpus):
+    bench = Bench(corpus)
+    alone, rescored = (
+        bench.words("en-digits", bench.search("en-digits", decoder="dtw", rescore=each), client=client).report()
+        for each in (False, True)
+    )
+    assert rescored["wrong_files"] < alone["wrong_files"]

@@ -1,0 +1,48 @@
+"""Trains all that the word decoders keep in a model folder."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tqdm import tqdm
+
+from rule_server.language import Language
+from signal_server.model import Model
+from signal_server.training.durations import duration_statistics
+from signal_server.training.examples import Example
+from signal_server.training.hmm_tables import hmm_tables
+from signal_server.training.rescoring_tables import rescoring_tables
+from signal_server.words.hmm import network_outputs
+from sonayomi.training.networks import relabelled_sample
+
+_SAMPLE_SECONDS = 50 * 60
+_FEATURE_CLASSES = {
+    "voiced": ("vowel", "semivowel", "liquid", "nasal", "moraic-nasal", "voiced-stop", "voiced-fricative"),
+    "vowel": ("vowel",),
+    "fricative": ("unvoiced-fricative", "voiced-fricative", "glottal"),
+    "stop": ("unvoiced-stop", "voiced-stop", "geminate"),
+}
+
+
+def units_with_features(language: Language) -> dict[str, set[str]]:
+    class_of = language.class_of
+    return {
+        name: {unit for unit in class_of if class_of[unit] in classes} for name, classes in _FEATURE_CLASSES.items()
+    }
+
+
+def with_decoder_tables(
+    model: Model, language: Language, examples: Sequence[Example], held_out: Sequence[Example], *, seed: int
+) -> Model:
+    """Each corpus has an equal share, so that a small one of commands is not lost beside a large one of books."""
+    corpora, sample = dict.fromkeys(example.corpus for example in examples), []
+    for corpus in corpora:
+        own = [example for example in examples if example.corpus == corpus]
+        sample += relabelled_sample(model, own, seed=seed, seconds=_SAMPLE_SECONDS / len(corpora))
+    vectors = [network_outputs(model.score_samples(example.samples)) for example in sample]
+    tables = {"durations": duration_statistics(sample, model.units), **hmm_tables(sample, vectors, model.units)}
+    model = replace(model, tables=tables)
+    if not (rescoring := rescoring_tables(model, sample, examples, held_out, units_with_features(language))):
+        problem = "--rescore will not work with this model: it needs a dev split with 30 words or short phrases"
+        tqdm.write(problem, sys.stderr)
+    return replace(model, tables=tables | rescoring)
