@@ -75,9 +75,18 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UsageError("--sub-phonemes and --samples need --architecture sub-phoneme")
     if (arguments.sub_phonemes, arguments.samples) in ((1, 1), (3, 2)):
         raise UsageError("the paper takes 2 samples from a whole phoneme, and 1 from each third")
+    if (arguments.output_dir / "model.json").exists() and _replaces_networks(arguments):
+        raise UsageError(
+            f"{arguments.output_dir} already holds a model, which training would replace; use another folder"
+        )
+
+
+def _replaces_networks(arguments: argparse.Namespace) -> bool:
     folder = arguments.output_dir
-    if not arguments.memberships_only and (folder / "model.json").exists() and not (folder / "checkpoints").is_dir():
-        raise UsageError(f"{folder} already holds a model, which training would replace; use another folder")
+    if arguments.decoders_only:
+        return not (arguments.model and arguments.model.resolve() == folder.resolve())
+    is_resuming = arguments.architecture == "residual" and (folder / "checkpoints").is_dir()
+    return not (arguments.memberships_only or is_resuming)
 
 
 def _make(folder: Path) -> None:
@@ -116,12 +125,6 @@ def run(arguments: argparse.Namespace) -> int:
         load_examples(arguments.manifests, language, dictionary),
         lambda: load_examples(with_dev, language, dictionary, split="dev"),
     )
-    print(
-        "use it with "
-        + (
-            f"--rules {arguments.output_dir / 'rules'}"
-            if arguments.memberships_only
-            else f"--model {arguments.output_dir}"
-        )
-    )
+    folder = arguments.output_dir
+    print(f"use it with --rules {folder / 'rules'}" if arguments.memberships_only else f"use it with --model {folder}")
     return 0

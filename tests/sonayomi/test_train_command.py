@@ -88,6 +88,22 @@ def test_the_manuals_new_language_trains_and_aligns(tmp_path):
     result = run_command("align", SAMPLE, "--text=akaisuki", "--model=model", "--rules=rules", cwd=tmp_path)
     assert result.stdout.startswith("a k a i s u k i\n"), result.stderr
 
+    (tmp_path / "model/rules/xx/own.clp").write_text('(defrule own "Mine." (never) =>)')
+    result = run_command("train", "m.tsv", "--from=model", "--output-dir=adapted", "--steps=2", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert (tmp_path / "adapted/rules/xx/own.clp").exists()
+    result = run_command("train", "m.tsv", "--decoders-only", "--model=adapted", "--output-dir=adapted", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("option", ["--architecture=tdnn", "--decoders-only"])
+def test_a_trained_model_is_not_replaced_by_a_copy_of_another(tmp_path, option):
+    (tmp_path / "checkpoints").mkdir()
+    (tmp_path / "model.json").write_text("mine")
+    result = run_command("train", "m.tsv", option, "--output-dir", tmp_path)
+    assert result.returncode == 2
+    assert "already holds a model" in result.stderr
+
 
 @pytest.mark.parametrize(
     ("options", "decoder"),
