@@ -24,6 +24,14 @@ def find_transcript(audio: Path) -> Path | None:
     return next((path for suffix in _SUFFIXES if (path := audio.with_suffix(suffix)).is_file()), None)
 
 
+def is_plain_text(path: Path) -> bool:
+    """Other aligners keep plain transcripts in .lab files."""
+    if path.suffix.lower() != ".lab":
+        return path.suffix.lower() == ".txt"
+    lines = [line for line in read_text(path).split("\n") if line.strip()]
+    return not lines or not all(map(_TIMED_LINE.fullmatch, lines))
+
+
 def read_transcript(path: Path, language: Language | None, *, tier: str | None = None) -> Transcript:
     """Timed labels are phonemes if the language has them all, and otherwise words."""
     if path.suffix.lower() == ".textgrid":
@@ -37,11 +45,9 @@ def read_transcript(path: Path, language: Language | None, *, tier: str | None =
         name = tier or next(likely, next(iter(filled or tiers)))
         labels = [segment.phoneme for segment in tiers[name]]
         may_be_phonemes = not name.lower().startswith(_TIER_NAMES)
+    elif is_plain_text(path):
+        return Transcript(text=read_text(path))
     else:
-        text = read_text(path)
-        lines = [line for line in text.split("\n") if line.strip()]
-        if path.suffix.lower() != ".lab" or not lines or not all(map(_TIMED_LINE.fullmatch, lines)):
-            return Transcript(text=text)
         labels, may_be_phonemes = [segment.phoneme for segment in read_lab(path)], True
     if may_be_phonemes and language and all(language.plain(label) in language.class_of for label in labels):
         return Transcript(phonemes=" ".join(labels))

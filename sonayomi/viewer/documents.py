@@ -9,6 +9,7 @@ from sonayomi.explaining import HEADINGS, measurement_text
 from sonayomi.formats import doubt_text
 from sonayomi.labels import Segment, read_lab, read_textgrid
 from sonayomi.results import Evidence, Explanation, Reading, Rival
+from sonayomi.transcripts import find_transcript, is_plain_text
 from sonayomi.viewer.marks import mark_of
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.text_files import read_text
@@ -20,11 +21,11 @@ _ORDER = ("start", "end", "landmark", "identity", "context", "proposal", "decisi
 
 def reference_beside(audio: Path) -> list[Segment]:
     found = ((read, path) for suffix, read in _LABEL_READERS.items() if (path := audio.with_suffix(suffix)).is_file())
-    return next((read(path) for read, path in found), [])
+    return next((read(path) for read, path in found if not is_plain_text(path)), [])
 
 
 def transcript_beside(audio: Path) -> str:
-    return read_text(path).strip() if (path := audio.with_suffix(".txt")).is_file() else ""
+    return read_text(path).strip() if (path := find_transcript(audio)) and is_plain_text(path) else ""
 
 
 def companions(audio: Path) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from matplotlib.image import imread
 
 from benchmarks.browser import viewing
 from sonayomi import InputError
+from sonayomi.viewer.documents import companions
 from sonayomi.viewer.marks import mark_of
 from tests.support import SAMPLE, run_command, spoken
 
@@ -59,6 +60,14 @@ def test_a_given_recordings_folder_is_never_written_to_and_bad_requests_are_name
 def test_the_sound_is_the_recordings_own(ask):
     shown, original = soundfile.read(io.BytesIO(ask("/recordings/0/sound")[1]))[0], soundfile.read(SAMPLE)[0]
     assert shown == pytest.approx(0.9 * original / abs(original).max(), abs=1e-4)
+
+
+def test_a_lab_is_a_transcript_unless_it_has_times(tmp_path):
+    (tmp_path / "plain.lab").write_text("red moon\n")
+    (tmp_path / "timed.lab").write_text("0 0.5 a\n")
+    assert companions(tmp_path / "plain.wav") == {"transcript": "red moon", "reference": [], "problems": []}
+    timed = companions(tmp_path / "timed.wav")
+    assert (timed["transcript"], timed["reference"]) == ("", [{"text": "a", "start": 0, "end": 0.5}])
 
 
 def test_the_command_writes_figures(address, tmp_path):
