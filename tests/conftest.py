@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from sonayomi import Client
 from sonayomi.local_servers import LocalServers
 from tests.support import ROOT, missing
 
+# A background job inherits SIGINT ignored, and so would its commands. Forking to reset it is unsafe beside gRPC.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("repeatable", derandomize=True, deadline=None)
 settings.load_profile("repeatable")
 

@@ -35,10 +35,11 @@ def test_no_child_outlives_the_command(tmp_path, number, while_working):
     command = subprocess.Popen(
         [*COMMAND, "recognize", tmp_path, "--output-dir", tmp_path / "out"],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits it ignored
     )
     parent = psutil.Process(command.pid)
-    wait_until((tmp_path / "out").exists if while_working else lambda: len(parent.children()) == 2)
+    is_ready = (tmp_path / "out").exists if while_working else lambda: len(parent.children()) == 2
+    wait_until(lambda: is_ready() or command.poll() is not None)
+    assert command.poll() is None, command.communicate()[1]
     children = parent.children()
     assert len(children) == 2
     command.send_signal(number)

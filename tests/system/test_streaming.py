@@ -76,8 +76,7 @@ def test_a_stream_that_breaks_off_is_an_error(client):
 @pytest.mark.parametrize("ending", ["close", "interrupt"])
 def test_the_command_prints_while_its_pipe_is_open(address, ending):
     command = [*COMMAND, "recognize", "-", "--sample-rate=16000", "--format=lab", "--server", address]
-    options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options) as process:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdin.write(spoken(pause_seconds=0.7).tobytes())
         process.stdin.flush()
         heard = [process.stdout.readline().split()[2].decode() for _ in SAMPLE_PHONEMES[:-1]]
