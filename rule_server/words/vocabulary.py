@@ -16,8 +16,11 @@ def _separator(lines: list[str], language: Language) -> str:
         return len(symbols) > 1 and all(language.plain(symbol) in language.class_of for symbol in symbols)
 
     def fits(separator: str) -> bool:
-        is_everywhere = separator in ",;" and all(separator in line for line in lines) and len(lines) > 1
-        return is_everywhere or 2 * sum(has_phonemes(line, separator) for line in lines) > len(lines)
+        pronounced = sum(has_phonemes(line, separator) for line in lines)
+        if separator == _SPACES:
+            return 2 * pronounced > len(lines)
+        parted = sum(separator in line for line in lines)
+        return parted == len(lines) > 1 or 2 * pronounced >= parted > 0
 
     return "\t" if any("\t" in line for line in lines) else next(filter(fits, (",", ";", _SPACES)), "\t")
 

@@ -125,6 +125,13 @@ def test_an_explanation_names_the_feature_that_demoted_a_hypothesis(client):
     assert "Demoted by the feature " in as_text(reading)
 
 
+@pytest.mark.parametrize("separator", "\t,;")
+def test_a_vocabulary_may_mix_phonemes_kana_and_bare_words(client, tmp_path, separator):
+    (tmp_path / "v.csv").write_text("red|a k a i ts u k i\nblue|あおいそら\n秋の月\n".replace("|", separator))
+    reading = client.recognize(SAMPLE, search=WordSearch(vocabulary=tmp_path / "v.csv", nbest=3))
+    assert [each.text for each in reading.hypotheses] == ["red", "秋の月", "blue"]
+
+
 def test_the_feature_rules_can_be_printed():
     lines = run_command("features", "--language=en").stdout.split("\n")
     assert sum(bool(re.fullmatch(r"IF .* is.* AND .* is.* THEN \w+ is [01]\.\d\d", x)) for x in lines) == 96
