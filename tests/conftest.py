@@ -9,6 +9,7 @@ from sonayomi import Client
 from sonayomi.local_servers import LocalServers
 from tests.support import ROOT, missing
 
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side, and torch's threads would spin for a core
 # A background job inherits SIGINT ignored, and so would its commands. Forking to reset it is unsafe beside gRPC.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("repeatable", derandomize=True, deadline=None)
