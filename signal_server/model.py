@@ -19,6 +19,7 @@ from signal_server.phone_loop import state_count
 from signal_server.small_networks import Design, SmallNetwork
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
+from sonayomi_wire.writing import write_atomically
 
 FORMAT_VERSION = 1
 SHIPPED_MODELS = Path(__file__).parent / "models"
@@ -75,13 +76,12 @@ def save_model(model: Model, folder: Path) -> None:
     tensors = {name: tensor.half() for name, tensor in model.network.state_dict().items()}
     tensors |= {"mel_filters": model.mel_filters, "bigram": torch.tensor(model.bigram)}
     # Not save_file: its files are private to their owner, and a server may run as someone else.
-    (folder / _SPOTTER).write_bytes(save(tensors))
+    write_atomically(folder / _SPOTTER, save(tensors))
     for name, network in model.small_networks.items():
-        (folder / f"{name}.safetensors").write_bytes(save(network.state_dict()))
+        write_atomically(folder / f"{name}.safetensors", save(network.state_dict()))
     if model.tables:
-        (folder / _TABLES).write_bytes(
-            save({name: torch.tensor(each).contiguous() for name, each in model.tables.items()})
-        )
+        tables = {name: torch.tensor(each).contiguous() for name, each in model.tables.items()}
+        write_atomically(folder / _TABLES, save(tables))
     description = {
         "format_version": FORMAT_VERSION,
         "language": model.language,
@@ -89,7 +89,7 @@ def save_model(model: Model, folder: Path) -> None:
         "spotter": {"width": model.network.width, "dilations": model.network.dilations},
         "small_networks": {name: asdict(network.design) for name, network in model.small_networks.items()},
     }
-    (folder / _DESCRIPTION).write_text(json.dumps(description) + "\n", encoding="utf-8")
+    write_atomically(folder / _DESCRIPTION, json.dumps(description) + "\n")
 
 
 def load_model(folder: Path) -> Model:

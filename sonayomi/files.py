@@ -1,4 +1,4 @@
-"""Finds the recordings that paths stand for, and writes their results without losing anything."""
+"""Finds the recordings that paths stand for, and names their results."""
 
 import os
 import re
@@ -6,8 +6,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
-
-from sonayomi_wire.errors import InputError
 
 AUDIO_SUFFIX = re.compile(r"\.(wave?|flac|mp3|og[ga]|opus|aif[fc]?|au|caf|sph|nist|m4a|aac|webm)", re.IGNORECASE)
 
@@ -52,17 +50,3 @@ def _clashing(names: dict[Path, Path]) -> list[Path]:
     """Case is ignored, as some file systems ignore it."""
     counts = Counter(str(name).casefold() for name in names.values())
     return [key for key, name in names.items() if counts[str(name).casefold()] > 1]
-
-
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """An interrupted run leaves the old file or the new one, never half of either."""
-    partial = path.with_name(f".{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from error

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import torch
 from safetensors import SafetensorError, safe_open
-from safetensors.torch import save_file
+from safetensors.torch import save
 
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.writing import write_atomically
 
 
 class Checkpoint:
@@ -26,9 +27,7 @@ class Checkpoint:
         for number, optimiser in enumerate(self._optimisers):
             for parameter, state in optimiser.state_dict()["state"].items():
                 tensors |= {f"{number}/{parameter}/{name}": tensor for name, tensor in state.items()}
-        partial = self._path.with_suffix(".partial")
-        save_file(tensors, partial, metadata={"step": str(step), "recipe": self._recipe})
-        partial.replace(self._path)
+        write_atomically(self._path, save(tensors, metadata={"step": str(step), "recipe": self._recipe}))
 
     def restore(self) -> int:
         """Load the file if there is one, and return the number of steps already taken."""

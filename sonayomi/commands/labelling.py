@@ -11,11 +11,12 @@ from tqdm import tqdm
 from sonayomi.batch import LANES, map_in_order
 from sonayomi.client import Client, Progress
 from sonayomi.commands.common import UsageError, add_client_options, as_usage_error, check_names, open_client, report
-from sonayomi.files import Recording, find_recordings, write_atomically
+from sonayomi.files import Recording, find_recordings
 from sonayomi.formats import FORMATS, Format, doubt_text
 from sonayomi.progress import ProgressBar
 from sonayomi.results import Reading
 from sonayomi_wire.errors import SonayomiError, UnavailableError
+from sonayomi_wire.writing import write_atomically
 
 if TYPE_CHECKING:
     from sonayomi.ray_client import RayClient

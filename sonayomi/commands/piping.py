@@ -11,11 +11,11 @@ from pathlib import Path
 
 from sonayomi.commands.common import UsageError, language_of, open_client, report
 from sonayomi.commands.words import compile_ahead
-from sonayomi.files import write_atomically
 from sonayomi.formats import Format, doubt_text
 from sonayomi.results import Reading
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import PIECE_BYTES
+from sonayomi_wire.writing import write_atomically
 
 STDIN = Path("-")
 _POLL_SECONDS = 0.1

@@ -19,11 +19,12 @@ from sonayomi.commands.common import (
     report,
     rule_folders,
 )
-from sonayomi.files import Recording, find_recordings, write_atomically
+from sonayomi.files import Recording, find_recordings
 from sonayomi.results import Reading
 from sonayomi.transcripts import read_dictionary
 from sonayomi.uploads import Source
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.writing import write_atomically
 
 _FIGURES = (".png", ".svg", ".pdf")
 

@@ -14,11 +14,11 @@ from rule_server.transcripts.spaced_text import DICTIONARY_FILE
 from signal_server.discovery.learning import Discovery
 from signal_server.discovery.takes import Take
 from sonayomi.discovery.inventory import guess_classes, inventory, name_of, segments, spellings
-from sonayomi.files import write_atomically
 from sonayomi.formats import as_textgrid
 from sonayomi.labels import Segment
 from sonayomi.manifest import Entry
 from sonayomi.results import Interval, Phoneme, Reading
+from sonayomi_wire.writing import write_atomically
 
 PARTS = ("inventory.json", DICTIONARY_FILE, "manifest.tsv", "labels", "rules")
 
