@@ -1,0 +1,40 @@
+;;; /l/ and /r/, which in English are held like vowels and known by their formants.
+
+(defrule approximant-r-lowers-f3
+  "Only /r/ and its vowel bring the third formant down towards 2 kHz, and leave the band above it empty."
+  (segment (id ?id) (traits $? rhotic $?) (start ?s) (end ?e))
+  =>
+  (weigh ?id low-third-formant (middle (ratio 1375 2250 2375 3250) ?s ?e)))
+
+(defrule approximant-l-has-a-gap
+  "In /l/ the second formant is low and the third high, with a gap near 2 kHz between them."
+  (segment (id ?id) (traits $? lateral $?) (start ?s) (end ?e))
+  =>
+  (weigh ?id lateral-gap (middle (ratio 1500 2250 500 1250) ?s ?e)))
+
+(defrule approximant-l-releases
+  "When the tongue tip leaves the gum, the formants of the next vowel come in at once."
+  (segment (id ?id) (traits $? lateral $?) (end ?e) (right vowel))
+  =>
+  (weigh ?id lateral-release (minus (after (band 1000 4000) ?e) (before (band 1000 4000) ?e))))
+
+(defrule approximant-r-start
+  "A vowel gives way to /r/ where the falling third formant leaves the band above 2.4 kHz."
+  (context (id ?c) (class liquid) (traits $? rhotic $?) (side start) (neighbour vowel) (edge ?t))
+  =>
+  (place ?c slow-edge (peaks fall (smooth-band 2400 4500) (- ?t 25) (+ ?t 25) 30 2 1)))
+
+(defrule approximant-after-vowel
+  "A vowel glides into the /l/ or /r/ that closes its syllable with no edge at all, so it gets about 3/5 of their time."
+  (context (id ?c) (candidate ?id) (class liquid) (side start) (neighbour vowel) (edge ?t) (to ?to))
+  (link (before ?vowel) (after ?id) (time ?t))
+  (candidate (id ?vowel) (class vowel) (from ?from))
+  (not (context (candidate ?id) (side end) (neighbour vowel)))
+  =>
+  (place-far ?c no-edge (share-of ?from ?to (+ 0.44 (* 0.3 (/ (- ?t ?from) (- ?to ?from)))))))
+
+(defrule approximant-r-end
+  "An /r/ ends where the rising third formant enters the band above 2.4 kHz."
+  (context (id ?c) (class liquid) (traits $? rhotic $?) (side end) (neighbour vowel) (edge ?t))
+  =>
+  (place ?c slow-edge (peaks rise (smooth-band 2400 4500) (- ?t 25) (+ ?t 25) 30 2 1)))

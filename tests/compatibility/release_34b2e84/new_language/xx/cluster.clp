@@ -1,0 +1,51 @@
+;;; Boundaries between two consonants, and of a consonant before a pause.
+
+(defrule cluster-stop-into-fricative
+  "A stop gives way to a fricative where the noise at high frequencies swells."
+  (context (id ?c) (class unvoiced-stop|voiced-stop) (side end) (neighbour unvoiced-fricative) (edge ?t))
+  =>
+  (place ?c opening-edge (swelling-near 3500 8000 ?t 25)))
+
+(defrule cluster-devoiced-approximant
+  "After a voiceless consonant an approximant starts without voice. That part counts as the consonant's noise."
+  (context (id ?c) (class unvoiced-stop|unvoiced-fricative) (side end) (neighbour semivowel|liquid) (edge ?t))
+  =>
+  (place-far ?c opening-edge (swelling-near 0 1000 (+ ?t 22.5) 35)))
+
+(defrule cluster-hiss-into-buzz-bar
+  "After a fricative, the closure of a voiced stop begins where the noise is cut off."
+  (context (id ?c) (class voiced-stop) (side start) (neighbour unvoiced-fricative|voiced-fricative) (edge ?t))
+  =>
+  (place ?c power-edge (fading-near 2000 8000 ?t 30)))
+
+(defrule cluster-closure-into-nasal
+  "A voiced stop released through the nose ends where the murmur swells."
+  (context (id ?c) (class voiced-stop|voiced-fricative) (side end) (neighbour nasal) (edge ?t))
+  =>
+  (place ?c opening-edge (swelling-near 0 1000 ?t 25)))
+
+(defrule cluster-nasal-into-voiced-hiss
+  "After a nasal, a voiced fricative starts where the murmur weakens."
+  (context (id ?c) (class voiced-fricative) (side start) (neighbour nasal) (edge ?t))
+  =>
+  (place ?c power-edge (fading-near 0 2500 ?t 25)))
+
+(defrule cluster-nasal-into-liquid
+  "A nasal gives way to a liquid where the mouth opens and the formants swell."
+  (context (id ?c) (class nasal) (side end) (neighbour liquid) (edge ?t))
+  =>
+  (place ?c opening-edge (swelling-near 500 4000 ?t 25)))
+
+(defrule cluster-final-fricative
+  "Before a pause a fricative ends where its noise is 20 dB under its full strength."
+  (context (id ?c) (class unvoiced-fricative|voiced-fricative) (side end) (neighbour pause) (edge ?t) (from ?from))
+  =>
+  (place-far ?c level-crossing
+    (falls-past (smooth-band 2000 8000) -20 (max ?from (- ?t 50)) (+ ?t 200) (highest (band 2000 8000) ?from ?t))))
+
+(defrule cluster-final-sonorant
+  "Before a pause a nasal or a liquid fades like a vowel, and ends 17 dB under its full strength."
+  (context (id ?c) (class nasal|liquid) (side end) (neighbour pause) (edge ?t) (from ?from))
+  =>
+  (place ?c level-crossing
+    (falls-past (smooth-band 0 2500) -17 (max ?from (- ?t 50)) (+ ?t 80) (highest (band 0 2500) ?from ?t))))

@@ -1,0 +1,20 @@
+;;; The unstressed vowel. Dictionaries write it AH whatever its quality, and the network learned that from them.
+
+(defrule schwa-fronted
+  "Beside tongue-tip and palatal consonants, a brief unstressed vowel is often raised and fronted."
+  (stage contexts) (integration (rules TRUE)) (not (aligning))
+  (candidate (id ?id) (phoneme AH) (from ?from) (to ?to))
+  =>
+  (bind ?variant (assume-variant ?id fronted ?from ?to))
+  (weigh ?variant fronted-schwa (middle (ratio 1500 2375 750 1375) ?from ?to))
+  (demand ?variant as-brief-as-a-schwa (duration ?from ?to)))
+
+(defrule schwa-written-ih
+  "The vowel is brief and its second formant is high, so it is nearer to IH than to AH."
+  (declare (salience ?*preparing*))
+  (stage joining)
+  ?chosen <- (chosen (id ?id) (phoneme AH))
+  (holds (candidate ?id) (name fronted))
+  =>
+  (modify ?chosen (phoneme IH))
+  (note ?id decision))
