@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from benchmarks import paper_figures as paper
 from benchmarks.page import Bench, rewrite, table
-from rule_server.knowledge_base import load_knowledge
+from rule_server.reasoning.knowledge_base import load_knowledge
 
 _SETS = ("ja-words", "ja-words-new-voices", "ja-sentences")
 _DEFAULT, _CONTROL, _PAPERS_BEST, _RULES_ALONE = "best-path", "network-only", "reject-filter", "simple"

@@ -5,7 +5,7 @@ import sys
 from itertools import zip_longest
 from pathlib import Path
 
-from rule_server.knowledge_base import load_knowledge
+from rule_server.reasoning.knowledge_base import load_knowledge
 from sonayomi import Client, Reading
 from sonayomi.batch import map_in_order
 from sonayomi.manifest import Entry, read_manifest

@@ -4,7 +4,7 @@ import random
 from collections.abc import Sequence
 from pathlib import Path
 
-from rule_server.language import load_language
+from rule_server.languages.language import load_language
 from sonayomi.evaluation.phone_errors import fold
 from sonayomi.manifest import Entry, read_manifest
 

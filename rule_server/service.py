@@ -5,16 +5,16 @@ from pathlib import Path
 
 import grpc
 
-from rule_server.alignment import align
-from rule_server.engine_pool import EnginePool, Loans
-from rule_server.integrations import DEFAULT_INTEGRATION
 from rule_server.interface import SignalStream
-from rule_server.job import Job
-from rule_server.knowledge_base import KnowledgeBase, load_knowledge
-from rule_server.language import DEFAULT_LANGUAGE, language_tables, unknown_language
-from rule_server.recognition import recognize
-from rule_server.transcripts.reader import TranscriptReader
-from rule_server.words.compiling import compile_search
+from rule_server.jobs.alignment import align
+from rule_server.jobs.job import Job
+from rule_server.jobs.recognition import recognize
+from rule_server.languages.grammars.compiling import compile_search
+from rule_server.languages.language import DEFAULT_LANGUAGE, language_tables, unknown_language
+from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.reasoning.engine_pool import EnginePool, Loans
+from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
+from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
 from sonayomi_wire.connecting import Metadata
 from sonayomi_wire.decoding import check_decoding
 from sonayomi_wire.errors import InputError

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from praatio.utilities import errors, textgrid_io
 
-from rule_server.language import PAUSE, PAUSE_LABELS, Language
+from rule_server.languages.language import PAUSE, PAUSE_LABELS, Language
+from rule_server.languages.text_files import read_text
 from sonayomi.manifest import read_rows
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.text_files import read_text
 
 HTK_UNITS_A_SECOND = 10_000_000
 _LEAST_HTK_END = 500_000

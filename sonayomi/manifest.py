@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from rule_server.languages.text_files import read_text
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.text_files import read_text
 
 
 @dataclass(frozen=True)

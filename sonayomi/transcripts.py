@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from rule_server.language import PAUSE_LABELS, Language
+from rule_server.languages.language import PAUSE_LABELS, Language
+from rule_server.languages.text_files import read_text
 from sonayomi.labels import read_lab, read_tiers
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.text_files import read_text
 
 _SUFFIXES = (".txt", ".TXT", ".lab", ".LAB", ".TextGrid", ".textgrid")
 _TIER_NAMES = ("transcript", "utterance", "sentence", "text", "ort", "word")  # the likeliest to hold whole text first

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from rule_server.languages.text_files import read_text
 from sonayomi.uploads import PathLike
 from sonayomi_wire.decoding import check_decoding
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.text_files import read_text
 from sonayomi_wire.v1 import recognizer_pb2
 from sonayomi_wire.v1.decoding_pb2 import Decoding
 

@@ -15,7 +15,7 @@ from scipy.stats.contingency import crosstab
 from benchmarks.methods.common import labelled
 from benchmarks.page import Bench, rewrite, table
 from benchmarks.watching import COMMAND
-from rule_server.language import PAUSE
+from rule_server.languages.language import PAUSE
 from signal_server.discovery.takes import Take
 from signal_server.features import FRAME_MS
 from sonayomi import Client, WordSearch

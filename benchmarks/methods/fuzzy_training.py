@@ -13,7 +13,7 @@ from benchmarks.methods.common import (
     shipped,
 )
 from benchmarks.page import Bench, rewrite, table
-from rule_server.language import load_language
+from rule_server.languages.language import load_language
 from signal_server.training.paper_networks import PaperRecipe, train_consonant_network, train_scanner
 from signal_server.training.small_fitting import Teaching
 

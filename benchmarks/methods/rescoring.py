@@ -9,7 +9,7 @@ from scipy.stats import binomtest
 from benchmarks.methods.common import labelled, shipped
 from benchmarks.methods.words import SETS
 from benchmarks.page import Bench, rewrite, table
-from rule_server.language import PAUSE, load_language
+from rule_server.languages.language import PAUSE, load_language
 from signal_server.arrays import Floats
 from signal_server.rescoring.cues import BASIC_CUES, FEATURES
 from signal_server.rescoring.rescorer import feature_contours

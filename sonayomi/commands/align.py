@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from rule_server.language import language_tables, load_language
-from rule_server.transcripts.reader import TranscriptReader
+from rule_server.languages.language import language_tables, load_language
+from rule_server.languages.transcripts.reader import TranscriptReader
 from sonayomi.client import Progress
 from sonayomi.commands.common import UsageError, as_usage_error, language_of, report, rule_folders
 from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rule_server.integrations import DEFAULT_INTEGRATION
-from rule_server.knowledge_base import load_knowledge
-from rule_server.language import DEFAULT_LANGUAGE
+from rule_server.languages.language import DEFAULT_LANGUAGE
+from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
+from rule_server.reasoning.knowledge_base import load_knowledge
 from sonayomi.client import Client
 from sonayomi_wire.errors import InputError, SonayomiError
 from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting

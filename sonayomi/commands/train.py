@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rule_server.language import LANGUAGE_FILE, load_language
+from rule_server.languages.language import LANGUAGE_FILE, load_language
 from sonayomi.commands.common import (
     UsageError,
     add_language,

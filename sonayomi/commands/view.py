@@ -8,7 +8,7 @@ import threading
 import webbrowser
 from pathlib import Path
 
-from rule_server.language import language_tables
+from rule_server.languages.language import language_tables
 from sonayomi.client import Client, Progress
 from sonayomi.commands.common import (
     UsageError,

@@ -8,9 +8,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from rule_server.language import LANGUAGE_FILE, PAUSE
-from rule_server.tables import FORMAT_VERSION
-from rule_server.transcripts.spaced_text import DICTIONARY_FILE
+from rule_server.languages.language import LANGUAGE_FILE, PAUSE
+from rule_server.languages.tables import FORMAT_VERSION
+from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
 from signal_server.discovery.learning import Discovery
 from signal_server.discovery.takes import Take
 from sonayomi.discovery.inventory import guess_classes, inventory, name_of, segments, spellings

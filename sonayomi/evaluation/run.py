@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from rule_server.integrations import DEFAULT_INTEGRATION
-from rule_server.language import Language
+from rule_server.languages.language import Language
+from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 from sonayomi.batch import map_in_order
 from sonayomi.client import Client
 from sonayomi.evaluation.tally import REPORT_FORMAT_VERSION, Tally

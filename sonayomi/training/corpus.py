@@ -5,9 +5,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rule_server.language import Language
-from rule_server.transcripts import words as transcript_words
-from rule_server.transcripts.reader import TranscriptReader
+from rule_server.languages.language import Language
+from rule_server.languages.transcripts import words as transcript_words
+from rule_server.languages.transcripts.reader import TranscriptReader
 from signal_server.decoding import decode_file
 from signal_server.training.examples import Example, Label, to_pcm
 from sonayomi.labels import ReferenceLabels, as_units

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, sparse, special
 
-from rule_server.memberships import Membership
+from rule_server.reasoning.memberships import Membership
 from signal_server.arrays import Floats
 
 _QUANTILES = (0.03, 0.15, 0.38, 0.62, 0.85, 0.97)

@@ -4,10 +4,10 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from rule_server.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_FILE, load_knowledge
-from rule_server.language import Language
-from rule_server.memberships import format_memberships, parse_memberships
-from rule_server.tables import read_table
+from rule_server.languages.language import Language
+from rule_server.languages.tables import read_table
+from rule_server.reasoning.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_FILE, load_knowledge
+from rule_server.reasoning.memberships import format_memberships, parse_memberships
 from signal_server.arrays import SAMPLE_RATE_HZ
 from signal_server.training.examples import Example, Label
 from sonayomi.batch import map_in_order

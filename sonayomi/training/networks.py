@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rule_server.language import DEFAULT_LANGUAGE, PAUSE, Language, load_language
+from rule_server.languages.language import DEFAULT_LANGUAGE, PAUSE, Language, load_language
 from signal_server.arrays import SAMPLE_RATE_HZ
 from signal_server.model import SHIPPED_MODELS, Model, load_model
 from signal_server.training.batches import Batches

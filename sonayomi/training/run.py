@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rule_server.language import LANGUAGE_FILE, Language
-from rule_server.tables import SHIPPED_KNOWLEDGE
-from rule_server.transcripts.spaced_text import DICTIONARY_FILE
+from rule_server.languages.language import LANGUAGE_FILE, Language
+from rule_server.languages.tables import SHIPPED_KNOWLEDGE
+from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
 from signal_server.model import SHIPPED_MODELS, Model, load_model, save_model
 from signal_server.small_networks import SCANNER
 from signal_server.training.examples import Example

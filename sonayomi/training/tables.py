@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
-from rule_server.language import Language
+from rule_server.languages.language import Language
 from signal_server.model import Model
 from signal_server.training.durations import duration_statistics
 from signal_server.training.examples import Example

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from rule_server.languages.text_files import read_text
 from sonayomi.explaining import HEADINGS, measurement_text
 from sonayomi.formats import doubt_text
 from sonayomi.labels import Segment, read_lab, read_textgrid
@@ -12,7 +13,6 @@ from sonayomi.results import Evidence, Explanation, Reading, Rival
 from sonayomi.transcripts import find_transcript, is_plain_text
 from sonayomi.viewer.marks import mark_of
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.text_files import read_text
 
 _LABEL_READERS = {".TextGrid": read_textgrid, ".textgrid": read_textgrid, ".lab": read_lab, ".htk": read_lab}
 COMPANION_SUFFIXES = (".txt", *_LABEL_READERS)

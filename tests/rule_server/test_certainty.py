@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rule_server.engine import Engine
-from rule_server.integrations import Integration
-from rule_server.knowledge_base import load_knowledge
-from rule_server.memberships import Membership
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.integrations import Integration
+from rule_server.reasoning.knowledge_base import load_knowledge
+from rule_server.reasoning.memberships import Membership
 
 KNOWLEDGE = load_knowledge("ja")
 KNOWLEDGE.memberships["identity"] = Membership((-1.0, 1.0), (-1.0, 1.0))

@@ -1,7 +1,7 @@
 """CLIPS counts its own bytes, so that a leak shows exactly. `make benchmark` watches the whole processes."""
 
-from rule_server.engine import Engine
-from rule_server.knowledge_base import load_knowledge
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.knowledge_base import load_knowledge
 
 
 def test_an_engine_holds_no_more_after_5000_stretches():

@@ -4,8 +4,8 @@ import unicodedata
 
 import pytest
 
-from rule_server.language import load_language
-from rule_server.transcripts.reader import TranscriptReader
+from rule_server.languages.language import load_language
+from rule_server.languages.transcripts.reader import TranscriptReader
 from sonayomi import InputError
 
 JAPANESE, ENGLISH = (TranscriptReader(load_language(code)) for code in ("ja", "en"))

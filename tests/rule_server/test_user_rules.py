@@ -5,9 +5,9 @@ from collections import Counter
 
 import pytest
 
-from rule_server.engine import Engine
-from rule_server.knowledge_base import load_knowledge
-from rule_server.tables import SHIPPED_KNOWLEDGE
+from rule_server.languages.tables import SHIPPED_KNOWLEDGE
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.knowledge_base import load_knowledge
 from sonayomi import InputError, SonayomiError
 from tests.rule_server.script import cutoff, edge, lattice, level
 from tests.support import ROOT

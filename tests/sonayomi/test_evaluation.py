@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from rule_server.language import load_language
+from rule_server.languages.language import load_language
 from sonayomi import Phoneme, Reading
 from sonayomi.evaluation.tally import Tally
 from sonayomi.labels import Segment

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rule_server.integrations import update_integrations
-from rule_server.language import load_language
-from rule_server.memberships import parse_memberships
-from rule_server.rule_files import read_constructs
-from rule_server.tables import read_table
-from rule_server.transcripts.reader import TranscriptReader
-from rule_server.words.compiling import compile_search
+from rule_server.languages.grammars.compiling import compile_search
+from rule_server.languages.language import load_language
+from rule_server.languages.tables import read_table
+from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.reasoning.integrations import update_integrations
+from rule_server.reasoning.memberships import parse_memberships
+from rule_server.reasoning.rule_files import read_constructs
 from sonayomi import InputError, Phoneme, Reading
 from sonayomi.formats import as_textgrid
 from sonayomi.labels import read_lab, read_label_table, read_tiers

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rule_server.language import load_language
+from rule_server.languages.language import load_language
 from sonayomi import InputError
 from sonayomi.labels import ReferenceLabels, Segment, as_units
 from sonayomi.manifest import Entry, read_manifest

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from rule_server.memberships import Membership
+from rule_server.reasoning.memberships import Membership
 from signal_server.model import SHIPPED_MODELS, load_model
 from sonayomi import Client, WordSearch
 from sonayomi.formats import as_lab

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from rule_server.describing import describe
-from rule_server.engine import Engine
-from rule_server.queries import Words
+from rule_server.reasoning.describing import describe
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.queries import Words
 from sonayomi_wire.v1.audio_pb2 import Activation, Span
 from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Membership, WeighedSegment
 

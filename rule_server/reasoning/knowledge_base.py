@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from rule_server.integrations import Integration, Suitability, update_integrations
-from rule_server.language import LANGUAGE_FILE, Language, load_language
-from rule_server.memberships import Membership, parse_memberships
-from rule_server.rule_files import Construct, read_constructs
-from rule_server.tables import SHIPPED_KNOWLEDGE, read_table
+from rule_server.languages.language import LANGUAGE_FILE, Language, load_language
+from rule_server.languages.tables import SHIPPED_KNOWLEDGE, read_table
+from rule_server.reasoning.integrations import Integration, Suitability, update_integrations
+from rule_server.reasoning.memberships import Membership, parse_memberships
+from rule_server.reasoning.rule_files import Construct, read_constructs
 from sonayomi_wire.errors import InputError
 
 MEMBERSHIPS_FILE = "memberships.toml"

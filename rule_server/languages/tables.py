@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rule_server.languages.text_files import read_text
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.text_files import read_text
 
-SHIPPED_KNOWLEDGE = Path(__file__).parent / "knowledge"
+SHIPPED_KNOWLEDGE = Path(__file__).parents[1] / "knowledge"
 FORMAT_VERSION = 1
 SYMBOL = re.compile(r'(?!nil$)[^\s\d"();&|<~?$.+-][^\s"();&|<~]*')  # what CLIPS reads as one plain symbol
 

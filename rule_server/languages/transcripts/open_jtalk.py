@@ -10,9 +10,9 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from types import ModuleType
 
-from rule_server.language import Language
-from rule_server.transcripts.kana import Kana
-from rule_server.transcripts.words import Dictionary, Phonemes, Word, held_vowels, normalise
+from rule_server.languages.language import Language
+from rule_server.languages.transcripts.kana import Kana
+from rule_server.languages.transcripts.words import Dictionary, Phonemes, Word, held_vowels, normalise
 
 _LOCK = threading.Lock()
 _CLAUSE = re.compile(r"[^\n。!?]{1,400}[。!?]*|\n")  # Open JTalk's buffers are small

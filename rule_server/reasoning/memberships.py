@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from rule_server.tables import FORMAT_VERSION, SYMBOL, Table, is_number
+from rule_server.languages.tables import FORMAT_VERSION, SYMBOL, Table, is_number
 
 SHAPES = ("rising", "falling", "peak")
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Generator, Iterator
 from itertools import groupby
 
-from rule_server.doubts import check_match, damage_doubts, stray_doubts, word_doubts
-from rule_server.job import Job, Stretch
-from rule_server.paths import word_intervals, word_of
-from rule_server.reading import Parts
-from rule_server.transcripts.reader import TranscriptReader
-from rule_server.transcripts.words import Word, transcript_message
+from rule_server.jobs.doubts import check_match, damage_doubts, stray_doubts, word_doubts
+from rule_server.jobs.job import Job, Stretch
+from rule_server.jobs.parts import Parts
+from rule_server.jobs.paths import word_intervals, word_of
+from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.languages.transcripts.words import Word, transcript_message
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.recognizer_pb2 import Interval, StreamRequest, StreamResponse

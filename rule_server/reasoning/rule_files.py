@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rule_server.tables import FORMAT_VERSION
+from rule_server.languages.tables import FORMAT_VERSION
+from rule_server.languages.text_files import read_text
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.text_files import read_text
 
 _TOKEN = re.compile(r';[^\n]*|"(?:[^"\\]|\\.)*"|[()"]|[^\s()";]+', re.DOTALL)
 _VERSION = re.compile(r"^;+\s*format_version\s*=\s*(\S+)", re.MULTILINE)

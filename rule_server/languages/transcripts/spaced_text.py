@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice, product
 
-from rule_server.language import Language
-from rule_server.transcripts.numbers import number_readings
-from rule_server.transcripts.words import Dictionary, Phonemes, Word, dictionary_key
-from sonayomi_wire.text_files import read_text
+from rule_server.languages.language import Language
+from rule_server.languages.text_files import read_text
+from rule_server.languages.transcripts.numbers import number_readings
+from rule_server.languages.transcripts.words import Dictionary, Phonemes, Word, dictionary_key
 
 DICTIONARY_FILE = "dictionary.tsv"
 _TOKEN = re.compile(r"[^\s—–…]+|[\n—–…]")

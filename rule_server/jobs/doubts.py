@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from rule_server.language import PAUSE, Language
-from rule_server.transcripts.words import Word
+from rule_server.languages.language import PAUSE, Language
+from rule_server.languages.transcripts.words import Word
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.recognizer_pb2 import Doubt, Interval, Phoneme
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Opened

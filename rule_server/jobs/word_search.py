@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rule_server.interface import SignalStream
-from rule_server.language import PAUSE, Language
-from rule_server.paths import word_intervals, word_of
-from rule_server.words.compiling import Compiled
+from rule_server.jobs.paths import word_intervals, word_of
+from rule_server.languages.grammars.compiling import Compiled
+from rule_server.languages.language import PAUSE, Language
 from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.decoding_pb2 import Decoding
 from sonayomi_wire.v1.recognizer_pb2 import Doubt, Hypothesis, Interval, Phoneme, Reading

@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rule_server.engine import Engine
-from rule_server.knowledge_base import KnowledgeBase
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.knowledge_base import KnowledgeBase
 from sonayomi_wire.errors import CancelledError
 from sonayomi_wire.settings import CORES
 

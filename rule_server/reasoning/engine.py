@@ -9,13 +9,13 @@ from typing import Any
 
 import clips
 
-from rule_server.clips_session import ClipsSession, parse_rows
-from rule_server.integrations import Integration
-from rule_server.knowledge_base import KnowledgeBase
-from rule_server.memberships import as_clips_function
-from rule_server.queries import Words
-from rule_server.rule_files import Construct
-from rule_server.tables import SHIPPED_KNOWLEDGE
+from rule_server.languages.tables import SHIPPED_KNOWLEDGE
+from rule_server.reasoning.clips_session import ClipsSession, parse_rows
+from rule_server.reasoning.integrations import Integration
+from rule_server.reasoning.knowledge_base import KnowledgeBase
+from rule_server.reasoning.memberships import as_clips_function
+from rule_server.reasoning.queries import Words
+from rule_server.reasoning.rule_files import Construct
 from sonayomi_wire.errors import CancelledError, InputError, SonayomiError
 
 _FIRING_LIMIT = 300_000  # between two rounds; several times what the longest stretch needs

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from math import inf
 
-from rule_server.doubts import damage_doubts
-from rule_server.job import Job, Stretch
-from rule_server.reading import Parts
+from rule_server.jobs.doubts import damage_doubts
+from rule_server.jobs.job import Job, Stretch
+from rule_server.jobs.parts import Parts
 from sonayomi_wire.v1.recognizer_pb2 import Doubt, Reading, StreamResponse
 from sonayomi_wire.v1.signal_pb2 import Open
 

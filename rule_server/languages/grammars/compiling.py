@@ -4,10 +4,10 @@ from functools import lru_cache
 from itertools import islice, product
 from typing import NamedTuple
 
-from rule_server.transcripts.reader import TranscriptReader
-from rule_server.transcripts.words import Dictionary, Phonemes, Word, held_vowels, transcript_message
-from rule_server.words.jsgf import MOST_SYMBOLS, read_jsgf
-from rule_server.words.vocabulary import read_vocabulary
+from rule_server.languages.grammars.jsgf import MOST_SYMBOLS, read_jsgf
+from rule_server.languages.grammars.vocabulary import read_vocabulary
+from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.languages.transcripts.words import Dictionary, Phonemes, Word, held_vowels, transcript_message
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import COMPILATIONS, stage
 from sonayomi_wire.v1.recognizer_pb2 import WordSearch

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from rule_server.engine import Engine
 from rule_server.interface import SignalStream
-from rule_server.language import Language
-from rule_server.queries import Words, fill_query
+from rule_server.languages.language import Language
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.queries import Words, fill_query
 from sonayomi_wire.errors import SonayomiError
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import Answer, Lattice, ReadRequest

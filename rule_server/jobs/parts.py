@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rule_server.language import PAUSE, Language
+from rule_server.languages.language import PAUSE, Language
 from sonayomi_wire.v1.recognizer_pb2 import Doubt, Phoneme, Reading, StreamResponse
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from rule_server.language import Language
+from rule_server.languages.language import Language
 from sonayomi_wire.v1.audio_pb2 import Band, Span
 from sonayomi_wire.v1.signal_pb2 import Contour, IdentifyQuery, Level, PeaksQuery, Query
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from rule_server.tables import SHIPPED_KNOWLEDGE, SYMBOL, read_table
+from rule_server.languages.tables import SHIPPED_KNOWLEDGE, SYMBOL, read_table
 from sonayomi_wire.errors import InputError
 
 DEFAULT_LANGUAGE = "ja"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from rule_server.language import Language
+from rule_server.languages.language import Language
 
 _SPACES = r"\s+"
 

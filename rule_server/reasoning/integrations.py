@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, fields, replace
 
-from rule_server.tables import Table, is_number
+from rule_server.languages.tables import Table, is_number
 
 DEFAULT_INTEGRATION = "best-path"
 _POSITIONS = ("medial", "initial")

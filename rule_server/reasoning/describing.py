@@ -1,6 +1,6 @@
 """Puts a measurement that a rule asked for into the public record: what, in which band, and when."""
 
-from rule_server.queries import Words, parse_contour, set_span
+from rule_server.reasoning.queries import Words, parse_contour, set_span
 from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.recognizer_pb2 import Measurement
 from sonayomi_wire.v1.signal_pb2 import Contour

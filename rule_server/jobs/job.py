@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rule_server.engine import Engine
-from rule_server.engine_pool import Loans
-from rule_server.integrations import DEFAULT_INTEGRATION, Integration
 from rule_server.interface import SignalStream
-from rule_server.knowledge_base import KnowledgeBase
-from rule_server.paths import single_path
-from rule_server.reasoning import reason
-from rule_server.record import Record, certainty_of
-from rule_server.words.compiling import Compiled
-from rule_server.words.searching import search
+from rule_server.jobs.paths import single_path
+from rule_server.jobs.word_search import search
+from rule_server.languages.grammars.compiling import Compiled
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.engine_pool import Loans
+from rule_server.reasoning.integrations import DEFAULT_INTEGRATION, Integration
+from rule_server.reasoning.knowledge_base import KnowledgeBase
+from rule_server.reasoning.record import Record, certainty_of
+from rule_server.reasoning.rounds import reason
 from sonayomi_wire.errors import SonayomiError
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.metrics import stage

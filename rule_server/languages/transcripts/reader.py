@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from rule_server.language import PAUSE, Language
-from rule_server.transcripts.open_jtalk import OpenJTalkReader
-from rule_server.transcripts.spaced_text import SpacedTextReader
-from rule_server.transcripts.words import Dictionary, Phonemes, Word, as_units, dictionary_key, normalise
+from rule_server.languages.language import PAUSE, Language
+from rule_server.languages.transcripts.open_jtalk import OpenJTalkReader
+from rule_server.languages.transcripts.spaced_text import SpacedTextReader
+from rule_server.languages.transcripts.words import Dictionary, Phonemes, Word, as_units, dictionary_key, normalise
 from sonayomi_wire.errors import InputError
 
 _READERS: dict[str, type[OpenJTalkReader | SpacedTextReader]] = {

@@ -2,8 +2,8 @@
 
 import re
 
-from rule_server.language import PAUSE, Language
-from rule_server.transcripts.words import Phonemes
+from rule_server.languages.language import PAUSE, Language
+from rule_server.languages.transcripts.words import Phonemes
 
 _KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
 

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from rule_server.language import Language
+from rule_server.languages.language import Language
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
 Phonemes = tuple[str, ...]

@@ -1,0 +1,1 @@
+"""What is known about languages: their tables, and how their text becomes pronunciations."""

@@ -1,0 +1,1 @@
+"""Reads vocabularies and grammars, and pronounces their words for the search."""

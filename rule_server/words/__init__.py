@@ -1,1 +1,0 @@
-"""Vocabularies and grammars: reading them, and judging what the search finds."""
