@@ -12,7 +12,7 @@ import soundfile
 from benchmarks.page import Bench, table
 from benchmarks.watching import run_watched
 from rule_server.languages.language import load_language
-from signal_server.arrays import SAMPLE_RATE_HZ
+from signal_server.frames.arrays import SAMPLE_RATE_HZ
 from sonayomi.evaluation.phone_errors import fold
 from sonayomi.manifest import Entry
 

@@ -17,11 +17,11 @@ from benchmarks.long_recordings import long_recordings
 from benchmarks.page import Bench, rewrite, table
 from benchmarks.viewer_speed import viewer
 from benchmarks.watching import run_watched, scrape, serving
-from signal_server.arrays import SAMPLE_RATE_HZ
+from signal_server.frames.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
 from sonayomi.batch import map_in_order
 from sonayomi.manifest import Entry
-from sonayomi_wire.decoding import DECODERS
+from sonayomi_wire.search_options import DECODERS
 from sonayomi_wire.settings import CORES
 
 _ROUNDS = 3

@@ -16,11 +16,11 @@ from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
 from sonayomi_wire.connecting import Metadata
-from sonayomi_wire.decoding import check_decoding
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.gate import REQUEST_ID_KEY, request_id
 from sonayomi_wire.limits import check_text
 from sonayomi_wire.parts import as_upload, in_pieces, joined
+from sonayomi_wire.search_options import check_decoding
 from sonayomi_wire.v1.audio_pb2 import Audio
 from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, Reading, RecognizeRequest, StreamRequest, StreamResponse
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerServicer

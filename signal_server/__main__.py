@@ -24,7 +24,7 @@ def _start(arguments: argparse.Namespace) -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     # Imported once the address is out, so that the rule server can start while torch loads.
-    from signal_server.model import SHIPPED_MODELS, load_model
+    from signal_server.networks.model import SHIPPED_MODELS, load_model
     from signal_server.service import SignalService
 
     folders = arguments.model or sorted(path.parent for path in SHIPPED_MODELS.glob("*/model.json"))

@@ -5,8 +5,8 @@ from contextlib import closing
 
 import grpc
 
-from signal_server.model import Model
-from signal_server.recording import Recording
+from signal_server.answering.recording import Recording
+from signal_server.networks.model import Model
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.gate import check_active
 from sonayomi_wire.limits import Limits

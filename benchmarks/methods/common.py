@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.page import Bench
 from rule_server.languages.language import load_language
-from signal_server.arrays import Integers
-from signal_server.model import SHIPPED_MODELS, Model, load_model, save_model
-from signal_server.small_networks import SCANNER, SmallNetwork
+from signal_server.frames.arrays import Integers
+from signal_server.networks.model import SHIPPED_MODELS, Model, load_model, save_model
+from signal_server.networks.small_networks import SCANNER, SmallNetwork
 from signal_server.training.examples import Example
-from signal_server.training.labelled_tokens import consonant_placing, cut_tokens
-from signal_server.training.relabelling import relabel
+from signal_server.training.small.labelled_tokens import consonant_placing, cut_tokens
+from signal_server.training.spotter.relabelling import relabel
 from sonayomi import Client
 from sonayomi.training.corpus import load_examples
 from sonayomi_wire.lanes import in_lanes

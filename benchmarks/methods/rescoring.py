@@ -10,13 +10,13 @@ from benchmarks.methods.common import labelled, shipped
 from benchmarks.methods.words import SETS
 from benchmarks.page import Bench, rewrite, table
 from rule_server.languages.language import PAUSE, load_language
-from signal_server.arrays import Floats
-from signal_server.rescoring.cues import BASIC_CUES, FEATURES
-from signal_server.rescoring.rescorer import feature_contours
-from signal_server.training.feature_networks import train_feature_network
-from signal_server.training.rescoring_tables import cues_of, frame_targets
+from signal_server.frames.arrays import Floats
+from signal_server.search.rescoring.cues import BASIC_CUES, FEATURES
+from signal_server.search.rescoring.rescorer import feature_contours
+from signal_server.training.tables.feature_networks import train_feature_network
+from signal_server.training.tables.rescoring_tables import cues_of, frame_targets
 from sonayomi.training.tables import units_with_features
-from sonayomi_wire.decoding import DECODERS
+from sonayomi_wire.search_options import DECODERS
 
 _PAPER = {"voiced": "13.0 → 10.3", "vowel": "14.3 → 12.8", "fricative": "12.5 → 12.0", "stop": "14.8 → 12.8"}
 _TASKS = {"en": ("en-digits", "en-phrases"), "ja": ("ja-words",)}

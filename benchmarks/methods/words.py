@@ -4,7 +4,7 @@ from benchmarks.page import Bench, rewrite, table
 from benchmarks.word_sets import sound_of, vocabulary
 from sonayomi import WordSearch
 from sonayomi.evaluation.paper_criteria import percent
-from sonayomi_wire.decoding import DECODERS
+from sonayomi_wire.search_options import DECODERS
 
 SETS = {
     "ja-words": "2,620 words",

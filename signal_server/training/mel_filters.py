@@ -4,8 +4,8 @@ import librosa
 import numpy as np
 import torch
 
-from signal_server.arrays import SAMPLE_RATE_HZ
-from signal_server.features import FFT_SAMPLES, MEL_BANDS
+from signal_server.frames.arrays import SAMPLE_RATE_HZ
+from signal_server.frames.features import FFT_SAMPLES, MEL_BANDS
 
 _TOP_BINS = 24  # these stand in for the missing ones
 

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Imported here, because most commands need no torch in this process.
-    from signal_server.discovery.learning import discover
+    from signal_server.training.discovery.learning import discover
     from sonayomi.discovery.inventory import spellings
     from sonayomi.discovery.reading import read_takes, with_enough_takes, word_of
     from sonayomi.discovery.writing import PARTS, write_discovery

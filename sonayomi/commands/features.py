@@ -13,9 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Imported here, because most commands need no torch in this process.
-    from signal_server.model import SHIPPED_MODELS, load_model
-    from signal_server.rescoring.cues import FEATURES
-    from signal_server.rescoring.fuzzy_network import FuzzyRules
+    from signal_server.networks.model import SHIPPED_MODELS, load_model
+    from signal_server.search.rescoring.cues import FEATURES
+    from signal_server.search.rescoring.fuzzy_network import FuzzyRules
 
     with as_usage_error():
         model = load_model(arguments.model or SHIPPED_MODELS / language_of(arguments.language, None))

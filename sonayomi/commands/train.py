@@ -106,7 +106,7 @@ def _adopt_language_beside_manifest(arguments: argparse.Namespace) -> None:
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
     # Imported here, because most commands need no torch in this process.
-    from signal_server.model import SHIPPED_MODELS
+    from signal_server.networks.model import SHIPPED_MODELS
     from sonayomi.training.corpus import load_examples
     from sonayomi.training.run import TrainingRun
 

@@ -9,8 +9,8 @@ from typing import Any
 from sonayomi.commands.common import UsageError, as_usage_error
 from sonayomi.transcripts import read_dictionary
 from sonayomi.word_search import WordSearch
-from sonayomi_wire.decoding import CODEBOOK_SIZES, DECODERS
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.search_options import CODEBOOK_SIZES, DECODERS
 
 _NAMES = "vocabulary grammar decoder nbest connected rescore sub_phonemes path_type window codebook_size hard_vq"
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from signal_server.decoding import decode_file
-from signal_server.discovery.learning import Discovery
-from signal_server.discovery.phonemes import EDGE, context_rules
-from signal_server.discovery.phones import STATES
-from signal_server.discovery.takes import Take
-from signal_server.features import FRAME_MS, HOP_SAMPLES
-from signal_server.rescoring.cues import CUES, signal_cues
-from signal_server.spectrogram import Spectrogram
+from signal_server.audio.decoding import decode_file
+from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
+from signal_server.measuring.spectrogram import Spectrogram
+from signal_server.search.rescoring.cues import CUES, signal_cues
+from signal_server.training.discovery.learning import Discovery
+from signal_server.training.discovery.phonemes import EDGE, context_rules
+from signal_server.training.discovery.phones import STATES
+from signal_server.training.discovery.takes import Take
 from sonayomi.labels import Segment
 from sonayomi.manifest import Entry
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from rule_server.languages.language import LANGUAGE_FILE, PAUSE
 from rule_server.languages.tables import FORMAT_VERSION
 from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
-from signal_server.discovery.learning import Discovery
-from signal_server.discovery.takes import Take
+from signal_server.training.discovery.learning import Discovery
+from signal_server.training.discovery.takes import Take
 from sonayomi.discovery.inventory import guess_classes, inventory, name_of, segments, spellings
 from sonayomi.formats import as_textgrid
 from sonayomi.labels import Segment

@@ -8,7 +8,7 @@ from tqdm import tqdm
 from rule_server.languages.language import Language
 from rule_server.languages.transcripts import words as transcript_words
 from rule_server.languages.transcripts.reader import TranscriptReader
-from signal_server.decoding import decode_file
+from signal_server.audio.decoding import decode_file
 from signal_server.training.examples import Example, Label, to_pcm
 from sonayomi.labels import ReferenceLabels, as_units
 from sonayomi.manifest import Entry, read_manifest

@@ -8,7 +8,7 @@ from rule_server.languages.language import Language
 from rule_server.languages.tables import read_table
 from rule_server.reasoning.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_FILE, load_knowledge
 from rule_server.reasoning.memberships import format_memberships, parse_memberships
-from signal_server.arrays import SAMPLE_RATE_HZ
+from signal_server.frames.arrays import SAMPLE_RATE_HZ
 from signal_server.training.examples import Example, Label
 from sonayomi.batch import map_in_order
 from sonayomi.client import Client

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from rule_server.languages.language import DEFAULT_LANGUAGE, PAUSE, Language, load_language
-from signal_server.arrays import SAMPLE_RATE_HZ
-from signal_server.model import SHIPPED_MODELS, Model, load_model
-from signal_server.training.batches import Batches
+from signal_server.frames.arrays import SAMPLE_RATE_HZ
+from signal_server.networks.model import SHIPPED_MODELS, Model, load_model
 from signal_server.training.examples import Example, sampling_weights
-from signal_server.training.recipe import Origin, train_spotting_model
-from signal_server.training.relabelling import relabel
-from signal_server.training.small_fitting import Teaching
-from signal_server.training.small_trainer import SmallNetworkPlan, train_small_networks
-from signal_server.training.trainer import TrainingOptions
+from signal_server.training.small.fitting import Teaching
+from signal_server.training.small.trainer import SmallNetworkPlan, train_small_networks
+from signal_server.training.spotter.batches import Batches
+from signal_server.training.spotter.recipe import Origin, train_spotting_model
+from signal_server.training.spotter.relabelling import relabel
+from signal_server.training.spotter.trainer import TrainingOptions
 
 _FULL_STEPS = 9000
 _ADAPTING_STEPS = range(100, 3000)

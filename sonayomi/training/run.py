@@ -9,11 +9,11 @@ from pathlib import Path
 from rule_server.languages.language import LANGUAGE_FILE, Language
 from rule_server.languages.tables import SHIPPED_KNOWLEDGE
 from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
-from signal_server.model import SHIPPED_MODELS, Model, load_model, save_model
-from signal_server.small_networks import SCANNER
+from signal_server.networks.model import SHIPPED_MODELS, Model, load_model, save_model
+from signal_server.networks.small_networks import SCANNER
 from signal_server.training.examples import Example
-from signal_server.training.paper_networks import PaperRecipe, train_consonant_network, train_scanner
-from signal_server.training.small_fitting import Teaching
+from signal_server.training.small.fitting import Teaching
+from signal_server.training.small.paper_networks import PaperRecipe, train_consonant_network, train_scanner
 from sonayomi.training.memberships import fit_memberships
 from sonayomi.training.networks import find_origin, relabelled_sample, train_networks
 from sonayomi.training.tables import with_decoder_tables

@@ -7,12 +7,12 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from rule_server.languages.language import Language
-from signal_server.model import Model
-from signal_server.training.durations import duration_statistics
+from signal_server.networks.model import Model
+from signal_server.search.decoders.hmm import network_outputs
 from signal_server.training.examples import Example
-from signal_server.training.hmm_tables import hmm_tables
-from signal_server.training.rescoring_tables import rescoring_tables
-from signal_server.words.hmm import network_outputs
+from signal_server.training.tables.durations import duration_statistics
+from signal_server.training.tables.hmm_tables import hmm_tables
+from signal_server.training.tables.rescoring_tables import rescoring_tables
 from sonayomi.training.networks import relabelled_sample
 
 _SAMPLE_SECONDS = 50 * 60

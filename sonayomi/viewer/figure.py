@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from signal_server.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
 from sonayomi.explaining import HEADINGS, measurement_text
 from sonayomi.labels import Segment
 from sonayomi.results import Evidence, Phoneme, Reading

@@ -6,11 +6,11 @@ import numpy as np
 import soundfile
 import soxr
 
-from signal_server.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.audio_files import read_file
-from signal_server.channels import chosen, mixed
-from signal_server.raw_samples import stated_format
-from signal_server.spool import spooled_file
+from signal_server.audio.channels import chosen, mixed
+from signal_server.audio.containers import read_file
+from signal_server.audio.raw_samples import stated_format
+from signal_server.audio.spool import spooled_file
+from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
 from sonayomi import uploads
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits

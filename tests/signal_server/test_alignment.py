@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from signal_server.alignment.anchors import Heard, find_cuts, match_positions
-from signal_server.alignment.word_graph import STRAY_SPEECH, Leniency, Pronunciation, WordGraph
+from signal_server.search.alignment.anchors import Heard, find_cuts, match_positions
+from signal_server.search.alignment.word_graph import STRAY_SPEECH, Leniency, Pronunciation, WordGraph
 
 WORDS = [[Pronunciation([1]), Pronunciation([2, 1], 0.5)], [Pronunciation([2])]]
 PAUSE_COSTS = np.array([0.0, 1.0, 0.0])

@@ -3,14 +3,14 @@ import pytest
 import torch
 from hmmlearn.hmm import CategoricalHMM
 
-from signal_server.quantising import Shares, lbg_codebooks, quantise
-from signal_server.rescoring.cues import CUES
-from signal_server.rescoring.fuzzy_network import FuzzyRules
-from signal_server.rescoring.rescorer import BINS, CONTEXTS, Segments, backed_off, log_ratios
-from signal_server.training.baum_welch import log_likelihood, train_hmm
-from signal_server.training.feature_networks import train_feature_network
-from signal_server.training.rescoring_tables import Solutions, powell_weights
-from signal_server.words.verifying import NO_STAGE, Verifier
+from signal_server.search.decoders.verifying import NO_STAGE, Verifier
+from signal_server.search.quantising import Shares, lbg_codebooks, quantise
+from signal_server.search.rescoring.cues import CUES
+from signal_server.search.rescoring.fuzzy_network import FuzzyRules
+from signal_server.search.rescoring.rescorer import BINS, CONTEXTS, Segments, backed_off, log_ratios
+from signal_server.training.tables.baum_welch import log_likelihood, train_hmm
+from signal_server.training.tables.feature_networks import train_feature_network
+from signal_server.training.tables.rescoring_tables import Solutions, powell_weights
 
 CODES = 5
 RANDOM = np.random.default_rng(0)

@@ -5,11 +5,11 @@ import pytest
 import torch
 from scipy import signal
 
-from signal_server.cepstra import lpc_cepstra
-from signal_server.small_networks import Design, SmallNetwork
-from signal_server.tokens import placed_by_end
-from signal_server.training.labelled_tokens import scanner_placing
-from signal_server.training.small_fitting import Tokens, error_of, fuzzy_targets, nearest_squared_distances
+from signal_server.measuring.cepstra import lpc_cepstra
+from signal_server.networks.small_networks import Design, SmallNetwork
+from signal_server.networks.tokens import placed_by_end
+from signal_server.training.small.fitting import Tokens, error_of, fuzzy_targets, nearest_squared_distances
+from signal_server.training.small.labelled_tokens import scanner_placing
 
 
 def test_cepstra_of_a_known_filter_and_the_delta_of_a_known_rise():

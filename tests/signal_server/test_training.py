@@ -7,15 +7,15 @@ import pytest
 import soundfile
 import torch
 
-from signal_server.model import SHIPPED_MODELS, load_model
-from signal_server.packed_network import PackedNetwork
-from signal_server.phone_loop import loop_occupancy
-from signal_server.training.batches import Batches
+from signal_server.networks.model import SHIPPED_MODELS, load_model
+from signal_server.networks.packed_network import PackedNetwork
+from signal_server.search.phone_loop import loop_occupancy
 from signal_server.training.examples import Example, Label, to_pcm
-from signal_server.training.recipe import train_spotting_model
-from signal_server.training.relabelling import relabel
-from signal_server.training.sequence_loss import labelled_occupancy
-from signal_server.training.trainer import TrainingOptions
+from signal_server.training.spotter.batches import Batches
+from signal_server.training.spotter.recipe import train_spotting_model
+from signal_server.training.spotter.relabelling import relabel
+from signal_server.training.spotter.sequence_loss import labelled_occupancy
+from signal_server.training.spotter.trainer import TrainingOptions
 from sonayomi_wire.errors import InputError
 from tests.support import SAMPLE, SAMPLE_UNITS
 
@@ -72,7 +72,7 @@ def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, monkeypatch):
             raise KeyboardInterrupt
         return batch_at(batches, step)
 
-    monkeypatch.setattr("signal_server.training.trainer._CHECKPOINT_STEPS", 5)
+    monkeypatch.setattr("signal_server.training.spotter.trainer._CHECKPOINT_STEPS", 5)
     monkeypatch.setattr(Batches, "at", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         train(tmp_path / "resumed")

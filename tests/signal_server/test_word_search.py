@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from signal_server.words.dtw import connected_words, match_references
-from signal_server.words.grammar import CompiledGrammar
-from signal_server.words.lr_parser import Parser, Table
-from signal_server.words.prediction import best_sentences
-from signal_server.words.verifying import NO_STAGE, Verifier
+from signal_server.search.decoders.dtw import connected_words, match_references
+from signal_server.search.decoders.grammar import CompiledGrammar
+from signal_server.search.decoders.lr_parser import Parser, Table
+from signal_server.search.decoders.prediction import best_sentences
+from signal_server.search.decoders.verifying import NO_STAGE, Verifier
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Grammar
 

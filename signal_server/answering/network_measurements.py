@@ -1,0 +1,86 @@
+"""Answers from the networks: identification of a segment, and spotting over the stretch."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from signal_server.frames.arrays import Floats, true_runs
+from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
+from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
+from signal_server.networks.model import FrameScores, Model
+from signal_server.networks.scanning import scan
+from signal_server.networks.small_networks import SmallNetwork
+from signal_server.networks.tokens import mel_tokens, placed_by_end
+from signal_server.search.decoders.word_search import WordSearch
+from signal_server.search.phone_loop import summed_by_unit
+from signal_server.search.spotting import Spotter
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.metrics import stage
+from sonayomi_wire.v1.signal_pb2 import Answer, IdentifyQuery, SearchQuery, SpotQuery, SpotVowelsQuery
+
+_SMALL_NETWORKS = {
+    IdentifyQuery.CONSONANTS: "consonants",
+    IdentifyQuery.VOICED_CONSONANTS: "voiced-consonants",
+    IdentifyQuery.UNVOICED_CONSONANTS: "unvoiced-consonants",
+}
+
+
+class NetworkMeasurements:
+    def __init__(
+        self, samples: Floats, spectrogram: Spectrogram, model: Model, known_scores: FrameScores | None = None
+    ) -> None:
+        self._samples, self._known_scores = samples, known_scores
+        self._spectrogram = spectrogram
+        self._model = model
+
+    def identify(self, query: IdentifyQuery, answer: Answer) -> None:
+        steps = self._spectrogram.steps(query.span)
+        first = min(round(steps.start * STEP_MS / FRAME_MS), -(-len(self._samples) // HOP_SAMPLES) - 1)
+        end = max(first + 1, round((steps.stop - 1) * STEP_MS / FRAME_MS))
+        if query.network == IdentifyQuery.SPOTTER:
+            names, values = self._model.units, self._unit_probabilities[first:end].mean(axis=0)
+        else:
+            network = self._small_network(_SMALL_NETWORKS.get(query.network, str(query.network)))
+            lengths = np.array([end - first]) if network.design.is_duration_normalised else None
+            token = mel_tokens(self._features, placed_by_end(np.array([end]), network.design.frames, lengths))
+            names, values = network.design.phonemes, network.activations(token)[0, 0]
+        for index in (-values).argsort()[: query.limit or None].tolist():
+            answer.activations.activations.add(phoneme=names[index], value=values[index])
+
+    def spot(self, query: SpotQuery, answer: Answer) -> None:
+        with stage("search"):
+            Spotter(self._model, self._scores).spot(query, answer.lattice)
+
+    def search(self, query: SearchQuery, answer: Answer, check_active: Callable[[], None]) -> None:
+        with stage("search"):
+            WordSearch(self._model, self._spectrogram, self._samples, self._scores, check_active).answer(
+                query, answer.sentences
+            )
+
+    def spot_vowels(self, query: SpotVowelsQuery, answer: Answer) -> None:
+        if not 0 <= query.threshold <= 1:
+            raise InputError(f"a threshold of {query.threshold} is outside 0 to 1")
+        network = self._small_network("vowels")
+        answer.lattice.SetInParent()
+        for phoneme, values in zip(network.design.phonemes, scan(network, self._features)[:, 0].T, strict=True):
+            for first, end in true_runs(values > query.threshold):
+                spot = answer.lattice.spots.add(phoneme=phoneme, probability=values[first:end].mean())
+                spot.span.start_ms, spot.span.end_ms = first * FRAME_MS, end * FRAME_MS
+
+    @cached_property
+    def _features(self) -> Floats:
+        return self._model.features(self._samples, quietness=self._spectrogram.quietness)
+
+    @cached_property
+    def _scores(self) -> FrameScores:
+        return self._known_scores or self._model.score(self._features)
+
+    @cached_property
+    def _unit_probabilities(self) -> Floats:
+        return summed_by_unit(np.exp(self._scores.log_probability))
+
+    def _small_network(self, name: str) -> SmallNetwork:
+        if name not in self._model.small_networks:
+            raise InputError(f"the {self._model.language} model has no {name} network, which this integration needs")
+        return self._model.small_networks[name]

@@ -1,0 +1,1 @@
+"""From uploaded bytes to stretches of one channel at 16 kHz."""

@@ -1,0 +1,52 @@
+"""Redraws the peaks that clipping cut off. Clipping smears power over the whole spectrum, which hides the formants.
+
+The method is iterated shrinkage of the short-time spectrum, after Siedenburg, Kowalski and Dörfler, "Audio declipping
+with social sparsity": the sound samples stay, and the clipped ones take the values that make the spectrum sparse.
+"""
+
+import numpy as np
+import torch
+
+from signal_server.frames.arrays import Floats
+
+_RAIL = 0.9995  # of the extreme value
+_LEAST_FLAT_SHARE = 1e-3
+_WINDOW_SECONDS = 0.096
+_BLOCK_SECONDS = 10
+_ITERATIONS = 50
+_THRESHOLDS = (0.3, 0.003)  # at the first and the last iteration, against the largest coefficient
+_MOMENTUM = 0.9
+
+
+def declip(samples: Floats, rate_hz: int) -> None:
+    """Works in place, and leaves audio with no flat tops alone."""
+    highest, lowest = float(samples.max()), float(samples.min())
+    if not lowest < 0 < highest:
+        return
+    sides = (samples >= _RAIL * highest).astype(np.int8) - (samples <= _RAIL * lowest)
+    if np.count_nonzero(
+        (sides[2:] != 0) & (sides[2:] == sides[1:-1]) & (sides[2:] == sides[:-2])
+    ) < _LEAST_FLAT_SHARE * len(samples):
+        return
+    size, block = 4 * round(_WINDOW_SECONDS * rate_hz / 4), _BLOCK_SECONDS * rate_hz
+    for first in range(0, len(samples), block):
+        if (own := sides[first : first + block]).any() and len(own) > size:
+            samples[first : first + block] = _redrawn(
+                torch.tensor(samples[first : first + block]), torch.tensor(own), size
+            )
+
+
+def _redrawn(clipped: torch.Tensor, sides: torch.Tensor, size: int) -> Floats:
+    window = torch.hann_window(size, dtype=clipped.dtype).sqrt()
+    least, most = clipped.masked_fill(sides < 0, -torch.inf), clipped.masked_fill(sides > 0, torch.inf)
+    largest = torch.stft(clipped, size, size // 2, window=window, return_complex=True).abs().max().item()
+    estimate = ahead = clipped
+    for threshold in np.geomspace(*_THRESHOLDS, _ITERATIONS) * largest:
+        spectrum = torch.stft(ahead, size, size // 2, window=window, return_complex=True)
+        gain = (1 - threshold**2 / (spectrum.real.square() + spectrum.imag.square() + 1e-20)).clamp(min=0)
+        previous, estimate = (
+            estimate,
+            torch.istft(spectrum * gain, size, size // 2, window=window, length=len(clipped)).clamp(least, most),
+        )
+        ahead = estimate + _MOMENTUM * (estimate - previous)
+    return np.asarray(estimate.numpy())

@@ -1,0 +1,102 @@
+"""Cuts audio into stretches while it is still being spoken. The cuts do not depend on the pieces that it came in."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import soxr
+from numpy.lib.stride_tricks import sliding_window_view
+
+from signal_server.audio.channels import chosen
+from signal_server.audio.containers import block_frames
+from signal_server.audio.decoding import Decoded, check_long_enough, one_channel
+from signal_server.audio.raw_samples import RawFormat
+from signal_server.audio.stretches import quietest_frame
+from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.frames.features import HOP_SAMPLES
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.limits import Limits
+
+_FRAMES_A_SECOND = SAMPLE_RATE_HZ // HOP_SAMPLES
+_PAUSE_FRAMES = 50  # longer than any closure
+_KEPT_FRAMES = 20  # of the pause, for the next stretch to start with
+_LONGEST_FRAMES = 8 * _FRAMES_A_SECOND
+_MOST_PENDING_VALUES = 1 << 24
+_SMOOTHING_FRAMES = 5
+_LEAST_RISE_DB = 9.0  # of speech over a pause
+_CLEAR_DROP_DB = 30.0
+_SOUND_DB, _LEAST_SOUND_FRAMES = 12.0, 11  # a click before a pause is no stretch
+_QUIET_SHARE = 0.4  # of the way up from the pause's lowest level to the speech
+
+
+def settling_frame(power: Floats, longest_frames: int) -> int | None:
+    """Where the first stretch ends, given each frame's power; None if that is not yet known."""
+    if len(power := power[:longest_frames]) > _PAUSE_FRAMES + _SMOOTHING_FRAMES:
+        levels_db = 10 * np.log10(sliding_window_view(power, _SMOOTHING_FRAMES).mean(axis=1) + 1e-12)
+        windows = sliding_window_view(levels_db[1:], _PAUSE_FRAMES)
+        speech_db = np.maximum.accumulate(levels_db)[: len(windows)]
+        drop_db, range_db = speech_db - windows.max(axis=1), speech_db - windows.min(axis=1)
+        needed_db = np.clip((1 - _QUIET_SHARE) * range_db, _LEAST_RISE_DB, _CLEAR_DROP_DB)
+        for frame in np.flatnonzero(drop_db > needed_db).tolist():
+            if np.count_nonzero(levels_db[: frame + 1] > speech_db[frame] - _SOUND_DB) >= _LEAST_SOUND_FRAMES:
+                return int(frame + _SMOOTHING_FRAMES + _PAUSE_FRAMES - _KEPT_FRAMES)
+    half = longest_frames // 2
+    return half + quietest_frame(np.sqrt(power[half:])) if len(power) == longest_frames else None
+
+
+class LiveAudio:
+    def __init__(self, form: RawFormat, limits: Limits, *, channel: int) -> None:
+        self._form, self._limits, self._channel = form, limits, channel
+        self._longest_frames = min(_LONGEST_FRAMES, _MOST_PENDING_VALUES * 100 // (form.rate_hz * form.channels))
+        self._partial, self._data_bytes = b"", 0
+        self._pending: Floats = np.zeros((0, 1 if channel else form.channels), dtype=np.float32)
+        self._power: Floats = np.zeros(0)  # of each whole frame that is pending
+        self._settled_frames = 0
+
+    def add(self, content: bytes) -> Iterator[Decoded]:
+        """Yield each stretch that these bytes settle."""
+        form = self._form
+        if form.data_bytes is not None:
+            content = content[: form.data_bytes - self._data_bytes]  # tags may follow the samples
+        self._data_bytes += len(content)
+        self._limits.check_seconds(form.seconds(self._data_bytes))
+        content = self._partial + content
+        whole_bytes = len(content) - len(content) % form.frame_bytes
+        content, self._partial = content[:whole_bytes], content[whole_bytes:]
+        step = block_frames(form.rate_hz, form.channels) * form.frame_bytes
+        for first in range(0, len(content), step):
+            self._take(chosen(form.unpack(content[first : first + step]), self._channel))
+            while frames := settling_frame(self._power, self._longest_frames):
+                yield self._settle(self._sample_at(frames), frames * HOP_SAMPLES)
+                self._settled_frames += frames
+                self._power = self._power[frames:]
+
+    def finish(self) -> Decoded:
+        form = self._form
+        if self._data_bytes < (form.data_bytes or 0):
+            raise InputError(f"the audio is truncated: it breaks off after {form.seconds(self._data_bytes):.2f} s")
+        if not form.header_bytes:  # a recorder that is stopped may leave its WAV in the middle of a frame
+            form.check_whole(self._data_bytes)
+        check_long_enough(form.seconds(self._data_bytes - len(self._partial)))
+        return self._settle(len(self._pending), round(len(self._pending) * SAMPLE_RATE_HZ / form.rate_hz))
+
+    def _sample_at(self, frame: int) -> int:
+        """Counted in what is pending. At 22,050 Hz a frame is not a whole number of samples."""
+        first, end = (
+            n * self._form.rate_hz // _FRAMES_A_SECOND for n in (self._settled_frames, self._settled_frames + frame)
+        )
+        return end - first
+
+    def _take(self, channels: Floats) -> None:
+        self._pending = np.concatenate([self._pending, channels])
+        size, starts = -(-self._form.rate_hz // _FRAMES_A_SECOND), list[int]()
+        while (start := self._sample_at(len(self._power) + len(starts))) + size <= len(self._pending):
+            starts.append(start)
+        frames = self._pending[np.array(starts, dtype=np.int64)[:, None] + np.arange(size)]
+        self._power = np.concatenate([self._power, frames.var(axis=1, dtype=np.float64).sum(axis=1)])
+
+    def _settle(self, end: int, length: int) -> Decoded:
+        channels, self._pending, rate_hz = self._pending[:end], self._pending[end:], self._form.rate_hz
+        start_seconds = self._settled_frames / _FRAMES_A_SECOND
+        samples, damage = one_channel(channels, rate_hz, channel=0, start_seconds=start_seconds)
+        samples = samples if rate_hz == SAMPLE_RATE_HZ else soxr.resample(samples, rate_hz, SAMPLE_RATE_HZ)
+        return Decoded(np.pad(samples[:length], (0, max(0, length - len(samples)))), damage)

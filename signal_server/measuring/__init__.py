@@ -1,0 +1,1 @@
+"""The spectrogram, and the measurements that rules ask for."""

@@ -1,0 +1,102 @@
+"""The wide-band spectrogram that the rules read (Komori 4.4.2): a 5 ms Hamming window every 2.5 ms, in 64 bands."""
+
+from functools import cached_property
+
+import numpy as np
+import torch
+
+from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.frames.compiled import compiled
+from signal_server.frames.features import framed_power, speech_level
+from signal_server.frames.smoothing import moving_average
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.audio_pb2 import Band, Span
+
+STEP_MS = 2.5
+BANDS = 64
+NYQUIST_HZ = SAMPLE_RATE_HZ / 2
+BAND_WIDTH_HZ = NYQUIST_HZ / BANDS
+BAND_CENTRES_HZ = (np.arange(BANDS) + 0.5) * BAND_WIDTH_HZ
+FLOOR_POWER = 1e-8  # 80 dB under the speech level
+
+_STEP_SAMPLES = 40
+_WINDOW_SAMPLES = 80
+_WINDOW = torch.hamming_window(_WINDOW_SAMPLES, periodic=False)
+_CLIFF_WINDOW = torch.blackman_window(512, periodic=False)  # the wide-band window leaks too much to show a cliff
+_RUMBLE_SAMPLES = 241  # taking away a 15 ms mean removes drift and most mains hum
+_LEVEL_STEPS = 8
+_LEAST_SHARE_OF_BAND = 0.4
+_MISSING_BAND_DB = 55.0
+_TELEPHONE_HZ = (300.0, 3750.0)
+
+
+class UnmeasurableError(Exception):
+    """The span lies outside the stretch, or the recording lacks the band. The query gets an empty answer."""
+
+
+def decibels(power: Floats) -> Floats:
+    levels: Floats = np.log10(power + FLOOR_POWER)
+    levels *= 10
+    return levels
+
+
+@compiled("UniTuple(f8[:, ::1], 2)(f4[:, ::1], f8)", is_brief=True)
+def _in_bands(bins: Floats, level: float) -> tuple[Floats, Floats]:
+    """Steps by bands, and the sums of the bands below each edge, as edges by steps."""
+    power, sums = np.empty((len(bins), BANDS)), np.zeros((BANDS + 1, len(bins)))
+    for step in range(len(bins)):
+        total = 0.0
+        for band in range(BANDS):
+            power[step, band] = (bins[step, band] + bins[step, band + 1]) / level
+            total += power[step, band]
+            sums[band + 1, step] = total
+    return power, sums
+
+
+class Spectrogram:
+    """`power` is steps by bands, and 1 at the speech level. Step `n` is centred on `n` times 2.5 ms."""
+
+    def __init__(self, samples: Floats, *, quietness: float = 1.0) -> None:
+        self.quietness = quietness
+        self.samples = (samples - moving_average(samples, _RUMBLE_SAMPLES)).astype(np.float32)
+        bins = framed_power(self.samples, _WINDOW, _STEP_SAMPLES, 2 * BANDS, margins=(_WINDOW_SAMPLES // 2,) * 2)
+        total = moving_average(2 * bins.sum(axis=1) - bins[:, 0] - bins[:, -1], _LEVEL_STEPS)
+        self.power, self._sums_over_bands = _in_bands(bins, quietness * speech_level(total[:: _LEVEL_STEPS // 2]))
+
+    def steps(self, span: Span) -> slice:
+        """The steps of a span: at least one, and cut to the stretch."""
+        start_ms, end_ms = span.start_ms, span.end_ms
+        if not -1e9 < start_ms <= end_ms < 1e9:
+            raise InputError(f"{start_ms} to {end_ms} ms is not a span of time")
+        first, last = max(0, round(start_ms / STEP_MS)), min(len(self.power) - 1, round(end_ms / STEP_MS))
+        if first > last:
+            raise UnmeasurableError
+        return slice(first, last + 1)
+
+    def bands(self, band: Band) -> slice:
+        """The bands of a frequency range: at least one, and cut to what the recording has."""
+        if not 0 <= band.low_hz < band.high_hz <= NYQUIST_HZ:
+            raise InputError(f"{band.low_hz} to {band.high_hz} Hz is not a band within 0 to {NYQUIST_HZ:.0f} Hz")
+        low_hz, high_hz = max(band.low_hz, self.usable_hz[0]), min(band.high_hz, self.usable_hz[1])
+        if high_hz - low_hz < _LEAST_SHARE_OF_BAND * (band.high_hz - band.low_hz):
+            raise UnmeasurableError
+        first = min(BANDS - 1, round(band.low_hz / BAND_WIDTH_HZ))
+        return slice(first, max(first + 1, round(high_hz / BAND_WIDTH_HZ)))
+
+    def band_power(self, band: Band) -> Floats:
+        bands = self.bands(band)
+        return np.asarray(self._sums_over_bands[bands.stop] - self._sums_over_bands[bands.start])
+
+    @cached_property
+    def usable_hz(self) -> tuple[float, float]:
+        """A telephone line leaves a cliff near 4 kHz, and often takes the voice bar too."""
+        size = len(_CLIFF_WINDOW)
+        samples = self.samples if len(self.samples) >= size else np.resize(self.samples, size)
+        spectrum = framed_power(samples, _CLIFF_WINDOW, size, size).mean(axis=0) + 1e-30
+        levels_db = 10 * np.log10(spectrum[1:].reshape(BANDS, -1).mean(axis=1))
+        telephone_db, above_db = levels_db[8:26].mean(), levels_db[34:60].max()
+        is_narrow = above_db < telephone_db - 25 and above_db < levels_db.max() - _MISSING_BAND_DB
+        if not is_narrow:
+            return 0.0, NYQUIST_HZ
+        lacks_voice_bar = 10 * np.log10(spectrum[3:7].mean()) < levels_db[2:6].max() - 15  # 90 to 190 Hz
+        return _TELEPHONE_HZ if lacks_voice_bar else (0.0, _TELEPHONE_HZ[1])

@@ -1,0 +1,1 @@
+"""Models, and running their networks."""

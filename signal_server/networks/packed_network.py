@@ -1,0 +1,79 @@
+"""The spotting network laid out for inference on one recording: the same sums, about twice as fast on short ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+import torch
+from torch import nn
+
+from signal_server.frames.arrays import Floats
+from signal_server.frames.compiled import compiled
+from signal_server.networks.spotting_network import FRAMES_PER_STEP, INPUT_TAPS, SpottingNetwork
+
+_ROW_MULTIPLE = 8  # oneDNN builds a kernel for every shape that it meets
+_MOST_ROWS = 256
+_VARIANCE_FLOOR = 1e-5
+
+
+def _packed(layer: nn.Linear) -> Callable[[Floats], Floats]:
+    """A convolution would put its weights in order on every call, which takes longer than a word's sums."""
+    weight, bias = layer.weight.detach(), layer.bias.detach()
+    if not torch.backends.mkldnn.is_available():  # type: ignore[no-untyped-call]
+        return lambda rows: nn.functional.linear(torch.from_numpy(rows), weight, bias).numpy()
+    ordered = torch.ops.mkldnn._reorder_linear_weight(weight, _MOST_ROWS)
+    multiply = torch.ops.mkldnn._linear_pointwise.default
+
+    def apply(rows: Floats) -> Floats:
+        if len(rows) > _MOST_ROWS:
+            return np.concatenate(
+                [apply(rows[first : first + _MOST_ROWS]) for first in range(0, len(rows), _MOST_ROWS)]
+            )
+        return np.asarray(multiply(torch.from_numpy(rows), ordered, bias, "none", [], "").numpy())
+
+    return apply
+
+
+@compiled("void(f4[:, ::1], f4[:, ::1], i8, f4[:, :, ::1])", is_brief=True, in_any_order=True)
+def _add_and_lay_out(hidden: Floats, change: Floats, dilation: int, taps: Floats) -> None:
+    """Add a layer's rectified `change`, normalise each step, and write it wherever it is one of the next `taps`."""
+    steps, width = hidden.shape
+    for step in range(steps):
+        row, added, total, squares = hidden[step], change[step], np.float32(0), np.float32(0)
+        for unit in range(width):
+            row[unit] += max(added[unit], np.float32(0))
+            total += row[unit]
+        mean = total / np.float32(width)
+        for unit in range(width):
+            squares += (row[unit] - mean) * (row[unit] - mean)
+        scale = np.float32(1 / np.sqrt(squares / width + _VARIANCE_FLOOR))
+        for tap in range(taps.shape[1]):
+            reader = step + (taps.shape[1] // 2 - tap) * dilation
+            if 0 <= reader < steps:
+                written = taps[reader, tap]
+                for unit in range(width):
+                    written[unit] = (row[unit] - mean) * scale
+
+
+class PackedNetwork:
+    def __init__(self, network: SpottingNetwork) -> None:
+        self._width = network.width
+        self._input = _packed(network.input)
+        linears = [module for module in network.layers.modules() if isinstance(module, nn.Linear)]
+        self._layers = [(_packed(taps), 3, dilation) for taps, dilation in zip(linears, network.dilations, strict=True)]
+        self._layers.append((_packed(network.output), 1, 0))
+
+    def __call__(self, features: Floats) -> tuple[Floats, Floats]:
+        """As `SpottingNetwork.forward`, without the batch."""
+        steps, margin = -(-len(features) // FRAMES_PER_STEP), (INPUT_TAPS - FRAMES_PER_STEP) // 2
+        rows = -(-steps // _ROW_MULTIPLE) * _ROW_MULTIPLE
+        padded = np.zeros((rows * FRAMES_PER_STEP + 2 * margin, features.shape[1]), dtype=np.float32)
+        padded[margin : margin + len(features)] = features
+        windows = np.lib.stride_tricks.sliding_window_view(padded, INPUT_TAPS, axis=0)[::FRAMES_PER_STEP]
+        hidden = self._input(windows.reshape(rows, -1))[:steps]
+        change = np.zeros(hidden.shape, dtype=np.float32)
+        for layer, tap_count, dilation in self._layers:
+            taps = np.zeros((rows, tap_count, self._width), dtype=np.float32)
+            _add_and_lay_out(hidden, change, dilation, taps)
+            change = layer(taps.reshape(rows, -1))
+        output = change.reshape(rows * FRAMES_PER_STEP, 2, -1)[: len(features)]
+        return output[:, 0], torch.from_numpy(output[:, 1]).log_softmax(dim=-1).numpy()

@@ -1,0 +1,128 @@
+"""Aligns words to a piece of a recording that is short enough to be searched whole."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from signal_server.frames.arrays import Floats
+from signal_server.frames.features import FRAME_MS
+from signal_server.networks.model import FrameScores, Model
+from signal_server.search.alignment.lexicon import Lexicon
+from signal_server.search.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, WordGraph
+from signal_server.search.phone_loop import PAUSE, PAUSE_UNIT, front_state, rear_state
+from signal_server.search.spotting import Arc, Spotter, unit_occupancy
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.audio_pb2 import Span
+from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme
+
+# Scores are natural logs, against the best state of the frame.
+_WORST_FRAME = 9.0
+_OTHER_LENGTH = 1.0
+_PAUSE_COST = 3.0
+_STRAY_COST = 70.0
+_STRAY_FRAME = 3.5
+_SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
+_MOST_UNITS = 8000  # the search keeps a score for each of their states at each frame
+
+
+def _span(start_frame: int, end_frame: int) -> Span:
+    return Span(start_ms=start_frame * FRAME_MS, end_ms=end_frame * FRAME_MS)
+
+
+class Piece:
+    def __init__(self, model: Model, lexicon: Lexicon, scores: FrameScores) -> None:
+        self._model, self._lexicon, self._scores, self._short = model, lexicon, scores, lexicon.short
+
+    def align(self, numbers: Sequence[int], skip_scales: Floats | None = None) -> Iterator[AlignedPhoneme]:
+        """Each phoneme's `word` is an index into `numbers`, which are the lexicon's.
+
+        Only with `skip_scales` may words be left out, and speech be passed over. Otherwise too many yield nothing.
+        """
+        emissions, lexicon, leniency = self._emissions, self._lexicon, None
+        if skip_scales is not None:
+            # Far more text than could be said here would only cost memory. What is beyond is left out.
+            lengths = np.array([len(lexicon.words[number][0].units) for number in numbers])
+            numbers = numbers[: 1 + int(np.searchsorted(lengths.cumsum(), len(emissions) // 2))]
+            skip_costs = _SKIP_COST + _SKIP_COST_A_PHONEME * lengths[: len(numbers)]
+            leniency = Leniency(skip_costs, skip_scales, _STRAY_COST, emissions[:, 1:].max(axis=1) - _STRAY_FRAME)
+        words, written = [lexicon.words[n] for n in numbers], [lexicon.transcript.words[n] for n in numbers]
+        if sum(len(each.units) for word in words for each in word) > _MOST_UNITS:
+            raise InputError("the words have too many pronunciations")
+        pause_costs = np.zeros(len(words) + 1)
+        for junction in range(1, len(words)):
+            if not written[junction].pause_before:
+                pause_costs[junction] = _PAUSE_COST - self._model.bigram[words[junction - 1][0].units[-1], PAUSE_UNIT]
+        placed = WordGraph(words, pause_costs, leniency).best_path(emissions) or []
+        placed = _without_slivers(placed, [word.shortest_pause_ms for word in written])
+
+        for unit, start, end, word, choice, position in self._shared_evenly(placed):
+            if unit == STRAY_SPEECH:
+                yield from self._recognised(start, end)
+                continue
+            alike = [other for other, short in enumerate(self._short) if short == self._short[unit]]
+            yield AlignedPhoneme(
+                phoneme=PAUSE if word == NO_WORD else written[word].pronunciations[choice].phonemes[position],
+                span=_span(start, end),
+                word=None if word == NO_WORD else word,
+                probability=min(1.0, float(self._occupancy[start:end, alike].sum(axis=1).max())),
+                mismatch=self._mismatch(unit, start, end),
+            )
+
+    def shortfall(self, alignment: Sequence[AlignedPhoneme], free: Sequence[Arc]) -> float:
+        """How much worse these phonemes fit than those that the free loop hears, for each frame of speech."""
+        forced_frames = sum(x.span.end_ms - x.span.start_ms for x in alignment if x.phoneme != PAUSE) / FRAME_MS
+        free_frames = sum(end - start for unit, start, end in free if unit != PAUSE_UNIT)
+        mismatch = sum(each.mismatch for each in alignment) - sum(self._mismatch(*arc) for arc in free)
+        return mismatch / max(forced_frames, free_frames)
+
+    def _mismatch(self, unit: int, start: int, end: int) -> float:
+        return -float(self._emissions[start:end, [front_state(unit), rear_state(unit)]].max(axis=1).sum())
+
+    @cached_property
+    def _occupancy(self) -> Floats:
+        return unit_occupancy(self._model, self._scores)
+
+    @cached_property
+    def _emissions(self) -> Floats:
+        """No frame may cost too much, or one noise would drag the words around it. Length counts for little."""
+        total = self._scores.path + self._scores.log_probability
+        emissions = np.maximum(total - total.max(axis=1, keepdims=True), -_WORST_FRAME)
+        for unit, short in enumerate(self._short):
+            if unit != short:
+                states = [front_state(short), rear_state(short), front_state(unit), rear_state(unit)]
+                emissions[:, states] = np.maximum(
+                    emissions[:, states], emissions[:, states].max(axis=1)[:, None] - _OTHER_LENGTH
+                )
+        return np.asarray(emissions)
+
+    def _recognised(self, first_frame: int, end_frame: int) -> Iterator[AlignedPhoneme]:
+        scores = FrameScores(*(part[first_frame:end_frame] for part in self._scores))
+        for unit, start, end in Spotter(self._model, scores).best_arcs:
+            yield AlignedPhoneme(phoneme=self._model.units[unit], span=_span(first_frame + start, first_frame + end))
+
+    def _shared_evenly(self, placed: Sequence[Placed]) -> Iterator[Placed]:
+        """Nothing divides a run of equal vowels, so each gets its share of the time."""
+        has_length = {short for unit, short in enumerate(self._short) if unit != short}
+        for short, group in groupby(placed, key=lambda each: self._short[max(each.unit, PAUSE_UNIT)]):
+            run = list(group)
+            if short in has_length and len(run) > 1:
+                shares = np.cumsum([0, *(1 if each.unit == short else 2 for each in run)])
+                edges = (run[0].start + (run[-1].end - run[0].start) * shares // shares[-1]).tolist()
+                run = [
+                    each._replace(start=start, end=end) for each, (start, end) in zip(run, pairwise(edges), strict=True)
+                ]
+            yield from run
+
+
+def _without_slivers(placed: Sequence[Placed], shortest_ms: Sequence[float]) -> list[Placed]:
+    """A very short silence between words is the closure or the onset of the next phoneme."""
+    kept = list(placed[:1])
+    for each in placed[1:]:
+        last = kept[-1]
+        is_between_words = len(kept) > 1 and last.unit == PAUSE_UNIT and each.word != NO_WORD
+        if is_between_words and (last.end - last.start) * FRAME_MS < shortest_ms[each.word]:
+            each = each._replace(start=kept.pop().start)
+        kept.append(each)
+    return kept

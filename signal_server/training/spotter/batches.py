@@ -1,0 +1,49 @@
+"""Batches of augmented speech. Each depends only on the seed and the step, so a resumed run repeats exactly."""
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+
+from signal_server.frames.arrays import Integers
+from signal_server.frames.features import MEL_BANDS, SILENT_FEATURE
+from signal_server.training.examples import Example, sampling_weights
+from signal_server.training.spotter.augmentation import Augmenter
+
+_ROW_FRAMES = 300
+_NON_SPEECH_SHARE = 0.03
+
+
+class Batches:
+    def __init__(
+        self, examples: Sequence[Example], units: Sequence[str], *, rows: int, seed: int, clipped_share: float = 0.0
+    ) -> None:
+        self._examples = examples
+        self._cumulative_weights = np.cumsum(sampling_weights(examples))
+        self._augmenter = Augmenter(
+            {unit: index for index, unit in enumerate(units)}, seed=seed, clipped_share=clipped_share
+        )
+        self._rows = rows
+        self._seed = seed
+        data = [(len(example.pcm), example.speaker, [label.unit for label in example.labels]) for example in examples]
+        self.fingerprint = hashlib.sha256(repr(data).encode()).hexdigest()
+
+    def at(self, step: int, *, harsh: bool = True) -> tuple[torch.Tensor, Integers]:
+        """Return features and states of recordings laid end to end, then cut into equal rows."""
+        random = np.random.default_rng([self._seed, step])
+        total = self._rows * _ROW_FRAMES
+        features = np.full((total, MEL_BANDS), SILENT_FEATURE, dtype=np.float32)
+        states = np.zeros(total, dtype=np.int64)
+        filled = 0
+        while filled < total:
+            if random.random() < _NON_SPEECH_SHARE:
+                new_features, new_states = self._augmenter.non_speech(random)
+            else:
+                index = np.searchsorted(self._cumulative_weights, random.random() * self._cumulative_weights[-1])
+                new_features, new_states = self._augmenter.speech(self._examples[index], random, harsh=harsh)
+            count = min(len(new_states), total - filled)
+            features[filled : filled + count] = new_features[:count]
+            states[filled : filled + count] = new_states[:count]
+            filled += count + int(random.integers(2, 16))
+        return torch.from_numpy(features).view(self._rows, _ROW_FRAMES, -1), states.reshape(self._rows, -1)

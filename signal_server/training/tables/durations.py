@@ -1,0 +1,23 @@
+"""How long each unit lasts, for the duration control of TDNN-LR."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from signal_server.frames.arrays import Floats
+from signal_server.frames.features import FRAME_MS
+from signal_server.training.examples import Example
+
+_USUAL_LOG_FRAMES, _USUAL_SPREAD = 2.1, 0.45
+_IMAGINED = 4  # usual phonemes, which steady a rare one's figures
+
+
+def duration_statistics(examples: Sequence[Example], units: Sequence[str]) -> Floats:
+    """For each unit, the mean and the standard deviation of the log of its frames."""
+    seen = defaultdict[str, list[float]](
+        lambda: [_USUAL_LOG_FRAMES + _USUAL_SPREAD * (-1) ** n for n in range(_IMAGINED)]
+    )
+    for label in (label for example in examples for label in example.labels):
+        seen[label.unit].append(np.log(max(1.0, (label.end_seconds - label.start_seconds) * 1000 / FRAME_MS)))
+    return np.array([(np.mean(seen[unit]), np.std(seen[unit])) for unit in units], dtype=np.float32)
