@@ -12,9 +12,9 @@ import soundfile
 from benchmarks.audio_forms import FORMS
 from benchmarks.page import Bench, evaluate, rewrite, table
 from sonayomi import Client, Reading
-from sonayomi.batch import map_in_order
-from sonayomi.formats import as_lab
-from sonayomi.manifest import Entry, read_manifest
+from sonayomi.annotations.formats import as_lab
+from sonayomi.annotations.manifest import Entry, read_manifest
+from sonayomi.batches.ordered import map_in_order
 
 _COMPARED = {"Default": "best-path", "`network-only`": "network-only"}
 _BOUNDARIES = ("mean_ms", "within_10ms", "within_20ms", "within_50ms")

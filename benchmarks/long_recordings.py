@@ -13,8 +13,8 @@ from benchmarks.page import Bench, table
 from benchmarks.watching import run_watched
 from rule_server.languages.language import load_language
 from signal_server.frames.arrays import SAMPLE_RATE_HZ
+from sonayomi.annotations.manifest import Entry
 from sonayomi.evaluation.phone_errors import fold
-from sonayomi.manifest import Entry
 
 _LANGUAGE = load_language("ja")
 _FORMS = ((60, "apart"), (60, "one file"), (6, "one file"))

@@ -11,9 +11,9 @@ from typing import Any
 from benchmarks.word_sets import sound_of, vocabulary, word_loop
 from rule_server.languages.language import load_language
 from sonayomi import Client, SonayomiError, WordSearch
+from sonayomi.annotations.manifest import Entry, read_manifest
 from sonayomi.evaluation.run import Evaluation
 from sonayomi.evaluation.word_errors import WordTally
-from sonayomi.manifest import Entry, read_manifest
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

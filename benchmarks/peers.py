@@ -9,7 +9,7 @@ from typing import Any
 
 import soundfile
 
-from sonayomi.manifest import Entry
+from sonayomi.annotations.manifest import Entry
 from sonayomi_wire.settings import CORES
 
 

@@ -19,8 +19,8 @@ from benchmarks.viewer_speed import viewer
 from benchmarks.watching import run_watched, scrape, serving
 from signal_server.frames.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
-from sonayomi.batch import map_in_order
-from sonayomi.manifest import Entry
+from sonayomi.annotations.manifest import Entry
+from sonayomi.batches.ordered import map_in_order
 from sonayomi_wire.search_options import DECODERS
 from sonayomi_wire.settings import CORES
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rule_server.languages.language import load_language
+from sonayomi.annotations.manifest import Entry, read_manifest
 from sonayomi.evaluation.phone_errors import fold
-from sonayomi.manifest import Entry, read_manifest
 
 _JAPANESE = load_language("ja")
 

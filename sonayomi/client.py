@@ -10,11 +10,11 @@ from typing import Any, Self, TypeAlias
 
 import grpc
 
-from sonayomi import uploads
-from sonayomi.local_servers import LocalServers
-from sonayomi.messages import reading_from
 from sonayomi.results import Reading
-from sonayomi.uploads import AudioLike, Outgoing, PathLike, Source
+from sonayomi.transport import uploads
+from sonayomi.transport.local_servers import LocalServers
+from sonayomi.transport.messages import reading_from
+from sonayomi.transport.uploads import AudioLike, Outgoing, PathLike, Source
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import bearer, connect, translate_error
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError

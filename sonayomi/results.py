@@ -10,7 +10,7 @@ from sonayomi_wire.parts import best_combinations
 if TYPE_CHECKING:
     import matplotlib.figure
 
-    from sonayomi.uploads import Source
+    from sonayomi.transport.uploads import Source
 
 Seconds: TypeAlias = float
 Hertz: TypeAlias = float

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rule_server.languages.text_files import read_text
-from sonayomi.uploads import PathLike
+from sonayomi.transport.uploads import PathLike
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.search_options import check_decoding
 from sonayomi_wire.v1 import recognizer_pb2

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from sonayomi import Client
-from sonayomi.local_servers import LocalServers
+from sonayomi.transport.local_servers import LocalServers
 from tests.support import ROOT, missing
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side, and torch's threads would spin for a core

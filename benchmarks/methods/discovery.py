@@ -19,9 +19,9 @@ from rule_server.languages.language import PAUSE
 from signal_server.frames.features import FRAME_MS
 from signal_server.training.discovery.takes import Take
 from sonayomi import Client, WordSearch
-from sonayomi.discovery.reading import read_takes
-from sonayomi.labels import read_textgrid
-from sonayomi.manifest import Entry
+from sonayomi.annotations.labels import read_textgrid
+from sonayomi.annotations.manifest import Entry
+from sonayomi.training.word_takes import read_takes
 
 _TAKES_SHOWN = 20  # of each speaker's 25
 _TRAINING_STEPS = 200

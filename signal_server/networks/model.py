@@ -17,9 +17,9 @@ from signal_server.networks.packed_network import PackedNetwork
 from signal_server.networks.small_networks import Design, SmallNetwork
 from signal_server.networks.spotting_network import SpottingNetwork
 from signal_server.search.phone_loop import state_count
+from sonayomi.annotations.writing import write_atomically
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
-from sonayomi_wire.writing import write_atomically
 
 FORMAT_VERSION = 1
 SHIPPED_MODELS = Path(__file__).parents[1] / "models"

@@ -7,8 +7,8 @@ import torch
 from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 
+from sonayomi.annotations.writing import write_atomically
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.writing import write_atomically
 
 
 class Checkpoint:

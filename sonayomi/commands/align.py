@@ -5,11 +5,11 @@ from pathlib import Path
 
 from rule_server.languages.language import language_tables, load_language
 from rule_server.languages.transcripts.reader import TranscriptReader
+from sonayomi.annotations.transcripts import Transcript, find_transcript, read_dictionary, read_transcript
 from sonayomi.client import Progress
 from sonayomi.commands.common import UsageError, as_usage_error, language_of, report, rule_folders
 from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments
 from sonayomi.results import Reading
-from sonayomi.transcripts import Transcript, find_transcript, read_dictionary, read_transcript
 from sonayomi_wire.errors import InputError
 
 _FILES_IN_SUMMARY = 20

@@ -5,8 +5,8 @@ import re
 from itertools import islice
 from pathlib import Path
 
+from sonayomi.annotations.manifest import has_split, read_manifest
 from sonayomi.commands.common import UsageError, report
-from sonayomi.manifest import has_split, read_manifest
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,9 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # Imported here, because most commands need no torch in this process.
     from signal_server.training.discovery.learning import discover
-    from sonayomi.discovery.inventory import spellings
-    from sonayomi.discovery.reading import read_takes, with_enough_takes, word_of
-    from sonayomi.discovery.writing import PARTS, write_discovery
+    from sonayomi.training.discovered_corpus import PARTS, write_discovery
+    from sonayomi.training.inventory import spellings
+    from sonayomi.training.word_takes import read_takes, with_enough_takes, word_of
 
     manifest, folder = arguments.manifest, arguments.output_dir
     if (

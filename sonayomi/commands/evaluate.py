@@ -15,7 +15,7 @@ from sonayomi.commands.common import (
     report,
     rule_folders,
 )
-from sonayomi.commands.words import add_search_arguments, compile_ahead, search_of
+from sonayomi.commands.search_options import add_search_arguments, compile_ahead, search_of
 from sonayomi.evaluation.report_text import report_text
 from sonayomi.evaluation.run import Evaluation
 

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from tqdm import tqdm
 
-from sonayomi.batch import LANES, map_in_order
+from sonayomi.annotations.formats import FORMATS, Format, doubt_text
+from sonayomi.annotations.writing import write_atomically
+from sonayomi.batches.ordered import LANES, map_in_order
+from sonayomi.batches.progress import ProgressBar
+from sonayomi.batches.recordings import Recording, find_recordings
 from sonayomi.client import Client, Progress
 from sonayomi.commands.common import UsageError, add_client_options, as_usage_error, check_names, open_client, report
-from sonayomi.files import Recording, find_recordings
-from sonayomi.formats import FORMATS, Format, doubt_text
-from sonayomi.progress import ProgressBar
 from sonayomi.results import Reading
 from sonayomi_wire.errors import SonayomiError, UnavailableError
-from sonayomi_wire.writing import write_atomically
 
 if TYPE_CHECKING:
-    from sonayomi.ray_client import RayClient
+    from sonayomi.batches.ray_client import RayClient
 
 AnyClient: TypeAlias = "Client | RayClient"
 
@@ -48,7 +48,7 @@ def _open_ray(arguments: argparse.Namespace, recordings: int) -> "RayClient":
         raise UsageError("--ray-address cannot go with --server: each worker starts its own servers")
     check_names(arguments)
     try:
-        from sonayomi.ray_client import RayClient
+        from sonayomi.batches.ray_client import RayClient
     except ModuleNotFoundError as error:
         raise UsageError("--ray-address needs Ray: install Sonayomi with its `ray` extra") from error
     with as_usage_error():

@@ -9,13 +9,13 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
+from sonayomi.annotations.formats import Format, doubt_text
+from sonayomi.annotations.writing import write_atomically
 from sonayomi.commands.common import UsageError, language_of, open_client, report
-from sonayomi.commands.words import compile_ahead
-from sonayomi.formats import Format, doubt_text
+from sonayomi.commands.search_options import compile_ahead
 from sonayomi.results import Reading
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import PIECE_BYTES
-from sonayomi_wire.writing import write_atomically
 
 STDIN = Path("-")
 _POLL_SECONDS = 0.1

@@ -8,7 +8,7 @@ from sonayomi.client import Progress
 from sonayomi.commands.common import UsageError, language_of
 from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments, checked_format
 from sonayomi.commands.piping import STDIN, recognize_pipe
-from sonayomi.commands.words import add_search_arguments, compile_ahead, search_of
+from sonayomi.commands.search_options import add_search_arguments, compile_ahead, search_of
 from sonayomi.results import Reading
 
 

@@ -6,7 +6,7 @@ import signal
 import threading
 
 from sonayomi.commands.common import add_server_contents, as_usage_error
-from sonayomi.local_servers import Launch, LocalServers
+from sonayomi.transport.local_servers import Launch, LocalServers
 from sonayomi_wire.connecting import LISTENING_PREFIX, RECOGNIZER_PORT
 from sonayomi_wire.limits import MOST_REQUESTS, add_limit_settings
 from sonayomi_wire.settings import SIGNAL_TOKEN_VARIABLE, TOKEN_VARIABLE, add_server_settings

@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 
 from rule_server.languages.language import LANGUAGE_FILE, load_language
+from sonayomi.annotations.manifest import has_split
+from sonayomi.annotations.transcripts import read_dictionary
 from sonayomi.commands.common import (
     UsageError,
     add_language,
@@ -12,8 +14,6 @@ from sonayomi.commands.common import (
     language_of,
     rule_folders,
 )
-from sonayomi.manifest import has_split
-from sonayomi.transcripts import read_dictionary
 from sonayomi_wire.errors import InputError
 
 _ARCHITECTURES = ("residual", "tdnn", "tsnn-simple", "tsnn-tied", "tsnn-compressed", "sub-phoneme")

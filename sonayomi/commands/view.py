@@ -9,6 +9,9 @@ import webbrowser
 from pathlib import Path
 
 from rule_server.languages.language import language_tables
+from sonayomi.annotations.transcripts import read_dictionary
+from sonayomi.annotations.writing import write_atomically
+from sonayomi.batches.recordings import Recording, find_recordings
 from sonayomi.client import Client, Progress
 from sonayomi.commands.common import (
     UsageError,
@@ -19,12 +22,9 @@ from sonayomi.commands.common import (
     report,
     rule_folders,
 )
-from sonayomi.files import Recording, find_recordings
 from sonayomi.results import Reading
-from sonayomi.transcripts import read_dictionary
-from sonayomi.uploads import Source
+from sonayomi.transport.uploads import Source
 from sonayomi_wire.errors import InputError
-from sonayomi_wire.writing import write_atomically
 
 _FIGURES = (".png", ".svg", ".pdf")
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rule_server.languages.language import PAUSE, Language
-from sonayomi.labels import Segment, as_units
+from sonayomi.annotations.labels import Segment, as_units
 
 _TOLERANCE_MS = 50.0
 _CLOSE_MS = 20.0

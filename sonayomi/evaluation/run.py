@@ -6,12 +6,12 @@ from typing import Any
 
 from rule_server.languages.language import Language
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
-from sonayomi.batch import map_in_order
+from sonayomi.annotations.labels import ReferenceLabels
+from sonayomi.annotations.manifest import Entry, read_manifest
+from sonayomi.batches.ordered import map_in_order
 from sonayomi.client import Client
 from sonayomi.evaluation.tally import REPORT_FORMAT_VERSION, Tally
 from sonayomi.evaluation.word_errors import WordTally
-from sonayomi.labels import ReferenceLabels
-from sonayomi.manifest import Entry, read_manifest
 from sonayomi.results import Reading
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError

@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 from rule_server.languages.language import PAUSE, Language
+from sonayomi.annotations.labels import Segment, as_units
+from sonayomi.annotations.manifest import Entry
 from sonayomi.evaluation.paper_criteria import ConsonantCriteria, PlaceCriteria, errors_in_ms, percent
 from sonayomi.evaluation.phone_errors import align, fold
-from sonayomi.labels import Segment, as_units
-from sonayomi.manifest import Entry
 from sonayomi.results import Phoneme, Reading
 
 REPORT_FORMAT_VERSION = 1

@@ -10,8 +10,8 @@ from rule_server.languages.transcripts import words as transcript_words
 from rule_server.languages.transcripts.reader import TranscriptReader
 from signal_server.audio.decoding import decode_file
 from signal_server.training.examples import Example, Label, to_pcm
-from sonayomi.labels import ReferenceLabels, as_units
-from sonayomi.manifest import Entry, read_manifest
+from sonayomi.annotations.labels import ReferenceLabels, as_units
+from sonayomi.annotations.manifest import Entry, read_manifest
 from sonayomi_wire.errors import InputError
 
 

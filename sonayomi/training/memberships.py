@@ -10,13 +10,13 @@ from rule_server.reasoning.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_
 from rule_server.reasoning.memberships import format_memberships, parse_memberships
 from signal_server.frames.arrays import SAMPLE_RATE_HZ
 from signal_server.training.examples import Example, Label
-from sonayomi.batch import map_in_order
+from sonayomi.annotations.writing import write_atomically
+from sonayomi.batches.ordered import map_in_order
 from sonayomi.client import Client
-from sonayomi.local_servers import LocalServers
 from sonayomi.results import WeighedSegment
 from sonayomi.training.curve_fitting import Observation, fit_functions
+from sonayomi.transport.local_servers import LocalServers
 from sonayomi_wire.errors import SonayomiError
-from sonayomi_wire.writing import write_atomically
 
 # The network has heard these recordings, so it takes a wide beam to bring out wrong hypotheses.
 _WIDE_BEAM = "[wide-beam]\nbeam = 13.0\nhinted_beam = 13.0\n"

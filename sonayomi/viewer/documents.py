@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from rule_server.languages.text_files import read_text
-from sonayomi.explaining import HEADINGS, measurement_text
-from sonayomi.formats import doubt_text
-from sonayomi.labels import Segment, read_lab, read_textgrid
+from sonayomi.annotations.explaining import HEADINGS, measurement_text
+from sonayomi.annotations.formats import doubt_text
+from sonayomi.annotations.labels import Segment, read_lab, read_textgrid
+from sonayomi.annotations.transcripts import find_transcript, is_plain_text
 from sonayomi.results import Evidence, Explanation, Reading, Rival
-from sonayomi.transcripts import find_transcript, is_plain_text
 from sonayomi.viewer.marks import mark_of
 from sonayomi_wire.errors import InputError
 

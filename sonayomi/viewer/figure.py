@@ -16,8 +16,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from sonayomi.explaining import HEADINGS, measurement_text
-from sonayomi.labels import Segment
+from sonayomi.annotations.explaining import HEADINGS, measurement_text
+from sonayomi.annotations.labels import Segment
 from sonayomi.results import Evidence, Phoneme, Reading
 from sonayomi.viewer.documents import in_reading_order
 from sonayomi.viewer.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY, Mark, mark_of

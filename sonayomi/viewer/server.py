@@ -11,10 +11,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from sonayomi.batches.recordings import AUDIO_SUFFIX, Recording
 from sonayomi.client import Progress
-from sonayomi.files import AUDIO_SUFFIX, Recording
 from sonayomi.results import Reading
-from sonayomi.uploads import Source
+from sonayomi.transport.uploads import Source
 from sonayomi.viewer.assembly import page_html
 from sonayomi.viewer.documents import COMPANION_SUFFIXES, companions, reading_document
 from sonayomi.viewer.sound import as_wav, load_samples

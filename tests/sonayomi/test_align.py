@@ -9,8 +9,8 @@ import pytest
 import soundfile
 
 from sonayomi import InputError
-from sonayomi.formats import as_htk, as_lab, as_textgrid, as_tsv
-from sonayomi.labels import read_lab
+from sonayomi.annotations.formats import as_htk, as_lab, as_textgrid, as_tsv
+from sonayomi.annotations.labels import read_lab
 from tests.support import SAMPLE, SAMPLE_PHONEMES, assert_tiles, run_command, symbols, tool
 
 SPEECH, RATE_HZ = soundfile.read(SAMPLE)

@@ -7,7 +7,7 @@ import soxr
 
 from benchmarks.audio_forms import encode, encode_with_ffmpeg
 from sonayomi import Client, InputError, UnavailableError
-from sonayomi.local_servers import LocalServers
+from sonayomi.transport.local_servers import LocalServers
 from tests.support import SAMPLE, SAMPLE_PHONEMES, assert_tiles, symbols
 
 SPEECH, RATE_HZ = soundfile.read(SAMPLE)

@@ -10,8 +10,8 @@ from benchmarks.page import Bench
 from signal_server.training.discovery.networks import best_path
 from signal_server.training.discovery.phonemes import context_rules
 from signal_server.training.discovery.segmentation import best_division, distortions
-from sonayomi.labels import read_textgrid
-from sonayomi.manifest import read_manifest
+from sonayomi.annotations.labels import read_textgrid
+from sonayomi.annotations.manifest import read_manifest
 from tests.support import SAMPLE, run_command
 
 

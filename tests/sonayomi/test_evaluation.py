@@ -4,9 +4,9 @@ import pytest
 
 from rule_server.languages.language import load_language
 from sonayomi import Phoneme, Reading
+from sonayomi.annotations.labels import Segment
+from sonayomi.annotations.manifest import Entry
 from sonayomi.evaluation.tally import Tally
-from sonayomi.labels import Segment
-from sonayomi.manifest import Entry
 from tests.support import SAMPLE, run_command
 
 

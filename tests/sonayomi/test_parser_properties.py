@@ -14,10 +14,10 @@ from rule_server.reasoning.integrations import update_integrations
 from rule_server.reasoning.memberships import parse_memberships
 from rule_server.reasoning.rule_files import read_constructs
 from sonayomi import InputError, Phoneme, Reading
-from sonayomi.formats import as_textgrid
-from sonayomi.labels import read_lab, read_label_table, read_tiers
-from sonayomi.manifest import read_manifest
-from sonayomi.transcripts import read_dictionary, read_transcript
+from sonayomi.annotations.formats import as_textgrid
+from sonayomi.annotations.labels import read_lab, read_label_table, read_tiers
+from sonayomi.annotations.manifest import read_manifest
+from sonayomi.annotations.transcripts import read_dictionary, read_transcript
 from sonayomi_wire.v1.recognizer_pb2 import WordSearch
 from tests.support import SAMPLE
 

@@ -4,9 +4,9 @@ import pytest
 
 from rule_server.languages.language import load_language
 from sonayomi import InputError
-from sonayomi.labels import ReferenceLabels, Segment, as_units
-from sonayomi.manifest import Entry, read_manifest
-from sonayomi.transcripts import read_dictionary
+from sonayomi.annotations.labels import ReferenceLabels, Segment, as_units
+from sonayomi.annotations.manifest import Entry, read_manifest
+from sonayomi.annotations.transcripts import read_dictionary
 
 MANIFEST = """id\taudio\tspeaker\tsplit\ttext\tphones
 a\tsound/あ.wav\t話者\ttest\t"quoted, never closed\tk a

@@ -8,7 +8,7 @@ import soundfile
 from rule_server.reasoning.memberships import Membership
 from signal_server.networks.model import SHIPPED_MODELS, load_model
 from sonayomi import Client, WordSearch
-from sonayomi.formats import as_lab
+from sonayomi.annotations.formats import as_lab
 from sonayomi.training.curve_fitting import Observation, fit_functions
 from tests.support import ROOT, SAMPLE, assert_tiles, run_command, symbols
 

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 from benchmarks.audio_forms import encode
 from benchmarks.browser import after_drawing, chromium, find_chromium, viewing
-from sonayomi.formats import as_lab
-from sonayomi.labels import read_lab, read_tiers
+from sonayomi.annotations.formats import as_lab
+from sonayomi.annotations.labels import read_lab, read_tiers
 from tests.support import PATIENCE_SECONDS, SAMPLE, SAMPLE_PHONEMES, missing, run_command, spoken
 
 HOSTILE = "<img src=x onerror=alert(1)>\"'&{{script}}"

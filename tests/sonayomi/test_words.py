@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.audio_forms import encode
 from sonayomi import InputError, WordSearch
-from sonayomi.formats import as_text
+from sonayomi.annotations.formats import as_text
 from sonayomi_wire.connecting import connect
 from sonayomi_wire.v1.recognizer_pb2 import RecognizeRequest
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerStub

@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.labelling import score_timit
 from benchmarks.page import Bench, evaluate
-from sonayomi.manifest import read_manifest
+from sonayomi.annotations.manifest import read_manifest
 from tests.support import run_command
 
 HIGHEST_ERROR_RATES = {"ja-words": 7, "ja-words-new-voices": 11, "ja-sentences": 25}

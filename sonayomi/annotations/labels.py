@@ -9,7 +9,7 @@ from praatio.utilities import errors, textgrid_io
 
 from rule_server.languages.language import PAUSE, PAUSE_LABELS, Language
 from rule_server.languages.text_files import read_text
-from sonayomi.manifest import read_rows
+from sonayomi.annotations.manifest import read_rows
 from sonayomi_wire.errors import InputError
 
 HTK_UNITS_A_SECOND = 10_000_000

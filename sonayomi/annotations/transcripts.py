@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rule_server.languages.language import PAUSE_LABELS, Language
 from rule_server.languages.text_files import read_text
-from sonayomi.labels import read_lab, read_tiers
+from sonayomi.annotations.labels import read_lab, read_tiers
 from sonayomi_wire.errors import InputError
 
 _SUFFIXES = (".txt", ".TXT", ".lab", ".LAB", ".TextGrid", ".textgrid")

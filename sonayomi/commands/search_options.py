@@ -6,8 +6,8 @@ import wave
 from pathlib import Path
 from typing import Any
 
+from sonayomi.annotations.transcripts import read_dictionary
 from sonayomi.commands.common import UsageError, as_usage_error
-from sonayomi.transcripts import read_dictionary
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.search_options import CODEBOOK_SIZES, DECODERS

@@ -14,8 +14,8 @@ from signal_server.training.discovery.learning import Discovery
 from signal_server.training.discovery.phonemes import EDGE, context_rules
 from signal_server.training.discovery.phones import STATES
 from signal_server.training.discovery.takes import Take
-from sonayomi.labels import Segment
-from sonayomi.manifest import Entry
+from sonayomi.annotations.labels import Segment
+from sonayomi.annotations.manifest import Entry
 
 INVENTORY_FORMAT_VERSION = 1
 _CUES = [

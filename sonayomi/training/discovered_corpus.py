@@ -13,12 +13,12 @@ from rule_server.languages.tables import FORMAT_VERSION
 from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
 from signal_server.training.discovery.learning import Discovery
 from signal_server.training.discovery.takes import Take
-from sonayomi.discovery.inventory import guess_classes, inventory, name_of, segments, spellings
-from sonayomi.formats import as_textgrid
-from sonayomi.labels import Segment
-from sonayomi.manifest import Entry
+from sonayomi.annotations.formats import as_textgrid
+from sonayomi.annotations.labels import Segment
+from sonayomi.annotations.manifest import Entry
+from sonayomi.annotations.writing import write_atomically
 from sonayomi.results import Interval, Phoneme, Reading
-from sonayomi_wire.writing import write_atomically
+from sonayomi.training.inventory import guess_classes, inventory, name_of, segments, spellings
 
 PARTS = ("inventory.json", DICTIONARY_FILE, "manifest.tsv", "labels", "rules")
 

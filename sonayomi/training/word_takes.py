@@ -9,7 +9,7 @@ from tqdm import tqdm
 from signal_server.audio.decoding import decode_file
 from signal_server.training.discovery.learning import LEAST_TAKES
 from signal_server.training.discovery.takes import Take, by_speaker, take_of
-from sonayomi.manifest import Entry
+from sonayomi.annotations.manifest import Entry
 from sonayomi_wire.errors import InputError
 
 _LONGEST_FRAMES = 500

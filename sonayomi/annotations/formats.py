@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from praatio.utilities import textgrid_io
 
 from rule_server.languages.language import PAUSE
-from sonayomi.explaining import explanation_lines, hypothesis_lines
-from sonayomi.labels import HTK_UNITS_A_SECOND
+from sonayomi.annotations.explaining import explanation_lines, hypothesis_lines
+from sonayomi.annotations.labels import HTK_UNITS_A_SECOND
 from sonayomi.results import Doubt, DoubtKind, Interval, Phoneme, Reading
 
 JSON_FORMAT_VERSION = 1

@@ -1,1 +1,0 @@
-"""From a manifest of words to a folder with their discovered phonemes."""
