@@ -1,6 +1,6 @@
 """Everything that the rule server knows about one language, with a user's additions laid over it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +15,7 @@ from sonayomi_wire.errors import InputError
 MEMBERSHIPS_FILE = "memberships.toml"
 INTEGRATIONS_FILE = "integrations.toml"
 SUITABILITY_FILE = "suitability.toml"
+_SHARED_FOLDERS = ("search", "phonetics", "paper")
 
 
 @dataclass
@@ -35,8 +36,8 @@ class KnowledgeBase:
             raise InputError(f"unknown integration {name[:40]!r}; there is {', '.join(self.integrations)}")
         return self.integrations[name]
 
-    def add_folder(self, folder: Path) -> None:
-        for path in sorted(folder.glob("[!.]*")):
+    def add_files(self, paths: Iterable[Path]) -> None:
+        for path in paths:
             if path.suffix.lower() == ".clp":
                 self.constructs += read_constructs(path)
             elif path.name == MEMBERSHIPS_FILE:
@@ -51,15 +52,23 @@ class KnowledgeBase:
                 )
 
 
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(folder.glob("[!.]*"))
+
+
 def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> KnowledgeBase:
     """Read the shipped folders and then the user's. In each, a sub-folder named for the language comes last."""
     knowledge = KnowledgeBase(load_language(language_code, user_folders))
-    knowledge.add_folder(SHIPPED_KNOWLEDGE / "engine")
-    for folder in (SHIPPED_KNOWLEDGE, *user_folders):
+    knowledge.add_files(_files_in(SHIPPED_KNOWLEDGE / "engine"))
+    # By name across the three folders: CLIPS breaks ties by the order of loading, which must not hang on the folder.
+    shared = (path for name in _SHARED_FOLDERS for path in _files_in(SHIPPED_KNOWLEDGE / name))
+    knowledge.add_files(sorted(shared, key=lambda path: path.stem))
+    knowledge.add_files(_files_in(SHIPPED_KNOWLEDGE / language_code))
+    for folder in user_folders:
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder of rules")
-        knowledge.add_folder(folder)
-        knowledge.add_folder(folder / language_code)
+        knowledge.add_files(_files_in(folder))
+        knowledge.add_files(_files_in(folder / language_code))
     for construct in knowledge.constructs:
         if construct.kind == "defrule" and not construct.docstring:
             raise InputError(f"{construct.place}: the rule {construct.name} needs a docstring, for explanations")
