@@ -12,8 +12,8 @@ from rule_server.languages.language import load_language
 from signal_server.frames.arrays import Floats
 from signal_server.measuring.cepstra import lpc_cepstra
 from signal_server.measuring.contours import change_over
+from signal_server.networks.states import summed_by_unit
 from signal_server.search.decoders.hmm import network_outputs
-from signal_server.search.phone_loop import summed_by_unit
 from signal_server.training.examples import Example
 from signal_server.training.tables.baum_welch import log_likelihood
 from signal_server.training.tables.hmm_tables import codebooks_of, labelled_tokens, train_hmms

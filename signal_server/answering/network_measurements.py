@@ -11,9 +11,9 @@ from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
 from signal_server.networks.model import FrameScores, Model
 from signal_server.networks.scanning import scan
 from signal_server.networks.small_networks import SmallNetwork
+from signal_server.networks.states import summed_by_unit
 from signal_server.networks.tokens import mel_tokens, placed_by_end
 from signal_server.search.decoders.word_search import WordSearch
-from signal_server.search.phone_loop import summed_by_unit
 from signal_server.search.spotting import Spotter
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 from safetensors import SafetensorError
-from safetensors.torch import load_file, save
+from safetensors.torch import load_file
 
 from signal_server.frames.arrays import Floats
 from signal_server.frames.features import SILENT_FEATURE, log_mel
 from signal_server.networks.packed_network import PackedNetwork
 from signal_server.networks.small_networks import Design, SmallNetwork
 from signal_server.networks.spotting_network import SpottingNetwork
-from signal_server.search.phone_loop import state_count
-from sonayomi.annotations.writing import write_atomically
+from signal_server.networks.states import state_count
+from signal_server.networks.tensor_files import write_tensors, write_whole
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
 
@@ -75,13 +75,12 @@ class Model:
 def save_model(model: Model, folder: Path) -> None:
     tensors = {name: tensor.half() for name, tensor in model.network.state_dict().items()}
     tensors |= {"mel_filters": model.mel_filters, "bigram": torch.tensor(model.bigram)}
-    # Not save_file: its files are private to their owner, and a server may run as someone else.
-    write_atomically(folder / _SPOTTER, save(tensors))
+    write_tensors(folder / _SPOTTER, tensors)
     for name, network in model.small_networks.items():
-        write_atomically(folder / f"{name}.safetensors", save(network.state_dict()))
+        write_tensors(folder / f"{name}.safetensors", network.state_dict())
     if model.tables:
-        tables = {name: torch.tensor(each).contiguous() for name, each in model.tables.items()}
-        write_atomically(folder / _TABLES, save(tables))
+        tables = {name: torch.tensor(each) for name, each in model.tables.items()}
+        write_tensors(folder / _TABLES, tables)
     description = {
         "format_version": FORMAT_VERSION,
         "language": model.language,
@@ -89,7 +88,7 @@ def save_model(model: Model, folder: Path) -> None:
         "spotter": {"width": model.network.width, "dilations": model.network.dilations},
         "small_networks": {name: asdict(network.design) for name, network in model.small_networks.items()},
     }
-    write_atomically(folder / _DESCRIPTION, json.dumps(description) + "\n")
+    write_whole(folder / _DESCRIPTION, f"{json.dumps(description)}\n".encode())
 
 
 def load_model(folder: Path) -> Model:

@@ -7,33 +7,10 @@ import numpy as np
 
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.frames.compiled import compiled
+from signal_server.networks.states import front_state, rear_state, state_count
 
-PAUSE = "pau"
-PAUSE_UNIT = 0
 IMPOSSIBLE = -1e9
 _SCORE_RANGE = 30.0
-
-
-def state_count(units: int) -> int:
-    """The pause is unit 0 and has one state. Every other unit has a front and a rear state."""
-    return 2 * units - 1
-
-
-def front_state(unit: int) -> int:
-    return max(0, 2 * unit - 1)
-
-
-def rear_state(unit: int) -> int:
-    return 2 * unit
-
-
-def units_of(states: Integers) -> Integers:
-    return (states + 1) // 2
-
-
-def summed_by_unit(by_state: Floats) -> Floats:
-    """From frames by states to frames by units."""
-    return np.asarray(np.add.reduceat(by_state, [PAUSE_UNIT, *range(1, by_state.shape[1], 2)], axis=1))
 
 
 def estimate_bigram(sequences: Iterable[Sequence[int]], *, units: int) -> Floats:

@@ -12,16 +12,8 @@ import numpy as np
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.frames.features import FRAME_MS
 from signal_server.networks.model import FrameScores, Model
-from signal_server.search.phone_loop import (
-    IMPOSSIBLE,
-    front_state,
-    likelihoods_of,
-    loop_occupancy,
-    rear_state,
-    summed_by_unit,
-    transition_scores,
-    viterbi,
-)
+from signal_server.networks.states import front_state, rear_state, summed_by_unit
+from signal_server.search.phone_loop import IMPOSSIBLE, likelihoods_of, loop_occupancy, transition_scores, viterbi
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Lattice, SpotQuery
 

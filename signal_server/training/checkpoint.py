@@ -5,9 +5,8 @@ from pathlib import Path
 
 import torch
 from safetensors import SafetensorError, safe_open
-from safetensors.torch import save
 
-from sonayomi.annotations.writing import write_atomically
+from signal_server.networks.tensor_files import write_tensors
 from sonayomi_wire.errors import InputError
 
 
@@ -27,7 +26,7 @@ class Checkpoint:
         for number, optimiser in enumerate(self._optimisers):
             for parameter, state in optimiser.state_dict()["state"].items():
                 tensors |= {f"{number}/{parameter}/{name}": tensor for name, tensor in state.items()}
-        write_atomically(self._path, save(tensors, metadata={"step": str(step), "recipe": self._recipe}))
+        write_tensors(self._path, tensors, {"step": str(step), "recipe": self._recipe})
 
     def restore(self) -> int:
         """Load the file if there is one, and return the number of steps already taken."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats, Integers
 from signal_server.frames.features import FRAME_MS
-from signal_server.search.phone_loop import PAUSE, front_state, rear_state
+from signal_server.networks.states import PAUSE, front_state, rear_state
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The one way that results, models and checkpoints reach the disk."""
+"""The one way that results reach the disk."""
 
 import os
 from pathlib import Path

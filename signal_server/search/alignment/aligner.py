@@ -8,10 +8,10 @@ import numpy as np
 from signal_server.audio.spool import Spool
 from signal_server.frames.features import FRAME_MS
 from signal_server.networks.model import FrameScores, Model
+from signal_server.networks.states import PAUSE_UNIT, state_count
 from signal_server.search.alignment.anchors import Heard, find_cuts
 from signal_server.search.alignment.lexicon import Lexicon
 from signal_server.search.alignment.piece import Piece
-from signal_server.search.phone_loop import PAUSE_UNIT, state_count
 from signal_server.search.spotting import Spotter
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Transcript

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from signal_server.networks.states import PAUSE_UNIT
 from signal_server.search.alignment.word_graph import Pronunciation
-from signal_server.search.phone_loop import PAUSE_UNIT
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Transcript
 

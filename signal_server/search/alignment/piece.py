@@ -9,9 +9,9 @@ import numpy as np
 from signal_server.frames.arrays import Floats
 from signal_server.frames.features import FRAME_MS
 from signal_server.networks.model import FrameScores, Model
+from signal_server.networks.states import PAUSE, PAUSE_UNIT, front_state, rear_state
 from signal_server.search.alignment.lexicon import Lexicon
 from signal_server.search.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, WordGraph
-from signal_server.search.phone_loop import PAUSE, PAUSE_UNIT, front_state, rear_state
 from signal_server.search.spotting import Arc, Spotter, unit_occupancy
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Span

@@ -9,7 +9,7 @@ import numpy as np
 
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.frames.compiled import compiled
-from signal_server.search.phone_loop import PAUSE_UNIT, front_state, rear_state
+from signal_server.networks.states import PAUSE_UNIT, front_state, rear_state
 
 NO_WORD = -1
 STRAY_SPEECH = -1  # as a unit: speech that the transcript lacks

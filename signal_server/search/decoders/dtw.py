@@ -4,10 +4,10 @@ import numpy as np
 
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.frames.compiled import compiled
+from signal_server.networks.states import PAUSE_UNIT
 from signal_server.search.decoders.grammar import CompiledGrammar
 from signal_server.search.decoders.prediction import Sentence
 from signal_server.search.decoders.verifying import Verifier, warp
-from signal_server.search.phone_loop import PAUSE_UNIT
 
 
 @compiled("f8[::1](f4[:, ::1], i8[::1], i8[::1], i8, i8)")

@@ -4,8 +4,8 @@ import numpy as np
 
 from signal_server.frames.arrays import Floats
 from signal_server.networks.model import FrameScores, Model
+from signal_server.networks.states import PAUSE_UNIT
 from signal_server.search.decoders.verifying import Verifier
-from signal_server.search.phone_loop import PAUSE_UNIT
 from signal_server.search.quantising import quantise
 
 _WORD_COST = 22.0

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from signal_server.frames.arrays import Floats
+from signal_server.networks.states import PAUSE_UNIT
 from signal_server.search.decoders.grammar import Branch, CompiledGrammar
 from signal_server.search.decoders.lr_parser import Parser, Stacks
 from signal_server.search.decoders.verifying import NO_STAGE, Verifier
-from signal_server.search.phone_loop import PAUSE_UNIT
 
 Sentence = tuple[tuple[int, ...], float]  # its words, and its score
 _WIDTH = 60  # prefixes kept at each step, and two more for each sentence that is wanted

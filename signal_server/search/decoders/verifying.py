@@ -10,7 +10,8 @@ import numpy as np
 
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.frames.compiled import compiled
-from signal_server.search.phone_loop import PAUSE_UNIT, viterbi
+from signal_server.networks.states import PAUSE_UNIT
+from signal_server.search.phone_loop import viterbi
 
 NO_STAGE = -1
 

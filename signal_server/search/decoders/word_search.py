@@ -12,6 +12,7 @@ from signal_server.measuring.spectrogram import Spectrogram
 from signal_server.networks.model import FrameScores, Model
 from signal_server.networks.scanning import network_input, scan
 from signal_server.networks.small_networks import SCANNER
+from signal_server.networks.states import PAUSE_UNIT
 from signal_server.search.alignment.piece import Piece
 from signal_server.search.decoders.activations import Activations, dtw_verifier, lr_verifier
 from signal_server.search.decoders.dtw import connected_words, single_words
@@ -19,7 +20,6 @@ from signal_server.search.decoders.grammar import CompiledGrammar, compiled_gram
 from signal_server.search.decoders.hmm import hmm_verifier
 from signal_server.search.decoders.prediction import Sentence, best_sentences
 from signal_server.search.decoders.verifying import Verifier
-from signal_server.search.phone_loop import PAUSE_UNIT
 from signal_server.search.rescoring.cues import FEATURES, frame_cues
 from signal_server.search.rescoring.rescorer import Segments, feature_contours, segment_scores, segments_of
 from signal_server.search.spotting import Spotter

@@ -10,7 +10,7 @@ from signal_server.frames.smoothing import moving_average, valley_depth
 from signal_server.measuring.contours import Contours, change_over
 from signal_server.measuring.spectrogram import BAND_WIDTH_HZ, STEP_MS, Spectrogram, decibels
 from signal_server.networks.model import FrameScores
-from signal_server.search.phone_loop import summed_by_unit
+from signal_server.networks.states import summed_by_unit
 from sonayomi_wire.v1.signal_pb2 import Contour
 
 FEATURES = ("voiced", "vowel", "fricative", "stop")

@@ -8,7 +8,7 @@ import torch
 
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.frames.features import FRAME_MS
-from signal_server.search.phone_loop import PAUSE_UNIT
+from signal_server.networks.states import PAUSE_UNIT
 from signal_server.search.rescoring.cues import FEATURES
 from signal_server.search.rescoring.fuzzy_network import FuzzyRules
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme

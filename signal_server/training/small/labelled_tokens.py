@@ -10,8 +10,8 @@ from signal_server.frames.features import FRAME_MS
 from signal_server.networks.model import Model
 from signal_server.networks.scanning import network_input, tokens_of
 from signal_server.networks.small_networks import Design
+from signal_server.networks.states import PAUSE
 from signal_server.networks.tokens import centred_on, placed_by_end
-from signal_server.search.phone_loop import PAUSE
 from signal_server.training.examples import Example
 from signal_server.training.small.fitting import Tokens
 from sonayomi_wire.errors import InputError

@@ -12,8 +12,8 @@ from tqdm import tqdm
 
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.networks.small_networks import Design, SmallNetwork
+from signal_server.networks.states import units_of
 from signal_server.networks.tokens import TOKEN_FRAMES, centred_on, mel_tokens, placed_by_end
-from signal_server.search.phone_loop import units_of
 from signal_server.training.checkpoint import Checkpoint
 from signal_server.training.small.fitting import Teaching, Tokens, fit
 from signal_server.training.spotter.batches import Batches

@@ -13,7 +13,8 @@ from tqdm import tqdm
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.networks.model import Model
 from signal_server.networks.spotting_network import FRAMES_PER_STEP, SpottingNetwork
-from signal_server.search.phone_loop import PAUSE, estimate_bigram, front_state, rear_state, state_count
+from signal_server.networks.states import PAUSE, front_state, rear_state, state_count
+from signal_server.search.phone_loop import estimate_bigram
 from signal_server.training.examples import Example
 from signal_server.training.mel_filters import mel_filters
 from signal_server.training.spotter.batches import Batches

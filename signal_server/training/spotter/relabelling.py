@@ -6,8 +6,8 @@ import numpy as np
 
 from signal_server.frames.features import FRAME_MS
 from signal_server.networks.model import Model
+from signal_server.networks.states import PAUSE, PAUSE_UNIT
 from signal_server.search.alignment.word_graph import Pronunciation, WordGraph
-from signal_server.search.phone_loop import PAUSE, PAUSE_UNIT
 from signal_server.training.examples import Example, Label
 
 _LONGEST_PHONEME_SECONDS = 0.45

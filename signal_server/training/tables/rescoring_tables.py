@@ -11,8 +11,8 @@ from scipy import optimize, special
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.measuring.spectrogram import Spectrogram
 from signal_server.networks.model import Model
+from signal_server.networks.states import PAUSE
 from signal_server.search.decoders.word_search import WordSearch
-from signal_server.search.phone_loop import PAUSE
 from signal_server.search.rescoring.cues import FEATURES, frame_cues
 from signal_server.search.rescoring.rescorer import BINS, CONTEXTS, Segments, log_ratios, segment_scores
 from signal_server.training.examples import Example
