@@ -18,6 +18,7 @@ from sonayomi_wire.settings import PREFIX
 
 _START_SECONDS = 180.0  # the first import of torch from a slow disk can take minutes
 _POLL_SECONDS = 0.02
+_WARNING_PREFIX = "warning: "  # about the user's own files, so even a quiet server passes it on
 _INHERITED = f"{PREFIX}MAX_AUDIO_"
 
 
@@ -64,8 +65,10 @@ class _Child:
                     self._addresses.put(line.removeprefix(LISTENING_PREFIX).strip())
                     continue
                 is_log = line.startswith("{")
-                self._last_error = line.strip() if line.strip() and not is_log else self._last_error
-                if (is_log and not is_quiet) or self.is_started:
+                is_warning = line.startswith(_WARNING_PREFIX)
+                if line.strip() and not is_log and not is_warning:
+                    self._last_error = line.strip()
+                if is_warning or (is_log and not is_quiet) or self.is_started:
                     with suppress(ValueError, OSError):
                         sys.stderr.write(line)
         self._addresses.put(None)
