@@ -2,8 +2,10 @@
 
 import argparse
 import os
+import sys
 from pathlib import Path
 
+from rule_server.reasoning.typos import check_rules
 from rule_server.service import RecognizerService
 from sonayomi_wire.connecting import RECOGNIZER_PORT, SIGNAL_PORT, bearer, connect, is_serving
 from sonayomi_wire.limits import MOST_REQUESTS
@@ -17,7 +19,10 @@ def _start(arguments: argparse.Namespace) -> None:
     with connect(
         arguments.signal_server, tls_ca=arguments.signal_tls_ca, patience_seconds=arguments.signal_patience_seconds
     ) as channel:
-        service, listener = RecognizerService(channel, metadata, arguments.rules), Listener(arguments)
+        service = RecognizerService(channel, metadata, arguments.rules)
+        for warning in check_rules(arguments.rules):
+            print(f"warning: {warning}", file=sys.stderr, flush=True)
+        listener = Listener(arguments)
         recognizer_pb2_grpc.add_RecognizerServicer_to_server(service, listener.server)
         name = recognizer_pb2.DESCRIPTOR.services_by_name["Recognizer"].full_name
         listener.serve(name, lambda: is_serving(channel, metadata=metadata))

@@ -13,6 +13,12 @@ DEFAULT_LANGUAGE = "ja"
 PAUSE = "pau"
 PAUSE_LABELS = frozenset({PAUSE, "", "sil", "sp", "silB", "silE", "SIL", "h#", "epi"})
 LANGUAGE_FILE = "language.toml"
+# Users' rules may match several traits in a row, so the order of these never changes.
+_TRAIT_ORDER = (
+    *("labial", "dental", "alveolar", "palatal", "velar", "palatalised"),
+    *("affricate", "plain", "nasalisable", "tap", "weak", "approximant", "lateral", "rhotic"),
+    *("high", "mid", "low", "front", "central", "back", "long", "short", "devoiceable", "diphthong", "lax"),
+)
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,16 @@ class Language:
         return {phoneme: name for name, phonemes in self.classes.items() for phoneme in phonemes}
 
     @cached_property
+    def trait_order(self) -> list[str]:
+        """The shipped traits in their fixed order, whatever the table's. A table's own traits keep their places."""
+        shipped = (name for name in _TRAIT_ORDER if name in self.traits)
+        return [next(shipped) if name in _TRAIT_ORDER else name for name in self.traits]
+
+    @cached_property
     def traits_of(self) -> dict[str, list[str]]:
-        return {phoneme: [name for name in self.traits if phoneme in self.traits[name]] for phoneme in self.class_of}
+        return {
+            phoneme: [name for name in self.trait_order if phoneme in self.traits[name]] for phoneme in self.class_of
+        }
 
     @cached_property
     def short(self) -> dict[str, str]:

@@ -9,13 +9,13 @@ from typing import Any
 
 import clips
 
-from rule_server.languages.tables import SHIPPED_KNOWLEDGE
 from rule_server.reasoning.clips_session import ClipsSession, parse_rows
 from rule_server.reasoning.integrations import Integration
 from rule_server.reasoning.knowledge_base import KnowledgeBase
+from rule_server.reasoning.measurements import Words
 from rule_server.reasoning.memberships import as_clips_function
-from rule_server.reasoning.queries import Words
-from rule_server.reasoning.rule_files import Construct
+from rule_server.reasoning.rule_files import Construct, suggestion
+from rule_server.reasoning.typos import find_typos
 from sonayomi_wire.errors import CancelledError, InputError, SonayomiError
 
 _FIRING_LIMIT = 300_000  # between two rounds; several times what the longest stretch needs
@@ -23,7 +23,9 @@ _FIRING_LIMIT = 300_000  # between two rounds; several times what the longest st
 
 def _first_message(errors: str) -> str:
     """CLIPS follows its message with a reprint of the source or a traceback."""
-    return " ".join(re.split(r"\nERROR:|Traceback|\n\[", re.sub(r"^\s*\[\w+\] ", "", errors))[0].split())
+    without_code = re.sub(r"^\s*\[\w+\] ", "", errors)
+    message = re.split(r"\nERROR:|Traceback|\n\[", without_code)[0]
+    return " ".join(message.split())
 
 
 def _line_of_mistake(construct: Construct, errors: str) -> int:
@@ -47,7 +49,7 @@ class Engine:
         with self.session.trusting():
             self._clips.build(as_clips_function(knowledge.memberships))
         for construct in knowledge.constructs:
-            with self.session.trusting() if construct.path.is_relative_to(SHIPPED_KNOWLEDGE) else nullcontext():
+            with self.session.trusting() if construct.is_shipped else nullcontext():
                 self._build(construct)
         self._clips.build(self._sounds())
 
@@ -92,12 +94,29 @@ class Engine:
         return str(self._clips.find_global("rule").value)
 
     def _build(self, construct: Construct) -> None:
+        trait_order = self.knowledge.language.trait_order
         try:
-            self._clips.build(construct.source)
+            self._clips.build(
+                construct.source if construct.is_shipped else construct.source_with_traits_in(trait_order)
+            )
         except clips.CLIPSError as error:
-            errors = self.session.take_errors()
-            problem = _first_message(errors) or f"{construct.kind} is not a CLIPS construct"
-            raise InputError(f"{construct.path}:{_line_of_mistake(construct, errors)}: {problem}") from error
+            raise self._refusal(construct, self.session.take_errors()) from error
+
+    def _refusal(self, construct: Construct, errors: str) -> InputError:
+        """Why CLIPS did not take a construct, with the nearest name where one is misspelt."""
+        line = _line_of_mistake(construct, errors)
+        problem = _first_message(errors) or f"{construct.kind} is not a CLIPS construct"
+        typos = [typo for typo in find_typos([self.knowledge]) if typo.construct is construct]
+        if "allowed values" in problem:  # CLIPS notices this only after it has read on
+            at_fault = [typo for typo in typos if typo.is_forbidden_value]
+        else:  # a shipped construct is built with no errors caught, so CLIPS gives no line for it
+            at_fault = [typo for typo in typos if typo.line == line or construct.is_shipped]
+        if at_fault:
+            return InputError(f"{at_fault[0]} ({problem})" if errors else str(at_fault[0]))
+        if missing := re.search(r"Missing function declaration for '?([^\s']+?)'?\.$", problem):
+            functions = (each.name for each in self.knowledge.constructs if each.kind == "deffunction")
+            problem = f"there is no function {missing[1]}{suggestion(missing[1], functions)}"
+        return InputError(f"{construct.path}:{line}: {problem}")
 
     def _sounds(self) -> str:
         language = self.knowledge.language

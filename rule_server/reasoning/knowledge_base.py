@@ -9,7 +9,7 @@ from rule_server.languages.language import LANGUAGE_FILE, Language, load_languag
 from rule_server.languages.tables import SHIPPED_KNOWLEDGE, read_table
 from rule_server.reasoning.integrations import Integration, Suitability, update_integrations
 from rule_server.reasoning.memberships import Membership, parse_memberships
-from rule_server.reasoning.rule_files import Construct, read_constructs
+from rule_server.reasoning.rule_files import Construct, read_constructs, suggestion
 from sonayomi_wire.errors import InputError
 
 MEMBERSHIPS_FILE = "memberships.toml"
@@ -74,5 +74,6 @@ def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> Kno
             raise InputError(f"{construct.place}: the rule {construct.name} needs a docstring, for explanations")
         for name, line in construct.memberships.items():
             if name not in knowledge.memberships:
-                raise InputError(f"{construct.path}:{line}: there is no membership function {name}")
+                nearest = suggestion(name, knowledge.memberships)
+                raise InputError(f"{construct.path}:{line}: there is no membership function {name}{nearest}")
     return knowledge

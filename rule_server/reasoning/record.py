@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from rule_server.reasoning.describing import describe
 from rule_server.reasoning.engine import Engine
-from rule_server.reasoning.queries import Words
+from rule_server.reasoning.measurements import Description, Measurable, Question
 from sonayomi_wire.v1.audio_pb2 import Activation, Span
-from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Membership, WeighedSegment
+from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation, Measurement, Membership, WeighedSegment
 
 
 def certainty_of(certainty_factor: float) -> float:
@@ -29,7 +28,7 @@ class _Entry(NamedTuple):
 
 
 class Record:
-    def __init__(self, engine: Engine, asked: Mapping[int, Words], *, offset_ms: float) -> None:
+    def __init__(self, engine: Engine, asked: Mapping[int, Question], *, offset_ms: float) -> None:
         self._engine = engine
         self._asked = asked
         self._offset_ms = offset_ms
@@ -55,6 +54,10 @@ class Record:
         origin = self._origin(chosen_id)
         explanation.rule_certainty, explanation.network_certainty = self._verdicts.get(origin, (0.0, 0.0))
         explanation.network_candidates.extend(self._activations[origin])
+        self._write_rivals(origin, explanation)
+
+    def _write_rivals(self, origin: int, explanation: Explanation) -> None:
+        """The most certain first, and each phoneme once, with the strongest objection to it."""
         named = set[str]()
         for cf, phoneme, rule, loser in sorted(self._rivals[origin], key=lambda rival: rival[:2], reverse=True):
             if phoneme not in named:
@@ -100,11 +103,12 @@ class Record:
         evidence.relation = Evidence.Relation.Value(entry.relation.upper())
         evidence.membership, evidence.certainty = entry.membership or "", entry.cf
         if entry.measurement is not None:
-            describe(
-                evidence.measurement,
-                self._asked[entry.measurement],
-                value=entry.value,
-                time_ms=entry.time,
-                end_ms=entry.end,
-                offset_ms=self._offset_ms,
-            )
+            self._describe(self._asked[entry.measurement], entry, evidence.measurement)
+
+    def _describe(self, question: Question, entry: _Entry, measurement: Measurement) -> None:
+        measurement.value = entry.value
+        is_event = entry.end is None
+        if entry.time is not None and is_event:
+            measurement.time_ms = entry.time + self._offset_ms
+        if isinstance(question, Measurable):
+            question.describe(Description(measurement, self._offset_ms, (entry.time or 0.0, entry.end or 0.0)))

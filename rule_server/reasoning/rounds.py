@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from rule_server.interface import SignalStream
 from rule_server.languages.language import Language
 from rule_server.reasoning.engine import Engine
-from rule_server.reasoning.queries import Words, fill_query
+from rule_server.reasoning.measurements import AlignedPath, Question, SpectralPeak, Stated, Words, parse_question
 from sonayomi_wire.errors import SonayomiError
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import Answer, Lattice, ReadRequest
@@ -15,56 +15,63 @@ _MOST_ROUNDS = 100  # the shipped rules need 15
 
 def reason(
     engine: Engine, requests: Sequence[tuple[int, Words]], stream: SignalStream, *, stretch: int, path: Lattice | None
-) -> dict[int, Words]:
+) -> dict[int, Question]:
     """Go on from the first requests, and return what each asked. An aligned `path` takes the place of spotting."""
-    asked: dict[int, Words] = {}
+    asked: dict[int, Question] = {}
     for _ in range(_MOST_ROUNDS):
         if not requests:
             return asked
-        asked.update(requests)
-        rows = _answers(engine, stream, stretch, requests, path)
+        questions, rows = _ask(engine, stream, stretch, requests, path)
+        asked |= questions
         with stage("clips"):
             requests = engine.advance(rows)
     raise SonayomiError(f"the rules still ask for measurements after {_MOST_ROUNDS} rounds")
 
 
-def _answers(
+def _ask(
     engine: Engine, stream: SignalStream, stretch: int, requests: Sequence[tuple[int, Words]], path: Lattice | None
-) -> list[str]:
+) -> tuple[dict[int, Question], list[str]]:
+    """Return one round's questions, and their answers as rows for `receive` in engine/6-exchange.clp."""
     message, language = ReadRequest(), engine.knowledge.language
     message.queries.stretch = stretch
-    from_networks, measured, sent = list[str](), list[str](), list[tuple[int, Words]]()
+    questions: dict[int, Question] = {}
+    sent: list[tuple[int, Question]] = []
+    network_rows: list[str] = []
+    measured_rows: list[str] = []
     for request_id, words in requests:
         try:
-            if words[0] == "stated":
-                value = f"{request_id} {float(words[3]):.5f}"
-                measured.append(f"e {value} {float(words[6])}" if words[6:] else f"v {value}")
-            elif words[0] == "aligned-path":
-                from_networks += _network_rows(request_id, Answer(lattice=path), language)
+            question = questions[request_id] = parse_question(words)
+            if isinstance(question, Stated):
+                measured_rows.append(_stated_row(request_id, question))
+            elif isinstance(question, AlignedPath):
+                network_rows += _network_rows(request_id, Answer(lattice=path), language)
             else:
-                fill_query(message.queries.queries.add(), words, language)
-                sent.append((request_id, words))
+                question.fill(message.queries.queries.add(), language)
+                sent.append((request_id, question))
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             rule = dict(engine.rows("inquiry", "measurement", "rule")).get(request_id, "?")
             raise engine.rule_error(rule, f"it asked for a measurement wrongly: {error}") from error
     with stage("rpc"):
         answers = stream.ask(message).answers if sent else ()
-    for (request_id, words), answer in zip(sent, answers, strict=True):
+    for (request_id, question), answer in zip(sent, answers, strict=True):
         match answer.WhichOneof("kind"):
             case "value":
-                measured.append(f"v {request_id} {answer.value:.5f}")
+                measured_rows.append(f"v {request_id} {answer.value:.5f}")
             case "events":
-                measured += (f"e {request_id} {e.value:.5f} {e.time_ms}" for e in answer.events.events)
+                measured_rows += (f"e {request_id} {e.value:.5f} {e.time_ms}" for e in answer.events.events)
             case "regions":
                 regions = answer.regions.regions
-                measured += (f"r {request_id} {r.value:.5f} {r.span.start_ms} {r.span.end_ms}" for r in regions)
-            case "frequencies":
-                peaks, number = list(answer.frequencies.peaks), words[2]
-                wanted = peaks[number - 1 : number] if number else sorted(peaks, key=lambda peak: peak.level_db)[-1:]
-                measured += (f"v {request_id} {peak.frequency_hz}" for peak in wanted)
+                measured_rows += (f"r {request_id} {r.value:.5f} {r.span.start_ms} {r.span.end_ms}" for r in regions)
+            case "frequencies" if isinstance(question, SpectralPeak):
+                measured_rows += (f"v {request_id} {frequency}" for frequency in question.frequencies_hz(answer))
             case "activations" | "lattice":
-                from_networks += _network_rows(request_id, answer, language)
-    return from_networks + measured
+                network_rows += _network_rows(request_id, answer, language)
+    return questions, network_rows + measured_rows
+
+
+def _stated_row(request_id: int, stated: Stated) -> str:
+    value = f"{request_id} {float(stated.value):.5f}"
+    return f"v {value}" if stated.time_ms is None else f"e {value} {float(stated.time_ms)}"
 
 
 def _network_rows(request_id: int, answer: Answer, language: Language) -> Iterator[str]:

@@ -1,18 +1,20 @@
 """Splits a .clp file into constructs, so that a mistake can be reported with its file and line."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from functools import cached_property, lru_cache
 from pathlib import Path
 
-from rule_server.languages.tables import FORMAT_VERSION
+from rule_server.languages.tables import FORMAT_VERSION, SHIPPED_KNOWLEDGE
 from rule_server.languages.text_files import read_text
 from sonayomi_wire.errors import InputError
 
 _TOKEN = re.compile(r';[^\n]*|"(?:[^"\\]|\\.)*"|[()"]|[^\s()";]+', re.DOTALL)
 _VERSION = re.compile(r"^;+\s*format_version\s*=\s*(\S+)", re.MULTILINE)
 # Where each function of engine/4-asking.clp takes the name of a membership function.
-_MEMBERSHIP_ARGUMENT = {
+MEMBERSHIP_ARGUMENT = {
     "weigh": 2,
     "demand": 2,
     "suffice": 2,
@@ -22,59 +24,157 @@ _MEMBERSHIP_ARGUMENT = {
     "membership": 1,
 }
 
+Form = list["Item"]  # what stands between two parentheses
+Item = re.Match[str] | Form
+
+
+def text_of(item: Item) -> str:
+    """A word's text. A form has none."""
+    return "" if isinstance(item, list) else item[0]
+
+
+def head_of(item: Item) -> str:
+    """A form's first word. A word has none."""
+    return text_of(item[0]) if isinstance(item, list) and item else ""
+
+
+def nearest_name(name: str, known: Iterable[str], *, least_likeness: float = 0.0) -> str | None:
+    """The known name that is spelled most like this one. Case only breaks a tie."""
+
+    def likeness(other: str) -> tuple[float, bool]:
+        return SequenceMatcher(None, name.lower(), other.lower()).ratio(), name.islower() == other.islower()
+
+    nearest = max(sorted(known), key=likeness, default=None)
+    return nearest if nearest and likeness(nearest)[0] >= least_likeness else None
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name."""
+    nearest = nearest_name(name, known)
+    return f"; did you mean {nearest}?" if nearest else ""
+
 
 @dataclass(frozen=True)
 class Construct:
+    """One rule, function, template or other definition, and where it stands."""
+
     path: Path
     line: int
     kind: str
     name: str
     docstring: str
-    source: str  # a rule's actions start with a call that tells the engine which rule fires
     memberships: dict[str, int]  # the functions that it names, and on which line
+    form: Form = field(repr=False, compare=False)
+    text: str = field(repr=False)
+    offset: int  # of `text` in the file
 
     @property
     def place(self) -> str:
         return f"{self.path}:{self.line}"
 
+    @cached_property
+    def is_shipped(self) -> bool:
+        return self.path.parts[: len(SHIPPED_KNOWLEDGE.parts)] == SHIPPED_KNOWLEDGE.parts
+
+    @cached_property
+    def source(self) -> str:
+        """What CLIPS is given. A rule's actions start with a call that tells the engine which rule fires."""
+        if not (arrow := self._arrow()):
+            return self.text
+        actions = arrow.end() - self.offset
+        return f"{self.text[:actions]} (fired {self.name}){self.text[actions:]}"
+
+    def line_at(self, offset: int) -> int:
+        return self.line + self.text.count("\n", 0, offset - self.offset)
+
+    def source_with_traits_in(self, order: Sequence[str]) -> str:
+        """The source, with the traits of each pattern in the order that facts have them. Wildcards stay in place."""
+        if not (arrow := self._arrow()):
+            return self.source
+        ranks = {trait: rank for rank, trait in enumerate(order)}
+        replacements: list[tuple[re.Match[str], str]] = []
+        for pattern in _trait_patterns(self.form[: self.form.index(arrow)]):
+            words = [item for item in pattern[1:] if not isinstance(item, list)]
+            if len(words) < len(pattern) - 1 or any(word[0].strip("&|~") != word[0].lstrip("~") for word in words):
+                continue  # a test or a spaced connective: its words are not one field each
+            rank_of = {word: ranks.get(word[0].split("|")[0]) for word in words}
+            named = [word for word in words if rank_of[word] is not None]
+            in_order = sorted(named, key=lambda word: rank_of[word] or 0)
+            replacements += ((word, other[0]) for word, other in zip(named, in_order, strict=True))
+        source = self.source
+        for word, text in reversed(replacements):
+            source = source[: word.start() - self.offset] + text + source[word.end() - self.offset :]
+        return source
+
+    def _arrow(self) -> re.Match[str] | None:
+        words = (item for item in self.form if not isinstance(item, list))
+        return next((word for word in words if word[0] == "=>"), None) if self.kind == "defrule" else None
+
+
+def _trait_patterns(conditions: Form) -> Iterator[Form]:
+    for condition in conditions:
+        if not isinstance(condition, list):
+            continue
+        if head_of(condition) in ("sound", "candidate", "context", "segment"):
+            yield from (slot for slot in condition if isinstance(slot, list) and head_of(slot) == "traits")
+        else:
+            yield from _trait_patterns(condition)
+
 
 def read_constructs(path: Path) -> Iterator[Construct]:
-    text = read_text(path)
+    yield from _parse(path, read_text(path))
 
-    def line_of(token: re.Match[str]) -> int:
-        return text.count("\n", 0, token.start()) + 1
+
+@lru_cache(maxsize=256)  # every language loads the shared files
+def _parse(path: Path, text: str) -> tuple[Construct, ...]:
+    def mistake(token: re.Match[str], problem: str) -> InputError:
+        return InputError(f"{path}:{_line_of(token)}: {problem}")
 
     if (version := _VERSION.search(text)) and version[1] != str(FORMAT_VERSION):
-        raise InputError(f"{path}:{line_of(version)}: this release reads rule files of version {FORMAT_VERSION}")
-    open_lists: list[list[re.Match[str]]] = []
+        raise mistake(version, f"this release reads rule files of version {FORMAT_VERSION}")
+    constructs: list[Construct] = []
+    open_forms: list[tuple[re.Match[str], Form]] = []
     memberships: dict[str, int] = {}
     for token in _TOKEN.finditer(text):
         word = token[0]
         if word == '"':
-            raise InputError(f"{path}:{line_of(token)}: this quote is never closed")
+            raise mistake(token, "this quote is never closed")
         if word[0] == ";":
             continue
-        if not open_lists and word != "(":
-            raise InputError(f"{path}:{line_of(token)}: {word} stands outside any construct")
         if word == "(":
-            if open_lists:
-                open_lists[-1].append(token)
-            open_lists.append([token])
+            open_forms.append((token, []))
+        elif not open_forms:
+            raise mistake(token, f"{word} stands outside any construct")
         elif word != ")":
-            open_lists[-1].append(token)
+            open_forms[-1][1].append(token)
         else:
-            opening, *items = open_lists.pop()
-            position = _MEMBERSHIP_ARGUMENT.get(items[0][0], len(items)) if items else 0
-            if position < len(items) and items[position][0][0] not in "?(":
-                memberships[items[position][0]] = line_of(items[position])
-            if not open_lists:
-                words = [item[0] for item in items] + [""] * 3
-                arrow = items[words.index("=>")].end() if words[0] == "defrule" and "=>" in words else None
-                source = text[opening.start() : token.end()]
-                if arrow:
-                    source = f"{text[opening.start() : arrow]} (fired {words[1]}){text[arrow : token.end()]}"
-                docstring = " ".join(words[2][1:-1].replace('\\"', '"').split()) if words[2].startswith('"') else ""
-                yield Construct(path, line_of(opening), words[0], words[1], docstring, source, memberships)
+            opening, form = open_forms.pop()
+            if membership := _membership_named_by(form):
+                memberships[membership[0]] = _line_of(membership)
+            if open_forms:
+                open_forms[-1][1].append(form)
+            else:
+                constructs.append(_construct(path, opening, form, token, memberships))
                 memberships = {}
-    if open_lists:
-        raise InputError(f"{path}:{line_of(open_lists[0][0])}: this parenthesis is never closed")
+    if open_forms:
+        raise mistake(open_forms[0][0], "this parenthesis is never closed")
+    return tuple(constructs)
+
+
+def _line_of(token: re.Match[str]) -> int:
+    return token.string.count("\n", 0, token.start()) + 1
+
+
+def _membership_named_by(call: Form) -> re.Match[str] | None:
+    position = MEMBERSHIP_ARGUMENT.get(head_of(call), len(call))
+    argument = call[position] if position < len(call) else []
+    return None if isinstance(argument, list) or argument[0].startswith("?") else argument
+
+
+def _construct(
+    path: Path, opening: re.Match[str], form: Form, closing: re.Match[str], memberships: dict[str, int]
+) -> Construct:
+    kind, name, third = [*map(text_of, form[:3]), "", "", ""][:3]
+    docstring = " ".join(third[1:-1].replace('\\"', '"').split()) if third.startswith('"') else ""
+    text = opening.string[opening.start() : closing.end()]
+    return Construct(path, _line_of(opening), kind, name, docstring, memberships, form, text, opening.start())
