@@ -26,7 +26,7 @@
 
 (defrule weak-fricative-labial-transition
   "The formants rise out of /f/ and /v/ into the vowel, as they do not out of /th/ and /dh/."
-  (segment (id ?id) (traits labial weak) (end ?e) (right vowel))
+  (segment (id ?id) (traits $?traits&:(has-trait labial ?traits)&:(has-trait weak ?traits)) (end ?e) (right vowel))
   =>
   (weigh ?id labial-transition
     (minus (mean (centre 900 3000) ?e (+ ?e 10)) (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))

@@ -26,6 +26,10 @@
   "One phoneme of the language, and the symbols of its other forms."
   (slot phoneme) (slot class) (multislot traits) (slot long) (slot devoiced) (slot palatalised))
 
+;; For a pattern that asks about more than one trait, in whichever order they stand.
+(deffunction has-trait (?trait $?traits) (neq (member$ ?trait ?traits) FALSE))
+(deffunction lacks-trait (?trait $?traits) (not (member$ ?trait ?traits)))
+
 ;;; Measuring
 
 (deftemplate request

@@ -55,7 +55,7 @@
 (defrule formant-i-gap
   "Between the low first and the high second formant of /i/ lies a wide gap."
   (check-formants ?id)
-  (segment (id ?id) (traits $? high $? front $?) (start ?s) (end ?e))
+  (segment (id ?id) (traits $?some high $?others&:(has-trait front ?some ?others)) (start ?s) (end ?e))
   =>
   (weigh ?id close-front-gap (middle (ratio 2250 4000 750 1750) ?s ?e)))
 
@@ -69,6 +69,6 @@
 (defrule formant-e-keeps-upper-formants
   "The second and third formants of /e/ are stronger than those of the close and the back vowels."
   (check-formants ?id)
-  (segment (id ?id) (traits $? mid $? front $?) (start ?s) (end ?e))
+  (segment (id ?id) (traits $?some mid $?others&:(has-trait front ?some ?others)) (start ?s) (end ?e))
   =>
   (weigh ?id mid-front-brightness (middle (ratio 1625 3000 0 750) ?s ?e)))

@@ -86,13 +86,15 @@
 
 (defrule nasal-labial-transition
   "The formants rise out of /m/ into the vowel."
-  (segment (id ?id) (class nasal) (traits labial) (end ?e) (right vowel))
+  (segment (id ?id) (class nasal) (traits $?traits&:(has-trait labial ?traits)&:(lacks-trait palatalised ?traits))
+           (end ?e) (right vowel))
   =>
   (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10))
                                       (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
 
 (defrule nasal-alveolar-locus
   "Whatever the vowel, its second formant starts from above 1.4 kHz after /n/."
-  (segment (id ?id) (class nasal) (traits alveolar) (end ?e) (right vowel))
+  (segment (id ?id) (class nasal) (traits $?traits&:(has-trait alveolar ?traits)&:(lacks-trait palatalised ?traits))
+           (end ?e) (right vowel))
   =>
   (weigh ?id alveolar-locus (mean (ratio 1400 2800 750 1300) ?e (+ ?e 15))))

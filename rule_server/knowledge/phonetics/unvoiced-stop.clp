@@ -160,7 +160,8 @@
 
 (defrule unvoiced-stop-short-lag
   "After /p/ and /t/ the voice follows the burst sooner than after a velar or an affricate."
-  (segment (id ?id) (class unvoiced-stop) (traits $? labial|alveolar $? plain $?) (end ?e) (right vowel))
+  (segment (id ?id) (class unvoiced-stop) (traits $?some labial|alveolar $?others&:(has-trait plain ?some ?others))
+           (end ?e) (right vowel))
   (landmark (about ?id) (name burst) (time ?burst))
   =>
   (weigh ?id front-stop-lag (stated "voice onset time" "ms" (- ?e ?burst) ?burst ?e)))
@@ -183,7 +184,7 @@
 
 (defrule unvoiced-stop-alveolar-burst-is-high
   "The burst of /t/ is spread wide and leans to the high frequencies."
-  (segment (id ?id) (class unvoiced-stop) (traits $? alveolar $? plain $?))
+  (segment (id ?id) (class unvoiced-stop) (traits $?traits&:(has-trait alveolar ?traits)&:(has-trait plain ?traits)))
   (landmark (about ?id) (name burst) (time ?burst))
   =>
   (weigh ?id alveolar-burst-centre (mean (centre 750 8000) ?burst (+ ?burst 7.5))))
@@ -210,18 +211,21 @@
 
 (defrule unvoiced-stop-ts-cutoff
   "The noise of /ts/ is cut off below about 4 kHz."
-  (segment (id ?id) (class unvoiced-stop) (traits alveolar affricate) (end ?e))
+  (segment (id ?id) (class unvoiced-stop)
+           (traits $?traits&:(has-trait alveolar ?traits)&:(has-trait affricate ?traits)) (end ?e))
   =>
   (weigh ?id alveolar-cutoff (cutoff 1000 8000 (- ?e 45) (- ?e 10) 12)))
 
 (defrule unvoiced-stop-ch-reaches-lower
   "The noise of /ch/ reaches down to 3 kHz, lower than that of /ts/."
-  (segment (id ?id) (class unvoiced-stop) (traits palatal affricate) (end ?e))
+  (segment (id ?id) (class unvoiced-stop)
+           (traits $?traits&:(has-trait palatal ?traits)&:(has-trait affricate ?traits)) (end ?e))
   =>
   (weigh ?id palatal-noise-balance (mean (ratio 2500 5000 5500 8000) (- ?e 45) (- ?e 10))))
 
 (defrule unvoiced-stop-plain-release-is-weak
   "The release of /p/ or /t/ has little of an affricate's hiss."
-  (segment (id ?id) (class unvoiced-stop) (traits $? labial|alveolar $? plain $?) (end ?e))
+  (segment (id ?id) (class unvoiced-stop)
+           (traits $?some labial|alveolar $?others&:(has-trait plain ?some ?others)) (end ?e))
   =>
   (weigh ?id plain-release-hiss (mean (band 4000 8000) (- ?e 45) (- ?e 10))))

@@ -162,14 +162,16 @@
 
 (defrule voiced-stop-labial-transition
   "The lips lower every formant, so the formants rise out of /b/ into the vowel."
-  (segment (id ?id) (class voiced-stop) (traits labial) (end ?e) (right vowel))
+  (segment (id ?id) (class voiced-stop) (traits $?traits&:(has-trait labial ?traits)&:(lacks-trait palatalised ?traits))
+           (end ?e) (right vowel))
   =>
   (weigh ?id labial-transition (minus (mean (centre 900 3000) ?e (+ ?e 10))
                                       (mean (centre 900 3000) (+ ?e 30) (+ ?e 45)))))
 
 (defrule voiced-stop-alveolar-release
   "The release of /d/ has power above 3 kHz, which that of /b/ lacks."
-  (segment (id ?id) (class voiced-stop) (traits alveolar))
+  (segment (id ?id) (class voiced-stop)
+           (traits $?traits&:(has-trait alveolar ?traits)&:(lacks-trait palatalised ?traits)))
   (landmark (about ?id) (name burst) (time ?burst))
   =>
   (weigh ?id voiced-alveolar-burst (mean (ratio 3000 8000 750 2500) ?burst (+ ?burst 7.5))))
