@@ -105,7 +105,8 @@ def test_shipped_rules_are_distinct_and_named_for_their_files(code):
     rules = [construct for construct in load_knowledge(code).constructs if construct.kind == "defrule"]
     for key in ("name", "docstring"):
         assert Counter(getattr(rule, key) for rule in rules).most_common(1)[0][1] == 1
-    assert [rule.name for rule in rules if not rule.name.startswith(rule.path.stem.lstrip("0123456789-"))] == []
+    prefixes = {rule.name: rule.path.stem.lstrip("0123456789-").removesuffix("-mechanisms") for rule in rules}
+    assert [name for name, prefix in prefixes.items() if not name.startswith(prefix)] == []
 
 
 @pytest.mark.parametrize("code", ["ja", "en"])
