@@ -179,7 +179,7 @@ class Reading:
         After `explain=True`, the measurements that placed the boundaries are drawn too, or with `at`, all the evidence
         for the phoneme at that time.
         """
-        from sonayomi.viewer.figure import draw_figure  # here, because matplotlib is slow to load
+        from sonayomi.drawing.figure import draw_figure  # here, because matplotlib is slow to load
 
         return draw_figure(self, start=start, end=end, at=at)
 

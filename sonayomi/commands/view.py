@@ -86,9 +86,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
+    from sonayomi.drawing.sound import as_wav, load_samples
     from sonayomi.viewer.assembly import page_html
     from sonayomi.viewer.documents import companions, reading_document, transcript_beside
-    from sonayomi.viewer.sound import as_wav, load_samples
 
     text = transcript_beside(arguments.path) if arguments.text is None else arguments.text
     fixed = {
@@ -101,8 +101,8 @@ def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
 
 
 def _figure(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
+    from sonayomi.drawing.figure import draw_figure
     from sonayomi.viewer.documents import reference_beside, transcript_beside
-    from sonayomi.viewer.figure import draw_figure
 
     text = transcript_beside(arguments.path) if arguments.text is None else arguments.text
     reading, file = read(arguments.path, language, text, None), io.BytesIO()

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sonayomi.viewer.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY
+from sonayomi.drawing.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY
 
 _FOLDER = Path(__file__).parent / "page"
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "\./(\w+)\.js";$', re.MULTILINE)

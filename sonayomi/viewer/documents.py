@@ -10,8 +10,8 @@ from sonayomi.annotations.explaining import HEADINGS, measurement_text
 from sonayomi.annotations.formats import doubt_text
 from sonayomi.annotations.labels import Segment, read_lab, read_textgrid
 from sonayomi.annotations.transcripts import find_transcript, is_plain_text
+from sonayomi.drawing.marks import mark_of
 from sonayomi.results import Evidence, Explanation, Reading, Rival
-from sonayomi.viewer.marks import mark_of
 from sonayomi_wire.errors import InputError
 
 _LABEL_READERS = {".TextGrid": read_textgrid, ".textgrid": read_textgrid, ".lab": read_lab, ".htk": read_lab}

@@ -13,11 +13,11 @@ from typing import Any
 
 from sonayomi.batches.recordings import AUDIO_SUFFIX, Recording
 from sonayomi.client import Progress
+from sonayomi.drawing.sound import as_wav, load_samples
 from sonayomi.results import Reading
 from sonayomi.transport.uploads import Source
 from sonayomi.viewer.assembly import page_html
 from sonayomi.viewer.documents import COMPANION_SUFFIXES, companions, reading_document
-from sonayomi.viewer.sound import as_wav, load_samples
 from sonayomi_wire.connecting import PIECE_BYTES
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 from sonayomi_wire.limits import Limits

@@ -13,8 +13,8 @@ from matplotlib.image import imread
 
 from benchmarks.browser import viewing
 from sonayomi import InputError
+from sonayomi.drawing.marks import mark_of
 from sonayomi.viewer.documents import companions
-from sonayomi.viewer.marks import mark_of
 from tests.support import SAMPLE, run_command, spoken
 
 

@@ -18,10 +18,10 @@ from matplotlib.patches import Rectangle
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
 from sonayomi.annotations.explaining import HEADINGS, measurement_text
 from sonayomi.annotations.labels import Segment
+from sonayomi.drawing.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY, Mark, mark_of
+from sonayomi.drawing.sound import load_samples
 from sonayomi.results import Evidence, Phoneme, Reading
 from sonayomi.viewer.documents import in_reading_order
-from sonayomi.viewer.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY, Mark, mark_of
-from sonayomi.viewer.sound import load_samples
 from sonayomi_wire.errors import InputError
 
 _WIDTH_INCHES = 7.2  # two columns of a journal
