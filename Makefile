@@ -3,36 +3,47 @@ AUDIO ?= samples/synthetic-akai-tsuki.flac
 CORPUS ?= ../shared/corpus
 STUB_DIR ?= proto
 BIN := .venv/bin
-INSTALLED := .venv/installed
+PIP_INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+# Each of these files marks that what one job needs is installed.
+FOR_RUNNING := .venv/installed-run
+FOR_TESTS := .venv/installed-test
+FOR_LINTING := .venv/installed-lint
 
 .PHONY: install run test lint proto benchmark picture accuracy labelling comparison rule-coverage
+.NOTPARALLEL:  # two runs of pip would spoil one environment
 
-install: $(INSTALLED)
+install: $(FOR_TESTS) $(FOR_LINTING)
 
-$(INSTALLED): pyproject.toml constraints.txt
+$(FOR_RUNNING): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(PIP_INSTALL) .
 	$(BIN)/python -m signal_server --compile-only
 	touch $@
 
-run: install
+$(FOR_TESTS) $(FOR_LINTING): .venv/installed-%: $(FOR_RUNNING)
+	$(PIP_INSTALL) '.[$*]'
+	touch $@
+
+run: $(FOR_RUNNING)
 	@$(BIN)/sonayomi recognize "$(AUDIO)"
 
-test: install
+# An edited loop is compiled first, so that no test meets the notice of a first start.
+test: $(FOR_TESTS)
+	$(BIN)/python -m signal_server --compile-only
 	SONAYOMI_CORPUS="$(CORPUS)" $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 node_modules/installed: package.json
 	npm install --silent --no-audit --no-fund --no-package-lock
 	touch $@
 
-lint: install node_modules/installed
+lint: $(FOR_LINTING) node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	npm run --silent lint
 
-proto: install
+proto: $(FOR_TESTS)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m grpc_tools.protoc --proto_path=proto \
 		--python_out=$(STUB_DIR) --mypy_out=quiet:$(STUB_DIR) proto/sonayomi_wire/v1/*.proto
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m grpc_tools.protoc --proto_path=proto \
@@ -40,7 +51,7 @@ proto: install
 		proto/sonayomi_wire/v1/recognizer.proto proto/sonayomi_wire/v1/signal.proto
 
 benchmark: install
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
+	$(PIP_INSTALL) '.[benchmark]'
 	$(BIN)/python -m benchmarks.speed "$(CORPUS)" docs $(TABLES)
 
 picture: install

@@ -5,6 +5,8 @@ import logging
 import sys
 from datetime import UTC, datetime
 
+# Written plainly, and passed on even from a quiet child, because someone is waiting at a terminal.
+COMPILING_NOTICE = "sonayomi: compiling the inner loops for this machine; a first start takes 10 to 20 s longer"
 _LONGEST_TEXT = 2000
 _logger = logging.getLogger("sonayomi")
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from sonayomi_wire.connecting import LISTENING_PREFIX, connect, is_serving
 from sonayomi_wire.errors import InputError, UnavailableError
+from sonayomi_wire.logs import COMPILING_NOTICE
 from sonayomi_wire.settings import PREFIX
 
 _START_SECONDS = 180.0  # the first import of torch from a slow disk can take minutes
@@ -61,14 +62,16 @@ class _Child:
         is_listening = False
         with self.process.stdout as pipe:
             for line in (each.decode(errors="replace") for each in pipe):
-                if not is_listening and (is_listening := line.startswith(LISTENING_PREFIX)):
+                if not is_listening and line.startswith(LISTENING_PREFIX):
+                    is_listening = True
                     self._addresses.put(line.removeprefix(LISTENING_PREFIX).strip())
                     continue
+                text = line.strip()
                 is_log = line.startswith("{")
-                is_warning = line.startswith(_WARNING_PREFIX)
-                if line.strip() and not is_log and not is_warning:
-                    self._last_error = line.strip()
-                if is_warning or (is_log and not is_quiet) or self.is_started:
+                is_for_user = text == COMPILING_NOTICE or line.startswith(_WARNING_PREFIX)
+                if text and not is_log and not is_for_user:
+                    self._last_error = text
+                if is_for_user or (is_log and not is_quiet) or self.is_started:
                     with suppress(ValueError, OSError):
                         sys.stderr.write(line)
         self._addresses.put(None)
