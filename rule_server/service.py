@@ -32,7 +32,8 @@ _OUT_OF_ORDER = "a stream has `start` in its first message, and only there"
 
 def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
     check_text(start)
-    name, search = start.options.integration or DEFAULT_INTEGRATION, start.options.search
+    name = start.options.integration or DEFAULT_INTEGRATION
+    search = start.options.search
     is_aligned, is_searched = bool(start.WhichOneof("transcript")), start.options.HasField("search")
     if knowledge.integration(name).candidates != "spotting" and (is_aligned or is_searched):
         raise InputError(f"the integration {name!r} cannot align or find words: it has no path to follow")
@@ -60,7 +61,8 @@ class RecognizerService(RecognizerServicer):
     def Stream(
         self, request_iterator: Iterator[StreamRequest], context: grpc.ServicerContext
     ) -> Iterator[StreamResponse]:
-        if not (first := next(request_iterator, StreamRequest())).HasField("start"):
+        first = next(request_iterator, StreamRequest())
+        if not first.HasField("start"):
             raise InputError(_OUT_OF_ORDER)
 
         def pieces() -> Iterator[bytes]:
@@ -80,7 +82,8 @@ class RecognizerService(RecognizerServicer):
     def _responses(
         self, start: StreamRequest.Start, pieces: Iterable[bytes], context: grpc.ServicerContext
     ) -> Iterator[StreamResponse]:
-        if (code := start.options.language or DEFAULT_LANGUAGE) not in self._pools:
+        code = start.options.language or DEFAULT_LANGUAGE
+        if code not in self._pools:
             raise unknown_language(code, list(self._pools))
         knowledge, loans = self._pools[code].knowledge, Loans(self._pools[code])
         _check(start, knowledge)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import grpc
 
@@ -21,15 +21,40 @@ from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 from sonayomi_wire.v1.recognizer_pb2 import Options, StreamRequest, StreamResponse
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerStub
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Progress: TypeAlias = Callable[[float], object]
 
 
+class _DrawableSource(Source):
+    """What a reading keeps of its recording, for `Reading.plot`."""
+
+    def draw(self, reading: Reading, *, start: float, end: float | None, at: float | None) -> "Figure":
+        from sonayomi.drawing.figure import draw_figure  # here, because matplotlib is slow to load
+
+        return draw_figure(reading, self, start=start, end=end, at=at)
+
+
 class Client:
-    """A connection to a recogniser. It may be shared between threads.
+    """A connection to a recogniser. Keep one for many recordings: threads may share it.
 
-    Without `server`, it starts both servers as child processes, and stops them on `close`. `server` is "HOST:PORT",
-    or several with commas. TLS is used with `tls_ca`, a certificate to trust, or with "tls://" before the address.
+    Parameters
+    ----------
+    server
+        "HOST:PORT", or several with commas. With "tls://" before it, TLS is used. Without a server, both
+        servers are started as child processes, and stopped on `close`.
+    model
+        A folder written by `sonayomi train`. It cannot go with `server`.
+    rules
+        A folder that adds or overrides rules and membership functions. It cannot go with `server`.
+    token
+        The token that the server asks for.
+    tls_ca
+        A certificate to trust. TLS is then used.
 
+    Examples
+    --------
     >>> with Client() as client:
     ...     print(client.recognize("word.wav").spelling)
     """
@@ -73,12 +98,43 @@ class Client:
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
     ) -> Reading:
-        """Recognise a file, a file's bytes, or an array of samples with its `sample_rate_hz`.
+        """Find the phonemes of a recording, or with `search`, its words.
 
-        An array has one dimension, or two for frames and channels in either order. Channels are mixed,
-        unless `channel` names one, counting from 1. Raises `InputError` for unusable audio or options, and
-        `UnavailableError` if a server cannot be reached. `keep_segments` also returns the segments that lost.
-        `search` looks for words. `on_progress` is told the share that is done, from 0 to 1.
+        Parameters
+        ----------
+        audio
+            A file, a file's bytes, or an array of samples. An array has one dimension, or two for frames and
+            channels in either order.
+        sample_rate_hz
+            Needed with an array, and refused with a file.
+        channel
+            The channel to read, counting from 1. By default they are mixed.
+        language
+            "ja", "en", or the code of a language of your own.
+        integration
+            How rules and networks combine, such as "network-only". See docs/integration.md.
+        explain
+            Keep each phoneme's explanation. The result does not change.
+        search
+            A vocabulary or grammar to look for.
+        keep_segments
+            Also return the segments that lost.
+        timeout_seconds
+            Raise `DeadlineError` after this long. By default there is no limit.
+        on_progress
+            It is told the share that is done, from 0 to 1.
+
+        Raises
+        ------
+        InputError
+            If the audio or an option is unusable.
+        UnavailableError
+            If a server cannot be reached.
+
+        Examples
+        --------
+        >>> samples, rate_hz = soundfile.read("word.wav")
+        >>> client.recognize(samples, sample_rate_hz=rate_hz).phonemes
         """
         with self._naming_errors(audio):
             options = Options(
@@ -104,10 +160,29 @@ class Client:
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
     ) -> Reading:
-        """Align `text` (ordinary text or kana) or `phonemes` to audio, which is given as to `recognize`.
+        """Find where each word and phoneme of a transcript lies. A flaw in it becomes one of the `doubts`.
 
-        `dictionary` gives your own words their pronunciations, in phonemes or kana. A flaw in the transcript
-        becomes one of the reading's `doubts`, and the transcript of some other recording raises `InputError`.
+        Parameters
+        ----------
+        audio
+            As in `recognize`, like every argument that is not listed here.
+        text
+            Ordinary text or kana. Give either this or `phonemes`.
+        phonemes
+            The language's symbols, in a sequence or with spaces between.
+        dictionary
+            Your own words with their pronunciations, in phonemes or kana.
+
+        Raises
+        ------
+        InputError
+            If the audio or an option is unusable, or the transcript is that of some other recording.
+        UnavailableError
+            If a server cannot be reached.
+
+        Examples
+        --------
+        >>> client.align("moon.wav", "the red moon", language="en").words
         """
         if (text is None) == (phonemes is None):
             raise InputError("give either text or phonemes to align")
@@ -119,7 +194,8 @@ class Client:
                 start.text = text or ""
             else:
                 start.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)
-            for word, pronunciation in dictionary.items() if isinstance(dictionary, Mapping) else dictionary:
+            entries = dictionary.items() if isinstance(dictionary, Mapping) else dictionary
+            for word, pronunciation in entries:
                 start.dictionary.add(word=word, pronunciation=pronunciation)
             return self._whole(start, Source(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
 
@@ -136,10 +212,26 @@ class Client:
         search: WordSearch | None = None,
         timeout_seconds: float | None = None,
     ) -> Iterator[Reading]:
-        """Recognise audio while it is being spoken, and yield the reading of each stretch as it is settled.
+        """Recognise audio while it is being spoken. Arguments that are not listed are as in `recognize`.
 
-        The pieces are those of a WAV file, or with `sample_rate_hz`, little-endian 16-bit samples with `channels`
-        interleaved. Any other audio file is read once it has all come. Times count from the start of the audio.
+        Parameters
+        ----------
+        pieces
+            The bytes of a WAV file, or of bare samples. Any other audio file is read once it has all come.
+        sample_rate_hz
+            With it, the pieces are little-endian 16-bit samples.
+        channels
+            How many channels those samples interleave.
+
+        Yields
+        ------
+        Reading
+            Each stretch as it is settled. Times count from the start of the audio. `Reading.joined` makes them one.
+
+        Examples
+        --------
+        >>> for part in client.stream(microphone_blocks, sample_rate_hz=16000):
+        ...     print(part.spelling)
         """
         with self._naming_errors(None):
             start = StreamRequest.Start(
@@ -164,13 +256,16 @@ class Client:
             parts.append(reading_from(response.part))
             if on_progress:
                 on_progress(response.progress)
-        return replace(Reading.joined(parts), transcript=start.text.strip() or None, source=source)
+        transcript = start.text.strip() or None
+        return replace(Reading.joined(parts), transcript=transcript, source=_DrawableSource(*source))
 
     def _responses(
         self, start: StreamRequest.Start, outgoing: Outgoing, timeout_seconds: float | None
     ) -> Iterator[StreamResponse]:
         start.upload.CopyFrom(outgoing.upload)
-        pieces, failures, calls = iter(outgoing.pieces), list[Exception](), SimpleQueue[grpc.RpcContext]()
+        pieces = iter(outgoing.pieces)
+        failures: list[Exception] = []
+        calls = SimpleQueue[grpc.RpcContext]()  # hands the call to gRPC's sending thread, which may start before it
         first = StreamRequest(start=start, audio=b"" if start.upload.live else next(pieces, b""))
 
         def requests() -> Iterator[StreamRequest]:
@@ -183,8 +278,9 @@ class Client:
 
         is_short = len(first.audio) == start.upload.total_bytes > 0
         stream, messages = (self._stream_once, first) if is_short else (self._stub.Stream, requests())
-        call, is_whole = stream(messages, timeout=timeout_seconds, metadata=self._metadata), False
+        call = stream(messages, timeout=timeout_seconds, metadata=self._metadata)
         calls.put(call)
+        is_whole = False
         try:
             for response in call:
                 is_whole = response.is_last
@@ -208,6 +304,7 @@ class Client:
             raise type(error)(f"{name}{error}") from None
 
     def close(self) -> None:
+        """End the connection, and stop the servers if this client started them. Leaving a `with` block does this."""
         self._channel.close()
         if self._servers:
             self._servers.stop()

@@ -1,16 +1,14 @@
 """What the recogniser returns, as small immutable records."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
-from sonayomi_wire.parts import best_combinations
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.joining import joined_fields
 
 if TYPE_CHECKING:
     import matplotlib.figure
-
-    from sonayomi.transport.uploads import Source
 
 Seconds: TypeAlias = float
 Hertz: TypeAlias = float
@@ -23,7 +21,29 @@ Relation: TypeAlias = Literal["none", "comb", "and", "or"]
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """`value` is relative to `against_band` or `against_span` where one is given."""
+    """One value that a rule asked the signal server for.
+
+    Attributes
+    ----------
+    quantity
+        What was measured, in words, such as "mean power".
+    value
+        In `unit`. It is relative to `against_band` or `against_span` where one is given.
+    unit
+        "dB", "Hz", "ms", or empty for a pure number.
+    span
+        Where it was measured or searched for, in seconds from the start of the recording.
+    band
+        The lowest and highest frequency in Hz, or None where no band applies.
+    time
+        When the event that it found happens, in seconds, or None if it looked for no event.
+    against_band, against_span
+        The band in Hz and the span in seconds that it was compared with, where they differ from its own.
+
+    Examples
+    --------
+    >>> [each.measurement.value for each in phoneme.explanation.evidence if each.measurement]
+    """
 
     quantity: str
     value: float
@@ -37,7 +57,31 @@ class Measurement:
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """One rule's contribution. `knowledge` is its docstring, and `certainty_factor` runs from -1 to 1."""
+    """One rule's contribution to a phoneme.
+
+    Attributes
+    ----------
+    rule
+        The rule's name.
+    knowledge
+        The rule's docstring: the phonetics that it holds.
+    role
+        What the rule did. It made the "proposal", tested the "context", found a "landmark" such as a burst,
+        placed the "start" or the "end", weighed the "identity", or made the "decision" between hypotheses.
+    relation
+        How the factor counts: "comb" adds to the others, "and" is a necessary condition, "or" is a sufficient
+        one, and "none" does not count.
+    certainty_factor
+        From -1 (against) to 1 (for).
+    membership
+        The key in `Reading.memberships` of the function that turned the value into the factor, or None.
+    measurement
+        None for a rule that measured nothing.
+
+    Examples
+    --------
+    >>> [each.knowledge for each in phoneme.explanation.evidence if each.role == "start"]
+    """
 
     rule: str
     knowledge: str
@@ -50,13 +94,44 @@ class Evidence:
 
 @dataclass(frozen=True, kw_only=True)
 class Activation:
+    """One of the network's strongest outputs for a segment.
+
+    Attributes
+    ----------
+    phoneme
+        The phoneme that the output stands for.
+    value
+        How strongly the network heard it. Higher is stronger.
+
+    Examples
+    --------
+    >>> {each.phoneme: each.value for each in phoneme.explanation.network_candidates}
+    """
+
     phoneme: str
     value: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rival:
-    """A hypothesis that lost. `objection` is the evidence that told most against it."""
+    """A hypothesis that lost to a phoneme.
+
+    Attributes
+    ----------
+    phoneme
+        What it would have been. A long vowel is written as "a:".
+    certainty
+        From 0 to 1, as in `Phoneme`.
+    rule, reason
+        The name and the docstring of the rule that decided against it.
+    objection
+        The evidence that told most against it, or None if none did.
+
+    Examples
+    --------
+    >>> if rival := phoneme.explanation.rival:
+    ...     print(rival.phoneme, rival.reason)
+    """
 
     phoneme: str
     certainty: float
@@ -67,6 +142,26 @@ class Rival:
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
+    """The record that the rules left while they decided one phoneme.
+
+    Attributes
+    ----------
+    evidence
+        Each rule's contribution, in firing order.
+    rule_certainty_factor, network_certainty_factor
+        What the rules and the network each made of it, from -1 to 1. The phoneme's certainty combines them.
+    network_candidates
+        The network's strongest outputs for the segment.
+    rival
+        The best hypothesis that lost, or None if nothing competed.
+    other_rivals
+        The other phonemes that lost, strongest first.
+
+    Examples
+    --------
+    >>> client.recognize("word.wav", explain=True).phonemes[1].explanation.rules
+    """
+
     evidence: tuple[Evidence, ...]
     rule_certainty_factor: float
     network_certainty_factor: float
@@ -82,7 +177,23 @@ class Explanation:
 
 @dataclass(frozen=True, kw_only=True)
 class Phoneme:
-    """`certainty` runs from 0 to 1."""
+    """One phoneme or pause, with its place in time.
+
+    Attributes
+    ----------
+    phoneme
+        Its symbol in the language. A pause is "pau", and a long vowel is two phonemes.
+    start, end
+        In seconds from the start of the recording.
+    certainty
+        From 0 to 1.
+    explanation
+        None unless the reading was made with `explain=True`.
+
+    Examples
+    --------
+    >>> [(each.phoneme, each.end - each.start) for each in reading.phonemes]
+    """
 
     phoneme: str
     start: Seconds
@@ -93,7 +204,23 @@ class Phoneme:
 
 @dataclass(frozen=True, kw_only=True)
 class WeighedSegment:
-    """A segment that the rules weighed. `phoneme` is None where they proposed only a class."""
+    """A segment that the rules weighed, whether it was chosen or not.
+
+    Attributes
+    ----------
+    phoneme_class
+        Such as "unvoiced-stop".
+    phoneme
+        None where the rules proposed only a class.
+    start, end
+        In seconds from the start of the recording.
+    evidence
+        The evidence whose role is "identity".
+
+    Examples
+    --------
+    >>> [each.phoneme_class for each in client.recognize("word.wav", keep_segments=True).segments]
+    """
 
     phoneme_class: str
     phoneme: str | None
@@ -104,7 +231,19 @@ class WeighedSegment:
 
 @dataclass(frozen=True, kw_only=True)
 class Interval:
-    """A word or a mora."""
+    """A word or a mora, with its place in time.
+
+    Attributes
+    ----------
+    text
+        How it is written.
+    start, end
+        In seconds from the start of the recording.
+
+    Examples
+    --------
+    >>> [(word.text, word.start) for word in client.align("moon.wav", "赤い月").words]
+    """
 
     text: str
     start: Seconds
@@ -113,7 +252,25 @@ class Interval:
 
 @dataclass(frozen=True, kw_only=True)
 class FeatureScore:
-    """What a phonetic feature added to a score. It spoke most against `phoneme`, where its value is `presence`."""
+    """What one phonetic feature added to a hypothesis's score when it was rescored.
+
+    Attributes
+    ----------
+    feature
+        "voiced", "vowel", "fricative" or "stop".
+    score
+        What it added.
+    phoneme
+        The phoneme that it spoke most against.
+    start, end
+        Where that phoneme lies, in seconds from the start of the recording.
+    presence
+        How present the feature is there, from 0 to 1.
+
+    Examples
+    --------
+    >>> {each.feature: each.score for each in reading.hypotheses[0].features}
+    """
 
     feature: str
     score: float
@@ -125,7 +282,28 @@ class FeatureScore:
 
 @dataclass(frozen=True, kw_only=True)
 class Hypothesis:
-    """One way to hear the speech as words. A higher score is better. The last three explain rescoring."""
+    """One way to hear the speech as words.
+
+    Attributes
+    ----------
+    text
+        The words, with spaces between.
+    score
+        Higher is better. Only the scores of one decoder can be compared.
+    words
+        Each word with its times.
+    first_rank
+        Its rank before rescoring, from 1. This and the next two are filled when a rescored search is explained.
+    features
+        What each phonetic feature added to its score.
+    demoted_by
+        If a later hypothesis overtook it, the feature that did most to make that so.
+
+    Examples
+    --------
+    >>> search = WordSearch(vocabulary=["yes", "no"], nbest=2)
+    >>> [each.text for each in client.recognize("answer.wav", language="en", search=search).hypotheses]
+    """
 
     text: str
     score: float
@@ -137,7 +315,24 @@ class Hypothesis:
 
 @dataclass(frozen=True, kw_only=True)
 class Doubt:
-    """Where the audio is damaged, or a transcript and its recording seem to differ."""
+    """A place to check: the audio is damaged, or the words and the recording seem to differ.
+
+    Attributes
+    ----------
+    kind
+        "mismatch": the words do not sound as written. "not-spoken": they were not heard, and the doubt has no
+        length. "not-written": this speech is not in the transcript. "unknown-word": the pronunciation is a
+        guess. "damaged-audio": the samples are garbage, and are read as a pause. "restored-audio": the samples
+        were mended. "outside-grammar": nothing in the vocabulary or grammar fits.
+    text
+        The words in question. It is empty for a doubt about the audio.
+    start, end
+        In seconds from the start of the recording.
+
+    Examples
+    --------
+    >>> [(doubt.kind, doubt.start) for doubt in reading.doubts]
+    """
 
     kind: DoubtKind
     text: str
@@ -145,17 +340,56 @@ class Doubt:
     end: Seconds
 
 
-def _in_a_row(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
-    if len(hypotheses) == 1:
-        return hypotheses[0]
-    text, words = " ".join(each.text for each in hypotheses), tuple(word for each in hypotheses for word in each.words)
-    features = tuple(feature for each in hypotheses for feature in each.features)
-    return Hypothesis(text=text, score=round(sum(each.score for each in hypotheses), 4), words=words, features=features)
+def _rounded_hypothesis(*, score: float, **fields: Any) -> Hypothesis:
+    return Hypothesis(score=round(score, 4), **fields)
+
+
+class Drawable(Protocol):
+    """The recording behind a reading. The client supplies it, so that a record need know nothing of audio."""
+
+    def draw(
+        self, reading: "Reading", *, start: Seconds, end: Seconds | None, at: Seconds | None
+    ) -> "matplotlib.figure.Figure": ...
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """The phonemes tile the whole recording. `spelling` is kana for Japanese. `transcript` is the text aligned."""
+    """What was heard in one recording, or in one part of a stream.
+
+    Attributes
+    ----------
+    phonemes
+        They tile the whole recording, pauses included.
+    spelling
+        The phonemes in kana for Japanese. Otherwise their symbols, without pauses.
+    language
+        The language's code, such as "ja".
+    integration
+        The name of the way in which rules and networks were combined.
+    rule_firings
+        With `explain=True`, how often each rule fired.
+    segments
+        With `keep_segments=True`, every segment that the rules weighed.
+    transcript
+        The text that was aligned, or None.
+    words
+        From aligning a text, or from a word search.
+    moras
+        For a language that has them.
+    doubts
+        The places to check.
+    hypotheses
+        From a word search, best first.
+    memberships
+        With `explain=True`, the functions that the evidence names, as points of a value and a certainty factor.
+    source
+        The recording, for `plot`. It is None after `Client.stream`, and takes no part in comparisons.
+
+    Examples
+    --------
+    >>> client.recognize("samples/synthetic-akai-tsuki.flac").spelling
+    'アカイツキ'
+    """
 
     phonemes: tuple[Phoneme, ...]
     spelling: str
@@ -168,38 +402,53 @@ class Reading:
     moras: tuple[Interval, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     hypotheses: tuple[Hypothesis, ...] = ()
-    memberships: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)  # as (value, certainty)
-    source: "Source | None" = field(default=None, compare=False, repr=False)
+    memberships: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)
+    source: Drawable | None = field(default=None, compare=False, repr=False)
 
     def plot(
         self, *, start: Seconds = 0.0, end: Seconds | None = None, at: Seconds | None = None
     ) -> "matplotlib.figure.Figure":
-        """Draw the waveform, the spectrogram and the tiers, from `start` to `end`. The audio is read again.
+        """Draw the waveform, the spectrogram and the tiers. The audio is read again.
 
-        After `explain=True`, the measurements that placed the boundaries are drawn too, or with `at`, all the evidence
-        for the phoneme at that time.
+        After `explain=True`, the measurements that placed the boundaries are drawn too.
+
+        Parameters
+        ----------
+        start, end
+            What to show, in seconds. The default is the whole recording.
+        at
+            A time in seconds. All the evidence for the phoneme there is drawn, which needs `explain=True`.
+
+        Raises
+        ------
+        InputError
+            If the times are out of order or outside the recording, or the reading came from a stream.
+
+        Examples
+        --------
+        >>> client.recognize("word.wav", explain=True).plot(at=0.57).savefig("word.pdf")
         """
-        from sonayomi.drawing.figure import draw_figure  # here, because matplotlib is slow to load
-
-        return draw_figure(self, start=start, end=end, at=at)
+        if self.source is None:
+            raise InputError("this reading has no audio to draw: it came from a stream")
+        return self.source.draw(self, start=start, end=end, at=at)
 
     @classmethod
     def joined(cls, parts: Sequence["Reading"]) -> "Reading":
-        """One reading from those that `Client.stream` yields."""
-        lists = ("phonemes", "segments", "words", "moras", "doubts")
-        changes: dict[str, Any] = {name: tuple(x for part in parts for x in getattr(part, name)) for name in lists}
-        firings = sum((Counter(part.rule_firings) for part in parts), Counter[str]())
-        changes["memberships"] = dict(sorted(each for part in parts for each in part.memberships.items()))
-        changes["hypotheses"] = tuple(map(_in_a_row, best_combinations(part.hypotheses for part in parts)))
-        spelling = "".join(part.spelling for part in parts)
-        return replace(parts[-1], spelling=spelling, rule_firings=dict(sorted(firings.items())), **changes)
+        """One reading from the one or more parts that `Client.stream` yields.
+
+        Examples
+        --------
+        >>> Reading.joined(list(client.stream(blocks, sample_rate_hz=16000))).spelling
+        """
+        return replace(parts[-1], **joined_fields(parts, _rounded_hypothesis))
 
     @property
     def certainty(self) -> float:
-        """The mean over the spoken phonemes."""
+        """The mean over the spoken phonemes, from 0 to 1."""
         spoken = [phoneme for phoneme in self.phonemes if phoneme.phoneme != "pau"] or self.phonemes
         return round(sum(phoneme.certainty for phoneme in spoken) / max(1, len(spoken)), 4)
 
     @property
     def duration(self) -> Seconds:
+        """The end of the last phoneme, in seconds."""
         return self.phonemes[-1].end if self.phonemes else 0.0

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rule_server.languages.text_files import read_text
+from rule_server.for_clients import read_text
 from sonayomi.transport.uploads import PathLike
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.search_options import check_decoding
@@ -15,11 +15,38 @@ from sonayomi_wire.v1.decoding_pb2 import Decoding
 
 @dataclass(frozen=True, kw_only=True)
 class WordSearch:
-    """Files are read once, here. Keep one for many recordings.
+    """The words to look for, and how. Files are read once, here, so keep one for many recordings.
 
-    `vocabulary` is a file, or words, or pairs of a word and its pronunciation. `grammar` is a JSGF file, or its text.
-    docs/words.md describes the rest.
+    Attributes
+    ----------
+    vocabulary
+        A file, or words, or pairs of a word and its pronunciation.
+    grammar
+        A JSGF file, or its text. It cannot go with `vocabulary` or `connected`.
+    dictionary
+        Your own words with their pronunciations.
+    decoder
+        "lr", "dtw" or "hmm". docs/words.md compares them.
+    nbest
+        The most hypotheses to return, up to 100.
+    connected
+        Take any number of the vocabulary's words in a row, not just one.
+    rescore
+        Rank the hypotheses again by their phonetic features.
+    sub_phonemes
+        For "dtw": the parts of a phoneme, from 1 to 3. The default is the network's own number.
+    path_type
+        For "dtw": the m of path type m-1, from 1 to 4. The default is 2.
+    window
+        For "dtw" on single words: the adjustment window's half width in sub-phonemes, or 0 for none. The
+        default is 3 phonemes.
+    codebook_size
+        For "hmm": 64, 128 or 256, which is the default.
+    hard_vq
+        For "hmm": give each frame only its nearest code, instead of shares in six.
 
+    Examples
+    --------
     >>> client.recognize("answer.wav", language="en", search=WordSearch(vocabulary=["yes", "no"])).hypotheses[0].text
     """
 
@@ -42,7 +69,8 @@ class WordSearch:
             raise InputError("a grammar cannot go with a vocabulary, or with connected")
         choices = {name: getattr(self, name) for name in Decoding.DESCRIPTOR.fields_by_name}
         for name, value in choices.items():
-            if type(value) is int and not (name != "window") <= value < 1 << 31:
+            least = 0 if name == "window" else 1
+            if type(value) is int and not least <= value < 1 << 31:
                 raise InputError(f"{name.replace('_', '-')} cannot be {value}")
         message = recognizer_pb2.WordSearch(decoding=Decoding(**choices))
         if isinstance(self.vocabulary, str | os.PathLike):

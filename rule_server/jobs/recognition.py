@@ -11,19 +11,28 @@ from sonayomi_wire.v1.signal_pb2 import Open
 
 
 def recognize(job: Job) -> Iterator[StreamResponse]:
-    parts, doubts, expected_ms = Parts(job.knowledge.language, job.integration_name), list[Doubt](), 0.0
+    parts = Parts(job.knowledge.language, job.integration_name)
+    doubts: list[Doubt] = []
+    expected_ms = 0.0
 
     def stretches() -> Iterator[Stretch]:
         nonlocal expected_ms
         announced = 0
         for opened in job.open(Open()):
             doubts.extend(damage_doubts(opened))
-            expected_ms, first, announced = opened.expected_ms, announced, announced + len(opened.stretches)
-            for number, span in enumerate(opened.stretches, start=first):
-                yield Stretch(number, span, is_last=number + 1 == announced and not opened.is_unfinished)
+            expected_ms = opened.expected_ms
+            first_number = announced
+            announced += len(opened.stretches)
+            for number, span in enumerate(opened.stretches, start=first_number):
+                is_last = number + 1 == announced and not opened.is_unfinished
+                yield Stretch(number, span, is_last=is_last)
 
     is_finished = False
-    for (_, span, is_finished, _), reading, _ in job.read(stretches()):
-        yield parts.finish(doubts, reading) if is_finished else parts.add(reading, span.end_ms / (expected_ms or inf))
+    for stretch, reading, _ in job.read(stretches()):
+        is_finished = stretch.is_last
+        if is_finished:
+            yield parts.finish(doubts, reading)
+        else:
+            yield parts.add(reading, progress=stretch.span.end_ms / (expected_ms or inf))
     if not is_finished:
         yield parts.finish(doubts, Reading())

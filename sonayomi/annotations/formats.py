@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from praatio.utilities import textgrid_io
 
-from rule_server.languages.language import PAUSE
+from rule_server.for_clients import PAUSE
 from sonayomi.annotations.explaining import explanation_lines, hypothesis_lines
 from sonayomi.annotations.labels import HTK_UNITS_A_SECOND
 from sonayomi.results import Doubt, DoubtKind, Interval, Phoneme, Reading

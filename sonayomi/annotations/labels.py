@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from praatio.utilities import errors, textgrid_io
 
-from rule_server.languages.language import PAUSE, PAUSE_LABELS, Language
-from rule_server.languages.text_files import read_text
+from rule_server.for_clients import PAUSE, PAUSE_LABELS, Language, read_text
 from sonayomi.annotations.manifest import read_rows
 from sonayomi_wire.errors import InputError
 

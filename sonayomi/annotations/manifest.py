@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from rule_server.languages.text_files import read_text
+from rule_server.for_clients import read_text
 from sonayomi_wire.errors import InputError
 
 

@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from rule_server.languages.language import PAUSE_LABELS, Language
-from rule_server.languages.text_files import read_text
+from rule_server.for_clients import PAUSE_LABELS, Language, read_text
 from sonayomi.annotations.labels import read_lab, read_tiers
 from sonayomi_wire.errors import InputError
 

@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rule_server.languages.language import language_tables, load_language
-from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.for_clients import check_dictionary, language_tables, load_language
 from sonayomi.annotations.transcripts import Transcript, find_transcript, read_dictionary, read_transcript
 from sonayomi.client import Progress
 from sonayomi.commands.common import UsageError, as_usage_error, language_of, report, rule_folders
@@ -33,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         dictionary = read_dictionary(arguments.dictionary) if arguments.dictionary else []
     if language and dictionary:
         try:
-            TranscriptReader(language).dictionary(dictionary)
+            check_dictionary(language, dictionary)
         except InputError as error:
             raise UsageError(f"{arguments.dictionary}: {error}") from error
     labelling = Labelling(arguments)

@@ -10,9 +10,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rule_server.languages.language import DEFAULT_LANGUAGE
-from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
-from rule_server.reasoning.knowledge_base import load_knowledge
+from rule_server.for_clients import DEFAULT_INTEGRATION, DEFAULT_LANGUAGE, check_language_and_integration
 from sonayomi.client import Client
 from sonayomi_wire.errors import InputError, SonayomiError
 from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting
@@ -76,8 +74,8 @@ def check_names(arguments: argparse.Namespace) -> None:
     """A remote server may have languages and mechanisms of its own, and checks their names itself."""
     if (arguments.language or arguments.integration) and not arguments.server:
         with as_usage_error():
-            knowledge = load_knowledge(language_of(arguments.language, arguments.model), rule_folders(arguments))
-            knowledge.integration(arguments.integration or DEFAULT_INTEGRATION)
+            code = language_of(arguments.language, arguments.model)
+            check_language_and_integration(code, arguments.integration, rule_folders(arguments))
 
 
 def open_client(arguments: argparse.Namespace) -> Client:

@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from rule_server.languages.language import load_language
+from rule_server.for_clients import load_language
 from sonayomi.commands.common import (
     UsageError,
     add_client_options,

@@ -8,7 +8,7 @@ import threading
 import webbrowser
 from pathlib import Path
 
-from rule_server.languages.language import language_tables
+from rule_server.for_clients import language_tables
 from sonayomi.annotations.transcripts import read_dictionary
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.batches.recordings import Recording, find_recordings
@@ -86,7 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
-    from sonayomi.drawing.sound import as_wav, load_samples
+    from sonayomi.drawing.sound import load_wav
     from sonayomi.viewer.assembly import page_html
     from sonayomi.viewer.documents import companions, reading_document, transcript_beside
 
@@ -95,7 +95,7 @@ def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
         "name": arguments.path.name,
         "reading": reading_document(read(arguments.path, language, text, None)),
         "companions": companions(arguments.path) | {"transcript": text},
-        "wav": base64.b64encode(as_wav(load_samples(Source(arguments.path, channel=arguments.channel)))).decode(),
+        "wav": base64.b64encode(load_wav(Source(arguments.path, channel=arguments.channel))).decode(),
     }
     return page_html({"fixed": fixed}).encode()
 
@@ -111,9 +111,10 @@ def _figure(arguments: argparse.Namespace, language: str, read: _Reader) -> byte
     except InputError as error:
         report(f"{error}; it is left out")
         reference = []
+    source = Source(arguments.path, channel=arguments.channel)
     with as_usage_error():
         figure = draw_figure(
-            reading, start=arguments.start or 0.0, end=arguments.end, at=arguments.at, reference=reference
+            reading, source, start=arguments.start or 0.0, end=arguments.end, at=arguments.at, reference=reference
         )
     figure.savefig(file, format=arguments.output.suffix[1:].lower())
     return file.getvalue()

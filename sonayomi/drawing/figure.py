@@ -15,13 +15,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.for_viewing import SAMPLE_RATE_HZ, Floats
 from sonayomi.annotations.explaining import HEADINGS, measurement_text
 from sonayomi.annotations.labels import Segment
-from sonayomi.drawing.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY, Mark, mark_of
+from sonayomi.drawing.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY, Mark, in_reading_order, mark_of
 from sonayomi.drawing.sound import load_samples
 from sonayomi.results import Evidence, Phoneme, Reading
-from sonayomi.viewer.documents import in_reading_order
+from sonayomi.transport.uploads import Source
 from sonayomi_wire.errors import InputError
 
 _WIDTH_INCHES = 7.2  # two columns of a journal
@@ -50,13 +50,17 @@ def _lettering() -> dict[str, Any]:
 
 
 def draw_figure(
-    reading: Reading, *, start: float, end: float | None, at: float | None, reference: Sequence[Segment] = ()
+    reading: Reading,
+    source: Source,
+    *,
+    start: float,
+    end: float | None,
+    at: float | None,
+    reference: Sequence[Segment] = (),
 ) -> Figure:
     end = reading.duration if end is None else min(end, reading.duration)
     if not 0 <= start < end - 0.01 or not (at is None or start <= at < end):
         raise InputError(f"the times to draw must be in order, and within the recording's {reading.duration:.2f} s")
-    if reading.source is None:
-        raise InputError("this reading has no audio to draw: it came from a stream")
     shown = [each for each in reading.phonemes if each.end > start and each.start < end]
     chosen = next((each for each in shown if at is not None and each.start <= at < each.end), None)
     if chosen and not chosen.explanation:
@@ -83,7 +87,7 @@ def draw_figure(
         "top": 1 - 0.3 / figure.get_figheight(),
     }
     wave, picture, strip, gap, foot = figure.subplots(5, height_ratios=heights, gridspec_kw={"hspace": 0, **margins})
-    _draw_sound(wave, picture, load_samples(reading.source), start, end)
+    _draw_sound(wave, picture, load_samples(source), start, end)
     _draw_tiers(strip, tiers, start, end, chosen)
     for axes in (wave, picture, strip):
         axes.set_xlim(start, end)

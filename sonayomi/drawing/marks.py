@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from sonayomi.results import Measurement, Role
+from sonayomi.results import Evidence, Explanation, Measurement, Role
 
 # Okabe and Ito's colours, which people with any kind of colour blindness can tell apart.
 COLOURS: dict[Role, str] = {
@@ -16,6 +16,7 @@ COLOURS: dict[Role, str] = {
 }
 DOUBT_COLOUR = "#f5c04a"
 DOUBTFUL_CERTAINTY = 0.75
+_ORDER = ("start", "end", "landmark", "identity", "context", "proposal", "decision")
 
 
 class Mark(NamedTuple):
@@ -36,3 +37,10 @@ def mark_of(measurement: Measurement | None) -> Mark | None:
     if measurement.unit == "Hz" and measurement.against_span is None:
         return Mark("cutoff" if "cut-off" in measurement.quantity else "formant", *place, None, measurement.value)
     return Mark("band", *place, None, None)
+
+
+def in_reading_order(explanation: Explanation) -> list[Evidence]:
+    """Boundaries first, and within each role what counted most."""
+    return sorted(
+        dict.fromkeys(explanation.evidence), key=lambda each: (_ORDER.index(each.role), -abs(each.certainty_factor))
+    )

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from rule_server.languages.language import PAUSE, Language
+from rule_server.for_clients import PAUSE, Language
 from sonayomi.annotations.labels import Segment, as_units
 
 _TOLERANCE_MS = 50.0

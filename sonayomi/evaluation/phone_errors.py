@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from rule_server.languages.language import PAUSE, Language
+from rule_server.for_clients import PAUSE, Language
 
 Pair = tuple[int | None, int | None]  # indices into the reference and the answer; None for an insertion or a deletion
 

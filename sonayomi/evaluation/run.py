@@ -4,8 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from rule_server.languages.language import Language
-from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
+from rule_server.for_clients import DEFAULT_INTEGRATION, Language
 from sonayomi.annotations.labels import ReferenceLabels
 from sonayomi.annotations.manifest import Entry, read_manifest
 from sonayomi.batches.ordered import map_in_order

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from rule_server.languages.language import PAUSE, Language
+from rule_server.for_clients import PAUSE, Language
 from sonayomi.annotations.labels import Segment, as_units
 from sonayomi.annotations.manifest import Entry
 from sonayomi.evaluation.paper_criteria import ConsonantCriteria, PlaceCriteria, errors_in_ms, percent

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from rule_server.languages.transcripts.words import dictionary_key
+from rule_server.for_clients import dictionary_key
 from sonayomi.evaluation.paper_criteria import percent
 from sonayomi.evaluation.phone_errors import align
 from sonayomi.results import Reading

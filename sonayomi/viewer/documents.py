@@ -5,18 +5,17 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from rule_server.languages.text_files import read_text
+from rule_server.for_clients import read_text
 from sonayomi.annotations.explaining import HEADINGS, measurement_text
 from sonayomi.annotations.formats import doubt_text
 from sonayomi.annotations.labels import Segment, read_lab, read_textgrid
 from sonayomi.annotations.transcripts import find_transcript, is_plain_text
-from sonayomi.drawing.marks import mark_of
+from sonayomi.drawing.marks import in_reading_order, mark_of
 from sonayomi.results import Evidence, Explanation, Reading, Rival
 from sonayomi_wire.errors import InputError
 
 _LABEL_READERS = {".TextGrid": read_textgrid, ".textgrid": read_textgrid, ".lab": read_lab, ".htk": read_lab}
 COMPANION_SUFFIXES = (".txt", *_LABEL_READERS)
-_ORDER = ("start", "end", "landmark", "identity", "context", "proposal", "decision")
 
 
 def reference_beside(audio: Path) -> list[Segment]:
@@ -43,18 +42,12 @@ def _tier(segments: Sequence[Segment]) -> list[dict[str, Any]]:
     return [{"text": text, "start": start, "end": end} for text, start, end in segments]
 
 
-def in_reading_order(explanation: Explanation) -> list[Evidence]:
-    """Boundaries first, and within each role what counted most."""
-    return sorted(
-        dict.fromkeys(explanation.evidence), key=lambda each: (_ORDER.index(each.role), -abs(each.certainty_factor))
-    )
-
-
 def reading_document(reading: Reading) -> dict[str, Any]:
     rules: dict[str, str] = {}
 
     def evidence_entry(evidence: Evidence) -> dict[str, Any]:
-        rules[evidence.rule], entry = evidence.knowledge, dict[str, Any](rule=evidence.rule, role=evidence.role)
+        rules[evidence.rule] = evidence.knowledge
+        entry: dict[str, Any] = {"rule": evidence.rule, "role": evidence.role}
         if measurement := evidence.measurement:
             entry |= {"text": measurement_text(measurement), "value": measurement.value, "unit": measurement.unit}
         if mark := mark_of(measurement):

@@ -13,7 +13,7 @@ from typing import Any
 
 from sonayomi.batches.recordings import AUDIO_SUFFIX, Recording
 from sonayomi.client import Progress
-from sonayomi.drawing.sound import as_wav, load_samples
+from sonayomi.drawing.sound import load_wav
 from sonayomi.results import Reading
 from sonayomi.transport.uploads import Source
 from sonayomi.viewer.assembly import page_html
@@ -93,7 +93,7 @@ class _Handler(BaseHTTPRequestHandler):
                 self._send_json(companions(self.server.paths[number]))
             case "GET", "sound" if is_known:
                 source = Source(self.server.paths[number], channel=self.server.channel)
-                self._send(as_wav(load_samples(source)), "audio/wav")
+                self._send(load_wav(source), "audio/wav")
             case "POST", "reading" if is_known:
                 self._send_reading(self.server.paths[number])
             case _:
