@@ -36,6 +36,7 @@ class Language:
     small_networks: Mapping[str, Any] = field(default_factory=dict)
     spelling: Mapping[str, Any] = field(default_factory=dict)
     text: Mapping[str, Any] = field(default_factory=dict)
+    ipa: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def class_of(self) -> dict[str, str]:

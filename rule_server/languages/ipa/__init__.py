@@ -1,0 +1,1 @@
+"""The International Phonetic Alphabet: its symbols, their features, and the nearest sounds that a network knows."""
