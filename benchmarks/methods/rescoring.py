@@ -13,9 +13,10 @@ from rule_server.languages.language import PAUSE, load_language
 from signal_server.frames.arrays import Floats
 from signal_server.search.rescoring.cues import BASIC_CUES, FEATURES
 from signal_server.search.rescoring.rescorer import feature_contours
+from signal_server.training.tables.decoder_tables import units_with_features
 from signal_server.training.tables.feature_networks import train_feature_network
 from signal_server.training.tables.rescoring_tables import cues_of, frame_targets
-from sonayomi.training.tables import units_with_features
+from sonayomi.training.origins import phonology_of
 from sonayomi_wire.search_options import DECODERS
 
 _PAPER = {"voiced": "13.0 → 10.3", "vowel": "14.3 → 12.8", "fricative": "12.5 → 12.0", "stop": "14.8 → 12.8"}
@@ -52,7 +53,7 @@ def _basic_network(cues: Floats, targets: np.ndarray) -> torch.nn.Module:
 def feature_errors(bench: Bench) -> str:
     rows: list[list[object]] = []
     for code, names in _TASKS.items():
-        features, model = units_with_features(load_language(code)), shipped(code)
+        features, model = units_with_features(phonology_of(load_language(code))), shipped(code)
         training = [example for name in names for example in labelled(bench, name, "train")[:1500]]
         cues = [cues_of(example, model)[:, : -len(FEATURES)] for example in training]
         basic, fuzzy = [], {}

@@ -10,7 +10,7 @@ from signal_server.frames.features import MEL_BANDS
 
 FRAMES_PER_STEP = 2  # hidden layers run every 20 ms, which halves the work; outputs are every 10 ms
 INPUT_TAPS = 6
-_DROPOUT = 0.1
+_DROPOUT = 0.05
 
 
 class TimeDelayLayer(nn.Module):
@@ -52,11 +52,19 @@ class SpottingNetwork(nn.Module):
         The first holds path scores, trained to be summed along a path. The second holds each frame's own
         log probabilities.
         """
-        batch, frames, _ = features.shape
+        return self.scores(self.hidden(features), features.shape[1])
+
+    def hidden(self, features: torch.Tensor) -> torch.Tensor:
+        """The trunk's output, as batch by steps by width."""
         margin = (INPUT_TAPS - FRAMES_PER_STEP) // 2
-        padded = functional.pad(features, (0, 0, margin, margin + frames % FRAMES_PER_STEP))
+        padded = functional.pad(features, (0, 0, margin, margin + features.shape[1] % FRAMES_PER_STEP))
         windows = padded.unfold(1, INPUT_TAPS, FRAMES_PER_STEP).flatten(2)
-        hidden = self.layers(self.input(windows))
-        output = self.output(functional.layer_norm(hidden, hidden.shape[-1:])).float()
-        output = output.view(batch, hidden.shape[1] * FRAMES_PER_STEP, 2, -1)[:, :frames]
-        return output[:, :, 0], output[:, :, 1].log_softmax(dim=-1)
+        return functional.layer_norm(self.layers(self.input(windows)), (self.width,))
+
+    def scores(self, hidden: torch.Tensor, frames: int) -> tuple[torch.Tensor, torch.Tensor]:
+        output = self.output(hidden).view(len(hidden), hidden.shape[1] * FRAMES_PER_STEP, 2, -1)[:, :frames]
+        return output[:, :, 0].float(), output[:, :, 1].float().log_softmax(dim=-1)
+
+    def share_trunk(self, other: "SpottingNetwork") -> None:
+        """From here on, only the output layer is this network's own."""
+        self.input, self.layers, self.width, self.dilations = other.input, other.layers, other.width, other.dilations

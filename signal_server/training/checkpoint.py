@@ -22,7 +22,8 @@ class Checkpoint:
         self._recipe = recipe
 
     def save(self, step: int) -> None:
-        tensors = {f"network/{name}": tensor for name, tensor in self._network.state_dict().items()}
+        # Copies, because safetensors refuses the layers that networks with one trunk share.
+        tensors = {f"network/{name}": tensor.clone() for name, tensor in self._network.state_dict().items()}
         for number, optimiser in enumerate(self._optimisers):
             for parameter, state in optimiser.state_dict()["state"].items():
                 tensors |= {f"{number}/{parameter}/{name}": tensor for name, tensor in state.items()}

@@ -30,6 +30,15 @@ class Example:
     speaker: str
     corpus: str
     words: Sequence[Sequence[tuple[str, ...]]] = ()  # where no times are given: each word's pronunciations
+    weight: float = 1.0  # of its corpus, against that corpus's share of the speech
+
+    @property
+    def seconds(self) -> float:
+        return len(self.pcm) / SAMPLE_RATE_HZ
+
+    @property
+    def spoken_labels(self) -> list[Label]:
+        return [label for label in self.labels if label.unit != PAUSE]
 
     @property
     def unit_names(self) -> set[str]:
@@ -72,4 +81,5 @@ def sampling_weights(examples: Sequence[Example]) -> Floats:
     for corpus in np.unique(corpora):
         members = corpora == corpus
         weights[members] *= lengths[members].sum() / (weights * lengths)[members].sum()
+    weights *= [example.weight for example in examples]
     return np.asarray(weights / weights.sum())

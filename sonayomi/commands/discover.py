@@ -18,9 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Imported here, because most commands need no torch in this process.
-    from signal_server.training.discovery.learning import discover
+    from signal_server.for_training import discover_phonemes
+    from sonayomi.training.corpus import read_samples
     from sonayomi.training.discovered_corpus import PARTS, write_discovery
-    from sonayomi.training.inventory import spellings
     from sonayomi.training.word_takes import read_takes, with_enough_takes, word_of
 
     manifest, folder = arguments.manifest, arguments.output_dir
@@ -41,12 +41,12 @@ def run(arguments: argparse.Namespace) -> int:
     }
     # Read together, so that a speaker is normalised alike in every split.
     takes = iter(read_takes(manifest, [*entries, *(entry for own in others.values() for entry in own)]))
-    discovery = discover(shown := list(islice(takes, len(entries))), seed=arguments.seed)
+    shown = list(islice(takes, len(entries)))
+    discovery = discover_phonemes(shown, lambda number: read_samples(entries[number].audio), seed=arguments.seed)
     write_discovery(folder, arguments.language, discovery, entries, shown)
 
-    sizes = len(discovery.units.codebook), len(discovery.phoneme_of), discovery.phoneme_of.max() + 1
-    print(*(f"{word}\t{sounds}" for word, sounds in spellings(discovery).items()), sep="\n")
-    print("\n{} sub-phonetic units, {} phones, {} phonemes".format(*sizes))
+    print(*(f"{word}\t{sounds}" for word, sounds in discovery.spellings.items()), sep="\n")
+    print("\n{} sub-phonetic units, {} phones, {} phonemes".format(*discovery.sizes))
     print(f"words right: {discovery.held_back_accuracy:.1%} of the takes that were held back to choose these")
     for split, own in others.items():
         if right := [discovery.recognise(take) == take.word for take in islice(takes, len(own))]:

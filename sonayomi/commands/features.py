@@ -13,12 +13,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Imported here, because most commands need no torch in this process.
-    from signal_server.networks.model import SHIPPED_MODELS, load_model
-    from signal_server.search.rescoring.cues import FEATURES
-    from signal_server.search.rescoring.fuzzy_network import FuzzyRules
+    from signal_server.for_training import SHIPPED_MODELS, feature_rules_in_words, load_model
 
     with as_usage_error():
         model = load_model(arguments.model or SHIPPED_MODELS / language_of(arguments.language, None))
-        for feature in FEATURES:
-            print(*FuzzyRules.from_table(model.table(f"rules-{feature}")).in_words(feature), sep="\n", end="\n\n")
+        for rules in feature_rules_in_words(model):
+            print(*rules, sep="\n", end="\n\n")
     return 0

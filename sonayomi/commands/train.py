@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rule_server.languages.language import LANGUAGE_FILE, load_language
+from rule_server.for_training import LANGUAGE_FILE, load_language
 from sonayomi.annotations.manifest import has_split
 from sonayomi.annotations.transcripts import read_dictionary
 from sonayomi.commands.common import (
@@ -20,7 +20,8 @@ _ARCHITECTURES = ("residual", "tdnn", "tsnn-simple", "tsnn-tied", "tsnn-compress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("manifests", nargs="+", type=Path, metavar="MANIFEST")
+    parser.add_argument("manifests", nargs="+", type=Path, metavar="MANIFEST", help="or one recipe, ending in .toml")
+    parser.add_argument("--corpus", type=Path, metavar="DIR", help="where a recipe's paths start (default: its folder)")
     parser.add_argument("--output-dir", type=Path, required=True, metavar="DIR", help="the same command resumes here")
     parser.add_argument(
         "--from",
@@ -103,15 +104,35 @@ def _adopt_language_beside_manifest(arguments: argparse.Namespace) -> None:
         arguments.language, arguments.rules = tables[0].parent.name, tables[0].parents[1]
 
 
+def _run_recipe(arguments: argparse.Namespace) -> None:
+    from signal_server.for_training import TrainingOptions
+    from sonayomi.training.recipe import read_recipe
+    from sonayomi.training.trunk import train_recipe
+
+    path, *others = arguments.manifests
+    is_partial = arguments.memberships_only or arguments.decoders_only or arguments.architecture != "residual"
+    if others or is_partial or arguments.origin or arguments.language or arguments.dictionary:
+        raise UsageError("a recipe names its own manifests, languages and starting models, and trains whole models")
+    with as_usage_error():
+        recipe = read_recipe(path, arguments.corpus or path.parent)
+    names = ("steps", "seed", "learning_rate", "clipped_share")
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    _make(arguments.output_dir)
+    train_recipe(recipe, TrainingOptions(**recipe.settings | given), rule_folders(arguments), arguments.output_dir)
+    print("use them with", ", ".join(f"--model {arguments.output_dir / plan.code}" for plan in recipe.languages))
+
+
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
+    if arguments.manifests[0].suffix == ".toml":
+        _run_recipe(arguments)
+        return 0
     # Imported here, because most commands need no torch in this process.
-    from signal_server.networks.model import SHIPPED_MODELS
     from sonayomi.training.corpus import load_examples
+    from sonayomi.training.origins import model_folder
     from sonayomi.training.run import TrainingRun
 
-    if arguments.origin and not arguments.origin.exists() and (SHIPPED_MODELS / arguments.origin).is_dir():
-        arguments.origin = SHIPPED_MODELS / arguments.origin
+    arguments.origin = arguments.origin and model_folder(arguments.origin)
     _adopt_language_beside_manifest(arguments)
     with as_usage_error():
         language = load_language(

@@ -1,15 +1,16 @@
 """Loads the training split of manifests into memory."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
 from tqdm import tqdm
 
-from rule_server.languages.language import Language
-from rule_server.languages.transcripts import words as transcript_words
-from rule_server.languages.transcripts.reader import TranscriptReader
-from signal_server.audio.decoding import decode_file
-from signal_server.training.examples import Example, Label, to_pcm
+from rule_server.for_training import Dictionary, Language, TranscriptReader, Word
+from rule_server.for_training import as_units as phonemes_as_units
+from signal_server.for_training import Example, Floats, Label, decode_file, to_pcm
 from sonayomi.annotations.labels import ReferenceLabels, as_units
 from sonayomi.annotations.manifest import Entry, read_manifest
 from sonayomi_wire.errors import InputError
@@ -22,9 +23,7 @@ def _labels(references: ReferenceLabels, entry: Entry, language: Language) -> li
     return labels
 
 
-def _words(
-    entry: Entry, reader: TranscriptReader, dictionary: transcript_words.Dictionary
-) -> list[transcript_words.Word]:
+def _words(entry: Entry, reader: TranscriptReader, dictionary: Dictionary) -> list[Word]:
     read = reader.from_phonemes(" ".join(entry.phones)) if entry.phones else reader.from_text(entry.text, dictionary)
     if not (words := list(read)):
         raise InputError("it has no time labels, no phones and no text")
@@ -33,10 +32,29 @@ def _words(
     return words
 
 
+def read_samples(path: Path) -> Floats:
+    try:
+        return decode_file(path.read_bytes())
+    except (OSError, InputError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from error
+
+
+def read_pcm(path: Path) -> NDArray[np.int16]:
+    return to_pcm(read_samples(path))
+
+
 def load_examples(
-    manifests: Sequence[Path], language: Language, entries: Sequence[tuple[str, str]] = (), *, split: str = "train"
+    manifests: Sequence[Path],
+    language: Language,
+    entries: Sequence[tuple[str, str]] = (),
+    *,
+    split: str = "train",
+    skips_unread: bool = False,
 ) -> list[Example]:
-    """`entries` are the user's own words and their pronunciations."""
+    """`entries` are the user's own words and their pronunciations.
+
+    A row whose labels or text cannot be read is an error, or with `skips_unread` is named and left out.
+    """
     reader = TranscriptReader(language)
     dictionary = reader.dictionary(entries)
     examples = []
@@ -46,13 +64,14 @@ def load_examples(
             try:
                 labels = _labels(references, entry, language)
                 words = [
-                    [tuple(transcript_words.as_units(phonemes, language)) for phonemes in word.pronunciations]
+                    [tuple(phonemes_as_units(phonemes, language)) for phonemes in word.pronunciations]
                     for word in ([] if labels else _words(entry, reader, dictionary))
                 ]
-                pcm = to_pcm(decode_file(entry.audio.read_bytes()))
-            except (OSError, InputError) as error:
-                raise InputError(
-                    f"{manifest}: {entry.id} ({entry.audio.name}): {getattr(error, 'strerror', error)}"
-                ) from error
-            examples.append(Example(pcm, labels, entry.speaker, str(manifest), words))
+            except InputError as error:
+                problem = f"{manifest}: {entry.id} ({entry.audio.name}): {error}"
+                if not skips_unread:
+                    raise InputError(problem) from error
+                tqdm.write(f"{problem}. It is left out", sys.stderr)
+            else:
+                examples.append(Example(read_pcm(entry.audio), labels, entry.speaker, str(manifest), words))
     return examples

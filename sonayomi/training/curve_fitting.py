@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, sparse, special
 
-from rule_server.reasoning.memberships import Membership
-from signal_server.frames.arrays import Floats
+from rule_server.for_training import Membership
+from signal_server.for_training import Floats
 
 _QUANTILES = (0.03, 0.15, 0.38, 0.62, 0.85, 0.97)
 _LEAST_OBSERVATIONS = 15  # of right and of wrong; with fewer, a function stays as it is

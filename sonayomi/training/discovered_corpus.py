@@ -8,27 +8,23 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from rule_server.languages.language import LANGUAGE_FILE, PAUSE
-from rule_server.languages.tables import FORMAT_VERSION
-from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
-from signal_server.training.discovery.learning import Discovery
-from signal_server.training.discovery.takes import Take
+from rule_server.for_training import DICTIONARY_FILE, FORMAT_VERSION, LANGUAGE_FILE, PAUSE
+from signal_server.for_training import Discovered, Label, Take
 from sonayomi.annotations.formats import as_textgrid
-from sonayomi.annotations.labels import Segment
 from sonayomi.annotations.manifest import Entry
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.results import Interval, Phoneme, Reading
-from sonayomi.training.inventory import guess_classes, inventory, name_of, segments, spellings
 
 PARTS = ("inventory.json", DICTIONARY_FILE, "manifest.tsv", "labels", "rules")
 
 
-def _textgrid(take: Take, spoken: Sequence[Segment], code: str) -> str:
+def _textgrid(take: Take, spoken: Sequence[Label], code: str) -> str:
     start, end = spoken[0].start_seconds, spoken[-1].end_seconds
-    tiled = (
-        each for each in (Segment(PAUSE, 0.0, start), *spoken, Segment(PAUSE, end, take.seconds)) if each[2] > each[1]
+    phonemes = tuple(
+        Phoneme(phoneme=label.unit, start=label.start_seconds, end=label.end_seconds, certainty=1.0)
+        for label in (Label(PAUSE, 0.0, start), *spoken, Label(PAUSE, end, take.seconds))
+        if label.end_seconds > label.start_seconds
     )
-    phonemes = tuple(Phoneme(phoneme=name, start=first, end=last, certainty=1.0) for name, first, last in tiled)
     words = (Interval(text=take.word, start=start, end=end),)
     return as_textgrid(Reading(phonemes=phonemes, words=words, spelling="", language=code, integration=""))
 
@@ -41,10 +37,9 @@ def _file_names(entries: Sequence[Entry]) -> list[str]:
 
 
 def write_discovery(
-    folder: Path, code: str, discovery: Discovery, entries: Sequence[Entry], takes: Sequence[Take]
+    folder: Path, code: str, discovery: Discovered, entries: Sequence[Entry], takes: Sequence[Take]
 ) -> None:
-    labels = [segments(discovery, take, places) for take, places in zip(takes, discovery.phones.places, strict=True)]
-    classes = guess_classes(entries, labels, [name_of(n) for n in range(int(discovery.phoneme_of.max()) + 1)])
+    labels, classes = discovery.labels, discovery.classes
     writer = csv.writer(manifest := io.StringIO(), delimiter="\t", lineterminator="\n")
     writer.writerow(["id", "audio", "speaker", "text"])
     for name, entry, take, own in zip(_file_names(entries), entries, takes, labels, strict=True):
@@ -59,8 +54,8 @@ def write_discovery(
     # A line that starts with # would be a comment.
     lines = (
         f'"{word}"\t{sounds}\n' if word[0] == "#" else f"{word}\t{sounds}\n"
-        for word, sounds in spellings(discovery).items()
+        for word, sounds in discovery.spellings.items()
     )
     write_atomically(folder / DICTIONARY_FILE, dictionary := "".join(lines))
     write_atomically(folder / "rules" / code / DICTIONARY_FILE, dictionary)
-    write_atomically(folder / "inventory.json", json.dumps(inventory(discovery, classes), ensure_ascii=False) + "\n")
+    write_atomically(folder / "inventory.json", json.dumps(discovery.inventory, ensure_ascii=False) + "\n")

@@ -4,12 +4,16 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from rule_server.languages.language import Language
-from rule_server.languages.tables import read_table
-from rule_server.reasoning.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_FILE, load_knowledge
-from rule_server.reasoning.memberships import format_memberships, parse_memberships
-from signal_server.frames.arrays import SAMPLE_RATE_HZ
-from signal_server.training.examples import Example, Label
+from rule_server.for_training import (
+    INTEGRATIONS_FILE,
+    MEMBERSHIPS_FILE,
+    Language,
+    format_memberships,
+    load_knowledge,
+    parse_memberships,
+    read_table,
+)
+from signal_server.for_training import SAMPLE_RATE_HZ, Example, Label
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.batches.ordered import map_in_order
 from sonayomi.client import Client

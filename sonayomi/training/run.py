@@ -6,22 +6,38 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rule_server.languages.language import LANGUAGE_FILE, Language
-from rule_server.languages.tables import SHIPPED_KNOWLEDGE
-from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
-from signal_server.networks.model import SHIPPED_MODELS, Model, load_model, save_model
-from signal_server.networks.small_networks import SCANNER
-from signal_server.training.examples import Example
-from signal_server.training.small.fitting import Teaching
-from signal_server.training.small.paper_networks import PaperRecipe, train_consonant_network, train_scanner
+from rule_server.for_training import DICTIONARY_FILE, LANGUAGE_FILE, SHIPPED_KNOWLEDGE, Language
+from signal_server.for_training import (
+    SHIPPED_MODELS,
+    Example,
+    Model,
+    PaperRecipe,
+    Teaching,
+    load_model,
+    relabelled_sample,
+    save_model,
+    train_networks,
+    with_decoder_tables,
+    with_paper_networks,
+)
 from sonayomi.training.memberships import fit_memberships
-from sonayomi.training.networks import find_origin, relabelled_sample, train_networks
-from sonayomi.training.tables import with_decoder_tables
+from sonayomi.training.origins import find_origin, phonology_of
 from sonayomi_wire.errors import InputError
 
 _PAPER_STEPS = 4000
-_PAPER_SECONDS = 90 * 60
-_CONSONANTS = "consonants"
+
+
+def _paper_recipe(arguments: argparse.Namespace, teaching: Teaching) -> PaperRecipe:
+    parts = arguments.sub_phonemes or (2 if arguments.architecture == "sub-phoneme" else 1)
+    return PaperRecipe(
+        arguments.architecture,
+        teaching,
+        shift_training=arguments.shift_training,
+        duration_normalised=arguments.duration_normalised,
+        sub_phonemes=parts,
+        samples=arguments.samples or (1 if parts == 3 else 2),
+        seed=arguments.seed,
+    )
 
 
 class TrainingRun:
@@ -31,11 +47,9 @@ class TrainingRun:
         self._base: Path = arguments.model or arguments.origin or SHIPPED_MODELS / language.code
         error = arguments.error or ("squared" if arguments.targets == "fuzzy" else "cross-entropy")
         self._teaching = Teaching(arguments.steps or _PAPER_STEPS, arguments.targets, error)
-        self._is_paper = arguments.architecture != "residual"
-        self._groups = language.small_networks.get("groups", {}).get(_CONSONANTS)
-        if arguments.architecture == "sub-phoneme":
-            self._groups = None
-        if arguments.duration_normalised and not self._groups:
+        self._phonology = phonology_of(language)
+        self._paper = None if arguments.architecture == "residual" else _paper_recipe(arguments, self._teaching)
+        if arguments.duration_normalised and not (self._paper and self._paper.trains_consonants(self._phonology)):
             raise InputError("--duration-normalised is for a consonant network, and this run trains none")
         if arguments.model or arguments.origin:
             load_model(self._base)  # a mistyped folder must show before hours of audio are read
@@ -47,8 +61,8 @@ class TrainingRun:
             self._fit_memberships(relabelled_sample(self._base_model(), examples, seed=arguments.seed), arguments.model)
         elif arguments.decoders_only:
             self._save_beside_base(self._with_tables(self._base_model(), examples, held_out()))
-        elif self._is_paper:
-            self._save_beside_base(self._with_paper_networks(self._base_model(), examples))
+        elif self._paper:
+            self._save_beside_base(with_paper_networks(self._base_model(), examples, self._phonology, self._paper))
         else:
             self._train_all(examples, held_out)
 
@@ -64,7 +78,7 @@ class TrainingRun:
         origin = find_origin(arguments.origin, examples, self._language, self._rules)
         choices = {name: value for name in names if (value := getattr(arguments, name)) is not None}
         model = train_networks(
-            examples, self._language, self._folder, choices=choices, origin=origin, teaching=self._teaching
+            examples, self._phonology, self._folder, choices=choices, origin=origin, teaching=self._teaching
         )
         # A few minutes of one voice would teach the tables less than they know.
         is_adapted = origin and (origin.model.language, origin.model.units) == (model.language, model.units)
@@ -77,30 +91,8 @@ class TrainingRun:
             save_model(self._with_tables(model, examples, held_out()), self._folder)
         self._fit_memberships(relabelled_sample(model, examples, seed=arguments.seed), self._folder)
 
-    def _with_paper_networks(self, model: Model, examples: Sequence[Example]) -> Model:
-        """The spotting network stays: it labels the recordings, and the rules still read along its paths."""
-        arguments = self._arguments
-        parts = arguments.sub_phonemes or (2 if arguments.architecture == "sub-phoneme" else 1)
-        recipe = PaperRecipe(
-            arguments.architecture,
-            self._teaching,
-            shift_training=arguments.shift_training,
-            duration_normalised=arguments.duration_normalised,
-            sub_phonemes=parts,
-            samples=arguments.samples or (1 if parts == 3 else 2),
-            seed=arguments.seed,
-        )
-        sample = relabelled_sample(model, examples, seed=arguments.seed, seconds=_PAPER_SECONDS)
-        networks = model.small_networks | {SCANNER: train_scanner(sample, model, recipe)}
-        if self._groups:
-            outputs = self._language.small_networks.get("outputs", {})
-            networks[_CONSONANTS] = train_consonant_network(sample, model, recipe, self._groups, outputs)
-        # The rescorer's weights were chosen for the scores of the network that these two decoders read before.
-        tables = {name: table for name, table in model.tables.items() if name not in ("weights-lr", "weights-dtw")}
-        return replace(model, small_networks=networks, tables=tables)
-
     def _with_tables(self, model: Model, examples: Sequence[Example], held_out: Sequence[Example]) -> Model:
-        return with_decoder_tables(model, self._language, examples, held_out, seed=self._arguments.seed)
+        return with_decoder_tables(model, self._phonology, examples, held_out, seed=self._arguments.seed)
 
     def _carry_language(self) -> None:
         """A language that is not shipped goes into the model's folder, which then works by itself."""

@@ -6,9 +6,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from signal_server.audio.decoding import decode_file
-from signal_server.training.discovery.learning import LEAST_TAKES
-from signal_server.training.discovery.takes import Take, by_speaker, take_of
+from signal_server.for_training import LEAST_TAKES, Take, by_speaker, decode_file, take_of
 from sonayomi.annotations.manifest import Entry
 from sonayomi_wire.errors import InputError
 

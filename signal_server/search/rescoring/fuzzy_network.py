@@ -6,7 +6,8 @@ from typing import NamedTuple
 import torch
 
 from signal_server.frames.arrays import Floats
-from signal_server.search.rescoring.cues import CUES
+from signal_server.networks.model import Model
+from signal_server.search.rescoring.cues import CUES, FEATURES
 
 _DEFAULT_TRUTH = 0.02  # of a rule that says one half, for frames where no other holds
 
@@ -54,3 +55,8 @@ class FuzzyRules(NamedTuple):
 
         for cues, centres, slopes, conclusion in zip(*(part.tolist() for part in self), strict=True):
             yield f"IF {' AND '.join(map(condition, cues, centres, slopes))} THEN {feature} is {conclusion:.2f}"
+
+
+def feature_rules_in_words(model: Model) -> list[list[str]]:
+    """For each phonetic feature, the rules that detect it."""
+    return [list(FuzzyRules.from_table(model.table(f"rules-{name}")).in_words(name)) for name in FEATURES]

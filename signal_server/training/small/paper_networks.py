@@ -9,9 +9,11 @@ from signal_server.networks.model import Model
 from signal_server.networks.small_networks import Design, SmallNetwork
 from signal_server.networks.tokens import TOKEN_FRAMES
 from signal_server.training.examples import Example
+from signal_server.training.phonology import Phonology
 from signal_server.training.small.fitting import Teaching, fit
 from signal_server.training.small.labelled_tokens import Placing, consonant_placing, cut_tokens, scanner_placing
 
+CONSONANTS = "consonants"
 _SCANNER_FRAMES = {"tdnn": 7, "sub-phoneme": 11}
 
 
@@ -24,6 +26,10 @@ class PaperRecipe:
     sub_phonemes: int = 1
     samples: int = 1
     seed: int = 0
+
+    def trains_consonants(self, language: Phonology) -> bool:
+        """Komori's architectures also serve the rules, in a language that has such a network."""
+        return self.architecture != "sub-phoneme" and bool(language.small_network_groups.get(CONSONANTS))
 
     @property
     def shifts_frames(self) -> tuple[int, ...]:

@@ -4,63 +4,45 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import soxr
-import torch
-from scipy import signal
 
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats, Integers
 from signal_server.frames.features import HOP_SAMPLES, MEL_BANDS, compress, power_spectra, speech_level
-from signal_server.training.examples import Example, Label, frame_states, to_pcm
+from signal_server.training.examples import Example, Label, frame_states
 from signal_server.training.mel_filters import mel_filters
+from signal_server.training.spotter import distortions
+from signal_server.training.spotter.background import Background, excerpt
+from signal_server.training.spotter.distortions import colouring, from_decibels
 
-_BAND_POSITIONS = np.linspace(0, 1, MEL_BANDS, dtype=np.float32)
-_NOISE_SECONDS = 60
-
-
-def _from_decibels(decibels: float) -> np.float32:
-    return np.float32(10 ** (decibels / 10))
-
-
-def _colouring(random: np.random.Generator, *, spread_db: float) -> Floats:
-    """A smooth random gain for each band."""
-    orders = np.arange(1, 7)
-    ripples = np.cos(np.pi * orders[:, None] * _BAND_POSITIONS)
-    return np.asarray(10 ** (random.normal(0, spread_db / orders**0.8) @ ripples / 10), dtype=np.float32)
+EXCERPT_SECONDS = 3.5  # of a longer recording, so that a batch holds many voices
+_HISS_SECONDS = 60
+_LOG_WARPS = np.arange(-0.16, 0.31, 0.02)  # the top of the range makes a woman's vocal tract a child's
+# For each kind of background: the share of recordings that get it, and how far under the speech it lies.
+_BACKGROUNDS_DB = {"babble": (0.2, 3, 24), "talker": (0.15, 10, 24), "noise": (0.15, 1, 24), "music": (0.06, 5, 24)}
+_QUIET_TURN_SHARE = 0.2  # of recordings with no other voice: a speaker further from the microphone is still speech
+_QUIET_TURN_DB = (3, 14)
 
 
-def _reverberate(samples: Floats, random: np.random.Generator) -> Floats:
-    decay_seconds = random.uniform(0.1, 0.7)
-    times = np.arange(int(decay_seconds * 0.7 * SAMPLE_RATE_HZ)) / SAMPLE_RATE_HZ
-    response = random.standard_normal(len(times)) * 10 ** (-3 * times / decay_seconds)
-    response *= np.sqrt(_from_decibels(-random.uniform(0, 18)) / np.square(response).sum())
-    response[0] = 1.0
-    size = 1 << (len(samples) + len(response)).bit_length()
-    spectrum = torch.fft.rfft(torch.from_numpy(samples), size) * torch.fft.rfft(torch.tensor(response).float(), size)
-    return np.asarray(torch.fft.irfft(spectrum, size)[: len(samples)].numpy())
+def _excerpt_of(example: Example, random: np.random.Generator) -> Example:
+    """Some whole phonemes in a row, and a random part of any pause on each side."""
+    if not (spoken := example.spoken_labels):
+        return example
+    spare_seconds = max(0.0, spoken[-1].end_seconds - spoken[0].start_seconds - EXCERPT_SECONDS)
+    from_seconds = spoken[0].start_seconds + np.clip(random.uniform(-1, spare_seconds + 1), 0, spare_seconds)
+    starts = [label.start_seconds for label in spoken]
+    first = min(int(np.searchsorted(starts, from_seconds)), len(spoken) - 1)
+    end = max(first + 1, int(np.searchsorted(starts, from_seconds + EXCERPT_SECONDS)))
 
-
-def roughened(example: Example, random: np.random.Generator) -> Example:
-    """As audio, for what reads more than mel bands: another speed and noise, and often a room or a narrow band."""
-    slowness = float(np.exp(random.uniform(-0.14, 0.14)))
-    samples = soxr.resample(example.samples, SAMPLE_RATE_HZ, SAMPLE_RATE_HZ * slowness)
-    if random.random() < 0.4:
-        samples = _reverberate(samples, random)
-    noise = signal.lfilter([1], [1, -random.uniform(0, 0.95)], random.standard_normal(len(samples)))
-    samples = samples + noise * (samples.std() / noise.std() * 10 ** (-random.uniform(10, 35) / 20))
-    if random.random() < 0.3:
-        samples = soxr.resample(soxr.resample(samples, SAMPLE_RATE_HZ, 8000), 8000, SAMPLE_RATE_HZ)
-    labels = [Label(each.unit, each.start_seconds * slowness, each.end_seconds * slowness) for each in example.labels]
-    return replace(example, pcm=to_pcm(samples), labels=labels)
-
-
-def _limit_band(mel_power: Floats, random: np.random.Generator) -> Floats:
-    """Cut the edges of the spectrum as a telephone line or a small microphone does."""
-    bands = np.arange(MEL_BANDS)
-    lowest, highest = random.uniform(0, 9), random.choice([random.uniform(44, 48), random.uniform(46, 66)])
-    loss_db = np.maximum(0, lowest - bands) * random.uniform(2, 8) + np.maximum(0, bands - highest) * random.uniform(
-        5, 25
-    )
-    return np.asarray(mel_power * 10 ** (-np.minimum(loss_db, 90) / 10), dtype=np.float32)
+    before_seconds, after_seconds = random.uniform(0, 1.2 if random.random() < 0.12 else 0.4, 2)
+    earliest = spoken[first - 1].end_seconds if first else 0.0
+    latest = spoken[end].start_seconds if end < len(spoken) else example.seconds
+    start_seconds = max(earliest, spoken[first].start_seconds - before_seconds)
+    end_seconds = min(latest, spoken[end - 1].end_seconds + after_seconds)
+    pcm = example.pcm[round(start_seconds * SAMPLE_RATE_HZ) : round(end_seconds * SAMPLE_RATE_HZ) + 1]
+    labels = [
+        Label(label.unit, label.start_seconds - start_seconds, label.end_seconds - start_seconds)
+        for label in spoken[first:end]
+    ]
+    return replace(example, pcm=pcm, labels=labels) if len(pcm) else example
 
 
 def _mask(features: Floats, random: np.random.Generator) -> None:
@@ -75,62 +57,104 @@ def _mask(features: Floats, random: np.random.Generator) -> None:
 
 
 class Augmenter:
-    """Makes features and frame labels, with random tempo, vocal tract, room, channel and noise."""
+    """Makes features and frame labels, with random tempo, vocal tract, room, channel and background."""
 
-    def __init__(self, unit_index: Mapping[str, int], *, seed: int, clipped_share: float) -> None:
-        self._clipped_share = clipped_share
-        self._unit_index = unit_index
-        self._filter_banks = [mel_filters(warp=float(warp)) for warp in np.exp(np.linspace(-0.17, 0.17, 21))]
-        white = np.random.default_rng(seed).standard_normal(_NOISE_SECONDS * SAMPLE_RATE_HZ)
-        noise = (power_spectra(white) @ mel_filters()).numpy()
-        self._flat_noise = noise / noise.mean(axis=0)
+    def __init__(
+        self, unit_index: Mapping[str, int], background: Background, *, seed: int, clipped_share: float
+    ) -> None:
+        self._unit_index, self._background, self._clipped_share = unit_index, background, clipped_share
+        self._filter_banks = [mel_filters(warp=float(warp)) for warp in np.exp(_LOG_WARPS)]
+        white = np.random.default_rng(seed).standard_normal(_HISS_SECONDS * SAMPLE_RATE_HZ)
+        hiss = (power_spectra(white) @ mel_filters()).numpy()
+        self._flat_hiss = hiss / hiss.mean(axis=0)
+        self._beating = (self._flat_hiss - 1) * np.float32(2**-0.5)
 
     def speech(self, example: Example, random: np.random.Generator, *, harsh: bool) -> tuple[Floats, Integers]:
         """Unless `harsh`, only the tempo, the voice and the colouring change."""
-        samples = example.samples
-        if harsh and random.random() < 0.25:
-            samples = _reverberate(samples, random)
-        if harsh and self._clipped_share and random.random() < self._clipped_share:
-            rail = np.abs(samples).max() * np.float32(10 ** (-random.uniform(2, 18) / 20))
-            samples = np.clip(samples, -rail, rail)
+        example = _excerpt_of(example, random)
+        samples = self._distorted(example.samples, random) if harsh else example.samples
+
         hop_samples = round(HOP_SAMPLES * np.exp(random.uniform(-0.22, 0.22)))
-        filters = self._filter_banks[int(random.triangular(0, 10.5, 21))]
+        log_warp = random.uniform(0.12, _LOG_WARPS[-1]) if random.random() < 0.06 else random.triangular(-0.16, 0, 0.16)
+        filters = self._filter_banks[np.abs(_LOG_WARPS - log_warp).argmin()]
         mel_power = (power_spectra(samples, hop_samples=hop_samples) @ filters).numpy()
         states = frame_states(example.labels, self._unit_index, frames=len(mel_power), hop_samples=hop_samples)
-        mel_power, states = self._vary_margins(mel_power, states, random)
+        if random.random() < 0.25:
+            margins = (int(random.integers(40)), int(random.integers(40)))
+            mel_power, states = np.pad(mel_power, (margins, (0, 0))), np.pad(states, margins)
+        mel_power = mel_power * colouring(random, spread_db=4.0)
 
-        mel_power = mel_power * _colouring(random, spread_db=4.0)
-        level = speech_level(mel_power.sum(axis=1))
-        if harsh and random.random() < 0.6:
-            mel_power += self._noise(len(mel_power), random) * (level * _from_decibels(-random.uniform(8, 50)))
-        if harsh and random.random() < 0.25:
-            self._add_event(mel_power, states, level, random)
-        if harsh and random.random() < 0.2:
-            mel_power = _limit_band(mel_power, random)
-        level = speech_level(mel_power.sum(axis=1)) * float(_from_decibels(random.normal(0, 3)))
-        features = compress(mel_power, level=level)
-        if harsh and random.random() < 0.7:
+        level_error_db = random.normal(0, 2)
+        if harsh:
+            kind = random.choice([*_BACKGROUNDS_DB, "none"], p=self._background_shares())
+            mel_power = self._in_surroundings(mel_power, states, kind, random)
+            if kind not in ("babble", "talker") and random.random() < _QUIET_TURN_SHARE:
+                level_error_db = random.uniform(*_QUIET_TURN_DB)
+        features = compress(mel_power, level=speech_level(mel_power.sum(axis=1)) * float(from_decibels(level_error_db)))
+        if harsh and random.random() < 0.4:
             _mask(features, random)
         return features, states
 
     def non_speech(self, random: np.random.Generator) -> tuple[Floats, Integers]:
-        """Noise, hum or a knock with nobody speaking: all of it is pause, however loud."""
-        frames = int(random.integers(40, 150))
-        mel_power, states = self._noise(frames, random), np.zeros(frames, dtype=np.int64)
-        if random.random() < 0.4:
-            for band in random.uniform(0, MEL_BANDS, random.integers(1, 4)):
+        """Music, noise, a crowd, hum or a knock with nobody speaking: all of it is pause, however loud."""
+        frames = int(random.integers(40, 200))
+        kind = random.choice(["music", "noise", "babble", "made up"], p=[0.45, 0.2, 0.05, 0.3])
+        states = np.zeros(frames, dtype=np.int64)
+        mel_power = self._behind(kind, frames, random) if kind in _BACKGROUNDS_DB else None
+        if mel_power is None:
+            mel_power = self._hiss(frames, random)
+            for band in random.uniform(0, MEL_BANDS, random.integers(1, 4)) if random.random() < 0.4 else ():
                 tone = np.exp(-0.5 * np.square((np.arange(MEL_BANDS) - band) / 0.6))
-                mel_power += (tone * _from_decibels(random.uniform(0, 70))).astype(np.float32)
-        if random.random() < 0.4:
-            self._add_event(mel_power, states, float(_from_decibels(random.uniform(20, 60))), random)
-        return compress(mel_power, level=speech_level(mel_power.sum(axis=1))), states
+                mel_power += (tone * from_decibels(random.uniform(0, 70))).astype(np.float32)
+            if random.random() < 0.4:
+                self._add_event(mel_power, states, float(from_decibels(random.uniform(20, 60))), random)
+        level = speech_level(mel_power.sum(axis=1)) * float(from_decibels(random.uniform(-3, 8)))
+        return compress(mel_power, level=level), states
 
-    def _noise(self, frames: int, random: np.random.Generator) -> Floats:
+    @staticmethod
+    def _background_shares() -> list[float]:
+        shares = [share for share, _, _ in _BACKGROUNDS_DB.values()]
+        return [*shares, 1 - sum(shares)]
+
+    def _distorted(self, samples: Floats, random: np.random.Generator) -> Floats:
+        if random.random() < 0.2:
+            samples = distortions.reverberated(samples, random)
+        if random.random() < 0.05:
+            samples = distortions.coarsely_coded(samples, random)
+        return distortions.clipped(samples, random) if random.random() < self._clipped_share else samples
+
+    def _in_surroundings(self, mel_power: Floats, states: Integers, kind: str, random: np.random.Generator) -> Floats:
+        level, frames = speech_level(mel_power.sum(axis=1)), len(mel_power)
+        if kind in _BACKGROUNDS_DB and (behind := self._behind(kind, frames, random)) is not None:
+            behind *= level * from_decibels(-random.uniform(*_BACKGROUNDS_DB[kind][1:]))
+            mel_power = self._mixed(mel_power, behind, random)
+        if random.random() < 0.4:
+            hiss = self._hiss(frames, random) * (level * from_decibels(-random.uniform(6, 50)))
+            mel_power = self._mixed(mel_power, hiss, random)
+        if random.random() < 0.25:
+            self._add_event(mel_power, states, level, random)
+        return distortions.band_limited(mel_power, random) if random.random() < 0.15 else mel_power
+
+    def _behind(self, kind: str, frames: int, random: np.random.Generator) -> Floats | None:
+        """None for a kind of sound that this run has no recordings of."""
+        plain: Floats | None = getattr(self._background, kind)(frames, random)
+        if plain is None:
+            return None
+        coloured = plain * colouring(random, spread_db=6.0 if kind in ("noise", "music") else 3.0)
+        return np.asarray(coloured * np.float32(plain.sum() / (coloured.sum() + 1e-20)), dtype=np.float32)
+
+    def _mixed(self, one: Floats, other: Floats, random: np.random.Generator) -> Floats:
+        """Waves add, not powers: two sounds in one band also beat against each other."""
+        beating = excerpt(self._beating, len(one), random).clip(-0.95, 0.95)
+        return np.asarray(one + other + 2 * np.sqrt(one * other) * beating, dtype=np.float32)
+
+    def _hiss(self, frames: int, random: np.random.Generator) -> Floats:
         """Coloured noise of about unit power."""
-        rows = (random.integers(len(self._flat_noise)) + np.arange(frames)) % len(self._flat_noise)
-        colour = _colouring(random, spread_db=7.0)
+        colour = colouring(random, spread_db=8.0)
         drift = 1 + random.uniform(0, 0.6) * np.sin(np.arange(frames) * random.uniform(0.01, 0.2))
-        return np.asarray(self._flat_noise[rows] * (colour / colour.sum()) * drift[:, None], dtype=np.float32)
+        return np.asarray(
+            excerpt(self._flat_hiss, frames, random) * (colour / colour.sum()) * drift[:, None], np.float32
+        )
 
     def _add_event(self, mel_power: Floats, states: Integers, level: float, random: np.random.Generator) -> None:
         """Put a click or a breath into a pause, clear of the speech."""
@@ -143,18 +167,5 @@ class Augmenter:
         if len(places):
             first = random.choice(places) + 8
             envelope = np.exp(-6 * np.arange(frames) / frames) if is_click else np.hanning(frames) ** 2
-            gain = level * _from_decibels(-random.uniform(0 if is_click else 15, 35))
-            mel_power[first : first + frames] += self._noise(frames, random) * (envelope[:, None] * gain)
-
-    @staticmethod
-    def _vary_margins(mel_power: Floats, states: Integers, random: np.random.Generator) -> tuple[Floats, Integers]:
-        """Trim the pauses at both ends, or lengthen them."""
-        spoken = np.flatnonzero(states)
-        if len(spoken):
-            first = max(0, spoken[0] - random.integers(0, 50))
-            last = spoken[-1] + random.integers(1, 50)
-            mel_power, states = mel_power[first:last], states[first:last]
-        if random.random() < 0.3:
-            margins = (int(random.integers(40)), int(random.integers(40)))
-            return np.pad(mel_power, (margins, (0, 0))), np.pad(states, margins)
-        return mel_power, states
+            gain = level * from_decibels(-random.uniform(0 if is_click else 15, 35))
+            mel_power[first : first + frames] += self._hiss(frames, random) * (envelope[:, None] * gain)

@@ -9,22 +9,34 @@ import torch
 from signal_server.frames.arrays import Integers
 from signal_server.frames.features import MEL_BANDS, SILENT_FEATURE
 from signal_server.training.examples import Example, sampling_weights
-from signal_server.training.spotter.augmentation import Augmenter
+from signal_server.training.spotter.augmentation import EXCERPT_SECONDS, Augmenter
+from signal_server.training.spotter.background import Background, Sounds
 
 _ROW_FRAMES = 300
-_NON_SPEECH_SHARE = 0.03
+_NON_SPEECH_SHARE = 0.07
 
 
 class Batches:
     def __init__(
-        self, examples: Sequence[Example], units: Sequence[str], *, rows: int, seed: int, clipped_share: float = 0.0
+        self,
+        examples: Sequence[Example],
+        units: Sequence[str],
+        *,
+        rows: int,
+        seed: int,
+        clipped_share: float = 0.0,
+        background: Background | None = None,
     ) -> None:
-        self._examples = examples
-        self._cumulative_weights = np.cumsum(sampling_weights(examples))
+        """Without a `background`, the other voices are the examples' own, and all noise is made up."""
+        self._examples, self.rows = examples, rows
+        excerpts = [max(1.0, example.seconds / EXCERPT_SECONDS) for example in examples]
+        self._cumulative_weights = np.cumsum(sampling_weights(examples) * excerpts)
         self._augmenter = Augmenter(
-            {unit: index for index, unit in enumerate(units)}, seed=seed, clipped_share=clipped_share
+            {unit: index for index, unit in enumerate(units)},
+            background or Background(examples, Sounds(), seed=seed),
+            seed=seed,
+            clipped_share=clipped_share,
         )
-        self._rows = rows
         self._seed = seed
         data = [(len(example.pcm), example.speaker, [label.unit for label in example.labels]) for example in examples]
         self.fingerprint = hashlib.sha256(repr(data).encode()).hexdigest()
@@ -32,7 +44,7 @@ class Batches:
     def at(self, step: int, *, harsh: bool = True) -> tuple[torch.Tensor, Integers]:
         """Return features and states of recordings laid end to end, then cut into equal rows."""
         random = np.random.default_rng([self._seed, step])
-        total = self._rows * _ROW_FRAMES
+        total = self.rows * _ROW_FRAMES
         features = np.full((total, MEL_BANDS), SILENT_FEATURE, dtype=np.float32)
         states = np.zeros(total, dtype=np.int64)
         filled = 0
@@ -46,4 +58,4 @@ class Batches:
             features[filled : filled + count] = new_features[:count]
             states[filled : filled + count] = new_states[:count]
             filled += count + int(random.integers(2, 16))
-        return torch.from_numpy(features).view(self._rows, _ROW_FRAMES, -1), states.reshape(self._rows, -1)
+        return torch.from_numpy(features).view(self.rows, _ROW_FRAMES, -1), states.reshape(self.rows, -1)

@@ -19,7 +19,7 @@ from signal_server.training.examples import Example
 from signal_server.training.mel_filters import mel_filters
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.relabelling import has_plausible_times, relabel
-from signal_server.training.spotter.trainer import TrainingOptions, train_network
+from signal_server.training.spotter.trainer import Lesson, TrainingOptions, train_network
 from sonayomi_wire.errors import InputError
 
 _FIRST_PASS_SHARE = 0.08
@@ -37,12 +37,12 @@ class Origin:
     stand_ins: Mapping[str, tuple[str, str]]
 
 
-def _bigram(examples: Sequence[Example], units: list[str]) -> Floats:
+def bigram_of(examples: Sequence[Example], units: list[str]) -> Floats:
     sequences = ([units.index(label.unit) for label in example.labels] for example in examples)
     return estimate_bigram(sequences, units=len(units))
 
 
-def _inherit(origin: Origin, language: str, units: list[str]) -> Model:
+def inherit(origin: Origin, language: str, units: list[str]) -> Model:
     """A copy of the origin in which each unit has the outputs of its stand-ins."""
     source = origin.model
     fronts, rears = ([0, *(source.units.index(origin.stand_ins[unit][half]) for unit in units[1:])] for half in (0, 1))
@@ -82,17 +82,16 @@ def train_spotting_model(
     units = [PAUSE, *sorted(names - {PAUSE})]
     torch.manual_seed(options.seed)
     if origin:
-        model = _inherit(origin, language, units)
+        model = inherit(origin, language, units)
     else:
         network = SpottingNetwork(states=state_count(len(units)), width=options.width, dilations=options.dilations)
-        model = Model(language, units, network, mel_filters(), _bigram([], units))
+        model = Model(language, units, network, mel_filters(), bigram_of([], units))
 
     def run_pass(name: str, data: Sequence[Example], steps: int) -> Model:
-        bigram = model.bigram if kept else _bigram(data, units)
+        bigram = model.bigram if kept else bigram_of(data, units)
         batches = Batches(data, units, rows=options.batch_rows, seed=options.seed, clipped_share=options.clipped_share)
-        train_network(
-            model.network, batches, bigram, replace(options, steps=steps), checkpoints / f"{name}.safetensors"
-        )
+        lesson = Lesson(model.network, batches, bigram)
+        train_network([lesson], replace(options, steps=steps), checkpoints / f"{name}.safetensors")
         return replace(model, bigram=bigram)
 
     rounds = 1 if kept or all(example.labels for example in examples) else _ROUNDS_IN_A_NEW_LANGUAGE

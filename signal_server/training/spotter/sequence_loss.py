@@ -8,39 +8,93 @@ import numpy as np
 import torch
 
 from signal_server.frames.arrays import Floats, Integers
-from signal_server.search.phone_loop import likelihoods_of, loop_occupancy, normalised
+from signal_server.frames.compiled import compiled
 
 _TOLERANCE_FRAMES = 4
+_SCORE_RANGE = 30.0
 
 
-def labelled_occupancy(likelihoods: Floats, states: Integers, *, tolerance_frames: int = _TOLERANCE_FRAMES) -> Floats:
-    """As `loop_occupancy`, over the paths that visit the labelled states (frames by batch) in order and in time."""
-    frames, batch, state_total = likelihoods.shape
-    positions = np.cumsum(np.diff(states, axis=0, prepend=states[:1]) != 0, axis=0)
-    chain = np.zeros((batch, positions.max() + 1), dtype=np.int64)
-    chain[np.arange(batch), positions] = states
-    earliest = positions[np.maximum(np.arange(frames) - tolerance_frames, 0)]
-    latest = positions[np.minimum(np.arange(frames) + tolerance_frames, frames - 1)]
-    links = np.arange(chain.shape[1])
-    allowed = (links >= earliest[..., None]) & (links <= latest[..., None])
-    emissions = likelihoods[:, np.arange(batch)[:, None], chain] * allowed
-
-    forward, backward = np.empty_like(emissions), np.ones_like(emissions)
-    forward[0] = normalised(emissions[0])
+@compiled("f8[:, ::1](f8[:, ::1], i8[::1], i8)")
+def labelled_occupancy(likelihoods: Floats, states: Integers, tolerance_frames: int) -> Floats:
+    """Each state's probability at each frame, over the paths that visit the labelled states in order and in time."""
+    frames = len(states)
+    links, chain = np.zeros(frames, np.int64), np.full(frames, states[0])
     for frame in range(1, frames):
-        reached = forward[frame - 1].copy()
-        reached[:, 1:] += forward[frame - 1, :, :-1]
-        forward[frame] = normalised(reached * emissions[frame])
-        ahead = backward[-frame] * emissions[-frame]
-        ahead[:, :-1] += ahead[:, 1:].copy()
-        backward[-frame - 1] = normalised(ahead)
-    by_link = normalised(forward * backward).transpose(1, 0, 2)
-    return np.asarray((by_link @ np.eye(state_total)[chain]).transpose(1, 0, 2))
+        links[frame] = links[frame - 1] + (states[frame] != states[frame - 1])
+        chain[links[frame]] = states[frame]
+    firsts = np.array([links[max(frame - tolerance_frames, 0)] for frame in range(frames)])
+    ends = np.array([links[min(frame + tolerance_frames, frames - 1)] + 1 for frame in range(frames)])
+
+    forward = np.zeros((frames, links[-1] + 2))
+    for frame in range(frames):
+        for link in range(firsts[frame], ends[frame]):
+            reached = forward[frame - 1, link] + forward[frame - 1, link - 1] if frame else 1.0
+            forward[frame, link] = reached * likelihoods[frame, chain[link]]
+        forward[frame, firsts[frame] : ends[frame]] /= forward[frame, firsts[frame] : ends[frame]].sum() + 1e-300
+
+    occupancy, backward = np.zeros(likelihoods.shape), np.ones(links[-1] + 2)
+    for frame in range(frames - 1, -1, -1):
+        allowed, earlier = slice(firsts[frame], ends[frame]), np.zeros(len(backward))
+        total = (forward[frame, allowed] * backward[allowed]).sum() + 1e-300
+        for link in range(firsts[frame], ends[frame]):
+            occupancy[frame, chain[link]] += forward[frame, link] * backward[link] / total
+            earlier[link] += backward[link] * likelihoods[frame, chain[link]]
+            earlier[link - 1] += backward[link] * likelihoods[frame, chain[link]]
+        backward = earlier / (earlier.sum() + 1e-300)
+    return occupancy
 
 
-def sequence_loss(scores: torch.Tensor, states: Integers, transitions: Floats) -> torch.Tensor:
+@compiled("f8[:, ::1](f8[:, ::1], f8[:, ::1])", in_any_order=True)
+def free_occupancy(likelihoods: Floats, bigram: Floats) -> Floats:
+    """The same over all paths. Only a rear state leads to another unit, which spares three quarters of the sums."""
+    (frames, states), units = likelihoods.shape, len(bigram)
+    forward, entered = likelihoods.copy(), np.empty(units)
+    for frame in range(1, frames):
+        before, now = forward[frame - 1], forward[frame]
+        before /= before.sum()
+        entered[:] = 0.0
+        for unit in range(units):
+            leaving, row = before[2 * unit], bigram[unit]
+            for other in range(units):
+                entered[other] += leaving * row[other]
+        now[0] *= entered[0]
+        for unit in range(1, units):
+            now[2 * unit - 1] *= before[2 * unit - 1] + entered[unit]
+            now[2 * unit] *= before[2 * unit] + before[2 * unit - 1]
+
+    backward = np.ones(states)
+    for frame in range(frames - 1, -1, -1):
+        forward[frame] *= backward
+        forward[frame] /= forward[frame].sum() + 1e-300
+        ahead = backward * likelihoods[frame]
+        ahead /= ahead.sum()
+        entered[0], entered[1:] = ahead[0], ahead[1::2]
+        for unit in range(units):
+            onward, row = 0.0, bigram[unit]
+            for other in range(units):
+                onward += row[other] * entered[other]
+            backward[2 * unit] = onward + (ahead[2 * unit] if unit else 0.0)
+            if unit:
+                backward[2 * unit - 1] = ahead[2 * unit - 1] + ahead[2 * unit]
+    return forward
+
+
+def step_probabilities(bigram: Floats) -> Floats:
+    """From a model's log bigram. Staying in the pause is free, as staying in any state is."""
+    probabilities = np.exp(bigram.astype(np.float64))
+    probabilities[0, 0] = 1.0
+    return probabilities
+
+
+def sequence_loss(scores: torch.Tensor, states: Integers, bigram: Floats) -> torch.Tensor:
     """Return a stand-in whose gradient is the criterion's. `scores` is batch by frames by states."""
-    likelihoods = likelihoods_of(scores.detach().transpose(0, 1).contiguous().numpy())
-    free = np.stack([loop_occupancy(row, transitions) for row in likelihoods.swapaxes(0, 1)], axis=1)
-    gradient = free - labelled_occupancy(likelihoods, states.T)
-    return (scores * torch.from_numpy(gradient).float().transpose(0, 1)).sum(dim=-1).mean()
+    relative = scores.detach() - scores.detach().amax(dim=-1, keepdim=True)
+    likelihoods, steps = (
+        relative.clamp(min=-_SCORE_RANGE).exp().double().contiguous().numpy(),
+        step_probabilities(bigram),
+    )
+    gradient = [
+        free_occupancy(row, steps) - labelled_occupancy(row, labels, _TOLERANCE_FRAMES)
+        for row, labels in zip(likelihoods, states, strict=True)
+    ]
+    return (scores * torch.from_numpy(np.array(gradient, dtype=np.float32))).sum(dim=-1).mean()

@@ -1,20 +1,24 @@
-"""Trains the spotting network."""
+"""Trains spotting networks: one, or several that share their hidden layers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
 import torch
+from torch.nn.functional import nll_loss
 from tqdm import tqdm
 
-from signal_server.frames.arrays import Floats
+from signal_server.frames.arrays import Floats, Integers
 from signal_server.networks.spotting_network import SpottingNetwork
-from signal_server.search.phone_loop import transition_scores
 from signal_server.training.checkpoint import Checkpoint
 from signal_server.training.spotter.batches import Batches
+from signal_server.training.spotter.muon import Muon, has_bfloat16
 from signal_server.training.spotter.sequence_loss import sequence_loss
 
-_FRAME_LOSS_WEIGHT = 0.25
+NO_STATE = -100  # torch's mark of a frame to pass over
+_FRAME_LOSS_WEIGHT = 0.3
+_ECHO_LOSS_WEIGHT = 0.05
 _SCORE_DECAY = 2e-5  # path scores have no normaliser, so nothing else keeps them small
 _CHECKPOINT_STEPS = 100
 
@@ -30,47 +34,76 @@ class TrainingOptions:
     dilations: tuple[int, ...] = (1, 1, 1, 2, 2, 3, 1, 2, 3, 4, 2, 1)
 
 
-def _learning_rate(step: int, options: TrainingOptions) -> float:
+class Echo(NamedTuple):
+    """Another network that learns from the same frames. `states` gives its state for each of ours, or `NO_STATE`."""
+
+    network: SpottingNetwork
+    states: Integers
+
+
+class Lesson(NamedTuple):
+    network: SpottingNetwork
+    batches: Batches
+    bigram: Floats
+    echo: Echo | None = None
+
+
+def _learning_rate(step: int, first_step: int, options: TrainingOptions) -> float:
     """Warm up, hold, then fall to nothing over the last 70% of the run."""
-    return options.learning_rate * min((step + 1) / 50, 1.0, (1 - step / options.steps) / 0.7)
+    return options.learning_rate * min((step - first_step + 1) / 50, 1.0, (1 - step / options.steps) / 0.7)
 
 
-def _optimisers(network: SpottingNetwork) -> list[torch.optim.Optimizer]:
+def _optimisers(networks: torch.nn.Module) -> list[torch.optim.Optimizer]:
     """Muon for the hidden matrices, where it learns more in each step than AdamW, which takes the rest."""
-    matrices = {name: p for name, p in network.named_parameters() if p.ndim == 2 and not name.startswith("output")}
-    others = [parameter for name, parameter in network.named_parameters() if name not in matrices]
-    return [
-        torch.optim.Muon(list(matrices.values()), weight_decay=0.1, adjust_lr_fn="match_rms_adamw"),
-        torch.optim.AdamW(others, weight_decay=0.01),
-    ]
+    matrices = {name: p for name, p in networks.named_parameters() if p.ndim == 2 and "output" not in name}
+    others = [parameter for name, parameter in networks.named_parameters() if name not in matrices]
+    return [Muon(matrices.values(), weight_decay=0.1), torch.optim.AdamW(others, weight_decay=0.01)]
+
+
+def _losses(lesson: Lesson, step: int) -> tuple[torch.Tensor, float]:
+    """The loss to learn from, and its frame-by-frame part, which is the one that a person can follow."""
+    features, states = lesson.batches.at(step)
+    frames = features.shape[1]
+    with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16()):
+        hidden = lesson.network.hidden(features)
+        scores, log_probabilities = lesson.network.scores(hidden, frames)
+        echoed = lesson.echo.network.scores(hidden, frames)[1] if lesson.echo else None
+    frame_loss = nll_loss(log_probabilities.flatten(0, 1), torch.from_numpy(states).flatten())
+    loss = sequence_loss(scores, states, lesson.bigram) + _FRAME_LOSS_WEIGHT * frame_loss
+    loss += _SCORE_DECAY * scores.square().sum(dim=-1).mean()
+    if lesson.echo and echoed is not None:
+        echoed_states = torch.from_numpy(lesson.echo.states[states]).flatten()
+        loss += _ECHO_LOSS_WEIGHT * nll_loss(echoed.flatten(0, 1), echoed_states, ignore_index=NO_STATE)
+    return loss, frame_loss.item()
 
 
 def train_network(
-    network: SpottingNetwork, batches: Batches, bigram: Floats, options: TrainingOptions, checkpoint_path: Path
+    lessons: Sequence[Lesson], options: TrainingOptions, checkpoint_path: Path, *, steps: range | None = None
 ) -> None:
-    """Take `options.steps` steps, going on from the checkpoint if the same run left one."""
-    optimisers = _optimisers(network)
-    checkpoint = Checkpoint(checkpoint_path, network, optimisers, recipe=f"{batches.fingerprint} {options}")
-    first_step = checkpoint.restore()
-    transitions = np.exp(transition_scores(bigram))
-    has_bfloat16 = torch.cpu._is_avx512_bf16_supported()
+    """Take these `steps` of the run, or all, going on from the checkpoint if the same run left one."""
+    steps = range(options.steps) if steps is None else steps
+    networks = torch.nn.ModuleList(lesson.network for lesson in lessons)
+    optimisers = _optimisers(networks)
+    fingerprints = " ".join(lesson.batches.fingerprint for lesson in lessons)
+    checkpoint = Checkpoint(checkpoint_path, networks, optimisers, recipe=f"{fingerprints} {options}")
+    first_step = max(steps.start, checkpoint.restore())
+    all_rows = sum(lesson.batches.rows for lesson in lessons)
 
-    network.train()
-    steps = tqdm(range(first_step, options.steps), checkpoint_path.stem, options.steps, initial=first_step, unit="step")
-    for step in steps:
+    networks.train()
+    bar = tqdm(range(first_step, steps.stop), checkpoint_path.stem, steps.stop, initial=first_step, unit="step")
+    for step in bar:
         torch.manual_seed(options.seed * 1_000_003 + step)
-        features, states = batches.at(step)
-        with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16):
-            scores, log_probabilities = network(features)
-        frame_loss = torch.nn.functional.nll_loss(log_probabilities.flatten(0, 1), torch.from_numpy(states).flatten())
-        loss = sequence_loss(scores, states, transitions) + _FRAME_LOSS_WEIGHT * frame_loss
-        network.zero_grad()
-        torch.autograd.backward(loss + _SCORE_DECAY * scores.square().sum(dim=-1).mean())
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        networks.zero_grad()
+        frame_losses = []
+        for lesson in lessons:
+            loss, frame_loss = _losses(lesson, step)
+            torch.autograd.backward(loss * (lesson.batches.rows / all_rows))
+            frame_losses.append(f"{frame_loss:.2f}")
+        torch.nn.utils.clip_grad_norm_(networks.parameters(), 1.0)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = _learning_rate(step, options)
+            optimiser.param_groups[0]["lr"] = _learning_rate(step, steps.start, options)
             optimiser.step()
-        steps.set_postfix(frame_loss=f"{frame_loss.item():.3f}", refresh=False)
-        if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == options.steps:
+        bar.set_postfix(frame_loss=" ".join(frame_losses), refresh=False)
+        if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps.stop:
             checkpoint.save(step + 1)
-    network.eval()
+    networks.eval()

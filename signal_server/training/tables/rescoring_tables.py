@@ -16,7 +16,7 @@ from signal_server.search.decoders.word_search import WordSearch
 from signal_server.search.rescoring.cues import FEATURES, frame_cues
 from signal_server.search.rescoring.rescorer import BINS, CONTEXTS, Segments, log_ratios, segment_scores
 from signal_server.training.examples import Example
-from signal_server.training.spotter.augmentation import roughened
+from signal_server.training.spotter.distortions import roughened
 from signal_server.training.tables.feature_networks import train_feature_network
 from sonayomi_wire.search_options import DECODERS
 from sonayomi_wire.v1.decoding_pb2 import Decoding

@@ -9,12 +9,13 @@ import torch
 
 from signal_server.networks.model import SHIPPED_MODELS, load_model
 from signal_server.networks.packed_network import PackedNetwork
-from signal_server.search.phone_loop import loop_occupancy
+from signal_server.search.phone_loop import loop_occupancy, transition_scores
 from signal_server.training.examples import Example, Label, to_pcm
 from signal_server.training.spotter.batches import Batches
+from signal_server.training.spotter.muon import orthogonalised
 from signal_server.training.spotter.recipe import train_spotting_model
 from signal_server.training.spotter.relabelling import relabel
-from signal_server.training.spotter.sequence_loss import labelled_occupancy
+from signal_server.training.spotter.sequence_loss import free_occupancy, labelled_occupancy, step_probabilities
 from signal_server.training.spotter.trainer import TrainingOptions
 from sonayomi_wire.errors import InputError
 from tests.support import SAMPLE, SAMPLE_UNITS
@@ -47,8 +48,23 @@ def test_labelled_occupancy_matches_brute_force():
         in_time = all(state in labels[max(0, frame - 1) : frame + 2] for frame, state in enumerate(path))
         return in_time and [state for state, _ in itertools.groupby(path)] == [0, 1, 2]
 
-    found = labelled_occupancy(likelihoods[:, None], np.array(labels)[:, None], tolerance_frames=1)
-    assert found[:, 0] == pytest.approx(brute_force_occupancy(likelihoods, keeps_order_and_time))
+    found = labelled_occupancy(likelihoods, np.array(labels), 1)
+    assert found == pytest.approx(brute_force_occupancy(likelihoods, keeps_order_and_time))
+
+
+def test_the_loss_sums_the_same_loop_that_the_search_follows():
+    random = np.random.default_rng(0)
+    likelihoods, bigram = random.random((9, 7)), np.log(random.random((4, 4)))
+    expected = loop_occupancy(likelihoods, np.exp(transition_scores(bigram)))
+    assert free_occupancy(likelihoods, step_probabilities(bigram)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.bfloat16])
+@pytest.mark.parametrize("shape", [(8, 24), (24, 8)])
+def test_muon_evens_out_a_step_in_either_precision(dtype, shape):
+    matrix = torch.randn(shape, generator=torch.Generator().manual_seed(0)) * torch.logspace(-1, 0, shape[1])
+    values = torch.linalg.svdvals(orthogonalised(matrix, dtype).float())
+    assert 0.6 < values.min() <= values.max() < 1.25
 
 
 def train(folder, **changes):

@@ -1,21 +1,21 @@
 """Describes discovered phonemes: their names, a guess at their classes, their phones and their context rules."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from signal_server.audio.decoding import decode_file
+from signal_server.frames.arrays import Floats
 from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
 from signal_server.measuring.spectrogram import Spectrogram
 from signal_server.search.rescoring.cues import CUES, signal_cues
-from signal_server.training.discovery.learning import Discovery
+from signal_server.training.discovery.learning import Discovery, discover
 from signal_server.training.discovery.phonemes import EDGE, context_rules
 from signal_server.training.discovery.phones import STATES
 from signal_server.training.discovery.takes import Take
-from sonayomi.annotations.labels import Segment
-from sonayomi.annotations.manifest import Entry
+from signal_server.training.examples import Label
 
 INVENTORY_FORMAT_VERSION = 1
 _CUES = [
@@ -37,25 +37,25 @@ def spellings(discovery: Discovery) -> dict[str, str]:
     }
 
 
-def segments(discovery: Discovery, take: Take, places: np.ndarray) -> list[Segment]:
+def segments(discovery: Discovery, take: Take, places: np.ndarray) -> list[Label]:
     """A take's phonemes. One that the take was too quick for is missing."""
     positions, phones = places // STATES, discovery.phones.spellings[take.word]
     starts = np.flatnonzero(np.diff(positions, prepend=-1)).tolist()
     times = [min(take.seconds, (take.first_frame + frame) * FRAME_MS / 1000) for frame in (*starts, len(places))]
     names = (name_of(discovery.phoneme_of[phones[positions[start]]]) for start in starts)
-    return [Segment(*each) for each in zip(names, times, times[1:], strict=False)]
+    return [Label(*each) for each in zip(names, times, times[1:], strict=False)]
 
 
 def guess_classes(
-    entries: Sequence[Entry], labels: Sequence[Sequence[Segment]], names: Sequence[str]
+    samples_of: Callable[[int], Floats], labels: Sequence[Sequence[Label]], names: Sequence[str]
 ) -> dict[str, str]:
     """The rules need each phoneme's class. These four are all that level and voicing can tell."""
     seen = defaultdict[str, list[np.ndarray]](list)
-    for entry, own in list(zip(entries, labels, strict=True))[:: 1 + len(entries) // _CLASSIFIED_TAKES]:
-        samples = decode_file(entry.audio.read_bytes())
+    for number in range(0, len(labels), 1 + len(labels) // _CLASSIFIED_TAKES):
+        samples = samples_of(number)
         cues = signal_cues(Spectrogram(samples), -(-len(samples) // HOP_SAMPLES))[:, _CUES]
-        for name, start, end in own:
-            seen[name].append(cues[round(1000 * start / FRAME_MS) : round(1000 * end / FRAME_MS) + 1])
+        for label in labels[number]:
+            seen[label.unit].append(cues[label.frames.start : label.frames.stop + 1])
 
     def guess(periodicity: float, power_db: float, murmur_db: float) -> str:
         if periodicity < 0.55:
@@ -93,3 +93,31 @@ def inventory(discovery: Discovery, classes: dict[str, str]) -> dict[str, Any]:
         "segment_price": discovery.units.price,
         "units": discovery.units.codebook.astype(float).round(3).tolist(),
     }
+
+
+@dataclass(frozen=True)
+class Discovered:
+    spellings: dict[str, str]  # each word's phonemes
+    labels: list[list[Label]]  # of each take
+    classes: dict[str, str]
+    inventory: dict[str, Any]
+    sizes: tuple[int, int, int]  # sub-phonetic units, phones and phonemes
+    held_back_accuracy: float
+    recognise: Callable[[Take], str]
+
+
+def discover_phonemes(takes: Sequence[Take], samples_of: Callable[[int], Floats], *, seed: int) -> Discovered:
+    """`samples_of` reads a take's recording again, by its number."""
+    discovery = discover(takes, seed=seed)
+    labels = [segments(discovery, take, places) for take, places in zip(takes, discovery.phones.places, strict=True)]
+    phonemes = int(discovery.phoneme_of.max()) + 1
+    classes = guess_classes(samples_of, labels, [name_of(number) for number in range(phonemes)])
+    return Discovered(
+        spellings(discovery),
+        labels,
+        classes,
+        inventory(discovery, classes),
+        (len(discovery.units.codebook), len(discovery.phoneme_of), phonemes),
+        discovery.held_back_accuracy,
+        discovery.recognise,
+    )

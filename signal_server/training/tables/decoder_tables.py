@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
-from rule_server.languages.language import Language
 from signal_server.networks.model import Model
 from signal_server.search.decoders.hmm import network_outputs
 from signal_server.training.examples import Example
+from signal_server.training.phonology import Phonology
+from signal_server.training.spotter.relabelling import relabelled_sample
 from signal_server.training.tables.durations import duration_statistics
 from signal_server.training.tables.hmm_tables import hmm_tables
 from signal_server.training.tables.rescoring_tables import rescoring_tables
-from sonayomi.training.networks import relabelled_sample
 
 _SAMPLE_SECONDS = 50 * 60
 _FEATURE_CLASSES = {
@@ -24,7 +24,7 @@ _FEATURE_CLASSES = {
 }
 
 
-def units_with_features(language: Language) -> dict[str, set[str]]:
+def units_with_features(language: Phonology) -> dict[str, set[str]]:
     class_of = language.class_of
     return {
         name: {unit for unit in class_of if class_of[unit] in classes} for name, classes in _FEATURE_CLASSES.items()
@@ -32,7 +32,7 @@ def units_with_features(language: Language) -> dict[str, set[str]]:
 
 
 def with_decoder_tables(
-    model: Model, language: Language, examples: Sequence[Example], held_out: Sequence[Example], *, seed: int
+    model: Model, language: Phonology, examples: Sequence[Example], held_out: Sequence[Example], *, seed: int
 ) -> Model:
     """Each corpus has an equal share, so that a small one of commands is not lost beside a large one of books."""
     corpora, sample = dict.fromkeys(example.corpus for example in examples), []

@@ -1,4 +1,4 @@
-"""Trains all of a model folder's networks."""
+"""Trains the networks of one language's model: all of them, or a paper's beside those that it has."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,59 +7,43 @@ from typing import Any
 
 import numpy as np
 
-from rule_server.languages.language import DEFAULT_LANGUAGE, PAUSE, Language, load_language
 from signal_server.frames.arrays import SAMPLE_RATE_HZ
-from signal_server.networks.model import SHIPPED_MODELS, Model, load_model
-from signal_server.training.examples import Example, sampling_weights
+from signal_server.networks.model import Model
+from signal_server.networks.small_networks import SCANNER
+from signal_server.training.examples import Example
+from signal_server.training.phonology import Phonology
 from signal_server.training.small.fitting import Teaching
+from signal_server.training.small.paper_networks import CONSONANTS, PaperRecipe, train_consonant_network, train_scanner
 from signal_server.training.small.trainer import SmallNetworkPlan, train_small_networks
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.recipe import Origin, train_spotting_model
-from signal_server.training.spotter.relabelling import relabel
+from signal_server.training.spotter.relabelling import relabelled_sample
 from signal_server.training.spotter.trainer import TrainingOptions
 
 _FULL_STEPS = 9000
 _ADAPTING_STEPS = range(100, 3000)
 _ADAPTING_STEPS_A_MINUTE = 20
 _ADAPTING_LEARNING_RATE = 3e-4
-_SAMPLE_SECONDS = 20 * 60
+_PAPER_SECONDS = 90 * 60
 _VOWEL_SPOTTER = "vowels"
 _SELECTIVE_NETWORKS = ("voiced-consonants", "unvoiced-consonants")
 
 
-def find_origin(
-    folder: Path | None, examples: Sequence[Example], language: Language, rules: Sequence[Path]
-) -> Origin | None:
-    """Transcripts without times need some model to align them first. Unless one is named, it is a shipped one."""
-    if folder is None and all(example.labels for example in examples):
-        return None
-    shipped = SHIPPED_MODELS / language.code
-    model = load_model(folder or (shipped if shipped.is_dir() else SHIPPED_MODELS / DEFAULT_LANGUAGE))
-    source = load_language(model.language, rules)
-    stand_ins = {}
-    for name in language.class_of.keys() - {PAUSE}:
-        alike = [name] * (source.code == language.code) + language.nearest(name, source)
-        nearest = next(unit for unit in alike if unit in model.units)
-        listed = language.stand_ins.get(source.code, {}).get(name, "").split()
-        stand_ins[name] = (listed[0], listed[-1]) if listed and set(listed) <= set(model.units) else (nearest, nearest)
-    return Origin(model, stand_ins)
-
-
-def _small_network_plans(language: Language) -> dict[str, SmallNetworkPlan]:
+def _small_network_plans(language: Phonology) -> dict[str, SmallNetworkPlan]:
     return {
         name: SmallNetworkPlan(
             groups,
             spots_frames=name == _VOWEL_SPOTTER,
-            outputs=language.small_networks.get("outputs", {}),
+            outputs=language.small_network_outputs,
             teaches_none=name not in _SELECTIVE_NETWORKS,
         )
-        for name, groups in language.small_networks.get("groups", {}).items()
+        for name, groups in language.small_network_groups.items()
     }
 
 
 def train_networks(
     examples: Sequence[Example],
-    language: Language,
+    language: Phonology,
     output_dir: Path,
     *,
     choices: Mapping[str, Any],
@@ -98,13 +82,13 @@ def train_networks(
     return replace(model, small_networks=small_networks)
 
 
-def relabelled_sample(
-    model: Model, examples: Sequence[Example], *, seed: int, seconds: float = _SAMPLE_SECONDS
-) -> list[Example]:
-    """Draw a speaker-balanced sample, with its labels where the model hears them."""
-    order = np.random.default_rng(seed).choice(
-        len(examples), len(examples), replace=False, p=sampling_weights(examples)
-    )
-    totals = np.cumsum([len(examples[index].pcm) for index in order]) / SAMPLE_RATE_HZ
-    sample = (relabel(examples[index], model) for index in order[: 1 + np.searchsorted(totals, seconds)])
-    return [example for example in sample if example.labels]
+def with_paper_networks(model: Model, examples: Sequence[Example], language: Phonology, recipe: PaperRecipe) -> Model:
+    """The spotting network stays: it labels the recordings, and the rules still read along its paths."""
+    sample = relabelled_sample(model, examples, seed=recipe.seed, seconds=_PAPER_SECONDS)
+    networks = model.small_networks | {SCANNER: train_scanner(sample, model, recipe)}
+    if recipe.trains_consonants(language):
+        groups, outputs = language.small_network_groups[CONSONANTS], language.small_network_outputs
+        networks[CONSONANTS] = train_consonant_network(sample, model, recipe, groups, outputs)
+    # The rescorer's weights were chosen for the scores of the network that these two decoders read before.
+    tables = {name: table for name, table in model.tables.items() if name not in ("weights-lr", "weights-dtw")}
+    return replace(model, small_networks=networks, tables=tables)

@@ -1,0 +1,37 @@
+"""The one entry through which training uses the rule server's code: languages, and membership functions."""
+
+from rule_server.languages.ipa.units import UNITS as IPA_UNITS
+from rule_server.languages.ipa.units import nearest_phoneme, units_in
+from rule_server.languages.language import DEFAULT_LANGUAGE, LANGUAGE_FILE, PAUSE, Language, load_language
+from rule_server.languages.tables import FORMAT_VERSION, SHIPPED_KNOWLEDGE, Table, read_table
+from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE
+from rule_server.languages.transcripts.words import Dictionary, Word, as_units
+from rule_server.reasoning.knowledge_base import INTEGRATIONS_FILE, MEMBERSHIPS_FILE, load_knowledge
+from rule_server.reasoning.memberships import Membership, format_memberships, parse_memberships
+
+__all__ = [
+    "DEFAULT_LANGUAGE",
+    "DICTIONARY_FILE",
+    "FORMAT_VERSION",
+    "INTEGRATIONS_FILE",
+    "IPA_UNITS",
+    "LANGUAGE_FILE",
+    "MEMBERSHIPS_FILE",
+    "PAUSE",
+    "SHIPPED_KNOWLEDGE",
+    "Dictionary",
+    "Language",
+    "Membership",
+    "Table",
+    "TranscriptReader",
+    "Word",
+    "as_units",
+    "format_memberships",
+    "load_knowledge",
+    "load_language",
+    "nearest_phoneme",
+    "parse_memberships",
+    "read_table",
+    "units_in",
+]

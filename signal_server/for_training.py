@@ -1,0 +1,53 @@
+"""The one entry through which the commands that train and inspect models use the signal server's code."""
+
+from signal_server.audio.decoding import decode_file
+from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.networks.model import SHIPPED_MODELS, Model, load_model, save_model
+from signal_server.search.rescoring.fuzzy_network import feature_rules_in_words
+from signal_server.training.discovery.inventory import Discovered, discover_phonemes
+from signal_server.training.discovery.learning import LEAST_TAKES
+from signal_server.training.discovery.takes import Take, by_speaker, take_of
+from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.training.parts import train_networks, with_paper_networks
+from signal_server.training.phonology import Phonology
+from signal_server.training.small.fitting import Teaching
+from signal_server.training.small.paper_networks import PaperRecipe
+from signal_server.training.spotter.background import Sounds
+from signal_server.training.spotter.recipe import Origin
+from signal_server.training.spotter.relabelling import relabelled_sample
+from signal_server.training.spotter.trainer import TrainingOptions
+from signal_server.training.spotter.trunk import Branch, Corpus, train_trunk
+from signal_server.training.tables.decoder_tables import with_decoder_tables
+
+__all__ = [
+    "LEAST_TAKES",
+    "SAMPLE_RATE_HZ",
+    "SHIPPED_MODELS",
+    "Branch",
+    "Corpus",
+    "Discovered",
+    "Example",
+    "Floats",
+    "Label",
+    "Model",
+    "Origin",
+    "PaperRecipe",
+    "Phonology",
+    "Sounds",
+    "Take",
+    "Teaching",
+    "TrainingOptions",
+    "by_speaker",
+    "decode_file",
+    "discover_phonemes",
+    "feature_rules_in_words",
+    "load_model",
+    "relabelled_sample",
+    "save_model",
+    "take_of",
+    "to_pcm",
+    "train_networks",
+    "train_trunk",
+    "with_decoder_tables",
+    "with_paper_networks",
+]

@@ -1,0 +1,74 @@
+"""Reads a recipe: the languages, corpora and sounds that one trunk is trained on."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from rule_server.for_training import Table, read_table
+
+IPA = "ipa"
+_SETTINGS = {"steps": int, "learning_rate": float, "clipped_share": float}
+_LABELLINGS = ("given", "once", "repeatedly")
+
+
+@dataclass(frozen=True)
+class CorpusPlan:
+    manifest: Path
+    weight: float = 1.0
+    labelling: Literal["given", "once", "repeatedly"] = "once"
+
+
+@dataclass(frozen=True)
+class LanguagePlan:
+    code: str
+    rows: int
+    origin: Path
+    corpora: list[CorpusPlan]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    settings: dict[str, Any]
+    noises: list[Path]
+    music: list[Path]
+    languages: list[LanguagePlan]  # IPA, if it is among them, is the last
+
+
+def _corpus(table: Table, entry: Any, root: Path) -> CorpusPlan:
+    try:
+        plan = CorpusPlan(**{**entry, "manifest": root / entry["manifest"]})
+        if plan.weight > 0 and plan.labelling in _LABELLINGS:
+            return plan
+    except (TypeError, KeyError):
+        pass
+    raise table.error(
+        "corpora", f"each has a manifest, and may have a positive weight and a labelling ({', '.join(_LABELLINGS)})"
+    )
+
+
+def _language(table: Table, code: str, section: Any, root: Path) -> LanguagePlan:
+    match section:
+        case {"rows": int(rows), "from": str(origin), "corpora": [_, *_] as corpora, **rest} if rows > 0 and not rest:
+            return LanguagePlan(code, rows, Path(origin), [_corpus(table, entry, root) for entry in corpora])
+    raise table.error(code, "not a setting, or a language's section with rows, from and corpora")
+
+
+def _paths(table: Table, key: str, listed: Any, root: Path) -> list[Path]:
+    if not isinstance(listed, list) or not all(isinstance(name, str) for name in listed):
+        raise table.error(key, "must be a list of audio files")
+    return [root / name for name in listed]
+
+
+def read_recipe(path: Path, root: Path) -> Recipe:
+    """Its paths start from `root`."""
+    table = read_table(path)
+    entries = dict(table.entries)
+    settings = {name: entries.pop(name) for name in _SETTINGS if name in entries}
+    for name, value in settings.items():
+        if not isinstance(value, _SETTINGS[name]) or value < 0:  # type: ignore[operator]
+            raise table.error(name, f"must be a positive {'whole number' if name == 'steps' else 'decimal'}")
+    noises, music = (_paths(table, key, entries.pop(key, []), root) for key in ("noises", "music"))
+    languages = [_language(table, code, section, root) for code, section in entries.items()]
+    if not languages or not settings.get("steps"):
+        raise table.error("steps", "a recipe needs its steps, and at least one language")
+    return Recipe(settings, noises, music, sorted(languages, key=lambda plan: plan.code == IPA))

@@ -1,0 +1,77 @@
+"""Carries out a recipe: one trunk for several languages, and a model folder for each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rule_server.for_training import IPA_UNITS, PAUSE, Language, load_language, nearest_phoneme, units_in
+from signal_server.for_training import (
+    Branch,
+    Corpus,
+    Example,
+    Origin,
+    Sounds,
+    TrainingOptions,
+    load_model,
+    save_model,
+    train_trunk,
+)
+from sonayomi.annotations.manifest import read_manifest
+from sonayomi.training.corpus import load_examples, read_pcm, read_samples
+from sonayomi.training.origins import model_folder, origin_of
+from sonayomi.training.recipe import IPA, CorpusPlan, LanguagePlan, Recipe
+
+_CLASSES_WITH_NO_ONE_SOUND = ("moraic-nasal", "geminate")
+
+
+def _corpus(plan: CorpusPlan, examples: Sequence[Example]) -> Corpus:
+    return Corpus(plan.manifest.parent.name, [replace(each, weight=plan.weight) for each in examples], plan.labelling)
+
+
+def _ipa_examples(manifest: Path) -> list[Example]:
+    examples = []
+    for entry in read_manifest(manifest, split="train"):
+        words = [[units] for units in map(units_in, entry.phones) if units]
+        if words:
+            examples.append(Example(read_pcm(entry.audio), [], entry.speaker, str(manifest), words))
+    return examples
+
+
+def _ipa_branch(plan: LanguagePlan, rules: Sequence[Path]) -> Branch:
+    model = load_model(model_folder(plan.origin))
+    symbols = {unit: unit for unit in IPA_UNITS} if model.language == IPA else load_language(model.language, rules).ipa
+    known = {phoneme: symbol for phoneme, symbol in symbols.items() if phoneme in model.units}
+    nearest = {unit: nearest_phoneme(unit, known) for unit in IPA_UNITS}
+    origin = Origin(model, {unit: (phoneme, phoneme) for unit, phoneme in nearest.items()})
+    corpora = [_corpus(corpus, _ipa_examples(corpus.manifest)) for corpus in plan.corpora]
+    return Branch(IPA, [PAUSE, *IPA_UNITS], plan.rows, corpora, origin, {})
+
+
+def _as_ipa_units(language: Language) -> dict[str, tuple[str, str]]:
+    return {
+        phoneme: (units[0], units[-1])
+        for phoneme, name in language.class_of.items()
+        if name not in _CLASSES_WITH_NO_ONE_SOUND and (units := units_in(language.ipa.get(phoneme, "")))
+    }
+
+
+def _branch(plan: LanguagePlan, rules: Sequence[Path], *, has_ipa: bool) -> Branch:
+    language = load_language(plan.code, rules)
+    origin = origin_of(load_model(model_folder(plan.origin)), language, rules)
+    units = origin.model.units if origin.model.language == plan.code else [PAUSE, *sorted(origin.stand_ins)]
+    corpora = [_corpus(each, load_examples([each.manifest], language, skips_unread=True)) for each in plan.corpora]
+    return Branch(plan.code, units, plan.rows, corpora, origin, _as_ipa_units(language) if has_ipa else {})
+
+
+def train_recipe(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path], folder: Path) -> None:
+    has_ipa = recipe.languages[-1].code == IPA
+    sounds = Sounds([read_samples(path) for path in recipe.noises], [read_samples(path) for path in recipe.music])
+    branches = [
+        _ipa_branch(plan, rules) if plan.code == IPA else _branch(plan, rules, has_ipa=has_ipa)
+        for plan in recipe.languages
+    ]
+    trained = train_trunk(branches, options, sounds, folder / "checkpoints")
+    for branch, (model, _) in zip(branches, trained, strict=True):
+        # The small networks read mel bands and not the trunk, so they stay as they were.
+        kept = branch.origin.model.small_networks if branch.origin.model.language == model.language else {}
+        save_model(replace(model, small_networks=kept), folder / model.language)
