@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from rule_server.languages.language import LANGUAGE_FILE, Language, load_language
+from rule_server.languages.language import LANGUAGE_FILE, Language, language_tables, load_language
 from rule_server.languages.tables import SHIPPED_KNOWLEDGE, read_table
 from rule_server.reasoning.integrations import Integration, Suitability, update_integrations
 from rule_server.reasoning.memberships import Membership, parse_memberships
@@ -56,6 +56,15 @@ def _files_in(folder: Path) -> list[Path]:
     return sorted(folder.glob("[!.]*"))
 
 
+def _of_a_shipped_language(name: str) -> dict[str, Membership]:
+    """A rule that was copied from a shipped language's folder finds its function there."""
+    for table in language_tables().values():
+        path = table.with_name(MEMBERSHIPS_FILE)
+        if path.exists() and name in (functions := parse_memberships(read_table(path))):
+            return {name: functions[name]}
+    return {}
+
+
 def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> KnowledgeBase:
     """Read the shipped folders and then the user's. In each, a sub-folder named for the language comes last."""
     knowledge = KnowledgeBase(load_language(language_code, user_folders))
@@ -73,6 +82,8 @@ def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> Kno
         if construct.kind == "defrule" and not construct.docstring:
             raise InputError(f"{construct.place}: the rule {construct.name} needs a docstring, for explanations")
         for name, line in construct.memberships.items():
+            if name not in knowledge.memberships:
+                knowledge.memberships |= _of_a_shipped_language(name)
             if name not in knowledge.memberships:
                 nearest = suggestion(name, knowledge.memberships)
                 raise InputError(f"{construct.path}:{line}: there is no membership function {name}{nearest}")

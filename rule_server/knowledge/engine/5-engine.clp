@@ -4,7 +4,7 @@
   "A membership function turns a measurement into a certainty factor, which joins its hypothesis's triple."
   (declare (salience ?*pruning*))
   ?inquiry <- (inquiry (use ?use&comb|and|or) (measurement ?m) (about ?about) (name ?name) (rule ?rule) (firing ?n))
-  (measured (id ?m) (value ?value) (time ?time))
+  (measured (id ?m) (value ?value) (time ?time) (end ?end))
   ?tally <- (tally (about ?about) (and-cf ?and) (or-cf ?or) (comb-cf ?comb))
   =>
   (retract ?inquiry)
@@ -15,7 +15,7 @@
     (case or then (modify ?tally (or-cf (max ?or ?cf)))))
   (if ?*explaining* then
     (assert (evidence (about ?about) (rule ?rule) (firing ?n) (relation ?use) (cf ?cf) (membership ?name)
-                      (measurement ?m) (value ?value) (time ?time)))))
+                      (measurement ?m) (value ?value) (time ?time) (end ?end)))))
 
 (defrule engine-place
   "An event found under a context is a possible boundary: the clearer and the nearer its rough place, the likelier."
