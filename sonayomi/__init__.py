@@ -16,8 +16,10 @@ from sonayomi.results import (
     Phoneme,
     Reading,
     Rival,
+    Speaker,
     WeighedSegment,
 )
+from sonayomi.transcript import Tier, Transcript, Utterance
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.errors import AccessError, BusyError, DeadlineError, InputError, SonayomiError, UnavailableError
 
@@ -39,7 +41,11 @@ __all__ = [
     "Reading",
     "Rival",
     "SonayomiError",
+    "Speaker",
+    "Tier",
+    "Transcript",
     "UnavailableError",
+    "Utterance",
     "WeighedSegment",
     "WordSearch",
 ]

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 import grpc
 
 from sonayomi.results import Reading
+from sonayomi.transcript import Transcript, Utterance
 from sonayomi.transport import uploads
 from sonayomi.transport.local_servers import LocalServers
-from sonayomi.transport.messages import reading_from
+from sonayomi.transport.messages import reading_from, utterances_message
 from sonayomi.transport.uploads import AudioLike, Outgoing, PathLike, Source
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import bearer, connect, translate_error
@@ -34,6 +35,16 @@ class _DrawableSource(Source):
         from sonayomi.drawing.figure import draw_figure  # here, because matplotlib is slow to load
 
         return draw_figure(reading, self, start=start, end=end, at=at)
+
+
+def _options(language: str, integration: str | None, explain: bool, symbols: str | None) -> Options:
+    return Options(language=language, integration=integration or "", explain=explain, symbols=symbols or "")
+
+
+def _with_times(text: str | Transcript | Iterable[Utterance] | None) -> Transcript | None:
+    if text is None or isinstance(text, str):
+        return None
+    return text if isinstance(text, Transcript) else Transcript(utterances=tuple(text))
 
 
 class Client:
@@ -93,6 +104,7 @@ class Client:
         language: str = "ja",
         integration: str | None = None,
         explain: bool = False,
+        symbols: str | None = None,
         search: WordSearch | None = None,
         keep_segments: bool = False,
         timeout_seconds: float | None = None,
@@ -113,6 +125,8 @@ class Client:
             "ja", "en", or the code of a language of your own.
         integration
             How rules and networks combine, such as "network-only". See docs/integration.md.
+        symbols
+            "ipa" writes the phonemes in IPA, and not in the language's own symbols.
         explain
             Keep each phoneme's explanation. The result does not change.
         search
@@ -137,9 +151,8 @@ class Client:
         >>> client.recognize(samples, sample_rate_hz=rate_hz).phonemes
         """
         with self._naming_errors(audio):
-            options = Options(
-                language=language, integration=integration or "", explain=explain, keep_segments=keep_segments
-            )
+            options = _options(language, integration, explain, symbols)
+            options.keep_segments = keep_segments
             if search:
                 options.search.MergeFromString(search.content)
             source = Source(audio, sample_rate_hz, channel)
@@ -148,15 +161,18 @@ class Client:
     def align(
         self,
         audio: AudioLike,
-        text: str | None = None,
+        text: str | Transcript | Iterable[Utterance] | None = None,
         *,
         phonemes: str | Sequence[str] | None = None,
+        phonemic: bool = False,
+        stress: bool = False,
         dictionary: Mapping[str, str] | Iterable[tuple[str, str]] = (),
         sample_rate_hz: int | None = None,
         channel: int | None = None,
         language: str = "ja",
         integration: str | None = None,
         explain: bool = False,
+        symbols: str | None = None,
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
     ) -> Reading:
@@ -167,9 +183,14 @@ class Client:
         audio
             As in `recognize`, like every argument that is not listed here.
         text
-            Ordinary text or kana. Give either this or `phonemes`.
+            Ordinary text or kana, or utterances with their times and speakers, or what `read_transcript` returns.
+            Give either this or `phonemes`.
         phonemes
             The language's symbols, in a sequence or with spaces between.
+        phonemic
+            The transcript is phonemes with spaces between. Each comes out as one segment, spelled as it went in.
+        stress
+            Write ARPAbet vowels with their stress digit.
         dictionary
             Your own words with their pronunciations, in phonemes or kana.
 
@@ -187,17 +208,20 @@ class Client:
         if (text is None) == (phonemes is None):
             raise InputError("give either text or phonemes to align")
         with self._naming_errors(audio):
-            start = StreamRequest.Start(
-                options=Options(language=language, integration=integration or "", explain=explain)
-            )
-            if phonemes is None:
-                start.text = text or ""
-            else:
+            options = _options(language, integration, explain, symbols)
+            options.phonemic, options.stress = phonemic, stress
+            start, given = StreamRequest.Start(options=options), _with_times(text)
+            if phonemes is not None:
                 start.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)
+            elif given and given.text is None:
+                start.utterances.CopyFrom(utterances_message(given.utterances))
+            else:
+                start.text = str(given.text if given else text)
             entries = dictionary.items() if isinstance(dictionary, Mapping) else dictionary
             for word, pronunciation in entries:
                 start.dictionary.add(word=word, pronunciation=pronunciation)
-            return self._whole(start, Source(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
+            reading = self._whole(start, Source(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
+            return replace(reading, given=given)
 
     def stream(
         self,
@@ -209,6 +233,7 @@ class Client:
         language: str = "ja",
         integration: str | None = None,
         explain: bool = False,
+        symbols: str | None = None,
         search: WordSearch | None = None,
         timeout_seconds: float | None = None,
     ) -> Iterator[Reading]:
@@ -234,9 +259,7 @@ class Client:
         ...     print(part.spelling)
         """
         with self._naming_errors(None):
-            start = StreamRequest.Start(
-                options=Options(language=language, integration=integration or "", explain=explain)
-            )
+            start = StreamRequest.Start(options=_options(language, integration, explain, symbols))
             if search:
                 start.options.search.MergeFromString(search.content)
             outgoing = uploads.live(pieces, sample_rate_hz, channels, channel)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
+from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.joining import joined_fields
 
@@ -14,7 +15,14 @@ Seconds: TypeAlias = float
 Hertz: TypeAlias = float
 Role: TypeAlias = Literal["proposal", "context", "landmark", "start", "end", "identity", "decision"]
 DoubtKind: TypeAlias = Literal[
-    "mismatch", "not-spoken", "not-written", "unknown-word", "damaged-audio", "restored-audio", "outside-grammar"
+    "mismatch",
+    "not-spoken",
+    "not-written",
+    "unknown-word",
+    "damaged-audio",
+    "restored-audio",
+    "outside-grammar",
+    "not-aligned",
 ]
 Relation: TypeAlias = Literal["none", "comb", "and", "or"]
 
@@ -182,13 +190,16 @@ class Phoneme:
     Attributes
     ----------
     phoneme
-        Its symbol in the language. A pause is "pau", and a long vowel is two phonemes.
+        Its symbol in the language. A pause is "pau", and a long vowel is two phonemes. "spn" is speech or a
+        noise that the transcript marks but does not spell.
     start, end
         In seconds from the start of the recording.
     certainty
         From 0 to 1.
     explanation
         None unless the reading was made with `explain=True`.
+    speaker
+        Whose it is, if the reading has several speakers. Otherwise None.
 
     Examples
     --------
@@ -200,6 +211,7 @@ class Phoneme:
     end: Seconds
     certainty: float
     explanation: Explanation | None = None
+    speaker: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -239,6 +251,8 @@ class Interval:
         How it is written.
     start, end
         In seconds from the start of the recording.
+    speaker
+        Whose it is, if the reading has several speakers. Otherwise None.
 
     Examples
     --------
@@ -248,6 +262,7 @@ class Interval:
     text: str
     start: Seconds
     end: Seconds
+    speaker: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -323,11 +338,16 @@ class Doubt:
         "mismatch": the words do not sound as written. "not-spoken": they were not heard, and the doubt has no
         length. "not-written": this speech is not in the transcript. "unknown-word": the pronunciation is a
         guess. "damaged-audio": the samples are garbage, and are read as a pause. "restored-audio": the samples
-        were mended. "outside-grammar": nothing in the vocabulary or grammar fits.
+        were mended. "outside-grammar": nothing in the vocabulary or grammar fits. "not-aligned": an
+        utterance could not be aligned, and is left as a pause.
     text
         The words in question. It is empty for a doubt about the audio.
     start, end
         In seconds from the start of the recording.
+    speaker
+        Whose it is, if the reading has several speakers. Otherwise None.
+    reason
+        The cause, where the kind alone does not name it.
 
     Examples
     --------
@@ -338,6 +358,28 @@ class Doubt:
     text: str
     start: Seconds
     end: Seconds
+    speaker: str | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Speaker:
+    """Someone whom a transcript names.
+
+    Attributes
+    ----------
+    name
+        As the transcript has it. It is empty for utterances that name nobody.
+    channel
+        The channel that their speech was read from, counted from 1. None if all channels were mixed.
+
+    Examples
+    --------
+    >>> [reading.of_speaker(speaker.name).spelling for speaker in reading.speakers]
+    """
+
+    name: str
+    channel: int | None = None
 
 
 def _rounded_hypothesis(*, score: float, **fields: Any) -> Hypothesis:
@@ -359,7 +401,7 @@ class Reading:
     Attributes
     ----------
     phonemes
-        They tile the whole recording, pauses included.
+        They tile the whole recording, pauses included. With several speakers, each speaker's do.
     spelling
         The phonemes in kana for Japanese. Otherwise their symbols, without pauses.
     language
@@ -382,6 +424,12 @@ class Reading:
         From a word search, best first.
     memberships
         With `explain=True`, the functions that the evidence names, as points of a value and a certainty factor.
+    speakers
+        Those whom the transcript names, in the order in which they first speak.
+    guesses
+        The words that no dictionary had, each with the pronunciation that was taken for it, which may be empty.
+    given
+        The transcript with its times and tiers, if it had any. It takes no part in comparisons.
     source
         The recording, for `plot`. It is None after `Client.stream`, and takes no part in comparisons.
 
@@ -403,7 +451,25 @@ class Reading:
     doubts: tuple[Doubt, ...] = ()
     hypotheses: tuple[Hypothesis, ...] = ()
     memberships: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)
+    speakers: tuple[Speaker, ...] = ()
+    guesses: tuple[tuple[str, str], ...] = ()
+    given: Transcript | None = field(default=None, compare=False, repr=False)
     source: Drawable | None = field(default=None, compare=False, repr=False)
+
+    def of_speaker(self, name: str) -> "Reading":
+        """One speaker's phonemes, words, moras and doubts, with the doubts about the audio itself.
+
+        Examples
+        --------
+        >>> reading.of_speaker("Ann").words
+        """
+        if not (speakers := tuple(speaker for speaker in self.speakers if speaker.name == name)):
+            raise InputError(f"the reading has no speaker named {name!r}")
+        own: dict[str, Any] = {
+            tier: tuple(entry for entry in getattr(self, tier) if entry.speaker in (name, None))
+            for tier in ("phonemes", "words", "moras", "doubts")
+        }
+        return replace(self, speakers=speakers, **own)
 
     def plot(
         self, *, start: Seconds = 0.0, end: Seconds | None = None, at: Seconds | None = None
@@ -451,4 +517,4 @@ class Reading:
     @property
     def duration(self) -> Seconds:
         """The end of the last phoneme, in seconds."""
-        return self.phonemes[-1].end if self.phonemes else 0.0
+        return max((phoneme.end for phoneme in self.phonemes), default=0.0)

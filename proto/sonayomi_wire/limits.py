@@ -10,6 +10,8 @@ from sonayomi_wire.v1.recognizer_pb2 import StreamRequest
 MOST_CHANNELS = 64
 MOST_REQUESTS = 64
 _MOST_TRANSCRIPT_CHARACTERS = 1_000_000  # six hours of speech, even as phonemes
+_MOST_UTTERANCES = 50_000
+_MOST_SPEAKERS = 200
 _MOST_VOCABULARY_CHARACTERS = 8_000_000
 _MOST_GRAMMAR_CHARACTERS = 500_000
 _MOST_DICTIONARY_ENTRIES = 250_000
@@ -43,7 +45,13 @@ def check_text(start: StreamRequest.Start) -> None:
         if size > most:
             raise InputError(f"{what.format(f'{size:,}')}, and the limit is {most:,}")
 
-    check(len(start.text or start.phonemes), _MOST_TRANSCRIPT_CHARACTERS, "the transcript has {} characters")
+    utterances = start.utterances.utterances
+    check(len(utterances), _MOST_UTTERANCES, "the transcript has {} utterances")
+    check(len({each.speaker for each in utterances}), _MOST_SPEAKERS, "the transcript has {} speakers")
+    longest_name = max((len(each.speaker) for each in utterances), default=0)
+    check(longest_name, _MOST_ENTRY_CHARACTERS, "a speaker's name has {} characters")
+    characters = len(start.text or start.phonemes) + sum(len(each.text) for each in utterances)
+    check(characters, _MOST_TRANSCRIPT_CHARACTERS, "the transcript has {} characters")
     search = start.options.search
     check(len(search.vocabulary), _MOST_VOCABULARY_CHARACTERS, "the vocabulary has {} characters")
     check(len(search.grammar), _MOST_GRAMMAR_CHARACTERS, "the grammar has {} characters")

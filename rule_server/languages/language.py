@@ -11,6 +11,7 @@ from sonayomi_wire.errors import InputError
 
 DEFAULT_LANGUAGE = "ja"
 PAUSE = "pau"
+SPOKEN_NOISE = "spn"  # speech or a noise that a transcript marks but does not spell
 PAUSE_LABELS = frozenset({PAUSE, "", "sil", "sp", "silB", "silE", "SIL", "h#", "epi"})
 LANGUAGE_FILE = "language.toml"
 # Users' rules may match several traits in a row, so the order of these never changes.

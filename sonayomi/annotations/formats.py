@@ -25,6 +25,7 @@ _DOUBTS: dict[DoubtKind, str] = {
     "not-written": 'doubtful: speech that is not in the transcript, heard as "{}"',
     "unknown-word": 'doubtful: "{}" is an unknown word; --dictionary can give its pronunciation',
     "outside-grammar": 'doubtful: nothing in the vocabulary or grammar fits this speech, heard as "{}"',
+    "not-aligned": 'doubtful: "{}" could not be aligned',
     "damaged-audio": "doubtful: the audio is damaged here (full-scale digital noise), and is read as a pause",
     "restored-audio": "the file is damaged here (its bytes are out of step); the samples were restored for reading",
 }

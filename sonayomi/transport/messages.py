@@ -1,8 +1,12 @@
-"""From the recogniser's messages to the records that users hold."""
+"""Between the recogniser's messages and the records that users hold."""
 
+from collections.abc import Iterable
 from typing import cast
 
 from sonayomi import results
+from sonayomi.transcript import Utterance
+from sonayomi.transport.uploads import checked_channel
+from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1 import recognizer_pb2 as wire
 from sonayomi_wire.v1.audio_pb2 import Band, Span
 from sonayomi_wire.v1.decoding_pb2 import FeatureScore
@@ -77,6 +81,7 @@ def _phoneme(message: wire.Phoneme) -> results.Phoneme:
         end=round(message.end_seconds, 7),
         certainty=round(message.certainty, _DIGITS),
         explanation=_explanation(message.explanation) if message.HasField("explanation") else None,
+        speaker=message.speaker or None,
     )
 
 
@@ -92,11 +97,16 @@ def _segment(message: wire.WeighedSegment) -> results.WeighedSegment:
 
 
 def _interval(message: wire.Interval) -> results.Interval:
-    return results.Interval(text=message.text, start=round(message.start_seconds, 7), end=round(message.end_seconds, 7))
+    return results.Interval(
+        text=message.text,
+        start=round(message.start_seconds, 7),
+        end=round(message.end_seconds, 7),
+        speaker=message.speaker or None,
+    )
 
 
 def _doubt(message: wire.Doubt) -> results.Doubt:
-    return results.Doubt(kind=_DOUBTS[message.kind], **vars(_interval(message.interval)))
+    return results.Doubt(kind=_DOUBTS[message.kind], reason=message.reason or None, **vars(_interval(message.interval)))
 
 
 def _feature(message: FeatureScore) -> results.FeatureScore:
@@ -132,9 +142,26 @@ def reading_from(message: wire.Reading) -> results.Reading:
         words=tuple(map(_interval, message.words)),
         moras=tuple(map(_interval, message.moras)),
         doubts=tuple(map(_doubt, message.doubts)),
+        speakers=tuple(results.Speaker(name=each.name, channel=each.channel or None) for each in message.speakers),
+        guesses=tuple((each.word, each.pronunciation) for each in message.guesses),
         hypotheses=tuple(map(_hypothesis, message.hypotheses)),
         memberships={
             name: tuple(zip(function.values, function.certainties, strict=True))
             for name, function in sorted(message.memberships.items())
         },
     )
+
+
+def utterances_message(utterances: Iterable[Utterance]) -> wire.Utterances:
+    message = wire.Utterances()
+    for each in utterances:
+        if not isinstance(each, Utterance):
+            raise InputError(f"a timed transcript is made of Utterance records, not of {type(each).__name__}")
+        message.utterances.add(
+            text=each.text,
+            start_seconds=each.start,
+            end_seconds=each.end,
+            speaker=each.speaker,
+            channel=checked_channel(each.channel),
+        )
+    return message

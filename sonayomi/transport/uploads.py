@@ -35,19 +35,23 @@ def whole(source: Source) -> Outgoing:
     audio, sample_rate_hz, channel = source
     if not isinstance(audio, str | os.PathLike | bytes):
         form, content = _samples(audio, sample_rate_hz)
-        return Outgoing(Upload(samples=form, channel=_checked(channel), total_bytes=len(content)), in_pieces(content))
+        return Outgoing(
+            Upload(samples=form, channel=checked_channel(channel), total_bytes=len(content)), in_pieces(content)
+        )
     if sample_rate_hz is not None:
         raise InputError("a file has its own sample rate: give sample_rate_hz only with an array")
     if isinstance(audio, bytes):
-        return Outgoing(Upload(channel=_checked(channel), total_bytes=len(audio)), in_pieces(audio))
+        return Outgoing(Upload(channel=checked_channel(channel), total_bytes=len(audio)), in_pieces(audio))
     try:
-        return Outgoing(Upload(channel=_checked(channel), total_bytes=Path(audio).stat().st_size), _read(Path(audio)))
+        return Outgoing(
+            Upload(channel=checked_channel(channel), total_bytes=Path(audio).stat().st_size), _read(Path(audio))
+        )
     except OSError as error:
         raise InputError(error.strerror) from error
 
 
 def live(pieces: Iterable[bytes], sample_rate_hz: int | None, channels: int, channel: int | None) -> Outgoing:
-    upload = Upload(live=True, channel=_checked(channel))
+    upload = Upload(live=True, channel=checked_channel(channel))
     if sample_rate_hz is not None:
         if not (0 < sample_rate_hz < 1 << 31 and 0 < channels <= MOST_CHANNELS):
             raise InputError(f"{channels} channels at {sample_rate_hz} Hz are not a form of audio")
@@ -55,7 +59,7 @@ def live(pieces: Iterable[bytes], sample_rate_hz: int | None, channels: int, cha
     return Outgoing(upload, (part for piece in pieces for part in in_pieces(memoryview(piece).cast("B"))))
 
 
-def _checked(channel: int | None) -> int:
+def checked_channel(channel: int | None) -> int:
     if channel is not None and not 1 <= channel <= MOST_CHANNELS:
         raise InputError(f"there is no channel {channel}: they count from 1")
     return channel or 0

@@ -33,6 +33,7 @@ class StreamRequest(_message.Message):
         OPTIONS_FIELD_NUMBER: _builtins.int
         TEXT_FIELD_NUMBER: _builtins.int
         PHONEMES_FIELD_NUMBER: _builtins.int
+        UTTERANCES_FIELD_NUMBER: _builtins.int
         DICTIONARY_FIELD_NUMBER: _builtins.int
         text: _builtins.str
         phonemes: _builtins.str
@@ -40,6 +41,8 @@ class StreamRequest(_message.Message):
         def upload(self) -> _audio_pb2.Upload: ...
         @_builtins.property
         def options(self) -> Global___Options: ...
+        @_builtins.property
+        def utterances(self) -> Global___Utterances: ...
         @_builtins.property
         def dictionary(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]: ...
         def __init__(
@@ -49,13 +52,14 @@ class StreamRequest(_message.Message):
             options: Global___Options | None = ...,
             text: _builtins.str = ...,
             phonemes: _builtins.str = ...,
+            utterances: Global___Utterances | None = ...,
             dictionary: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload", "utterances", b"utterances"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload", "utterances", b"utterances"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes"]  # noqa: Y015
+        _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes", "utterances"]  # noqa: Y015
         _WhichOneofArgType_transcript: _TypeAlias = _typing.Literal["transcript", b"transcript"]  # noqa: Y015
         def WhichOneof(self, oneof_group: _WhichOneofArgType_transcript) -> _WhichOneofReturnType_transcript | None: ...
 
@@ -142,6 +146,7 @@ class AlignRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     TEXT_FIELD_NUMBER: _builtins.int
     PHONEMES_FIELD_NUMBER: _builtins.int
+    UTTERANCES_FIELD_NUMBER: _builtins.int
     DICTIONARY_FIELD_NUMBER: _builtins.int
     text: _builtins.str
     """Ordinary text, or kana."""
@@ -151,6 +156,10 @@ class AlignRequest(_message.Message):
     def audio(self) -> _audio_pb2.Audio: ...
     @_builtins.property
     def options(self) -> Global___Options: ...
+    @_builtins.property
+    def utterances(self) -> Global___Utterances:
+        """Each is aligned inside its own interval. One that does not fit becomes a doubt."""
+
     @_builtins.property
     def dictionary(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]:
         """The caller's own words. They come before the language's dictionary."""
@@ -162,17 +171,75 @@ class AlignRequest(_message.Message):
         options: Global___Options | None = ...,
         text: _builtins.str = ...,
         phonemes: _builtins.str = ...,
+        utterances: Global___Utterances | None = ...,
         dictionary: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "utterances", b"utterances"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "utterances", b"utterances"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes"]  # noqa: Y015
+    _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes", "utterances"]  # noqa: Y015
     _WhichOneofArgType_transcript: _TypeAlias = _typing.Literal["transcript", b"transcript"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_transcript) -> _WhichOneofReturnType_transcript | None: ...
 
 Global___AlignRequest: _TypeAlias = AlignRequest  # noqa: Y015
+
+@_typing.final
+class Utterance(_message.Message):
+    """Who said what, and when."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    START_SECONDS_FIELD_NUMBER: _builtins.int
+    END_SECONDS_FIELD_NUMBER: _builtins.int
+    SPEAKER_FIELD_NUMBER: _builtins.int
+    CHANNEL_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """As in AlignRequest.text."""
+    start_seconds: _builtins.float
+    """They may be rough: words are looked for up to half a second outside them."""
+    end_seconds: _builtins.float
+    speaker: _builtins.str
+    """Empty if the transcript names nobody."""
+    channel: _builtins.int
+    """The channel that the speaker is on, counted from 1. With zero it is found from the audio."""
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        start_seconds: _builtins.float = ...,
+        end_seconds: _builtins.float = ...,
+        speaker: _builtins.str = ...,
+        channel: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "end_seconds", b"end_seconds", "speaker", b"speaker", "start_seconds", b"start_seconds", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Utterance: _TypeAlias = Utterance  # noqa: Y015
+
+@_typing.final
+class Utterances(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UTTERANCES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def utterances(self) -> _containers.RepeatedCompositeFieldContainer[Global___Utterance]: ...
+    def __init__(
+        self,
+        *,
+        utterances: _abc.Iterable[Global___Utterance] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["utterances", b"utterances"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Utterances: _TypeAlias = Utterances  # noqa: Y015
 
 @_typing.final
 class RecognizeRequest(_message.Message):
@@ -207,6 +274,9 @@ class Options(_message.Message):
     EXPLAIN_FIELD_NUMBER: _builtins.int
     KEEP_SEGMENTS_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
+    PHONEMIC_FIELD_NUMBER: _builtins.int
+    STRESS_FIELD_NUMBER: _builtins.int
+    SYMBOLS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Empty means "ja"."""
     integration: _builtins.str
@@ -215,6 +285,12 @@ class Options(_message.Message):
     """Fill Phoneme.explanation and Reading.rule_firings."""
     keep_segments: _builtins.bool
     """Fill Reading.segments."""
+    phonemic: _builtins.bool
+    """The transcript is phonemes with spaces between. Each comes out as one segment, spelled as it went in."""
+    stress: _builtins.bool
+    """Write ARPAbet vowels with the stress digit that their word's pronunciation has."""
+    symbols: _builtins.str
+    """"ipa" writes phonemes in IPA. Empty means the language's own symbols."""
     @_builtins.property
     def search(self) -> Global___WordSearch:
         """Look for words, and fill Reading.hypotheses. It cannot go with a transcript."""
@@ -227,10 +303,13 @@ class Options(_message.Message):
         explain: _builtins.bool = ...,
         keep_segments: _builtins.bool = ...,
         search: Global___WordSearch | None = ...,
+        phonemic: _builtins.bool = ...,
+        stress: _builtins.bool = ...,
+        symbols: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "search", b"search"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "phonemic", b"phonemic", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -372,13 +451,17 @@ class Reading(_message.Message):
     DOUBTS_FIELD_NUMBER: _builtins.int
     MEMBERSHIPS_FIELD_NUMBER: _builtins.int
     HYPOTHESES_FIELD_NUMBER: _builtins.int
+    SPEAKERS_FIELD_NUMBER: _builtins.int
+    GUESSES_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     integration: _builtins.str
     spelling: _builtins.str
     """The phonemes in the language's own script: kana for Japanese. Otherwise their symbols, without pauses."""
     @_builtins.property
     def phonemes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Phoneme]:
-        """They tile the recording. A long vowel is two phonemes, and a pause is "pau"."""
+        """They tile the recording. A long vowel is two phonemes, and a pause is "pau". "spn" is speech or a noise that
+        the transcript marks but does not spell.
+        """
 
     @_builtins.property
     def rule_firings(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
@@ -408,6 +491,16 @@ class Reading(_message.Message):
     def hypotheses(self) -> _containers.RepeatedCompositeFieldContainer[Global___Hypothesis]:
         """From a word search, best first. In a part, they are for that part's speech alone."""
 
+    @_builtins.property
+    def speakers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Speaker]:
+        """Those whom the utterances name, in the first part. With two or more, every phoneme, word, mora and doubt says
+        whose it is, and each speaker's phonemes tile the recording.
+        """
+
+    @_builtins.property
+    def guesses(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]:
+        """The words that no dictionary had, each with the pronunciation that was taken for it, which may be empty."""
+
     def __init__(
         self,
         *,
@@ -422,14 +515,39 @@ class Reading(_message.Message):
         doubts: _abc.Iterable[Global___Doubt] | None = ...,
         memberships: _abc.Mapping[_builtins.str, Global___Membership] | None = ...,
         hypotheses: _abc.Iterable[Global___Hypothesis] | None = ...,
+        speakers: _abc.Iterable[Global___Speaker] | None = ...,
+        guesses: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["doubts", b"doubts", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["doubts", b"doubts", "guesses", b"guesses", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "speakers", b"speakers", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Reading: _TypeAlias = Reading  # noqa: Y015
+
+@_typing.final
+class Speaker(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    CHANNEL_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    channel: _builtins.int
+    """The channel that their speech was read from, counted from 1. Zero is all channels mixed."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        channel: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Speaker: _TypeAlias = Speaker  # noqa: Y015
 
 @_typing.final
 class Membership(_message.Message):
@@ -464,19 +582,23 @@ class Interval(_message.Message):
     TEXT_FIELD_NUMBER: _builtins.int
     START_SECONDS_FIELD_NUMBER: _builtins.int
     END_SECONDS_FIELD_NUMBER: _builtins.int
+    SPEAKER_FIELD_NUMBER: _builtins.int
     text: _builtins.str
     start_seconds: _builtins.float
     end_seconds: _builtins.float
+    speaker: _builtins.str
+    """Empty unless the reading has several speakers."""
     def __init__(
         self,
         *,
         text: _builtins.str = ...,
         start_seconds: _builtins.float = ...,
         end_seconds: _builtins.float = ...,
+        speaker: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_seconds", b"end_seconds", "start_seconds", b"start_seconds", "text", b"text"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_seconds", b"end_seconds", "speaker", b"speaker", "start_seconds", b"start_seconds", "text", b"text"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -508,6 +630,8 @@ class Doubt(_message.Message):
         """Nothing in the vocabulary or grammar fits this speech. It is labelled with the phonemes that were heard, and
         has no words. The hypotheses are only the nearest.
         """
+        NOT_ALIGNED: Doubt._Kind.ValueType  # 7
+        """This utterance could not be aligned, for the `reason` given, and is left as a pause."""
 
     class Kind(_Kind, metaclass=_KindEnumTypeWrapper): ...
     MISMATCH: Doubt.Kind.ValueType  # 0
@@ -526,10 +650,15 @@ class Doubt(_message.Message):
     """Nothing in the vocabulary or grammar fits this speech. It is labelled with the phonemes that were heard, and
     has no words. The hypotheses are only the nearest.
     """
+    NOT_ALIGNED: Doubt.Kind.ValueType  # 7
+    """This utterance could not be aligned, for the `reason` given, and is left as a pause."""
 
     KIND_FIELD_NUMBER: _builtins.int
     INTERVAL_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
     kind: Global___Doubt.Kind.ValueType
+    reason: _builtins.str
+    """For a person, where the kind alone does not name the cause."""
     @_builtins.property
     def interval(self) -> Global___Interval: ...
     def __init__(
@@ -537,10 +666,11 @@ class Doubt(_message.Message):
         *,
         kind: Global___Doubt.Kind.ValueType = ...,
         interval: Global___Interval | None = ...,
+        reason: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval", "kind", b"kind"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval", "kind", b"kind", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -555,11 +685,14 @@ class Phoneme(_message.Message):
     END_SECONDS_FIELD_NUMBER: _builtins.int
     CERTAINTY_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
+    SPEAKER_FIELD_NUMBER: _builtins.int
     phoneme: _builtins.str
     start_seconds: _builtins.float
     end_seconds: _builtins.float
     certainty: _builtins.float
     """From 0 to 1: the combined certainty factor, moved from its range of -1 to 1."""
+    speaker: _builtins.str
+    """Empty unless the reading has several speakers."""
     @_builtins.property
     def explanation(self) -> Global___Explanation: ...
     def __init__(
@@ -570,10 +703,11 @@ class Phoneme(_message.Message):
         end_seconds: _builtins.float = ...,
         certainty: _builtins.float = ...,
         explanation: Global___Explanation | None = ...,
+        speaker: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["explanation", b"explanation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["certainty", b"certainty", "end_seconds", b"end_seconds", "explanation", b"explanation", "phoneme", b"phoneme", "start_seconds", b"start_seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["certainty", b"certainty", "end_seconds", b"end_seconds", "explanation", b"explanation", "phoneme", b"phoneme", "speaker", b"speaker", "start_seconds", b"start_seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

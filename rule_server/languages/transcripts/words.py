@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rule_server.languages.language import Language
 from sonayomi_wire.v1.signal_pb2 import Transcript
@@ -17,12 +17,19 @@ _APOSTROPHES = str.maketrans("’‘ʼ`´", "'''''")
 
 @dataclass(frozen=True)
 class Word:
-    """`pronunciations` gives each one's cost in natural log units, the usual one first. It may be empty."""
+    """`pronunciations` gives each one's cost in natural log units, the usual one first. It may be empty.
+
+    A tag such as `[laughter]` has the one pronunciation `(SPOKEN_NOISE,)`. It takes time only where there is a sound.
+    """
 
     text: str
     pronunciations: Mapping[Phonemes, float]
     pause_before: bool = False
     is_guess: bool = False
+    # For a pronunciation that has any stress: each phoneme's digit, or "" for a consonant.
+    stresses: Mapping[Phonemes, tuple[str, ...]] = field(default_factory=dict)
+    # In a phonemic transcript: the symbols as they were written, which are two for a long vowel written twice.
+    verbatim: tuple[str, ...] = ()
 
 
 def normalise(text: str) -> str:
