@@ -46,6 +46,14 @@ class TranscriptReader:
             dictionary.setdefault(dictionary_key(word), []).append(phonemes)
         return dictionary
 
+    def entry_problem(self, word: str, pronunciation: str) -> str | None:
+        """Why `dictionary` would refuse this entry, or None if it would take it."""
+        try:
+            self.dictionary([(word, pronunciation)])
+        except InputError as error:
+            return str(error)
+        return None
+
     def _phonemes(self, symbols: str) -> Phonemes:
         phonemes = tuple(map(self.language.plain, symbols.split()))
         for phoneme in phonemes:

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from rule_server.languages.language import Language
+from rule_server.languages.language import SPOKEN_NOISE, Language
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
 Phonemes = tuple[str, ...]
@@ -64,16 +64,16 @@ def held_vowels(phonemes: Phonemes, language: Language) -> Phonemes:
 
 
 def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
-    """Every word must have a pronunciation."""
+    """Every word must have a pronunciation. `spn` is passed on as a phoneme with no stand-ins."""
     message = Transcript()
     used: set[str] = set()
     for word in words:
-        first_class = language.class_of[next(iter(word.pronunciations))[0]]
+        first_class = language.class_of.get(next(iter(word.pronunciations))[0])
         may_be_closure = first_class in _STARTING_WITH_CLOSURE and not word.pause_before
         shortest_ms = _LONGEST_CLOSURE_MS if may_be_closure else _SHORTEST_PAUSE_MS
         added = message.words.add(pause_before=word.pause_before, shortest_pause_ms=shortest_ms)
         for phonemes, cost in word.pronunciations.items():
             used.update(added.pronunciations.add(phonemes=as_units(phonemes, language), cost=cost).phonemes)
-    for phoneme in used:
+    for phoneme in used - {SPOKEN_NOISE}:
         message.stand_ins[phoneme].phonemes.extend(language.alike[phoneme])
     return message
