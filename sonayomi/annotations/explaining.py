@@ -1,9 +1,10 @@
-"""An explanation, laid out as text for a person."""
+"""Explanations and doubts, laid out as text for a person."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 
-from sonayomi.results import Evidence, Explanation, Hypothesis, Measurement, Role
+from sonayomi.results import Doubt, DoubtKind, Evidence, Explanation, Hypothesis, Measurement, Role
 
 _WIDTH = 110
 HEADINGS: dict[Role, str] = {
@@ -16,6 +17,34 @@ HEADINGS: dict[Role, str] = {
     "decision": "Decision",
 }
 _RELATIONS = {"comb": "", "and": " (necessary)", "or": " (sufficient)"}
+_LONGEST_QUOTATION = 80
+_DOUBTS: dict[DoubtKind, str] = {
+    "mismatch": 'doubtful: "{}" does not sound as written',
+    "not-spoken": 'doubtful: "{}" was not heard, and is left out',
+    "not-written": 'doubtful: speech that is not in the transcript, heard as "{}"',
+    "unknown-word": 'doubtful: "{}" is an unknown word; --dictionary can give its pronunciation',
+    "outside-grammar": 'doubtful: nothing in the vocabulary or grammar fits this speech, heard as "{}"',
+    "not-aligned": 'doubtful: "{}" could not be aligned',
+    "damaged-audio": "doubtful: the audio is damaged here (full-scale digital noise), and is read as a pause",
+    "restored-audio": "the file is damaged here (its bytes are out of step); the samples were restored for reading",
+}
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Tabs and line ends stay. Other control characters, which XML forbids and terminals obey, become U+FFFD."""
+    return _UNPRINTABLE.sub("\ufffd", re.sub(r"\r\n?", "\n", text))
+
+
+def on_one_line(text: str) -> str:
+    return printable(" ".join(text.split()))
+
+
+def doubt_text(doubt: Doubt) -> str:
+    text = doubt.text if len(doubt.text) <= _LONGEST_QUOTATION else f"{doubt.text[:_LONGEST_QUOTATION]}..."
+    speaker = f", {doubt.speaker}" if doubt.speaker else ""
+    reason = f": {doubt.reason}" if doubt.reason else ""
+    return on_one_line(f"{doubt.start:.2f}-{doubt.end:.2f} s{speaker}: {_DOUBTS[doubt.kind].format(text)}{reason}")
 
 
 def _place(band: tuple[float, float] | None, span: tuple[float, float] | None) -> str:

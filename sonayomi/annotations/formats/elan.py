@@ -1,0 +1,156 @@
+"""A reading as an ELAN annotation file. One that was aligned from an ELAN file is that file with tiers added."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+from urllib.parse import quote
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from sonayomi.annotations.explaining import doubt_text, on_one_line, printable
+from sonayomi.annotations.formats.tiers import (
+    Entry,
+    aligned_tiers,
+    by_speaker,
+    free_name,
+    kept_tiers,
+    name_for_displaced,
+    tier_name,
+    without_overlaps,
+)
+from sonayomi.results import Reading
+from sonayomi.transcript import Tier
+from sonayomi_wire.errors import InputError
+
+_SCHEMA = {
+    "{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation": "http://www.mpi.nl/tools/elan/EAFv3.0.xsd"
+}
+_FIRST_ELEMENTS = ("LICENSE", "HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE")  # in the schema's order
+_LAST_ID = "lastUsedAnnotationId"
+
+
+class _BuilderWithoutEntities(ElementTree.TreeBuilder):
+    def doctype(self, *_: object) -> None:
+        raise ValueError("it has a document type declaration")
+
+
+def _own_document(path: Path) -> Element:
+    try:
+        return ElementTree.parse(path, ElementTree.XMLParser(target=_BuilderWithoutEntities())).getroot()
+    except (OSError, ValueError, LookupError, ElementTree.ParseError) as error:
+        raise InputError(f"{path}: cannot be read again, to keep its tiers: {error}") from error
+
+
+def _new_document(audio: str) -> Element:
+    date = datetime.now(UTC).isoformat(timespec="seconds")
+    root = Element("ANNOTATION_DOCUMENT", _SCHEMA, AUTHOR="", DATE=date, FORMAT="3.0", VERSION="3.0")
+    header = SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
+    if audio not in ("", "-"):
+        path = Path(audio).absolute()
+        kind = "audio/x-wav" if path.suffix.lower() == ".wav" else "audio/*"
+        beside = f"./{quote(path.name, errors='surrogateescape')}"
+        SubElement(header, "MEDIA_DESCRIPTOR", MEDIA_URL=path.as_uri(), MIME_TYPE=kind, RELATIVE_MEDIA_URL=beside)
+    return root
+
+
+class _Document:
+    """Adds tiers under names and ids that the document does not use."""
+
+    def __init__(self, root: Element) -> None:
+        self._root = root
+        self._header, self._time_order = self._child("HEADER"), self._child("TIME_ORDER")
+        self._slot_numbers = count(_highest_number(slot.get("TIME_SLOT_ID") for slot in self._time_order) + 1)
+        self._last_annotation = _highest_number(element.get("ANNOTATION_ID") for element in root.iter())
+        types = {each.get("LINGUISTIC_TYPE_ID", "") for each in root.findall("LINGUISTIC_TYPE")}
+        self._type = free_name("aligned", types)
+        SubElement(root, "LINGUISTIC_TYPE", LINGUISTIC_TYPE_ID=self._type, TIME_ALIGNABLE="true")
+
+    def _child(self, tag: str) -> Element:
+        found = self._root.find(tag)
+        return SubElement(self._root, tag) if found is None else found
+
+    def _tier_names(self) -> set[str]:
+        return {tier.get("TIER_ID", "") for tier in self._root.findall("TIER")}
+
+    def make_way_for(self, our_names: set[str]) -> None:
+        for name in sorted(our_names & self._tier_names()):
+            new_name = name_for_displaced(name, our_names | self._tier_names())
+            for tier in self._root.findall("TIER"):
+                tier.attrib |= {key: new_name for key in ("TIER_ID", "PARENT_REF") if tier.get(key) == name}
+
+    def add(self, tier: Tier, speaker: str | None) -> None:
+        for row in without_overlaps(_in_milliseconds(tier.entries)):
+            name = free_name(tier.name or "unnamed", self._tier_names())
+            element = SubElement(self._root, "TIER", LINGUISTIC_TYPE_REF=self._type, TIER_ID=name)
+            if speaker:
+                element.set("PARTICIPANT", on_one_line(speaker))
+            for start_ms, end_ms, text in row:
+                self._last_annotation += 1
+                annotation = SubElement(
+                    SubElement(element, "ANNOTATION"),
+                    "ALIGNABLE_ANNOTATION",
+                    ANNOTATION_ID=f"a{self._last_annotation}",
+                    TIME_SLOT_REF1=self._new_slot(start_ms),
+                    TIME_SLOT_REF2=self._new_slot(end_ms),
+                )
+                SubElement(annotation, "ANNOTATION_VALUE").text = printable(text)
+
+    def _new_slot(self, time_ms: float) -> str:
+        name = f"ts{next(self._slot_numbers)}"
+        SubElement(self._time_order, "TIME_SLOT", TIME_SLOT_ID=name, TIME_VALUE=f"{time_ms:.0f}")
+        return name
+
+    def _sort_slots(self) -> None:
+        """A slot without a time stays behind the one that it followed."""
+        times_ms, latest_ms = {}, 0
+        for slot in self._time_order:
+            if (value := slot.get("TIME_VALUE", "")).isdecimal():
+                latest_ms = int(value)
+            times_ms[slot] = latest_ms
+        self._time_order[:] = sorted(times_ms, key=times_ms.__getitem__)
+
+    def text(self) -> str:
+        self._sort_slots()
+        # ELAN numbers the next annotation from this.
+        last_id = self._header.find(f"PROPERTY[@NAME='{_LAST_ID}']")
+        if last_id is None:
+            last_id = SubElement(self._header, "PROPERTY", NAME=_LAST_ID)
+        last_id.text = str(self._last_annotation)
+        places = {tag: place for place, tag in enumerate(_FIRST_ELEMENTS)}
+        self._root[:] = sorted(self._root, key=lambda element: places.get(element.tag, len(places)))
+        ElementTree.indent(self._root, "    ")
+        return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(self._root, "unicode")}\n'
+
+
+def _highest_number(ids: Iterable[str | None]) -> int:
+    return max((int(found[1]) for each in ids if (found := re.fullmatch(r"(?:a|ts)(\d{1,18})", each or ""))), default=0)
+
+
+def _in_milliseconds(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """ELAN has no points, so each entry lasts at least 1 ms."""
+    for start, end, text in entries:
+        start_ms = round(1000 * start)
+        yield start_ms, max(round(1000 * end), start_ms + 1), text
+
+
+def as_eaf(reading: Reading, *, audio: str = "") -> str:
+    ours = [(tier, speaker) for speaker, own in by_speaker(reading).items() for tier in aligned_tiers(speaker, own)]
+    for speaker in dict.fromkeys(doubt.speaker or None for doubt in reading.doubts):
+        doubts = [doubt for doubt in reading.doubts if (doubt.speaker or None) == speaker]
+        entries = tuple((doubt.start, doubt.end, doubt_text(doubt)) for doubt in doubts)
+        ours.append((Tier(name=tier_name(speaker, "doubts"), entries=entries), speaker))
+    our_names = {tier.name for tier, _ in ours}
+
+    path = reading.given.path if reading.given else None
+    if path and path.suffix.lower() == ".eaf":
+        document = _Document(_own_document(path))
+        document.make_way_for(our_names)
+    else:
+        document, speakers = _Document(_new_document(audio)), {speaker.name for speaker in reading.speakers}
+        for tier in kept_tiers(reading, our_names):
+            document.add(tier, tier.name if tier.name in speakers else None)
+    for tier, speaker in ours:
+        document.add(tier, speaker)
+    return document.text()

@@ -1,0 +1,45 @@
+"""A reading as one line of JSON."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from sonayomi.results import Doubt, Hypothesis, Interval, Phoneme, Reading
+
+JSON_FORMAT_VERSION = 1
+
+
+def _object(record: Phoneme | Interval | Doubt | Hypothesis) -> dict[str, Any]:
+    """What does not apply has no key."""
+    return asdict(record, dict_factory=lambda items: {name: value for name, value in items if value is not None})
+
+
+def _phoneme_object(phoneme: Phoneme) -> dict[str, Any]:
+    fields = _object(phoneme)
+    if phoneme.explanation:
+        fields |= {"rules": phoneme.explanation.rules, **fields.pop("explanation")}
+    return fields
+
+
+def as_json(reading: Reading, *, audio: str | None = None) -> str:
+    """One line, so that several files on standard output are JSON Lines."""
+    document = {
+        "format_version": JSON_FORMAT_VERSION,
+        **({"audio": audio} if audio else {}),
+        "language": reading.language,
+        "integration": reading.integration,
+        "duration": reading.duration,
+        "spelling": reading.spelling,
+        "phonemes": [_phoneme_object(phoneme) for phoneme in reading.phonemes],
+        "certainty": reading.certainty,
+        **({"transcript": reading.transcript} if reading.transcript else {}),
+        **{name: list(map(_object, getattr(reading, name))) for name in ("words", "moras", "doubts")},
+        "hypotheses": [
+            {key: value for key, value in _object(each).items() if value != ()} for each in reading.hypotheses
+        ],
+    }
+    if len(reading.speakers) > 1:
+        document["speakers"] = list(map(asdict, reading.speakers))
+    if reading.guesses:
+        document["guesses"] = [{"word": word, "pronunciation": guess} for word, guess in reading.guesses]
+    return json.dumps(document, ensure_ascii=False) + "\n"

@@ -1,0 +1,97 @@
+"""A reading as named tiers, beside those of its transcript. TextGrids, ELAN files and the viewer share them."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from itertools import count
+
+from rule_server.for_clients import PAUSE
+from sonayomi.annotations.explaining import on_one_line, printable
+from sonayomi.results import Reading
+from sonayomi.transcript import Tier
+
+Entry = tuple[float, float, str]
+
+_SHORTEST_SECONDS = 0.001  # ELAN's unit of time
+_ROUNDING_SECONDS = 0.01  # by which two programs may differ on where a recording ends
+
+
+def by_speaker(reading: Reading) -> dict[str | None, Reading]:
+    """Each speaker's share by name. With fewer than two speakers, the whole reading under None."""
+    if len(reading.speakers) < 2:
+        return {None: reading}
+    return {speaker.name: reading.of_speaker(speaker.name) for speaker in reading.speakers}
+
+
+def tier_name(speaker: str | None, kind: str) -> str:
+    return f"{on_one_line(speaker)} - {kind}" if speaker else kind
+
+
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    numbered = (f"{wanted} ({number})" for number in count(2))
+    return wanted if wanted not in taken else next(name for name in numbered if name not in taken)
+
+
+def name_for_displaced(name: str, taken: Collection[str]) -> str:
+    """Scripts look for our tiers by name, so it is the transcript's tier that gives way."""
+    return free_name(f"{name} (original)", taken)
+
+
+def aligned_tiers(speaker: str | None, own: Reading) -> list[Tier]:
+    """One speaker's words, moras and phones. An empty tier is left out."""
+    kinds = {
+        "words": [(word.start, word.end, word.text) for word in own.words],
+        "moras": [(mora.start, mora.end, mora.text) for mora in own.moras],
+        "phones": [(each.start, each.end, each.phoneme) for each in own.phonemes],
+    }
+    return [Tier(name=tier_name(speaker, kind), entries=tuple(entries)) for kind, entries in kinds.items() if entries]
+
+
+def _transcript_tiers(reading: Reading) -> list[Tier]:
+    if reading.given and reading.given.tiers:
+        return list(reading.given.tiers)
+    if reading.given and reading.given.utterances:
+        turns: dict[str, list[Entry]] = {}
+        for each in reading.given.utterances:
+            turns.setdefault(each.speaker or "transcript", []).append((each.start, each.end, each.text))
+        return [Tier(name=name, entries=tuple(entries)) for name, entries in turns.items()]
+    spoken = [each for each in reading.phonemes if each.phoneme != PAUSE]
+    if spoken and (text := on_one_line(reading.transcript or "")):
+        start, end = min(each.start for each in spoken), max(each.end for each in spoken)
+        return [Tier(name="transcript", entries=((start, end, text),))]
+    return []
+
+
+def _fitted(tier: Tier, duration_seconds: float) -> Iterator[Entry]:
+    for given_start, given_end, text in tier.entries:
+        start = max(0.0, min(given_start, given_end))
+        end = max(0.0, given_start, given_end)
+        if start < duration_seconds < end <= duration_seconds + _ROUNDING_SECONDS:
+            end = duration_seconds
+        if end - start < _SHORTEST_SECONDS and not tier.has_points:
+            end = start + _SHORTEST_SECONDS
+        yield start, end, printable(text)
+
+
+def without_overlaps(entries: Iterable[Entry]) -> list[list[Entry]]:
+    """Deal entries out to as few rows as hold them, since neither Praat nor ELAN allows overlap within a tier."""
+    rows: list[list[Entry]] = [[]]
+    for start, end, text in sorted(entries, key=lambda entry: entry[0]):
+        with_room = (row for row in rows if not row or (row[-1][1] <= start and row[-1][0] < start))
+        if (row := next(with_room, None)) is None:
+            rows.append(row := [])
+        row.append((start, end, text))
+    return rows
+
+
+def kept_tiers(reading: Reading, our_names: Collection[str]) -> list[Tier]:
+    """The transcript's own tiers or utterances, in a form that can be written beside tiers with our names."""
+    tiers, duration_seconds, kept = _transcript_tiers(reading), reading.duration, []
+    taken = {*our_names, *(on_one_line(tier.name) for tier in tiers)}
+    for tier in tiers:
+        name = on_one_line(tier.name)
+        if name in our_names:
+            name = name_for_displaced(name, taken)
+        for number, row in enumerate(without_overlaps(_fitted(tier, duration_seconds))):
+            taken.add(row_name := free_name(name, taken) if number else name)
+            kept.append(replace(tier, name=row_name, entries=tuple(row)))
+    return kept
