@@ -9,6 +9,7 @@ from rule_server.interface import SignalStream
 from rule_server.jobs.alignment import align
 from rule_server.jobs.job import Job
 from rule_server.jobs.recognition import recognize
+from rule_server.jobs.symbols import Symbols
 from rule_server.languages.grammars.compiling import compile_search
 from rule_server.languages.language import DEFAULT_LANGUAGE, language_tables, unknown_language
 from rule_server.languages.transcripts.reader import TranscriptReader
@@ -32,6 +33,7 @@ _OUT_OF_ORDER = "a stream has `start` in its first message, and only there"
 
 def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
     check_text(start)
+    Symbols(knowledge.language, start.options).check()
     name = start.options.integration or DEFAULT_INTEGRATION
     search = start.options.search
     is_aligned, is_searched = bool(start.WhichOneof("transcript")), start.options.HasField("search")
@@ -55,7 +57,10 @@ class RecognizerService(RecognizerServicer):
     def Align(self, request: AlignRequest, context: grpc.ServicerContext) -> Reading:
         start = StreamRequest.Start(options=request.options, dictionary=request.dictionary)
         form = request.WhichOneof("transcript") or "text"
-        setattr(start, form, getattr(request, form))
+        if form == "utterances":
+            start.utterances.CopyFrom(request.utterances)
+        else:
+            setattr(start, form, getattr(request, form))
         return self._whole(start, request.audio, context)
 
     def Stream(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rule_server.interface import SignalStream
 from rule_server.jobs.paths import single_path
+from rule_server.jobs.symbols import Symbols
 from rule_server.jobs.word_search import search
 from rule_server.languages.grammars.compiling import Compiled
 from rule_server.reasoning.engine import Engine
@@ -54,6 +55,10 @@ class Job:
     @property
     def integration(self) -> Integration:
         return self.knowledge.integration(self.integration_name)
+
+    @property
+    def symbols(self) -> Symbols:
+        return Symbols(self.knowledge.language, self.options)
 
     def open(self, request: Open) -> Iterator[Opened]:
         request.upload.CopyFrom(self.upload)

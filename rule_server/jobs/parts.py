@@ -1,57 +1,71 @@
 """Turns the readings of a recording's stretches into the parts that a client gets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from rule_server.languages.language import PAUSE, Language
+from rule_server.jobs.symbols import Symbols, Written
+from rule_server.languages.language import PAUSE, SPOKEN_NOISE
 from sonayomi_wire.v1.recognizer_pb2 import Doubt, Phoneme, Reading, StreamResponse
+
+_Sourced = tuple[Phoneme, Written]
 
 
 class Parts:
     """A stretch's last pause is held back, because the cut usually runs through it."""
 
-    def __init__(self, language: Language, integration: str) -> None:
-        self._language, self._integration = language, integration
-        self._held: Phoneme | None = None
+    def __init__(self, symbols: Symbols, integration: str) -> None:
+        self._symbols, self._language, self._integration = symbols, symbols.language, integration
+        self._held: _Sourced | None = None
         self._has_spelled = False
 
-    def add(self, reading: Reading, progress: float) -> StreamResponse:
-        phonemes = self._following(reading)
-        self._held = phonemes.pop() if phonemes[-1].phoneme == PAUSE else None
+    def add(self, reading: Reading, progress: float, written: Sequence[Written] = ()) -> StreamResponse:
+        """With a transcript, `written` has what it says about each of the reading's phonemes."""
+        phonemes = self._following(reading, written)
+        self._held = phonemes.pop() if phonemes[-1][0].phoneme == PAUSE else None
         return self._response(reading, phonemes, progress)
 
-    def finish(self, doubts: Iterable[Doubt], reading: Reading) -> StreamResponse:
-        response = self._response(reading, self._following(reading), 1.0)
+    def finish(self, doubts: Iterable[Doubt], reading: Reading, written: Sequence[Written] = ()) -> StreamResponse:
+        response = self._response(reading, self._following(reading, written), 1.0)
         response.part.doubts.extend(sorted(doubts, key=lambda doubt: doubt.interval.start_seconds))
         response.is_last = True
         return response
 
-    def _following(self, reading: Reading) -> list[Phoneme]:
+    def _following(self, reading: Reading, written: Sequence[Written]) -> list[_Sourced]:
         phonemes = [self._held] if self._held else []
-        for phoneme in reading.phonemes:
-            if phonemes and phoneme.phoneme == phonemes[-1].phoneme == PAUSE:
-                phonemes[-1].end_seconds = phoneme.end_seconds
+        for phoneme, source in zip(reading.phonemes, written or [Written()] * len(reading.phonemes), strict=True):
+            last = phonemes[-1][0] if phonemes else None
+            if last and phoneme.phoneme == last.phoneme == PAUSE and phoneme.speaker == last.speaker:
+                last.end_seconds = phoneme.end_seconds
             else:
-                phonemes.append(phoneme)
+                phonemes.append((phoneme, source))
         return phonemes
 
-    def _response(self, reading: Reading, phonemes: list[Phoneme], progress: float) -> StreamResponse:
-        response, language = StreamResponse(progress=min(1.0, progress)), self._language
-        part, symbols = response.part, [phoneme.phoneme for phoneme in phonemes]
-        part.language, part.integration = language.code, self._integration
-        part.phonemes.extend(phonemes)
-        part.words.extend(reading.words)
-        part.doubts.extend(reading.doubts)
-        part.hypotheses.extend(reading.hypotheses)
-        part.segments.extend(reading.segments)
-        part.rule_firings.update(reading.rule_firings)
-        part.memberships.MergeFrom(reading.memberships)
-        if spelling := language.spell(symbols):
-            is_apart = self._has_spelled and (symbols[0] == PAUSE or not language.spelling)
+    def _response(self, reading: Reading, sourced: Sequence[_Sourced], progress: float) -> StreamResponse:
+        response = StreamResponse(progress=min(1.0, progress))
+        part, phonemes = response.part, [phoneme for phoneme, _ in sourced]
+        for field, value in reading.ListFields():
+            if field.name != "phonemes":
+                getattr(part, field.name).MergeFrom(value)
+        part.language, part.integration = self._language.code, self._integration
+
+        spelled = _spelled(phonemes)  # moras and kana go by the language's own symbols
+        self._add_moras(part, phonemes, spelled)
+        part.phonemes.extend(self._symbols.rewritten(phonemes, [source for _, source in sourced]))
+        spelled = spelled if self._language.spelling else _spelled(part.phonemes)
+        if spelling := self._language.spell(spelled):
+            is_apart = self._has_spelled and (spelled[0] == PAUSE or not self._language.spelling)
             part.spelling, self._has_spelled = " " * is_apart + spelling, True
-        index = 0
-        for text, count in language.moras(symbols) if language.spelling else ():
-            first, last = phonemes[index], phonemes[index + count - 1]
-            if first.phoneme != PAUSE:
-                part.moras.add(text=text, start_seconds=first.start_seconds, end_seconds=last.end_seconds)
-            index += count
         return response
+
+    def _add_moras(self, part: Reading, phonemes: Sequence[Phoneme], spelled: Sequence[str]) -> None:
+        index = 0
+        for text, count in self._language.moras(spelled) if self._language.spelling else ():
+            first, last = phonemes[index], phonemes[index + count - 1]
+            if spelled[index] != PAUSE:
+                part.moras.add(
+                    text=text, start_seconds=first.start_seconds, end_seconds=last.end_seconds, speaker=first.speaker
+                )
+            index += count
+
+
+def _spelled(phonemes: Iterable[Phoneme]) -> list[str]:
+    return [PAUSE if each.phoneme == SPOKEN_NOISE else each.phoneme for each in phonemes]

@@ -11,7 +11,7 @@ from sonayomi_wire.v1.signal_pb2 import Open
 
 
 def recognize(job: Job) -> Iterator[StreamResponse]:
-    parts = Parts(job.knowledge.language, job.integration_name)
+    parts = Parts(job.symbols, job.integration_name)
     doubts: list[Doubt] = []
     expected_ms = 0.0
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import clips
 
+from rule_server.languages.language import SPOKEN_NOISE
 from rule_server.reasoning.clips_session import ClipsSession, parse_rows
 from rule_server.reasoning.integrations import Integration
 from rule_server.reasoning.knowledge_base import KnowledgeBase
@@ -126,4 +127,4 @@ class Engine:
             f" (palatalised {language.palatalised.get(phoneme, 'nil')}))"
             for phoneme, phoneme_class in language.class_of.items()
         )
-        return f"(deffacts sounds {' '.join(facts)})"
+        return f"(deffacts sounds {' '.join(facts)} (sound (phoneme {SPOKEN_NOISE}) (class unspelled)))"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rule_server.interface import SignalStream
-from rule_server.languages.language import Language
+from rule_server.languages.language import SPOKEN_NOISE, Language
 from rule_server.reasoning.engine import Engine
 from rule_server.reasoning.measurements import AlignedPath, Question, SpectralPeak, Stated, Words, parse_question
 from sonayomi_wire.errors import SonayomiError
@@ -76,7 +76,7 @@ def _stated_row(request_id: int, stated: Stated) -> str:
 
 def _network_rows(request_id: int, answer: Answer, language: Language) -> Iterator[str]:
     def symbol(phoneme: str) -> str:
-        if phoneme not in language.class_of:
+        if phoneme not in language.class_of and phoneme != SPOKEN_NOISE:
             raise SonayomiError(f"the model spots {phoneme!r}, which the language's table does not have")
         return phoneme
 

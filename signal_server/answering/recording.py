@@ -1,28 +1,30 @@
 """One stream's state: its audio, the stretches that it has announced, and the few that are being measured."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from signal_server.answering.analysis import Analysis
+from signal_server.answering.turns import NETWORK_LANES, align_turns, check_turns
 from signal_server.audio.decoding import Decoded
 from signal_server.audio.intake import Intake
+from signal_server.audio.speaker_channels import MIXED, find_channels
 from signal_server.audio.spool import Spool
 from signal_server.audio.stretches import LevelMemory, in_stretches
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.features import HOP_SAMPLES
-from signal_server.networks.model import FrameScores, Model
-from signal_server.search.alignment.aligner import Aligner
+from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
+from signal_server.networks.model import Model
+from signal_server.search.alignment.aligner import AlignedPiece, Aligner
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.limits import Limits
 from sonayomi_wire.metrics import AUDIO_SECONDS, stage
-from sonayomi_wire.settings import CORES
 from sonayomi_wire.v1.signal_pb2 import Answers, Feed, Open, Opened, Queries
 
 _STEP_SECONDS = 0.25  # of work for one feed, so that progress shows and a cancelled call stops
 _STEP_STRETCHES = 64
 _ANALYSED_STRETCHES = 4  # the rule server reasons about this many at once, at most
-_NETWORK_LANES = min(4, CORES)
 _MOST_QUERIES = 50_000
 _QUERIES_BETWEEN_CHECKS = 64
 
@@ -31,15 +33,27 @@ def _ms(samples: int) -> float:
     return samples * 1000 / SAMPLE_RATE_HZ
 
 
+class _Stretch(NamedTuple):
+    sound: Spool
+    first_sample: int
+    end_sample: int
+    quietness: float = 1.0
+    scores_frame: int = 0  # where it starts among the aligner's scores
+
+
 class Recording:
     def __init__(self, request: Open, model: Model, limits: Limits) -> None:
         if request.upload.live and request.HasField("transcript"):
             raise InputError("live audio cannot be aligned: a transcript needs the whole recording")
-        self._model, self._intake, self._samples = model, Intake(request.upload, limits), Spool()
+        check_turns(request.transcript)
+        self._model, self._intake, self._transcript = model, Intake(request.upload, limits), request.transcript
+        self._channel = request.upload.channel
+        self._sounds = defaultdict[int, Spool](Spool)  # by channel
         self._aligner = Aligner(model, request.transcript) if request.HasField("transcript") else None
-        self._edges, self._gaps_seconds = [0], list[tuple[float, float]]()
-        self._levels, self._quietness = LevelMemory(), list[float]()
-        self._news, self._expected_ms = Opened(), 0.0
+        self._stretches: list[_Stretch] = []
+        self._gap_end_frames: list[int] = []
+        self._levels = LevelMemory()
+        self._news, self._decoded_samples, self._expected_ms = Opened(), 0, 0.0
         self._steps: Iterator[None] | None = None
         self._analysed: dict[int, Analysis] = {}
 
@@ -48,7 +62,7 @@ class Recording:
             with stage("decoding"):
                 settled = self._intake.add(feed.audio)
             for samples in self._kept(settled):
-                self._announce(len(self._samples), self._levels.quietness(samples))
+                self._announce_next(samples)
             self._steps = self._prepare() if feed.is_last else None
         elif feed.audio:
             raise InputError("audio came after its last piece")
@@ -59,7 +73,7 @@ class Recording:
         news, self._news = self._news, Opened()
         news.is_unfinished, news.decoded_ms, news.expected_ms = (
             is_unfinished,
-            _ms(len(self._samples)),
+            _ms(self._decoded_samples),
             self._expected_ms,
         )
         return news
@@ -78,28 +92,64 @@ class Recording:
     def close(self) -> None:
         self._steps = None  # it refers back to this object, and would wait for the collector
         self._intake.close()
-        self._samples.close()
+        for sound in self._sounds.values():
+            sound.close()
         if self._aligner:
             self._aligner.close()
 
     def _prepare(self) -> Iterator[None]:
         """Everything between the last byte and the last stretch, in short steps."""
+        if self._aligner and self._transcript.turns:
+            yield from self._align_turns(self._aligner)
+            return
         stretches = self._kept(self._intake.finish())
         stretches = stretches if self._intake.is_live else in_stretches(stretches)
-        if self._aligner is None:
-            for samples in stretches:
-                yield
-                self._announce(self._edges[-1] + len(samples), self._levels.quietness(samples))
+        if self._aligner:
+            yield from self._align_whole(self._aligner, stretches)
             return
-        for scores in in_lanes(self._model.score_samples, stretches, lanes=_NETWORK_LANES):
-            self._aligner.add(scores)
+        for samples in stretches:
             yield
-        for stretch, (end_frame, phonemes) in enumerate(self._aligner.align(self._gaps_seconds)):
-            for phoneme in phonemes:
-                phoneme.stretch = stretch
-            self._news.alignment.extend(phonemes)
-            self._announce(min(end_frame * HOP_SAMPLES, len(self._samples)))
+            self._announce_next(samples)
+
+    def _align_whole(self, aligner: Aligner, stretches: Iterable[Floats]) -> Iterator[None]:
+        scored = in_lanes(lambda samples: (samples, self._model.score_samples(samples)), stretches, lanes=NETWORK_LANES)
+        for samples, scores in scored:
+            aligner.add(samples, scores)
             yield
+        for piece in aligner.align(range(len(self._transcript.words)), self._gap_end_frames):
+            self._announce_aligned(piece, self._sounds[self._channel], 0)
+            yield
+
+    def _align_turns(self, aligner: Aligner) -> Iterator[None]:
+        turns = self._transcript.turns
+        with stage("decoding"):
+            found = self._speakers_channels()
+        channels = [self._channel or turn.channel or found.get(turn.speaker, MIXED) for turn in turns]
+        self._news.channels.update({turn.speaker: own for turn, own in zip(turns, channels, strict=True) if own})
+        distinct = sorted(set(channels))
+        blocks = self._intake.by_channel(distinct)
+        while True:
+            with stage("decoding"):
+                if (copies := next(blocks, None)) is None:
+                    break
+                for channel, block in zip(distinct, copies, strict=True):
+                    self._keep(block, channel)
+            yield
+        sound_of = {number: self._sounds[channel] for number, channel in enumerate(channels)}
+        for result in align_turns(turns, sound_of, self._model, aligner):
+            if result:
+                self._news.turns.append(result.turn)
+                self._announce_aligned(result.piece, sound_of[result.turn], result.window_frame)
+            yield
+
+    def _speakers_channels(self) -> dict[int, int]:
+        turns = self._transcript.turns
+        if self._channel or all(turn.channel for turn in turns):
+            return {}
+        spans = defaultdict[int, list[tuple[float, float]]](list)
+        for turn in turns:
+            spans[turn.speaker].append((turn.span.start_ms / 1000, turn.span.end_ms / 1000))
+        return dict(zip(spans, find_channels(self._intake.blocks(), list(spans.values())), strict=True))
 
     def _kept(self, blocks: Iterable[Decoded]) -> Iterator[Floats]:
         remaining = iter(blocks)
@@ -107,34 +157,45 @@ class Recording:
             with stage("decoding"):
                 if (block := next(remaining, None)) is None:
                     return
-                self._samples.append(block.samples)
-            AUDIO_SECONDS.inc(len(block.samples) / SAMPLE_RATE_HZ)
-            self._expected_ms = 1000 * block.expected_seconds
-            for start_seconds, end_seconds, is_restored in block.damage:
-                spans = self._news.restored if is_restored else self._news.damaged
-                spans.add(start_ms=1000 * start_seconds, end_ms=1000 * end_seconds)
-                self._gaps_seconds += [] if is_restored else [(start_seconds, end_seconds)]
+                self._keep(block, self._channel)
             yield block.samples
 
-    def _announce(self, end: int, quietness: float = 1.0) -> None:
-        self._quietness.append(quietness)
-        self._news.stretches.add(start_ms=_ms(self._edges[-1]), end_ms=_ms(end))
-        self._edges.append(end)
+    def _keep(self, block: Decoded, channel: int) -> None:
+        sound = self._sounds[channel]
+        sound.append(block.samples)
+        AUDIO_SECONDS.inc(max(0, len(sound) - self._decoded_samples) / SAMPLE_RATE_HZ)
+        self._decoded_samples, self._expected_ms = max(len(sound), self._decoded_samples), 1000 * block.expected_seconds
+        for start_seconds, end_seconds, is_restored in block.damage:
+            spans = self._news.restored if is_restored else self._news.damaged
+            spans.add(start_ms=1000 * start_seconds, end_ms=1000 * end_seconds)
+            if not is_restored:
+                self._gap_end_frames.append(round(1000 * end_seconds / FRAME_MS))
 
-    def _analysis(self, stretch: int, check_active: Callable[[], None]) -> Analysis:
-        if stretch + 1 >= len(self._edges):
-            raise InputError(f"there is no stretch {stretch}: the recording has {len(self._edges) - 1}")
-        if (analysis := self._analysed.pop(stretch, None)) is None:
-            first, end = self._edges[stretch : stretch + 2]
-            scores: FrameScores | None = None
-            if self._aligner:
-                scores = self._aligner.scores(first // HOP_SAMPLES, -(-end // HOP_SAMPLES))
-            analysis = Analysis(
-                self._samples.read(first, end),
-                self._model,
-                scores,
-                quietness=self._quietness[stretch],
-                check_active=check_active,
-            )
-        self._analysed = dict([*self._analysed.items(), (stretch, analysis)][-_ANALYSED_STRETCHES:])
+    def _announce_next(self, samples: Floats) -> None:
+        first = self._stretches[-1].end_sample if self._stretches else 0
+        self._announce(
+            _Stretch(self._sounds[self._channel], first, first + len(samples), self._levels.quietness(samples))
+        )
+
+    def _announce_aligned(self, piece: AlignedPiece, sound: Spool, passage_frame: int) -> None:
+        for phoneme in piece.phonemes:
+            phoneme.stretch = len(self._stretches)
+        self._news.alignment.extend(piece.phonemes)
+        first, end = ((passage_frame + frame) * HOP_SAMPLES for frame in (piece.first_frame, piece.end_frame))
+        self._announce(_Stretch(sound, first, min(end, len(sound)), 1.0, piece.scores_offset + piece.first_frame))
+
+    def _announce(self, stretch: _Stretch) -> None:
+        self._news.stretches.add(start_ms=_ms(stretch.first_sample), end_ms=_ms(stretch.end_sample))
+        self._stretches.append(stretch)
+
+    def _analysis(self, number: int, check_active: Callable[[], None]) -> Analysis:
+        if number >= len(self._stretches):
+            raise InputError(f"there is no stretch {number}: the recording has {len(self._stretches)}")
+        if (analysis := self._analysed.pop(number, None)) is None:
+            sound, first, end, quietness, scores_frame = self._stretches[number]
+            frames = -(-(end - first) // HOP_SAMPLES)
+            scores = self._aligner.scores(scores_frame, scores_frame + frames) if self._aligner else None
+            samples = sound.read(first, end)
+            analysis = Analysis(samples, self._model, scores, quietness=quietness, check_active=check_active)
+        self._analysed = dict([*self._analysed.items(), (number, analysis)][-_ANALYSED_STRETCHES:])
         return analysis

@@ -1,8 +1,9 @@
 """Takes in an upload's pieces. Live audio is passed on as it comes, and a file when it is whole."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import tee
 
-from signal_server.audio.containers import read_file
+from signal_server.audio.containers import Block, read_file
 from signal_server.audio.decoding import Decoded, decode
 from signal_server.audio.live import LiveAudio
 from signal_server.audio.raw_samples import stated_format, wav_format
@@ -43,17 +44,29 @@ class Intake:
             content = self._file.read()
         return list(self._live.add(content))
 
+    def blocks(self) -> Iterator[Block]:
+        """All that came, from its start. It can be read more than once."""
+        self._check_whole()
+        return (self._form.read if self._form else read_file)(self._file, self._limits)
+
+    def by_channel(self, channels: Sequence[int]) -> Iterator[tuple[Decoded, ...]]:
+        """Each block as each of these channels has it, from one pass over the file."""
+        copies = zip(channels, tee(self.blocks(), len(channels)), strict=True)
+        return zip(*(decode(blocks, self._limits, channel=channel) for channel, blocks in copies), strict=True)
+
     def finish(self) -> Iterator[Decoded]:
         """The last stretch of live audio, or else all of the blocks."""
-        if self._size < self._upload.total_bytes:
-            raise InputError(f"the audio is truncated: {self._size} of {self._upload.total_bytes} bytes came")
         if self._live:
+            self._check_whole()
             return iter([self._live.finish()])
-        blocks = (self._form.read if self._form else read_file)(self._file, self._limits)
-        return decode(blocks, self._limits, channel=self._upload.channel)
+        return decode(self.blocks(), self._limits, channel=self._upload.channel)
 
     def close(self) -> None:
         self._file.close()
+
+    def _check_whole(self) -> None:
+        if self._size < self._upload.total_bytes:
+            raise InputError(f"the audio is truncated: {self._size} of {self._upload.total_bytes} bytes came")
 
     def _check_size(self, size: int) -> None:
         self._limits.check_bytes(size)

@@ -493,7 +493,7 @@ class Reading(_message.Message):
 
     @_builtins.property
     def speakers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Speaker]:
-        """Those whom the utterances name, in the first part. With two or more, every phoneme, word, mora and doubt says
+        """Those whom the utterances name, in the last part. With two or more, every phoneme, word, mora and doubt says
         whose it is, and each speaker's phonemes tile the recording.
         """
 

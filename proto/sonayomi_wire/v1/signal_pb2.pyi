@@ -214,6 +214,40 @@ class Transcript(_message.Message):
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     @_typing.final
+    class Turn(_message.Message):
+        """An utterance of a timed transcript."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        WORDS_FIELD_NUMBER: _builtins.int
+        SPAN_FIELD_NUMBER: _builtins.int
+        SPEAKER_FIELD_NUMBER: _builtins.int
+        CHANNEL_FIELD_NUMBER: _builtins.int
+        words: _builtins.int
+        """How many of the words, after those of the turns before it."""
+        speaker: _builtins.int
+        """Any number. One speaker's turns come in order of time, and their phonemes never overlap."""
+        channel: _builtins.int
+        """Counted from 1. With zero, the speaker's own channel is looked for."""
+        @_builtins.property
+        def span(self) -> _audio_pb2.Span:
+            """From the start of the recording."""
+
+        def __init__(
+            self,
+            *,
+            words: _builtins.int = ...,
+            span: _audio_pb2.Span | None = ...,
+            speaker: _builtins.int = ...,
+            channel: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["span", b"span"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "span", b"span", "speaker", b"speaker", "words", b"words"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
     class StandInsEntry(_message.Message):
         DESCRIPTOR: _descriptor.Descriptor
 
@@ -236,21 +270,33 @@ class Transcript(_message.Message):
 
     WORDS_FIELD_NUMBER: _builtins.int
     STAND_INS_FIELD_NUMBER: _builtins.int
+    TURNS_FIELD_NUMBER: _builtins.int
+    KEEPS_EVERY_WORD_FIELD_NUMBER: _builtins.int
+    keeps_every_word: _builtins.bool
+    """Leave a word out only where there is no time for it."""
     @_builtins.property
-    def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Word]: ...
+    def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Word]:
+        """The phoneme "spn" stands for any speech or noise. It is left out where there is none."""
+
     @_builtins.property
     def stand_ins(self) -> _containers.MessageMap[_builtins.str, Global___Transcript.StandIns]:
         """For a phoneme that the model may lack, others that sound like it, the nearest first."""
+
+    @_builtins.property
+    def turns(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Turn]:
+        """With none, the words cover the whole recording."""
 
     def __init__(
         self,
         *,
         words: _abc.Iterable[Global___Transcript.Word] | None = ...,
         stand_ins: _abc.Mapping[_builtins.str, Global___Transcript.StandIns] | None = ...,
+        turns: _abc.Iterable[Global___Transcript.Turn] | None = ...,
+        keeps_every_word: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["stand_ins", b"stand_ins", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["keeps_every_word", b"keeps_every_word", "stand_ins", b"stand_ins", "turns", b"turns", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -268,6 +314,8 @@ class AlignedPhoneme(_message.Message):
     WORD_FIELD_NUMBER: _builtins.int
     PROBABILITY_FIELD_NUMBER: _builtins.int
     MISMATCH_FIELD_NUMBER: _builtins.int
+    PRONUNCIATION_FIELD_NUMBER: _builtins.int
+    POSITION_FIELD_NUMBER: _builtins.int
     phoneme: _builtins.str
     stretch: _builtins.int
     """A stretch, counted from 0 over all that were announced, and the time within that stretch."""
@@ -277,6 +325,9 @@ class AlignedPhoneme(_message.Message):
     """That free recognition would hear it about here, from 0 to 1."""
     mismatch: _builtins.float
     """How much better other phonemes fit its frames, summed, in natural log units."""
+    pronunciation: _builtins.int
+    """Which of the word's pronunciations was said, and this phoneme's place in it."""
+    position: _builtins.int
     @_builtins.property
     def span(self) -> _audio_pb2.Span: ...
     def __init__(
@@ -288,10 +339,12 @@ class AlignedPhoneme(_message.Message):
         word: _builtins.int | None = ...,
         probability: _builtins.float = ...,
         mismatch: _builtins.float = ...,
+        pronunciation: _builtins.int = ...,
+        position: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "span", b"span", "word", b"word"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "mismatch", b"mismatch", "phoneme", b"phoneme", "probability", b"probability", "span", b"span", "stretch", b"stretch", "word", b"word"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "mismatch", b"mismatch", "phoneme", b"phoneme", "position", b"position", "probability", b"probability", "pronunciation", b"pronunciation", "span", b"span", "stretch", b"stretch", "word", b"word"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__word: _TypeAlias = _typing.Literal["word"]  # noqa: Y015
     _WhichOneofArgType__word: _TypeAlias = _typing.Literal["_word", b"_word"]  # noqa: Y015
@@ -305,6 +358,26 @@ class Opened(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class ChannelsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.int
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.int = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     STRETCHES_FIELD_NUMBER: _builtins.int
     ALIGNMENT_FIELD_NUMBER: _builtins.int
     DAMAGED_FIELD_NUMBER: _builtins.int
@@ -312,6 +385,8 @@ class Opened(_message.Message):
     IS_UNFINISHED_FIELD_NUMBER: _builtins.int
     DECODED_MS_FIELD_NUMBER: _builtins.int
     EXPECTED_MS_FIELD_NUMBER: _builtins.int
+    TURNS_FIELD_NUMBER: _builtins.int
+    CHANNELS_FIELD_NUMBER: _builtins.int
     is_unfinished: _builtins.bool
     """More stretches will come."""
     decoded_ms: _builtins.float
@@ -335,6 +410,14 @@ class Opened(_message.Message):
     def restored(self) -> _containers.RepeatedCompositeFieldContainer[_audio_pb2.Span]:
         """Where they were garbage because a byte had slipped, and were restored."""
 
+    @_builtins.property
+    def turns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """With turns: the one that each stretch belongs to. Such stretches hold only the speech, and may overlap."""
+
+    @_builtins.property
+    def channels(self) -> _containers.ScalarMap[_builtins.int, _builtins.int]:
+        """With turns: the channel that each speaker was read from, where it is not a mix."""
+
     def __init__(
         self,
         *,
@@ -345,10 +428,12 @@ class Opened(_message.Message):
         is_unfinished: _builtins.bool = ...,
         decoded_ms: _builtins.float = ...,
         expected_ms: _builtins.float = ...,
+        turns: _abc.Iterable[_builtins.int] | None = ...,
+        channels: _abc.Mapping[_builtins.int, _builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "damaged", b"damaged", "decoded_ms", b"decoded_ms", "expected_ms", b"expected_ms", "is_unfinished", b"is_unfinished", "restored", b"restored", "stretches", b"stretches"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alignment", b"alignment", "channels", b"channels", "damaged", b"damaged", "decoded_ms", b"decoded_ms", "expected_ms", b"expected_ms", "is_unfinished", b"is_unfinished", "restored", b"restored", "stretches", b"stretches", "turns", b"turns"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

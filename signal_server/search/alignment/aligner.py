@@ -1,39 +1,55 @@
-"""Aligns a transcript that may be imperfect to a recording of any length."""
+"""Aligns a transcript that may be imperfect to a recording of any length, or to one utterance after another."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from signal_server.audio.spool import Spool
-from signal_server.frames.features import FRAME_MS
+from signal_server.frames.arrays import Floats
+from signal_server.frames.features import HOP_SAMPLES, speech_level
 from signal_server.networks.model import FrameScores, Model
 from signal_server.networks.states import PAUSE_UNIT, state_count
 from signal_server.search.alignment.anchors import Heard, find_cuts
+from signal_server.search.alignment.conditions import Window, conditions_of
 from signal_server.search.alignment.lexicon import Lexicon
 from signal_server.search.alignment.piece import Piece
 from signal_server.search.spotting import Spotter
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Transcript
 
-_SKIP_SCALE_AFTER_GAP, _FRAMES_AFTER_GAP = 0.02, 40
+
+class AlignedPiece(NamedTuple):
+    """Frames count from the start of the passage. Its phonemes tile it, and their times count from its own start."""
+
+    first_frame: int
+    end_frame: int
+    phonemes: list[AlignedPhoneme]
+    scores_offset: int  # where the passage starts among the aligner's scores
+
+
+def _levels_db(samples: Floats, frames: int) -> Floats:
+    powers = np.pad(samples, (0, frames * HOP_SAMPLES - len(samples))).reshape(frames, -1).var(axis=1)
+    return np.asarray(10 * np.log10(powers / speech_level(powers) + 1e-10))
 
 
 class Aligner:
-    def __init__(self, model: Model, transcript: Transcript) -> None:
-        self._model, self._lexicon = model, Lexicon(model.units, transcript)
-        self._scores = Spool(len(FrameScores._fields), state_count(len(model.units)))
-        self._heard: list[Heard] = []
-        self._heard_frames = self._silent_since = 0
+    """A passage is what has been added since the last one was aligned."""
 
-    def add(self, scores: FrameScores) -> None:
-        """Take the next stretch of the recording."""
+    def __init__(self, model: Model, transcript: Transcript) -> None:
+        self._model, self._lexicon = model, Lexicon(model.units, transcript, is_for_aligning=True)
+        self._scores = Spool(len(FrameScores._fields), state_count(len(model.units)))
+        self._begin_passage()
+
+    def add(self, samples: Floats, scores: FrameScores) -> None:
+        """Take the next stretch of the passage."""
         with stage("search"):
-            frames = len(self._scores)
-            if frames and not self._heard_frames:  # only now is it known that the recording will need anchors
-                self._listen(self.scores(0, frames))
-            if frames:
+            if len(self._levels_db) == 1:  # only now is it known that the passage will need anchors
+                self._listen(self.scores(self._offset, len(self._scores)))
+            if self._levels_db:
                 self._listen(scores)
+            self._levels_db.append(_levels_db(samples, len(scores.path)))
             self._scores.append(np.stack(scores, axis=1))
 
     def scores(self, first_frame: int, end_frame: int) -> FrameScores:
@@ -42,36 +58,36 @@ class Aligner:
     def close(self) -> None:
         self._scores.close()
 
-    def align(self, gaps_seconds: Sequence[tuple[float, float]] = ()) -> Iterator[tuple[int, list[AlignedPhoneme]]]:
-        """Yield the frame at which each piece of the recording ends, and the phonemes that tile the piece.
-
-        Words are readily left out across a gap in the audio, instead of being squeezed in beside it.
-        """
-        frames, written = (
-            len(self._scores),
-            [[self._lexicon.short[unit] for unit in word[0].units] for word in self._lexicon.words],
-        )
-        skip_scales = np.ones(frames + 1)
-        for _, end_seconds in gaps_seconds:
-            end = min(frames, round(end_seconds * 1000 / FRAME_MS))
-            skip_scales[end : end + _FRAMES_AFTER_GAP] = _SKIP_SCALE_AFTER_GAP
+    def align(
+        self, words: range, gap_end_frames: Sequence[int] = (), window: Window | None = None
+    ) -> Iterator[AlignedPiece]:
+        """Align these words of the transcript to the passage."""
+        lexicon, offset = self._lexicon, self._offset
+        conditions = conditions_of(np.concatenate(self._levels_db), gap_end_frames, window)
+        written = [[lexicon.short[unit] for unit in lexicon.words[number][0].units] for number in words]
         with stage("search"):
-            cuts = find_cuts(self._heard, written, frames=frames)
+            cuts = find_cuts(self._heard, written, frames=len(self._scores) - offset)
+        self._begin_passage()
         for (start, first_word), (end, end_word) in pairwise(cuts):
             with stage("search"):
-                piece = Piece(self._model, self._lexicon, self.scores(start, end))
-                phonemes = list(piece.align(range(first_word, end_word), skip_scales[start:]))
+                piece = Piece(self._model, lexicon, self.scores(offset + start, offset + end))
+                phonemes = list(piece.align(words[first_word:end_word], conditions.part(start, end)))
             for phoneme in phonemes:
                 if phoneme.HasField("word"):
-                    phoneme.word += first_word
-            yield end, phonemes
+                    phoneme.word += words.start + first_word
+            yield AlignedPiece(start, end, phonemes, offset)
+
+    def _begin_passage(self) -> None:
+        self._offset = len(self._scores)
+        self._levels_db: list[Floats] = []
+        self._heard: list[Heard] = []
+        self._heard_frames = self._silent_since = 0
 
     def _listen(self, scores: FrameScores) -> None:
         offset = self._heard_frames
         for unit, start, end in Spotter(self._model, scores).best_arcs:
             if unit != PAUSE_UNIT:
-                self._heard.append(
-                    Heard(self._lexicon.short[unit], offset + start, offset + start - self._silent_since)
-                )
+                pause_frames = offset + start - self._silent_since
+                self._heard.append(Heard(self._lexicon.short[unit], offset + start, pause_frames))
                 self._silent_since = offset + end
         self._heard_frames += len(scores.path)

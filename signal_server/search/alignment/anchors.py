@@ -28,7 +28,10 @@ class Cut(NamedTuple):
 
 
 def match_positions(heard: Integers, written: Integers, *, band: int = _BAND) -> Integers:
-    """For each heard phoneme, how many written ones lie before it: an edit distance, in a band that moves along."""
+    """For each heard phoneme, how many written ones lie before it: an edit distance, in a band that moves along.
+
+    Speech before the text and after it is free, or a short text would be scattered over a long introduction.
+    """
     width = min(band, len(written) + 1)
     offsets = np.arange(width, dtype=np.float32)
     padded = np.concatenate([[-1], written])
@@ -40,7 +43,9 @@ def match_positions(heard: Integers, written: Integers, *, band: int = _BAND) ->
         lows[index] = low = low + shift
         above = np.concatenate([[np.inf], row, np.full(shift, np.inf)], dtype=np.float32)[shift:]
         diagonal = above[:-1] + np.where(padded[low : low + width] == unit, -1, 1).astype(np.float32)
-        entered = np.minimum(diagonal, above[1:] + 1)
+        unwritten = np.ones(width, dtype=np.float32)
+        unwritten[0], unwritten[-1] = low > 0, low + width < len(padded)
+        entered = np.minimum(diagonal, above[1:] + unwritten)
         row = np.minimum.accumulate(entered - offsets) + offsets
         moves[index] = np.where(row < entered, _LEFT, np.where(diagonal == entered, _DIAGONAL, _UP))
 

@@ -7,6 +7,8 @@ from signal_server.search.alignment.word_graph import Pronunciation
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
+SPOKEN_NOISE = "spn"
+_NOISE_PARTS = 5  # so that it lasts at least 100 ms
 _LENGTH_MARK = ":"
 _MOST_UNITS_A_WORD = 4000
 _MOST_COST = 70.0
@@ -22,15 +24,37 @@ def _check(word: Transcript.Word) -> None:
 
 
 class Lexicon:
-    def __init__(self, units: Sequence[str], transcript: Transcript) -> None:
+    """For aligning, there is one more unit than the model has: `noise_unit`, of which a tag is several in a row."""
+
+    def __init__(self, units: Sequence[str], transcript: Transcript, *, is_for_aligning: bool = False) -> None:
         self.transcript, self._index = transcript, {name: unit for unit, name in enumerate(units)}
         self.short = [self._index.get(name.removesuffix(_LENGTH_MARK), unit) for unit, name in enumerate(units)]
+        self.noise_unit = len(units)
+        self.short.append(self.noise_unit)
+        self._parts: dict[str, list[int]] = {SPOKEN_NOISE: [self.noise_unit] * _NOISE_PARTS} if is_for_aligning else {}
         for word in transcript.words:
             _check(word)
         self.words = [
-            [Pronunciation([self.unit(name) for name in each.phonemes], each.cost) for each in word.pronunciations]
+            [
+                Pronunciation([unit for name in each.phonemes for unit in self.parts(name)], each.cost)
+                for each in word.pronunciations
+            ]
             for word in transcript.words
         ]
+
+    def parts(self, name: str) -> list[int]:
+        """The units that one phoneme is searched as."""
+        if name not in self._parts:
+            self._parts[name] = [self.unit(name)]
+        return self._parts[name]
+
+    def positions(self, word: int, choice: int) -> list[int]:
+        """For each unit of a pronunciation, the phoneme that it is a part of."""
+        phonemes = self.transcript.words[word].pronunciations[choice].phonemes
+        return [position for position, name in enumerate(phonemes) for _ in self.parts(name)]
+
+    def is_tag(self, word: int) -> bool:
+        return any(set(each.units) == {self.noise_unit} for each in self.words[word])
 
     def unit(self, name: str) -> int:
         stand_ins = self.transcript.stand_ins[name].phonemes if name in self.transcript.stand_ins else ()

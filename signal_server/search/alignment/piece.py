@@ -10,6 +10,7 @@ from signal_server.frames.arrays import Floats
 from signal_server.frames.features import FRAME_MS
 from signal_server.networks.model import FrameScores, Model
 from signal_server.networks.states import PAUSE, PAUSE_UNIT, front_state, rear_state
+from signal_server.search.alignment.conditions import Conditions
 from signal_server.search.alignment.lexicon import Lexicon
 from signal_server.search.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, WordGraph
 from signal_server.search.spotting import Arc, Spotter, unit_occupancy
@@ -24,6 +25,8 @@ _PAUSE_COST = 3.0
 _STRAY_COST = 70.0
 _STRAY_FRAME = 3.5
 _SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
+_KEPT_WORD_SKIP_COST = 1e4
+_NOISE_PROBABILITY = 0.5  # the network has no view on what a tag stands for
 _MOST_UNITS = 8000  # the search keeps a score for each of their states at each frame
 
 
@@ -35,40 +38,77 @@ class Piece:
     def __init__(self, model: Model, lexicon: Lexicon, scores: FrameScores) -> None:
         self._model, self._lexicon, self._scores, self._short = model, lexicon, scores, lexicon.short
 
-    def align(self, numbers: Sequence[int], skip_scales: Floats | None = None) -> Iterator[AlignedPhoneme]:
+    def align(self, numbers: Sequence[int], conditions: Conditions | None = None) -> Iterator[AlignedPhoneme]:
         """Each phoneme's `word` is an index into `numbers`, which are the lexicon's.
 
-        Only with `skip_scales` may words be left out, and speech be passed over. Otherwise too many yield nothing.
+        Only with `conditions` may words be left out, and speech be passed over. Otherwise too many yield nothing.
         """
         emissions, lexicon, leniency = self._emissions, self._lexicon, None
-        if skip_scales is not None:
+        if conditions is not None:
             # Far more text than could be said here would only cost memory. What is beyond is left out.
             lengths = np.array([len(lexicon.words[number][0].units) for number in numbers])
             numbers = numbers[: 1 + int(np.searchsorted(lengths.cumsum(), len(emissions) // 2))]
-            skip_costs = _SKIP_COST + _SKIP_COST_A_PHONEME * lengths[: len(numbers)]
-            leniency = Leniency(skip_costs, skip_scales, _STRAY_COST, emissions[:, 1:].max(axis=1) - _STRAY_FRAME)
-        words, written = [lexicon.words[n] for n in numbers], [lexicon.transcript.words[n] for n in numbers]
+            noise_scores = conditions.noise_scores(emissions).astype(emissions.dtype)
+            emissions = conditions.applied(np.column_stack([emissions, noise_scores, noise_scores]))
+            stray_scores = emissions[:, 1:-2].max(axis=1) - _STRAY_FRAME
+            leniency = Leniency(self._skip_costs(numbers), conditions.skip_scales, _STRAY_COST, stray_scores)
+        words = [lexicon.words[number] for number in numbers]
         if sum(len(each.units) for word in words for each in word) > _MOST_UNITS:
             raise InputError("the words have too many pronunciations")
-        pause_costs = np.zeros(len(words) + 1)
-        for junction in range(1, len(words)):
-            if not written[junction].pause_before:
-                pause_costs[junction] = _PAUSE_COST - self._model.bigram[words[junction - 1][0].units[-1], PAUSE_UNIT]
-        placed = WordGraph(words, pause_costs, leniency).best_path(emissions) or []
-        placed = _without_slivers(placed, [word.shortest_pause_ms for word in written])
+        placed = WordGraph(words, self._pause_costs(numbers), leniency).best_path(emissions) or []
+        placed = _without_slivers(placed, [lexicon.transcript.words[number].shortest_pause_ms for number in numbers])
+        yield from self._phonemes(list(self._shared_evenly(placed)), numbers)
 
-        for unit, start, end, word, choice, position in self._shared_evenly(placed):
-            if unit == STRAY_SPEECH:
-                yield from self._recognised(start, end)
+    def _skip_costs(self, numbers: Sequence[int]) -> Floats:
+        lexicon = self._lexicon
+        base = _KEPT_WORD_SKIP_COST if lexicon.transcript.keeps_every_word else _SKIP_COST
+        costs = [base + _SKIP_COST_A_PHONEME * len(lexicon.words[number][0].units) for number in numbers]
+        is_optional = [lexicon.is_tag(number) and not lexicon.transcript.keeps_every_word for number in numbers]
+        return np.where(is_optional, 0.0, costs)
+
+    def _pause_costs(self, numbers: Sequence[int]) -> Floats:
+        """For the place before each word, and for the end."""
+        lexicon, costs = self._lexicon, np.zeros(len(numbers) + 1)
+        for junction, (before, after) in enumerate(pairwise(numbers), start=1):
+            last_unit = lexicon.words[before][0].units[-1]
+            is_free = lexicon.transcript.words[after].pause_before or lexicon.is_tag(after)
+            if not is_free and last_unit != lexicon.noise_unit:
+                costs[junction] = _PAUSE_COST - self._model.bigram[last_unit, PAUSE_UNIT]
+        return costs
+
+    def _phonemes(self, placed: Sequence[Placed], numbers: Sequence[int]) -> Iterator[AlignedPhoneme]:
+        for word, group in groupby(placed, key=lambda each: each.word):
+            if word != NO_WORD:
+                yield from self._of_word(list(group), numbers[word])
                 continue
+            for each in group:
+                if each.unit == STRAY_SPEECH:
+                    yield from self._recognised(each.start, each.end)
+                else:
+                    yield self._judged(PAUSE, [each])
+
+    def _of_word(self, placed: Sequence[Placed], number: int) -> Iterator[AlignedPhoneme]:
+        word, choice = placed[0].word, placed[0].choice
+        names = self._lexicon.transcript.words[number].pronunciations[choice].phonemes
+        positions = self._lexicon.positions(number, choice)
+        for position, parts in groupby(placed, key=lambda each: positions[each.position]):
+            phoneme = self._judged(names[position], list(parts))
+            phoneme.word, phoneme.pronunciation, phoneme.position = word, choice, position
+            yield phoneme
+
+    def _judged(self, name: str, parts: Sequence[Placed]) -> AlignedPhoneme:
+        """One phoneme from the units that it was searched as, with how well they fit."""
+        phoneme = AlignedPhoneme(phoneme=name, span=_span(parts[0].start, parts[-1].end))
+        if parts[0].unit == self._lexicon.noise_unit:
+            phoneme.probability = _NOISE_PROBABILITY
+            return phoneme
+        probabilities = []
+        for unit, start, end, *_ in parts:
             alike = [other for other, short in enumerate(self._short) if short == self._short[unit]]
-            yield AlignedPhoneme(
-                phoneme=PAUSE if word == NO_WORD else written[word].pronunciations[choice].phonemes[position],
-                span=_span(start, end),
-                word=None if word == NO_WORD else word,
-                probability=min(1.0, float(self._occupancy[start:end, alike].sum(axis=1).max())),
-                mismatch=self._mismatch(unit, start, end),
-            )
+            probabilities.append(float(self._occupancy[start:end, alike].sum(axis=1).max()))
+            phoneme.mismatch += self._mismatch(unit, start, end)
+        phoneme.probability = min(1.0, *probabilities)
+        return phoneme
 
     def shortfall(self, alignment: Sequence[AlignedPhoneme], free: Sequence[Arc]) -> float:
         """How much worse these phonemes fit than those that the free loop hears, for each frame of speech."""

@@ -1,0 +1,19 @@
+"""A transcript that is phonemes outright. Each is to come out as one segment, spelled as it went in."""
+
+from collections.abc import Iterator
+
+from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
+from rule_server.languages.transcripts.words import Word
+from sonayomi_wire.errors import InputError
+
+
+def phonemic_words(text: str, language: Language) -> Iterator[Word]:
+    """Each phoneme is a word without text, so that a pause may be found anywhere."""
+    pause_before = False
+    for written in text.split():
+        phoneme = language.plain(written)
+        if phoneme not in language.class_of and written != SPOKEN_NOISE:
+            raise InputError(f"{written[:20]!r} is not a phoneme of {language.code}")
+        if phoneme != PAUSE:
+            yield Word("", {(phoneme,): 0.0}, pause_before=pause_before, verbatim=(written,))
+        pause_before = phoneme == PAUSE
