@@ -3,7 +3,7 @@
 Every command imports this, so whatever is slow to load is imported by the function that needs it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from rule_server.languages.language import (
@@ -17,6 +17,7 @@ from rule_server.languages.language import (
 from rule_server.languages.text_files import read_text
 from rule_server.languages.transcripts.words import dictionary_key
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
+from sonayomi_wire.errors import InputError
 
 __all__ = [
     "DEFAULT_INTEGRATION",
@@ -24,9 +25,9 @@ __all__ = [
     "PAUSE",
     "PAUSE_LABELS",
     "Language",
-    "check_dictionary",
     "check_language_and_integration",
     "dictionary_key",
+    "entry_checker",
     "language_tables",
     "load_language",
     "read_text",
@@ -40,8 +41,17 @@ def check_language_and_integration(code: str, integration: str | None, user_fold
     load_knowledge(code, user_folders).integration(integration or DEFAULT_INTEGRATION)
 
 
-def check_dictionary(language: Language, entries: Iterable[tuple[str, str]]) -> None:
-    """Raise `InputError` for the first pair of a word and a pronunciation that the language cannot read."""
+def entry_checker(language: Language) -> Callable[[str, str], str | None]:
+    """A function that says why the language cannot read a word and its pronunciation, or None if it can."""
     from rule_server.languages.transcripts.reader import TranscriptReader
 
-    TranscriptReader(language).dictionary(entries)
+    reader = TranscriptReader(language)
+
+    def problem_with(word: str, pronunciation: str) -> str | None:
+        try:
+            reader.dictionary([(word, pronunciation)])
+        except InputError as error:
+            return str(error)
+        return None
+
+    return problem_with

@@ -3,6 +3,8 @@
 The names exported here are the Python interface. Every other module is internal.
 """
 
+from sonayomi.annotations.dictionaries import read_dictionary
+from sonayomi.annotations.transcripts import find_transcript, read_transcript
 from sonayomi.client import Client
 from sonayomi.results import (
     Activation,
@@ -48,4 +50,7 @@ __all__ = [
     "Utterance",
     "WeighedSegment",
     "WordSearch",
+    "find_transcript",
+    "read_dictionary",
+    "read_transcript",
 ]

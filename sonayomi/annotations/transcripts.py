@@ -1,68 +1,197 @@
-"""Finds and reads the transcript beside a recording, and users' dictionaries."""
+"""Finds the transcript beside a recording, and reads any format into one record."""
 
+import os
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
-from rule_server.for_clients import PAUSE_LABELS, Language, read_text
-from sonayomi.annotations.labels import read_lab, read_tiers
+from rule_server.for_clients import PAUSE_LABELS, Language, language_tables, load_language, read_text
+from sonayomi.annotations.dictionaries import read_dictionary
+from sonayomi.annotations.readers.praat import read_textgrid_tiers
+from sonayomi.annotations.readers.records import Cue, FileTier
+from sonayomi.annotations.readers.speech_tiers import JudgedTier, judge, speech_tiers
+from sonayomi.annotations.readers.subtitles import is_subtitles, read_subtitles
+from sonayomi.annotations.readers.tier_names import Holds, read_tier_name
+from sonayomi.annotations.readers.timed_lines import counts_whole_units, in_seconds, parse_timed_lines
+from sonayomi.annotations.readers.turns import are_single_items, joined, with_speakers
+from sonayomi.transcript import Tier, Transcript, Utterance
 from sonayomi_wire.errors import InputError
 
-_SUFFIXES = (".txt", ".TXT", ".lab", ".LAB", ".TextGrid", ".textgrid")
-_TIER_NAMES = ("transcript", "utterance", "sentence", "text", "ort", "word")  # the likeliest to hold whole text first
-_TIMED_LINE = re.compile(r"\s*\d+([.,]\d+)?\s+\d+([.,]\d+)?\s+\S+(\s+\S+)?\s*")
-_VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
+__all__ = ["find_transcript", "is_phonemes", "is_plain_text", "read_dictionary", "read_transcript"]
+
+_PLAIN_SUFFIXES = (".txt", ".lab")
+_TIERED_SUFFIXES = (".TextGrid", ".eaf")
+_SUBTITLE_SUFFIXES = (".vtt", ".srt")
+_NAMELESS_TIER = "transcript"
+_SCORE = re.compile(r"-?\d+\.\d+|-\d+")
 
 
-class Transcript(NamedTuple):
-    text: str | None = None
-    phonemes: str | None = None
+def find_transcript(audio: str | os.PathLike[str], *, tiers: Sequence[str] = ()) -> Path | None:
+    """Find the file of the same name beside a recording: `.txt`, `.lab`, `.TextGrid`, `.eaf`, `.vtt` or `.srt`.
+
+    Parameters
+    ----------
+    audio
+        The recording's path.
+    tiers
+        The tiers that will be asked for. With any, a TextGrid or an ELAN file comes first.
+
+    Examples
+    --------
+    >>> find_transcript("talk.wav")
+    PosixPath('talk.eaf')
+    """
+    first = (*_TIERED_SUFFIXES, *_PLAIN_SUFFIXES) if tiers else (*_PLAIN_SUFFIXES, *_TIERED_SUFFIXES)
+    suffixes = (form for suffix in (*first, *_SUBTITLE_SUFFIXES) for form in (suffix, suffix.lower(), suffix.upper()))
+    return next((path for suffix in suffixes if (path := Path(audio).with_suffix(suffix)).is_file()), None)
 
 
-def find_transcript(audio: Path) -> Path | None:
-    return next((path for suffix in _SUFFIXES if (path := audio.with_suffix(suffix)).is_file()), None)
+def read_transcript(
+    path: str | os.PathLike[str],
+    *,
+    tiers: Sequence[str] = (),
+    language: str | Language | None = None,
+    audio: str | os.PathLike[str] | None = None,
+) -> Transcript:
+    """Read plain text, timed lines, a TextGrid, an ELAN file or subtitles. docs/interviews.md describes them.
+
+    Parameters
+    ----------
+    path
+        The file. Its extension tells the format.
+    tiers
+        The names of the tiers, or of the speakers, to take. By default, all that hold speech. Plain text has none.
+    language
+        Its code. It helps to tell speech from translations and phones.
+    audio
+        The recording, whose rate is needed if times are counted in samples. Without it, the rate is 16 kHz.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is past a limit, or lacks a tier that was asked for.
+
+    Examples
+    --------
+    >>> transcript = read_transcript("talk.eaf", language="en")
+    >>> client.align("talk.wav", transcript, language="en").speakers
+    """
+    path, wanted = Path(path), [tiers] if isinstance(tiers, str) else tiers
+    if isinstance(language, str):
+        language = load_language(language) if language in language_tables() else None
+    suffix = path.suffix.lower()
+    if suffix == ".textgrid":
+        return _from_tiers(path, [FileTier(tier) for tier in read_textgrid_tiers(path)], wanted, language)
+    if suffix == ".eaf":
+        from sonayomi.annotations.readers.elan import read_elan_tiers  # here, so that XML's parser loads only for it
+
+        return _from_tiers(path, read_elan_tiers(path), wanted, language)
+    if suffix in _SUBTITLE_SUFFIXES or is_subtitles(text := read_text(path)):
+        return _from_cues(path, read_subtitles(path), wanted)
+    cues = parse_timed_lines(text, path)
+    if not cues or "/A:" in cues[0].text:  # full-context labels are the recogniser's to read
+        return Transcript(text=text, path=path)
+    if len(cues) == 1 and counts_whole_units(cues) and "\t" not in text:  # TIMIT's line spans its recording
+        return Transcript(text=cues[0].text, path=path)
+    cues = in_seconds(cues, Path(audio) if audio else None)
+    if (suffix == ".lab" or "\t" not in text) and (labels := _as_labels(path, cues, language)):
+        return labels
+    return _from_cues(path, cues, wanted)
 
 
 def is_plain_text(path: Path) -> bool:
-    """Other aligners keep plain transcripts in .lab files."""
-    if path.suffix.lower() != ".lab":
-        return path.suffix.lower() == ".txt"
-    lines = [line for line in read_text(path).split("\n") if line.strip()]
-    return not lines or not all(map(_TIMED_LINE.fullmatch, lines))
+    """Whether the file is a transcript as it stands. Other aligners keep those in .lab files too."""
+    if path.suffix.lower() not in _PLAIN_SUFFIXES:
+        return False
+    text = read_text(path)
+    return not is_subtitles(text) and not parse_timed_lines(text, path)
 
 
-def read_transcript(path: Path, language: Language | None, *, tier: str | None = None) -> Transcript:
-    """Timed labels are phonemes if the language has them all, and otherwise words."""
-    if path.suffix.lower() == ".textgrid":
-        tiers = read_tiers(path)
-        if tier is not None and tier not in tiers:
-            raise InputError(f"{path}: no tier named {tier!r}; it has {', '.join(tiers)}")
-        filled = [
-            name for name, segments in tiers.items() if any(each.phoneme not in PAUSE_LABELS for each in segments)
-        ]
-        likely = (name for start in _TIER_NAMES for name in filled if name.lower().startswith(start))
-        name = tier or next(likely, next(iter(filled or tiers)))
-        labels = [segment.phoneme for segment in tiers[name]]
-        may_be_phonemes = not name.lower().startswith(_TIER_NAMES)
-    elif is_plain_text(path):
-        return Transcript(text=read_text(path))
-    else:
-        labels, may_be_phonemes = [segment.phoneme for segment in read_lab(path)], True
-    if may_be_phonemes and language and all(language.plain(label) in language.class_of for label in labels):
-        return Transcript(phonemes=" ".join(labels))
-    return Transcript(text=" ".join(label for label in labels if label not in PAUSE_LABELS))
+def is_phonemes(transcript: Transcript, language: Language | None) -> bool:
+    """Whether it was taken from timed labels that are each one of the language's phonemes."""
+    taken = [tier for tier in transcript.tiers if tier.name in transcript.taken]
+    if any(read_tier_name(tier.name).holds in (Holds.TEXT, Holds.WORDS) for tier in taken):
+        return False
+    return bool(taken) and _are_phonemes((text for tier in taken for _, _, text in tier.entries), language)
 
 
-def read_dictionary(path: Path) -> list[tuple[str, str]]:
-    """Each line is a word, then a tab, a comma or spaces, then its pronunciation."""
-    entries = []
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
-        if not line.strip(" \t,;\u3000") or line.startswith(("#", ";;;")):
-            continue
-        cells = [cell.strip().strip('"') for cell in re.split("\t" if "\t" in line else "[,;]", line) if cell.strip()]
-        word, *rest = cells if len(cells) > 1 else cells[0].split(maxsplit=1) or [""]
-        # Other aligners put probabilities before the pronunciation.
-        if not (rest := [cell for cell in rest if not cell.replace(".", "").isdecimal()]):
-            raise InputError(f"{path}:{number}: {word!r} has no pronunciation")
-        entries.append((_VARIANT_NUMBER.sub("", word), rest[0]))
-    return entries
+def _are_phonemes(labels: Iterable[str], language: Language | None) -> bool:
+    if language is None:
+        return False
+    return all(label == "spn" or language.plain(label) in language.class_of for label in labels)
+
+
+def _as_labels(path: Path, cues: list[Cue], language: Language | None) -> Transcript | None:
+    """A label file of single words or phones is one running transcript. HTK puts a score or a word after each."""
+    rows = [(cue.start, cue.end, cue.text.split()) for cue in cues if cue.text]
+    are_phonemes = _are_phonemes((fields[0] for _, _, fields in rows), language)
+    are_single = all(len(fields) == 1 or _SCORE.fullmatch(fields[1]) for _, _, fields in rows)
+    have_words_beside = are_phonemes and len(rows) > 2 and all(len(fields) <= 2 for _, _, fields in rows)
+    entries = tuple((start, end, fields[0]) for start, end, fields in rows)
+    if not entries or any(cue.speaker for cue in cues) or not (are_single or have_words_beside):
+        return None
+    if path.suffix.lower() != ".lab" and not are_single_items(entries):
+        return None
+    tier = Tier(name="phones" if are_phonemes else "words", entries=entries)
+    labels = [label for _, _, label in entries if are_phonemes or label not in PAUSE_LABELS]
+    return Transcript(text=" ".join(labels), tiers=(tier,), taken=(tier.name,), path=path)
+
+
+def _from_cues(path: Path, cues: list[Cue], wanted: Sequence[str]) -> Transcript:
+    """Each speaker's cues make a tier. Audacity's points mark moments, and are kept apart."""
+    are_points = [cue.start == cue.end and not cue.speaker for cue in cues]
+    points = tuple(cue[:3] for cue, is_point in zip(cues, are_points, strict=True) if is_point and cue.text)
+    spans = with_speakers([cue for cue, is_point in zip(cues, are_points, strict=True) if not is_point])
+    by_speaker: dict[str | None, list[tuple[float, float, str]]] = {}
+    for cue in sorted(spans, key=lambda cue: cue.start):
+        by_speaker.setdefault(cue.speaker, []).append(cue[:3])
+    spoken = [
+        JudgedTier(speaker or _NAMELESS_TIER, entries, Holds.TEXT, speaker, is_surely_a_speaker=True, parent=None)
+        for speaker, entries in by_speaker.items()
+    ]
+    tiers = [Tier(name=tier.name, entries=tuple(tier.entries)) for tier in spoken]
+    if points:
+        tiers.append(Tier(name="points", entries=points, has_points=True))
+    return _transcript(path, tiers, _chosen(path, spoken, wanted) if wanted else spoken)
+
+
+def _from_tiers(path: Path, sources: list[FileTier], wanted: Sequence[str], language: Language | None) -> Transcript:
+    tiers = [source.tier for source in sources]
+    judged = [judge(source, language) for source in sources if not source.tier.has_points]
+    if not judged:
+        raise InputError(f"{path}: it has no interval tier")
+    taken = _chosen(path, judged, wanted, language) if wanted else speech_tiers(judged, language)
+    transcript = _transcript(path, tiers, taken)
+    if len(taken) == 1 and is_phonemes(transcript, language):
+        phones = next(tier for tier in tiers if tier.name == taken[0].name and tier.entries)
+        text = " ".join(label for _, _, label in phones.entries)
+        return Transcript(text=text, tiers=transcript.tiers, taken=transcript.taken, path=path)
+    return transcript
+
+
+def _chosen(
+    path: Path, tiers: list[JudgedTier], wanted: Sequence[str], language: Language | None = None
+) -> list[JudgedTier]:
+    chosen = []
+    for name in wanted:
+        named = [tier for tier in tiers if tier.name == name]
+        found = named or speech_tiers([tier for tier in tiers if tier.speaker == name], language)
+        if not found:
+            raise InputError(f"{path}: no tier named {name!r}; it has {', '.join(tier.name for tier in tiers)}")
+        chosen += found
+    return [tier for tier in tiers if tier in chosen]
+
+
+def _transcript(path: Path, tiers: list[Tier], taken: list[JudgedTier]) -> Transcript:
+    utterances: list[Utterance] = []
+    names: list[str] = []
+    for tier in taken:
+        namesakes = names.count(tier.name)
+        speaker = f"{tier.speaker or tier.name} ({namesakes + 1})" if namesakes else tier.speaker
+        own = [Utterance(text=text, start=start, end=end, speaker=speaker) for start, end, text in tier.entries]
+        utterances += joined(own) if own and are_single_items(tier.entries) else own
+        names.append(tier.name)
+    if not utterances:
+        raise InputError(f"{path}: the transcript is empty")
+    utterances.sort(key=lambda utterance: utterance.start)
+    return Transcript(utterances=tuple(utterances), tiers=tuple(tiers), taken=tuple(names), path=path)

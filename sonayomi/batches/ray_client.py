@@ -15,6 +15,7 @@ from ray.exceptions import RayError
 
 from sonayomi.client import Client
 from sonayomi.results import Reading
+from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 
 _CORES_A_WORKER = 2
@@ -89,7 +90,7 @@ class RayClient:
     def recognize(self, audio: Path | bytes, **options: Any) -> Reading:
         return self._call("recognize", audio, **options)
 
-    def align(self, audio: Path, text: str | None, **options: Any) -> Reading:
+    def align(self, audio: Path, text: str | Transcript | None, **options: Any) -> Reading:
         return self._call("align", audio, text, **options)
 
     def __enter__(self) -> Self:

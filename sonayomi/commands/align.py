@@ -1,69 +1,144 @@
 """Find where each word and phoneme of a transcript lies in its recording."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
-from rule_server.for_clients import check_dictionary, language_tables, load_language
-from sonayomi.annotations.transcripts import Transcript, find_transcript, read_dictionary, read_transcript
+from sonayomi.annotations.dictionaries import add_unknown_words
+from sonayomi.annotations.transcripts import find_transcript, is_phonemes, read_transcript
 from sonayomi.client import Progress
-from sonayomi.commands.common import UsageError, as_usage_error, language_of, report, rule_folders
+from sonayomi.commands.common import UsageError, dictionary_of, language_of, local_language, report
 from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments
 from sonayomi.results import Reading
+from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
 
 _FILES_IN_SUMMARY = 20
+_UNKNOWN_WORDS = "unknown-words.dict"
+_KINDS_OF_FILE = ".txt, .lab, .TextGrid, .eaf, .vtt or .srt"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     given = parser.add_mutually_exclusive_group()
-    given.add_argument("--text", help="the transcript; otherwise <name>.txt, .lab or .TextGrid beside the audio")
+    given.add_argument("--text", help=f"the transcript; otherwise <name>{_KINDS_OF_FILE} beside the audio")
     given.add_argument("--phonemes", help='the transcript as phonemes, such as "k a ts u"')
-    given.add_argument("--tier", metavar="NAME", help="the tier of a TextGrid that holds the transcript")
+    given.add_argument(
+        "--tier", action="append", metavar="NAME", help="align this tier or speaker; repeat it (default: all speech)"
+    )
+    parser.add_argument("--phonemic", action="store_true", help="the transcripts are phonemes with spaces between")
+    parser.add_argument("--stress", action="store_true", help="write ARPAbet vowels with their stress digit")
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
+    parser.add_argument(
+        "--unknown-words",
+        type=Path,
+        metavar="FILE",
+        help=f"add the words that no dictionary had to this file (default: {_UNKNOWN_WORDS} in --output-dir)",
+    )
     add_labelling_arguments(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
-    code, rules = language_of(arguments.language, arguments.model), rule_folders(arguments)
-    given = Transcript(arguments.text, arguments.phonemes)
-    with as_usage_error():
-        # A remote server may have a language that is not known here.
-        language = load_language(code, rules) if code in language_tables(rules) else None
-        dictionary = read_dictionary(arguments.dictionary) if arguments.dictionary else []
-    if language and dictionary:
-        try:
-            check_dictionary(language, dictionary)
-        except InputError as error:
-            raise UsageError(f"{arguments.dictionary}: {error}") from error
-    labelling = Labelling(arguments)
-    files = {} if given != Transcript() else {each.path: find_transcript(each.path) for each in labelling.recordings}
+class _Aligner:
+    """Aligns a recording with the transcript that the options give, or else with the one beside it."""
 
-    def align(client: AnyClient, path: Path, on_progress: Progress) -> Reading:
-        if files and not files[path]:
-            raise InputError(f"{path}: no transcript beside it ({path.stem}.txt, .lab or .TextGrid)")
-        text, phonemes = read_transcript(file, language, tier=arguments.tier) if (file := files.get(path)) else given
-        return client.align(
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self._arguments, self._tiers = arguments, arguments.tier or ()
+        self._code, self._language = language_of(arguments.language, arguments.model), local_language(arguments)
+        self._dictionary = dictionary_of(arguments)
+        self._reads_files = arguments.text is None and arguments.phonemes is None
+        self._files: dict[Path, Path] = {}
+
+    def find_transcripts(self, recordings: list[Path]) -> list[Path]:
+        """All are found first, so that no result of this run is taken for one."""
+        if self._reads_files:
+            self._files = {path: file for path in recordings if (file := find_transcript(path, tiers=self._tiers))}
+        return list(self._files.values())
+
+    def __call__(self, client: AnyClient, path: Path, on_progress: Progress) -> Reading:
+        arguments = self._arguments
+        text, phonemes, phonemic = arguments.text, arguments.phonemes, arguments.phonemic
+        if transcript := self._transcript(path):
+            text = transcript
+            if not phonemic and is_phonemes(transcript, self._language):
+                if transcript.text is None:
+                    phonemic = True
+                else:
+                    text, phonemes = None, transcript.text
+        reading = client.align(
             path,
             text,
             phonemes=phonemes,
-            dictionary=dictionary,
-            language=code,
+            phonemic=phonemic,
+            stress=arguments.stress,
+            symbols=arguments.symbols,
+            dictionary=self._dictionary,
+            language=self._code,
             channel=arguments.channel,
             integration=arguments.integration,
             explain=arguments.explain,
             on_progress=on_progress,
         )
+        return replace(reading, given=transcript)
 
-    done = []
-    for recording, reading in labelling.run(
-        align, other_inputs=[*filter(None, (*files.values(), arguments.dictionary))]
-    ):
-        done.append((reading.certainty, len(reading.doubts), recording.path))
-    if len(labelling.recordings) > 1 or any(path.is_dir() for path in arguments.paths):
-        report(
-            f"{len(done)} aligned, {labelling.kept} kept, {labelling.failed} failed"
-            + ". Least certain first:" * bool(done)
-        )
-        for certainty, doubts, path in sorted(done)[:_FILES_IN_SUMMARY]:
-            report(f"  {certainty:.2f}  {path}" + f"  ({doubts} doubt{'s' * (doubts > 1)})" * bool(doubts))
+    def _transcript(self, audio: Path) -> Transcript | None:
+        if not self._reads_files:
+            return None
+        if audio not in self._files:
+            raise InputError(f"{audio}: no transcript beside it ({audio.stem}{_KINDS_OF_FILE})")
+        transcript = read_transcript(self._files[audio], tiers=self._tiers, language=self._language, audio=audio)
+        if self._tiers and transcript.text is not None and not set(self._tiers) & set(transcript.taken):
+            report(f"{transcript.path}: it has no tiers for --tier to choose from, so all of it is aligned")
+        elif note := _tiers_note(transcript):
+            report(f"{transcript.path}: {note}")
+        return transcript
+
+
+def _tiers_note(transcript: Transcript) -> str | None:
+    has_own_tiers = transcript.path and transcript.path.suffix.lower() in (".textgrid", ".eaf")
+    if not has_own_tiers and len(transcript.tiers) < 2:
+        return None
+    left = [tier.name for tier in transcript.tiers if tier.entries and tier.name not in transcript.taken]
+    note = f"aligning the tier{'s' * (len(transcript.taken) > 1)} {', '.join(map(repr, transcript.taken))}"
+    return f"{note}, and not {', '.join(map(repr, left))} (--tier chooses)" if left else note
+
+
+def run(arguments: argparse.Namespace) -> int:
+    aligner, labelling = _Aligner(arguments), Labelling(arguments)
+    recordings = [recording.path for recording in labelling.recordings]
+    transcripts = aligner.find_transcripts(recordings)
+    unknown_words = _unknown_words_file(arguments, [*recordings, *transcripts])
+    other_inputs = [*transcripts, *filter(None, (arguments.dictionary, unknown_words))]
+
+    done: list[tuple[float, int, Path]] = []
+    guesses: list[tuple[str, str]] = []
+    try:
+        for recording, reading in labelling.run(aligner, other_inputs=other_inputs):
+            done.append((reading.certainty, len(reading.doubts), recording.path))
+            guesses += reading.guesses
+            places = [f"{each.name!r} is on channel {each.channel}" for each in reading.speakers if each.channel]
+            if places and arguments.channel is None:
+                report(f"{recording.path}: {', '.join(places)}")
+    finally:  # a run that is resumed keeps these results, and would not meet their words again
+        if unknown_words and guesses and (count := add_unknown_words(unknown_words, guesses)):
+            report(f"{unknown_words}: added {count} unknown word{'s' * (count > 1)}, to correct for --dictionary")
+    if len(recordings) > 1 or any(path.is_dir() for path in arguments.paths):
+        _summarise(done, labelling)
     return 1 if labelling.failed else 0
+
+
+def _unknown_words_file(arguments: argparse.Namespace, inputs: list[Path]) -> Path | None:
+    """It may be the run's dictionary, since words are only added to it."""
+    path: Path | None = arguments.unknown_words
+    if path is None:
+        return arguments.output_dir / _UNKNOWN_WORDS if arguments.output_dir else None
+    if path.is_dir():
+        raise UsageError(f"{path}: is a folder, and --unknown-words names a file")
+    if path.resolve() in {each.resolve() for each in inputs}:
+        raise UsageError(f"{path}: is an input, and is never replaced")
+    return path
+
+
+def _summarise(done: list[tuple[float, int, Path]], labelling: Labelling) -> None:
+    counts = f"{len(done)} aligned, {labelling.kept} kept, {labelling.failed} failed"
+    report(f"{counts}. Least certain first:" if done else counts)
+    for certainty, doubts, path in sorted(done)[:_FILES_IN_SUMMARY]:
+        report(f"  {certainty:.2f}  {path}" + f"  ({doubts} doubt{'s' * (doubts > 1)})" * bool(doubts))

@@ -10,7 +10,15 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rule_server.for_clients import DEFAULT_INTEGRATION, DEFAULT_LANGUAGE, check_language_and_integration
+from rule_server.for_clients import (
+    DEFAULT_INTEGRATION,
+    DEFAULT_LANGUAGE,
+    Language,
+    check_language_and_integration,
+    language_tables,
+    load_language,
+)
+from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.client import Client
 from sonayomi_wire.errors import InputError, SonayomiError
 from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting
@@ -50,6 +58,22 @@ def rule_folders(arguments: argparse.Namespace) -> list[Path]:
     """A model folder may carry its language's table, and the membership functions that were fitted with it."""
     carried = [model / "rules" for model in (arguments.model, getattr(arguments, "origin", None)) if model]
     return [*filter(Path.is_dir, carried), *([arguments.rules] if arguments.rules else [])]
+
+
+def local_language(arguments: argparse.Namespace) -> Language | None:
+    """None for a language that has no table here. A remote server may know it."""
+    model = arguments.model or getattr(arguments, "origin", None)
+    code, rules = language_of(arguments.language, model), rule_folders(arguments)
+    with as_usage_error():
+        return load_language(code, rules) if code in language_tables(rules) else None
+
+
+def dictionary_of(arguments: argparse.Namespace) -> list[tuple[str, str]]:
+    """The good entries of `--dictionary`. Its bad lines are named on standard error."""
+    if not arguments.dictionary:
+        return []
+    with as_usage_error():
+        return read_dictionary(arguments.dictionary, language=local_language(arguments), on_problem=report)
 
 
 def add_server_contents(parser: argparse.ArgumentParser) -> None:

@@ -30,6 +30,7 @@ def add_labelling_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output-dir", type=Path, metavar="DIR", help="write one file for each recording here")
     parser.add_argument("--overwrite", action="store_true", help="replace results that exist, instead of keeping them")
     parser.add_argument("--explain", action="store_true", help="give the rules and measurements behind each phoneme")
+    parser.add_argument("--symbols", choices=["ipa"], help="write IPA instead of the language's own symbols")
     parser.add_argument("--channel", type=int, metavar="N", help="use only this channel, counted from 1")
     add_client_options(parser)
     parser.add_argument("--ray-address", metavar="ADDRESS", help="spread the recordings over this Ray cluster")

@@ -57,6 +57,7 @@ def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSear
             search=search,
             integration=arguments.integration,
             explain=arguments.explain,
+            symbols=arguments.symbols,
         )
         for number, part in enumerate(settled):
             if target or not form.render_later_part:

@@ -35,6 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
             channel=arguments.channel,
             integration=arguments.integration,
             explain=arguments.explain,
+            symbols=arguments.symbols,
             search=search,
             on_progress=on_progress,
         )

@@ -6,8 +6,7 @@ import wave
 from pathlib import Path
 from typing import Any
 
-from sonayomi.annotations.transcripts import read_dictionary
-from sonayomi.commands.common import UsageError, as_usage_error
+from sonayomi.commands.common import UsageError, as_usage_error, dictionary_of
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.search_options import CODEBOOK_SIZES, DECODERS
@@ -41,7 +40,7 @@ def search_of(arguments: argparse.Namespace) -> WordSearch | None:
     given = {name: value for name in _NAMES.split() if (value := getattr(arguments, name)) is not None}
     with as_usage_error():
         if arguments.dictionary:
-            given["dictionary"] = read_dictionary(arguments.dictionary)
+            given["dictionary"] = dictionary_of(arguments)
         return WordSearch(**given) if given else None
 
 

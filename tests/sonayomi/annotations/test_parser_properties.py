@@ -13,11 +13,10 @@ from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.integrations import update_integrations
 from rule_server.reasoning.memberships import parse_memberships
 from rule_server.reasoning.rule_files import read_constructs
-from sonayomi import InputError, Phoneme, Reading
+from sonayomi import InputError, Phoneme, Reading, read_dictionary, read_transcript
 from sonayomi.annotations.formats import as_textgrid
 from sonayomi.annotations.labels import read_lab, read_label_table, read_tiers
 from sonayomi.annotations.manifest import read_manifest
-from sonayomi.annotations.transcripts import read_dictionary, read_transcript
 from sonayomi_wire.v1.recognizer_pb2 import WordSearch
 from tests.support import SAMPLE
 
@@ -27,11 +26,14 @@ JAPANESE = load_language("ja")
 READER = TranscriptReader(JAPANESE)
 PARSERS = {
     "a.lab": (read_lab, "0 0.5 a\n0.5 1 k\n"),
-    "b.lab": (lambda path: read_transcript(path, JAPANESE), "0 0.5 a\n0.5 1 k\n"),
+    "b.lab": (lambda path: read_transcript(path, language=JAPANESE), "0 0.5 a\n0.5 1 k\n"),
     "a.TextGrid": (read_tiers, TEXTGRID),
+    "b.TextGrid": (read_transcript, TEXTGRID),
+    "a.vtt": (read_transcript, "WEBVTT\n\n00:01.000 --> 00:02.000\n<v A><i>one</i> &amp; two\n"),
+    "a.txt": (read_transcript, "A\tAnn\t0.5\t1\tone two\nB\tBo\t1\t2\tthree\n"),
     "labels.tsv": (read_label_table, "id\tstart\tend\tphone\nx\t0\t1\ta\n"),
     "manifest.tsv": (lambda path: read_manifest(path, split="test"), 'id,audio,split\nx,"a.wav",test\n'),
-    "words.tsv": (read_dictionary, "word\tW ER D\nother 0.5 AH DH ER\n"),
+    "words.tsv": (lambda path: read_dictionary(path, on_problem=str), "word\tW ER D\nother 0.5 AH DH ER\n"),
     "a.clp": (lambda path: list(read_constructs(path)), '(defrule a "A." (b ?c) => (weigh ?c edge (d)))'),
     "memberships.toml": (lambda path: parse_memberships(read_table(path)), "a = { points = [[0, 0], [1, 1]] }"),
     "integrations.toml": (lambda path: update_integrations({}, read_table(path)), '[a]\nk = 0.5\ncandidates = "cues"'),

@@ -4,9 +4,9 @@ import pytest
 
 from rule_server.languages.language import load_language
 from sonayomi import InputError
+from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.annotations.labels import ReferenceLabels, Segment, as_units
 from sonayomi.annotations.manifest import Entry, read_manifest
-from sonayomi.annotations.transcripts import read_dictionary
 
 MANIFEST = """id\taudio\tspeaker\tsplit\ttext\tphones
 a\tsound/あ.wav\t話者\ttest\t"quoted, never closed\tk a
@@ -71,7 +71,7 @@ def test_a_cell_may_hold_a_line_break(tmp_path):
 
 def test_dictionaries_of_other_programs(tmp_path):
     (tmp_path / "d").write_text(';;; cmudict\nREAD(2)  R EH1 D\nread\t0.9\t0.1\tR IY D\tchecked\n"猫",ねこ\n')
-    assert read_dictionary(tmp_path / "d") == [("READ", "R EH1 D"), ("read", "R IY D"), ("猫", "ねこ")]
+    assert read_dictionary(tmp_path / "d") == [("READ", "R EH1 D"), ("read", "0.9 0.1 R IY D"), ("猫", "ねこ")]
 
 
 def test_label_files_come_before_the_model_labelled_table(tmp_path):

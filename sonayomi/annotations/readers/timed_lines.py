@@ -1,0 +1,129 @@
+"""Text whose lines have times: FAVE's, Audacity's, TIMIT's, and label files."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from sonayomi.annotations.labels import HTK_UNITS_A_SECOND
+from sonayomi.annotations.readers.records import Cue
+from sonayomi.annotations.readers.subtitles import CLOCK_TIME, clock_seconds
+from sonayomi_wire.errors import InputError
+
+_TIME = re.compile(rf"{CLOCK_TIME}|\d{{1,15}}(?:[.,]\d+)?(?:[eE]-\d+)?|\.\d+")
+_NOT_A_ROW = ("\\\t", "#")  # Audacity's frequencies, and comments
+_TIMIT_RATE_HZ = 16_000
+_LEAST_SAMPLES_IN_A_SENTENCE = 4000
+_MOST_SECONDS_A_LETTER = 0.5
+
+
+def parse_timed_lines(text: str, path: Path) -> list[Cue] | None:
+    """The cues with their times as written, or None if this is ordinary text."""
+    numbered = enumerate(text.split("\n"), start=1)
+    lines = [(number, line) for number, line in numbered if line.strip() and not line.startswith(_NOT_A_ROW)]
+    rows = [(number, line, _tabbed_cue(line) or _spaced_cue(line)) for number, line in lines]
+    if rows and not rows[0][2] and {"start", "begin", "onset", "tmin", "beg"} & set(_words(rows[0][1])):
+        del rows[0]  # the columns' names
+    timed = [cue for _, _, cue in rows if cue]
+    if text.lstrip().startswith("#!MLF!#") or 2 * len(timed) <= len(rows):
+        return None
+    if path.suffix.lower() != ".lab" and "\t" not in text.strip() and _may_be_spoken_numbers(timed):
+        return None
+    cues: list[Cue] = []
+    for number, line, cue in rows:
+        if cue:
+            cues.append(cue)
+        elif "\t" in line.strip():
+            raise InputError(f"{path}:{number}: this line lacks the start and the end that the others have")
+        elif cues:  # a long line was wrapped; before the first cue, it is a title
+            cues[-1] = cues[-1]._replace(text=f"{cues[-1].text}\n{line.strip()}")
+    return cues
+
+
+def counts_whole_units(cues: list[Cue]) -> bool:
+    return all(cue.start.is_integer() and cue.end.is_integer() for cue in cues)
+
+
+def in_seconds(cues: list[Cue], audio: Path | None) -> list[Cue]:
+    """Whole numbers are seconds, milliseconds, samples or HTK's units: the first that fits the recording."""
+    if not counts_whole_units(cues):
+        return cues
+    rate_hz, duration_seconds = _rate_and_duration(audio)
+    if duration_seconds:
+        least_units = max(cue.end for cue in cues) / (1.1 * duration_seconds + 1)
+    else:
+        letters = sum(len(cue.text) for cue in cues) or 1
+        least_units = sum(cue.end - cue.start for cue in cues if cue.text) / letters / _MOST_SECONDS_A_LETTER
+    units = next((each for each in (1, 1000, rate_hz) if each >= least_units), HTK_UNITS_A_SECOND)
+    # One mistyped time must not rescale all the others.
+    if units > 1 and sorted(cue.end for cue in cues)[(len(cues) - 1) // 2] <= (duration_seconds or 0):
+        units = 1
+    return [cue._replace(start=cue.start / units, end=cue.end / units) for cue in cues]
+
+
+def _rate_and_duration(audio: Path | None) -> tuple[int, float | None]:
+    if audio is None:
+        return _TIMIT_RATE_HZ, None
+    import av  # here, because it is slow to load
+
+    try:
+        with audio.open("rb") as file, av.open(file, "r") as container:
+            duration_seconds = container.duration / av.time_base if container.duration else None
+            stream = container.streams.audio[0]
+            header = stream.codec_context.extradata or b""
+            # Opus always decodes at 48 kHz, and keeps the rate that it was made from in its header.
+            original_hz = int.from_bytes(header[12:16], "little") if header.startswith(b"OpusHead") else 0
+            return original_hz or stream.rate, duration_seconds
+    except (OSError, av.FFmpegError, IndexError):  # aligning says what is wrong with the audio
+        return _TIMIT_RATE_HZ, None
+
+
+def _words(line: str) -> list[str]:
+    return re.findall("[a-z]+", line.lower())
+
+
+def _tabbed_cue(line: str) -> Cue | None:
+    """Before the times may stand a speaker, or a code and a speaker. After them, ELAN's export puts the duration."""
+    cells = [_unquoted(cell.strip()) for cell in line.split("\t")]
+    is_time = [bool(_TIME.fullmatch(cell)) for cell in cells]
+    places = [place for place in range(min(3, len(cells) - 1)) if is_time[place] and is_time[place + 1]]
+    if not places:
+        return None
+    # A speaker's code may be a number, so the times are the last pair, unless that ends in a duration or the text.
+    while len(places) > 1 and (_has_duration(cells[places[-2] :]) or not any(cells[places[-1] + 2 :])):
+        places.pop()
+    first = places[-1]
+    start, end = map(clock_seconds, cells[first : first + 2])
+    said = cells[first + (3 if _has_duration(cells[first:]) else 2) :]
+    speaker = next(filter(None, reversed(cells[:first])), None)
+    return Cue(start, end, " ".join(filter(None, said)), speaker)
+
+
+def _has_duration(cells: list[str]) -> bool:
+    if len(cells) < 4 or not all(map(_TIME.fullmatch, cells[:3])):
+        return False
+    start, end, duration = map(clock_seconds, cells[:3])
+    return abs(end - start - duration) < 0.002
+
+
+def _unquoted(cell: str) -> str:
+    """A spreadsheet quotes a cell that holds a comma or a quotation mark."""
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"' and '"' not in cell[1:-1].replace('""', "")
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
+
+
+def _spaced_cue(line: str) -> Cue | None:
+    match line.split(maxsplit=2):
+        case [start, end, *said] if _TIME.fullmatch(start) and _TIME.fullmatch(end):
+            return Cue(clock_seconds(start), clock_seconds(end), "".join(said).strip())
+    return None
+
+
+def _may_be_spoken_numbers(cues: list[Cue]) -> bool:
+    """Such as "1 2 3 go" or "1990 1995 were good years"."""
+    if not any(letter.isalpha() for cue in cues for letter in cue.text):
+        return True
+    if not counts_whole_units(cues):
+        return len(cues) == 1 and cues[0].start >= cues[0].end
+    runs_forward = all(cue.start <= cue.end for cue in cues) and all(a.start <= b.start for a, b in pairwise(cues))
+    is_long = cues[-1].end - cues[0].start >= _LEAST_SAMPLES_IN_A_SENTENCE
+    return not runs_forward or not (is_long or (len(cues) > 1 and cues[0].start == 0))
