@@ -9,7 +9,6 @@ import webbrowser
 from pathlib import Path
 
 from rule_server.for_clients import language_tables
-from sonayomi.annotations.transcripts import read_dictionary
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.batches.recordings import Recording, find_recordings
 from sonayomi.client import Client, Progress
@@ -17,12 +16,14 @@ from sonayomi.commands.common import (
     UsageError,
     add_client_options,
     as_usage_error,
+    dictionary_of,
     language_of,
     open_client,
     report,
     rule_folders,
 )
 from sonayomi.results import Reading
+from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source
 from sonayomi_wire.errors import InputError
 
@@ -34,7 +35,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", type=Path, metavar="FILE", help="write a page (.html) or a figure (.png, .svg, .pdf)"
     )
-    parser.add_argument("--text", help='the transcript, instead of <name>.txt beside the audio; "" recognises')
+    given = parser.add_mutually_exclusive_group()
+    given.add_argument("--text", help='the transcript, instead of the one beside the audio; "" recognises')
+    given.add_argument(
+        "--tier",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="align this tier or speaker; repeat it (default: all speech)",
+    )
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
     parser.add_argument("--channel", type=int, metavar="N", help="use only this channel, counted from 1")
     parser.add_argument("--start", type=float, metavar="S", help="where a figure starts")
@@ -48,14 +57,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 class _Reader:
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._arguments = arguments
-        with as_usage_error():
-            self._dictionary = read_dictionary(arguments.dictionary) if arguments.dictionary else []
+        self._dictionary = dictionary_of(arguments)
         self.client: Client = open_client(arguments)
 
-    def __call__(self, path: Path, language: str, text: str, on_progress: Progress | None) -> Reading:
+    def __call__(self, path: Path, language: str, text: str | Transcript, on_progress: Progress | None) -> Reading:
         channel, integration = self._arguments.channel, self._arguments.integration
         options = {"language": language, "channel": channel, "integration": integration, "on_progress": on_progress}
-        if text.strip():
+        if isinstance(text, Transcript) or text.strip():
             return self.client.align(path, text, dictionary=self._dictionary, explain=True, **options)
         return self.client.recognize(path, explain=True, **options)
 
@@ -85,16 +93,28 @@ def run(arguments: argparse.Namespace) -> int:
 # The viewer's modules are imported where they are used, so that other commands start without numpy and matplotlib.
 
 
+def _transcript(arguments: argparse.Namespace, language: str) -> str | Transcript:
+    from sonayomi.viewer.companions import transcript_beside
+
+    if arguments.text is not None:
+        return str(arguments.text)
+    return transcript_beside(arguments.path, tiers=arguments.tier, language=language)
+
+
 def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
     from sonayomi.drawing.sound import load_wav
     from sonayomi.viewer.assembly import page_html
-    from sonayomi.viewer.documents import companions, reading_document, transcript_beside
+    from sonayomi.viewer.companions import companions
+    from sonayomi.viewer.documents import reading_document
 
-    text = transcript_beside(arguments.path) if arguments.text is None else arguments.text
+    text = _transcript(arguments, language)
+    beside = companions(arguments.path, tiers=arguments.tier, language=language)
+    if isinstance(text, str):
+        beside |= {"transcript": text, "timed": None}
     fixed = {
         "name": arguments.path.name,
         "reading": reading_document(read(arguments.path, language, text, None)),
-        "companions": companions(arguments.path) | {"transcript": text},
+        "companions": beside,
         "wav": base64.b64encode(load_wav(Source(arguments.path, channel=arguments.channel))).decode(),
     }
     return page_html({"fixed": fixed}).encode()
@@ -102,12 +122,12 @@ def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
 
 def _figure(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
     from sonayomi.drawing.figure import draw_figure
-    from sonayomi.viewer.documents import reference_beside, transcript_beside
+    from sonayomi.viewer.companions import reference_beside
 
-    text = transcript_beside(arguments.path) if arguments.text is None else arguments.text
+    text = _transcript(arguments, language)
     reading, file = read(arguments.path, language, text, None), io.BytesIO()
     try:
-        reference = reference_beside(arguments.path)
+        reference = reference_beside(arguments.path, text)
     except InputError as error:
         report(f"{error}; it is left out")
         reference = []
@@ -127,7 +147,15 @@ def _serve(arguments: argparse.Namespace, recordings: list[Recording], language:
         [language] if arguments.model else list(dict.fromkeys([language, *language_tables(rule_folders(arguments))]))
     )
     setup = {"languages": languages, "transcript": arguments.text}
-    with ViewerServer(arguments.port, recordings, read, channel=arguments.channel, setup=setup) as server:
+    with ViewerServer(
+        arguments.port,
+        recordings,
+        read,
+        channel=arguments.channel,
+        tiers=arguments.tier,
+        language=language,
+        setup=setup,
+    ) as server:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: threading.Thread(target=server.shutdown).start())
         print(f"viewing at {server.url} until Ctrl-C", flush=True)

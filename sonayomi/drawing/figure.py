@@ -15,8 +15,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
+from rule_server.for_clients import PAUSE
 from signal_server.for_viewing import SAMPLE_RATE_HZ, Floats
-from sonayomi.annotations.explaining import HEADINGS, measurement_text
+from sonayomi.annotations.explaining import HEADINGS, measurement_text, on_one_line
+from sonayomi.annotations.formats.tiers import by_speaker
 from sonayomi.annotations.labels import Segment
 from sonayomi.drawing.marks import COLOURS, DOUBT_COLOUR, DOUBTFUL_CERTAINTY, Mark, in_reading_order, mark_of
 from sonayomi.drawing.sound import load_samples
@@ -30,6 +32,7 @@ _COLUMNS = 2400
 _WINDOW_SAMPLES = 80
 _RANGE_DB = 55
 _MOST_MARKED_SECONDS = 4
+_LONGEST_NAME = 10  # letters that fit in the margin
 _HALO = [patheffects.withStroke(linewidth=2.6, foreground="white")]
 
 
@@ -38,6 +41,12 @@ class _Cell(NamedTuple):
     start: float
     end: float
     certainty: float = 1.0
+    is_chosen: bool = False
+
+
+class _Row(NamedTuple):
+    name: str
+    cells: list[_Cell]
 
 
 @cache
@@ -62,7 +71,8 @@ def draw_figure(
     if not 0 <= start < end - 0.01 or not (at is None or start <= at < end):
         raise InputError(f"the times to draw must be in order, and within the recording's {reading.duration:.2f} s")
     shown = [each for each in reading.phonemes if each.end > start and each.start < end]
-    chosen = next((each for each in shown if at is not None and each.start <= at < each.end), None)
+    there = [each for each in shown if at is not None and each.start <= at < each.end]
+    chosen = min(there, key=lambda each: (each.phoneme == PAUSE, not each.explanation), default=None)
     if chosen and not chosen.explanation:
         raise InputError("a phoneme's evidence can be drawn only from a reading made with explain=True")
     evidence = (
@@ -71,13 +81,7 @@ def draw_figure(
         else []
     )
     notes = [textwrap.wrap(f"{each.knowledge} {_finding(each)}", 138) for each in evidence]
-    all_tiers = {
-        "Phones": [_Cell(each.phoneme, each.start, each.end, each.certainty) for each in shown],
-        "Moras": [_Cell(each.text, each.start, each.end) for each in reading.moras],
-        "Words": [_Cell(each.text, each.start, each.end) for each in reading.words],
-        "Reference": [_Cell(*each) for each in reference],
-    }
-    tiers = {name: cells for name, cells in all_tiers.items() if cells}
+    tiers = _rows(reading, reference, chosen)
     heights = [0.55, 2.3, _TIER_INCHES * len(tiers), 0.45, _LINE_INCHES * sum(map(len, notes)) + 0.01]
     figure = Figure(figsize=(_WIDTH_INCHES, sum(heights) + 0.35), dpi=300)
     margins = {
@@ -88,7 +92,7 @@ def draw_figure(
     }
     wave, picture, strip, gap, foot = figure.subplots(5, height_ratios=heights, gridspec_kw={"hspace": 0, **margins})
     _draw_sound(wave, picture, load_samples(source), start, end)
-    _draw_tiers(strip, tiers, start, end, chosen)
+    _draw_tiers(strip, tiers, start, end)
     for axes in (wave, picture, strip):
         axes.set_xlim(start, end)
         axes.tick_params(labelsize=7, bottom=axes is strip, labelbottom=axes is strip, left=axes is picture)
@@ -96,7 +100,7 @@ def draw_figure(
         axes.set_axis_off()
 
     if end - start <= _MOST_MARKED_SECONDS * 3:
-        picture.vlines([each.start for each in shown[1:]], 0, 8, "black", ":", linewidth=0.6)
+        picture.vlines([each.start for each in shown if each.start > start], 0, 8, "black", ":", linewidth=0.6)
     if chosen:
         _draw_evidence(picture, foot, evidence, notes)
     elif end - start <= _MOST_MARKED_SECONDS:
@@ -118,6 +122,23 @@ def draw_figure(
             borderpad=0,
         )
     return figure
+
+
+def _rows(reading: Reading, reference: Sequence[Segment], chosen: Phoneme | None) -> list[_Row]:
+    rows = []
+    for speaker, own in by_speaker(reading).items():
+        name = on_one_line(speaker or "")
+        if len(name) > _LONGEST_NAME:
+            name = f"{name[:5]}…{name[-4:]}"
+        heading = f"{name}\n" if name else ""
+        phones = [_Cell(each.phoneme, each.start, each.end, each.certainty, each is chosen) for each in own.phonemes]
+        rows += [
+            _Row(f"{heading}Phones", phones),
+            _Row(f"{heading}Moras", [_Cell(each.text, each.start, each.end) for each in own.moras]),
+            _Row(f"{heading}Words", [_Cell(each.text, each.start, each.end) for each in own.words]),
+        ]
+    rows.append(_Row("Reference", [_Cell(*each) for each in reference]))
+    return [row for row in rows if row.cells]
 
 
 def _finding(evidence: Evidence) -> str:
@@ -144,11 +165,12 @@ def _draw_sound(wave: Axes, picture: Axes, samples: Floats, start: float, end: f
     picture.set(ylim=extent[2:], yticks=range(1, 9))
 
 
-def _draw_tiers(axes: Axes, tiers: dict[str, list[_Cell]], start: float, end: float, chosen: Phoneme | None) -> None:
-    for row, cells in enumerate(tiers.values()):
-        for text, first, last, certainty in (cell for cell in cells if cell.end > start and cell.start < end):
+def _draw_tiers(axes: Axes, tiers: Sequence[_Row], start: float, end: float) -> None:
+    for row, (_, cells) in enumerate(tiers):
+        for text, first, last, certainty, is_chosen in (
+            cell for cell in cells if cell.end > start and cell.start < end
+        ):
             shade = to_rgba(DOUBT_COLOUR, min(1, (1 - certainty) / (1 - DOUBTFUL_CERTAINTY) / 2))
-            is_chosen = chosen is not None and not row and first == chosen.start
             outline = {"edgecolor": "black", "linewidth": 1.6 if is_chosen else 0.4}
             axes.add_patch(Rectangle((first, row), last - first, 1, facecolor=shade, **outline))  # type: ignore[arg-type]
             first, last = max(first, start), min(last, end)
@@ -156,7 +178,7 @@ def _draw_tiers(axes: Axes, tiers: dict[str, list[_Cell]], start: float, end: fl
             if (size := min(8.5, 680 * (last - first) / (end - start) / max(1, letters))) >= 3.5:
                 axes.text((first + last) / 2, row + 0.54, text, size=size, ha="center", va="center", **_lettering())
     axes.set_ylim(len(tiers), 0)
-    axes.set_yticks(np.arange(len(tiers)) + 0.5, list(tiers))
+    axes.set_yticks(np.arange(len(tiers)) + 0.5, [tier.name for tier in tiers], linespacing=0.95, **_lettering())
     axes.set_xlabel("Time (s)", fontsize=8, labelpad=2)
 
 

@@ -1,45 +1,19 @@
-"""A reading and its companions, as the page takes them. page/types.d.ts has the same shapes."""
+"""A reading as the page takes it. page/types.d.ts has the same shapes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from rule_server.for_clients import read_text
-from sonayomi.annotations.explaining import HEADINGS, measurement_text
-from sonayomi.annotations.formats import doubt_text
-from sonayomi.annotations.labels import Segment, read_lab, read_textgrid
-from sonayomi.annotations.transcripts import find_transcript, is_plain_text
+from sonayomi.annotations.explaining import HEADINGS, doubt_text, measurement_text, on_one_line, printable
+from sonayomi.annotations.formats.tiers import by_speaker, kept_tiers, tier_name
 from sonayomi.drawing.marks import in_reading_order, mark_of
-from sonayomi.results import Evidence, Explanation, Reading, Rival
-from sonayomi_wire.errors import InputError
+from sonayomi.results import Doubt, Evidence, Explanation, Reading, Rival
 
-_LABEL_READERS = {".TextGrid": read_textgrid, ".textgrid": read_textgrid, ".lab": read_lab, ".htk": read_lab}
-COMPANION_SUFFIXES = (".txt", *_LABEL_READERS)
+_KINDS = ("words", "moras", "phones")
 
 
-def reference_beside(audio: Path) -> list[Segment]:
-    found = ((read, path) for suffix, read in _LABEL_READERS.items() if (path := audio.with_suffix(suffix)).is_file())
-    return next((read(path) for read, path in found if not is_plain_text(path)), [])
-
-
-def transcript_beside(audio: Path) -> str:
-    return read_text(path).strip() if (path := find_transcript(audio)) and is_plain_text(path) else ""
-
-
-def companions(audio: Path) -> dict[str, Any]:
-    """One that cannot be read is named, and does not keep the recording from being shown."""
-    found: dict[str, Any] = {"transcript": "", "reference": [], "problems": []}
-    for key, read in (("transcript", transcript_beside), ("reference", lambda path: _tier(reference_beside(path)))):
-        try:
-            found[key] = read(audio)
-        except InputError as error:
-            found["problems"].append(str(error).replace(str(audio.with_suffix("")), audio.stem))
-    return found
-
-
-def _tier(segments: Sequence[Segment]) -> list[dict[str, Any]]:
-    return [{"text": text, "start": start, "end": end} for text, start, end in segments]
+def cells(entries: Iterable[tuple[float, float, str]]) -> list[dict[str, Any]]:
+    return [{"text": printable(text), "start": start, "end": end} for start, end, text in entries]
 
 
 def reading_document(reading: Reading) -> dict[str, Any]:
@@ -70,15 +44,30 @@ def reading_document(reading: Reading) -> dict[str, Any]:
             "networkFactor": explanation.network_certainty_factor,
         }
 
+    def speaker_entry(name: str | None, own: Reading) -> dict[str, Any]:
+        return {
+            "name": None if name is None else on_one_line(name),
+            "tierNames": {kind: tier_name(name, kind) for kind in _KINDS},
+            "phones": [
+                {"text": printable(each.phoneme), "start": each.start, "end": each.end, "certainty": each.certainty}
+                | ({"why": explanation_entry(each.explanation)} if each.explanation else {})
+                for each in own.phonemes
+            ],
+            "words": cells((each.start, each.end, each.text) for each in own.words),
+            "moras": cells((each.start, each.end, each.text) for each in own.moras),
+        }
+
+    def doubt_entry(doubt: Doubt) -> dict[str, Any]:
+        speaker = None if doubt.speaker is None else on_one_line(doubt.speaker)
+        return {"text": doubt_text(doubt), "start": doubt.start, "end": doubt.end, "speaker": speaker}
+
+    speakers = [speaker_entry(name, own) for name, own in by_speaker(reading).items()]
+    our_names = {speaker["tierNames"][kind] for speaker in speakers for kind in _KINDS if speaker[kind]}
+    kept = kept_tiers(reading, our_names) if reading.given else []
     return {
-        "phones": [
-            {"text": each.phoneme, "start": each.start, "end": each.end, "certainty": each.certainty}
-            | ({"why": explanation_entry(each.explanation)} if each.explanation else {})
-            for each in reading.phonemes
-        ],
-        "words": list(map(asdict, reading.words)),
-        "moras": list(map(asdict, reading.moras)),
-        "doubts": [{"text": doubt_text(each), "start": each.start, "end": each.end} for each in reading.doubts],
+        "speakers": speakers,
+        "kept": [{"name": tier.name, "cells": cells(tier.entries), "hasPoints": tier.has_points} for tier in kept],
+        "doubts": list(map(doubt_entry, reading.doubts)),
         "spelling": reading.spelling,
         "rules": rules,
         "memberships": reading.memberships,

@@ -15,21 +15,32 @@ from sonayomi.batches.recordings import AUDIO_SUFFIX, Recording
 from sonayomi.client import Progress
 from sonayomi.drawing.sound import load_wav
 from sonayomi.results import Reading
+from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source
 from sonayomi.viewer.assembly import page_html
-from sonayomi.viewer.documents import COMPANION_SUFFIXES, companions, reading_document
+from sonayomi.viewer.companions import COMPANION_SUFFIXES, companions, transcript_beside
+from sonayomi.viewer.documents import reading_document
 from sonayomi_wire.connecting import PIECE_BYTES
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 from sonayomi_wire.limits import Limits
 
-Read = Callable[[Path, str, str, Progress | None], Reading]  # the audio, its language, and a transcript or nothing
+# The audio, its language, and a transcript or nothing.
+Read = Callable[[Path, str, str | Transcript, Progress | None], Reading]
 _MOST_TEXT_BYTES = 64 << 20
 _RECORDING_PATH = re.compile(r"/recordings/(\d{1,9})/(\w+)(\.\w+)?", re.ASCII)
 
 
 class ViewerServer(ThreadingHTTPServer):
     def __init__(
-        self, port: int, recordings: Sequence[Recording], read: Read, *, channel: int | None, setup: Mapping[str, Any]
+        self,
+        port: int,
+        recordings: Sequence[Recording],
+        read: Read,
+        *,
+        channel: int | None,
+        tiers: Sequence[str],
+        language: str,
+        setup: Mapping[str, Any],
     ) -> None:
         self.uploads = TemporaryDirectory(prefix="sonayomi-")
         try:
@@ -37,6 +48,7 @@ class ViewerServer(ThreadingHTTPServer):
         except (OSError, OverflowError) as error:
             raise UnavailableError(f"cannot listen on port {port}: {getattr(error, 'strerror', error)}") from error
         self.read, self.channel, self.lock = read, channel, threading.Lock()
+        self.tiers, self.language = tiers, language
         self.paths, self.given = [each.path for each in recordings], len(recordings)
         names = [str(each.name.with_name(each.path.name)) for each in recordings]
         suffixes = {"audioPattern": AUDIO_SUFFIX.pattern, "companionSuffixes": COMPANION_SUFFIXES}
@@ -90,7 +102,8 @@ class _Handler(BaseHTTPRequestHandler):
                 self._receive(self.server.paths[number].with_suffix(suffix or ""), _MOST_TEXT_BYTES)
                 self._send_json(number)
             case "GET", "companions" if is_known:
-                self._send_json(companions(self.server.paths[number]))
+                path = self.server.paths[number]
+                self._send_json(companions(path, tiers=self.server.tiers, language=self.server.language))
             case "GET", "sound" if is_known:
                 source = Source(self.server.paths[number], channel=self.server.channel)
                 self._send(load_wav(source), "audio/wav")
@@ -104,6 +117,7 @@ class _Handler(BaseHTTPRequestHandler):
         try:
             request = json.loads(self.rfile.read(self._length(_MOST_TEXT_BYTES)))
             language, text = str(request["language"]), str(request["text"])
+            wants_timed = request.get("timed") and not text.strip()
         except (ValueError, LookupError, TypeError, RecursionError) as error:
             raise InputError("the request is not JSON with a language and a text") from error
 
@@ -112,7 +126,9 @@ class _Handler(BaseHTTPRequestHandler):
 
         self._begin(HTTPStatus.OK, "application/x-ndjson")
         try:
-            tell(reading=reading_document(self.server.read(path, language, text, lambda share: tell(progress=share))))
+            transcript = transcript_beside(path, tiers=self.server.tiers, language=language) if wants_timed else text
+            reading = self.server.read(path, language, transcript, lambda share: tell(progress=share))
+            tell(reading=reading_document(reading))
         except SonayomiError as error:
             tell(error=str(error).removeprefix(f"{path}: "))
 

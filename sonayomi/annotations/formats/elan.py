@@ -20,27 +20,15 @@ from sonayomi.annotations.formats.tiers import (
     tier_name,
     without_overlaps,
 )
+from sonayomi.annotations.readers.elan import _origin_ms, _parse
 from sonayomi.results import Reading
 from sonayomi.transcript import Tier
-from sonayomi_wire.errors import InputError
 
 _SCHEMA = {
     "{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation": "http://www.mpi.nl/tools/elan/EAFv3.0.xsd"
 }
 _FIRST_ELEMENTS = ("LICENSE", "HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE")  # in the schema's order
 _LAST_ID = "lastUsedAnnotationId"
-
-
-class _BuilderWithoutEntities(ElementTree.TreeBuilder):
-    def doctype(self, *_: object) -> None:
-        raise ValueError("it has a document type declaration")
-
-
-def _own_document(path: Path) -> Element:
-    try:
-        return ElementTree.parse(path, ElementTree.XMLParser(target=_BuilderWithoutEntities())).getroot()
-    except (OSError, ValueError, LookupError, ElementTree.ParseError) as error:
-        raise InputError(f"{path}: cannot be read again, to keep its tiers: {error}") from error
 
 
 def _new_document(audio: str) -> Element:
@@ -58,8 +46,8 @@ def _new_document(audio: str) -> Element:
 class _Document:
     """Adds tiers under names and ids that the document does not use."""
 
-    def __init__(self, root: Element) -> None:
-        self._root = root
+    def __init__(self, root: Element, *, origin_ms: int = 0) -> None:
+        self._root, self._origin_ms = root, origin_ms
         self._header, self._time_order = self._child("HEADER"), self._child("TIME_ORDER")
         self._slot_numbers = count(_highest_number(slot.get("TIME_SLOT_ID") for slot in self._time_order) + 1)
         self._last_annotation = _highest_number(element.get("ANNOTATION_ID") for element in root.iter())
@@ -81,7 +69,7 @@ class _Document:
                 tier.attrib |= {key: new_name for key in ("TIER_ID", "PARENT_REF") if tier.get(key) == name}
 
     def add(self, tier: Tier, speaker: str | None) -> None:
-        for row in without_overlaps(_in_milliseconds(tier.entries)):
+        for row in without_overlaps(_in_milliseconds(tier.entries, self._origin_ms)):
             name = free_name(tier.name or "unnamed", self._tier_names())
             element = SubElement(self._root, "TIER", LINGUISTIC_TYPE_REF=self._type, TIER_ID=name)
             if speaker:
@@ -128,11 +116,13 @@ def _highest_number(ids: Iterable[str | None]) -> int:
     return max((int(found[1]) for each in ids if (found := re.fullmatch(r"(?:a|ts)(\d{1,18})", each or ""))), default=0)
 
 
-def _in_milliseconds(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """ELAN has no points, so each entry lasts at least 1 ms."""
+def _in_milliseconds(entries: Iterable[Entry], origin_ms: int) -> Iterator[Entry]:
+    """ELAN's time starts at the recording's origin. It has no points, so each entry lasts at least 1 ms."""
     for start, end, text in entries:
-        start_ms = round(1000 * start)
-        yield start_ms, max(round(1000 * end), start_ms + 1), text
+        start_ms = round(1000 * start) - origin_ms
+        end_ms = max(round(1000 * end) - origin_ms, start_ms + 1)
+        if end_ms > 0:
+            yield max(0, start_ms), end_ms, text
 
 
 def as_eaf(reading: Reading, *, audio: str = "") -> str:
@@ -145,7 +135,8 @@ def as_eaf(reading: Reading, *, audio: str = "") -> str:
 
     path = reading.given.path if reading.given else None
     if path and path.suffix.lower() == ".eaf":
-        document = _Document(_own_document(path))
+        root = _parse(path)
+        document = _Document(root, origin_ms=_origin_ms(root, path))
         document.make_way_for(our_names)
     else:
         document, speakers = _Document(_new_document(audio)), {speaker.name for speaker in reading.speakers}

@@ -22,12 +22,12 @@ function toggle({ sound }, span) {
   else sound.play(span, refresh);
 }
 
-/** @param {string} extension @param {(tiers: Tiers) => string} write @returns {Action} */
+/** @param {string} extension @param {(speakers: Speaker[], kept: Tier[]) => string} write @returns {Action} */
 function saving(extension, write) {
   return ({ name, labels, reading }) => {
     if (!reading) return;
-    download(name, extension, write(labels.tiers));
-    labels.saved = labels.tiers;
+    download(name, extension, write(labels.speakers, reading.kept));
+    labels.saved = labels.speakers;
   };
 }
 
@@ -45,7 +45,10 @@ function findingDoubt(direction) {
 /** @param {"undo" | "redo"} step @returns {Action} */
 function stepping(step) {
   return (scene) => {
-    scene.labels[step]();
+    const { labels, phone } = scene;
+    const { active } = labels;
+    labels[step]();
+    if (phone && labels.active !== active) scene.selectAt(labels.active, phone.start);
     scene.selected = Math.min(scene.selected, scene.labels.tiers.phones.length - 1);
   };
 }
@@ -68,6 +71,8 @@ const BUTTONS = {
 const KEYS = {
   ArrowLeft: (scene) => scene.select(scene.selected - 1),
   ArrowRight: (scene) => scene.select(scene.selected + 1),
+  ArrowUp: (scene) => scene.selectSpeaker(-1),
+  ArrowDown: (scene) => scene.selectSpeaker(1),
   "Shift+ArrowLeft": nudging(0, -1),
   "Shift+ArrowRight": nudging(0, 1),
   "[": nudging(1, -1),
@@ -119,12 +124,19 @@ function takeLabel({ labels, selected, phone }) {
   else control("label").value = phone?.text ?? "";
 }
 
+/** The spectrogram counts as the phones of the speaker who is being corrected. @param {Scene} scene @param {MouseEvent} event */
+function rowUnder(scene, event) {
+  const [layout, { rows }] = [layoutOf(scene), scene];
+  const active = rows.find(({ speaker }) => speaker === scene.labels.active);
+  return active && event.offsetY < layout.bottom ? active : rows[layout.row(event.offsetY)];
+}
+
 /** The phoneme whose start is under the pointer, or 0. @param {Scene} scene @param {MouseEvent} event */
 function gripped(scene, event) {
   const layout = layoutOf(scene);
-  const { phones } = scene.labels.tiers;
+  const { kind, cells: phones } = rowUnder(scene, event);
   const under = indexAt(phones, layout.time(event.offsetX));
-  if (layout.row(event.offsetY) || !phones[under]) return 0;
+  if (kind !== "Phones" || !phones[under]) return 0;
   // Far out, boundaries are too close to pick one, and a drag scrolls.
   if (scene.inView(phones).length > layout.width / (2 * GRIP_PIXELS)) return 0;
   const [toStart, toEnd] = [phones[under].start, phones[under].end].map((time) =>
@@ -136,6 +148,8 @@ function gripped(scene, event) {
 /** @param {Scene} scene @param {PointerEvent} down */
 function onPress(scene, down) {
   const [boundary, layout, { start }] = [gripped(scene, down), layoutOf(scene), scene.view];
+  const { cells, speaker } = rowUnder(scene, down);
+  if (speaker !== scene.labels.active) scene.selectAt(speaker, layout.time(down.offsetX));
   let [isDrag, hasCorrected] = [false, false];
   canvas.setPointerCapture(down.pointerId);
   const listening = new AbortController();
@@ -155,10 +169,10 @@ function onPress(scene, down) {
   canvas.addEventListener(
     "pointerup",
     () => {
-      const [time, cells] = [layout.time(down.offsetX), scene.rows[layout.row(down.offsetY)][1]];
+      const time = layout.time(down.offsetX);
       const cell = cells[indexAt(cells, time)];
       if (isDrag || !cell || cell.start > time) return;
-      scene.selected = Math.min(indexAt(scene.labels.tiers.phones, time), scene.labels.tiers.phones.length - 1);
+      scene.selectAt(speaker, time);
       scene.sound.play(cell, refresh);
       refresh();
     },

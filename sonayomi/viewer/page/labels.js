@@ -35,19 +35,25 @@ function without(moras, changed) {
 }
 
 export class Labels {
-  /** @param {Tiers} tiers */
-  constructor({ phones, moras, words }) {
-    /** @type {Tiers} */
-    this.tiers = { phones, moras, words };
-    this.saved = this.tiers;
-    /** @type {Tiers[]} */
+  /** @param {Speaker[]} speakers */
+  constructor(speakers) {
+    this.speakers = speakers;
+    /** The index of the speaker who is being corrected. */
+    this.active = 0;
+    this.saved = speakers;
+    /** @type {Speaker[][]} */
     this.past = [];
-    /** @type {Tiers[]} */
+    /** @type {Speaker[][]} */
     this.future = [];
   }
 
+  /** @returns {Tiers} */
+  get tiers() {
+    return this.speakers[this.active] ?? { phones: [], moras: [], words: [] };
+  }
+
   get isUnsaved() {
-    return this.tiers !== this.saved;
+    return this.speakers !== this.saved;
   }
 
   /** Move a phoneme's start. @param {number} index @param {number} time @param {boolean} [isSameDrag] */
@@ -112,18 +118,19 @@ export class Labels {
     this.step(this.future, this.past);
   }
 
-  /** @param {Tiers[]} from @param {Tiers[]} to */
+  /** @param {Speaker[][]} from @param {Speaker[][]} to */
   step(from, to) {
-    const tiers = from.pop();
-    if (!tiers) return;
-    to.push(this.tiers);
-    this.tiers = tiers;
+    const speakers = from.pop();
+    if (!speakers) return;
+    to.push(this.speakers);
+    this.active = speakers.findIndex((speaker, index) => speaker !== this.speakers[index]);
+    this.speakers = speakers;
   }
 
   /** @param {Tiers} tiers @param {boolean} [isSameStep] */
   change(tiers, isSameStep = false) {
-    if (!isSameStep) this.past.push(this.tiers);
+    if (!isSameStep) this.past.push(this.speakers);
     this.future = [];
-    this.tiers = tiers;
+    this.speakers = this.speakers.with(this.active, { ...this.speakers[this.active], ...tiers });
   }
 }

@@ -14,7 +14,10 @@ if (setup.fixed) {
   display.scene.setReading(reading);
   document.title = `${name} - Sonayomi`;
   byId("sources").hidden = true;
-  byId("caption").textContent = [name, companions.transcript].filter(Boolean).join(": ").slice(0, 200);
+  byId("caption").textContent = [name, companions.timed ?? companions.transcript]
+    .filter(Boolean)
+    .join(": ")
+    .slice(0, 200);
   showError(companions.problems.join("\n"));
   showStatus(reading.spelling);
   refresh();

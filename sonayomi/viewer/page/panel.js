@@ -8,13 +8,20 @@ import { numbered } from "./marks.js";
 export function showPanel(scene, redraw) {
   const { phone, reading } = scene;
   byId("panel").hidden = !phone;
-  if (!phone?.why || !reading) return;
+  if (!phone || !reading) return;
   const { why } = phone;
+  const { name } = scene.labels.speakers[scene.labels.active];
   const verdict = phone.isCorrected ? "Corrected by you" : `Certainty ${phone.certainty.toFixed(2)}`;
   control("label").value = phone.text;
   byId("summary").textContent =
-    `${phone.text}: ${phone.start.toFixed(4)} to ${phone.end.toFixed(4)} s\n` +
+    `${name ? `${name}, ` : ""}${phone.text}: ${phone.start.toFixed(4)} to ${phone.end.toFixed(4)} s\n` +
     `${verdict}${scene.isDoubtful(phone) ? ", doubtful" : ""}`;
+  const doubts = scene.doubtsAbout(phone).map((doubt) => element("p", "note", doubt.text));
+  if (!why) {
+    byId("contest").replaceChildren(...doubts, element("p", "note", "No rule read this stretch."));
+    byId("evidence").replaceChildren();
+    return;
+  }
 
   /** @param {HTMLElement} node @param {Evidence} evidence */
   function highlighting(node, evidence) {
@@ -27,7 +34,7 @@ export function showPanel(scene, redraw) {
   }
 
   byId("contest").replaceChildren(
-    ...scene.doubtsAbout(phone).map((doubt) => element("p", "note", doubt.text)),
+    ...doubts,
     element("h2", "", "Support, from −1 to +1"),
     bar("Rules", (1 + why.ruleFactor) / 2, signed(why.ruleFactor)),
     bar("TDNN", (1 + why.networkFactor) / 2, signed(why.networkFactor)),

@@ -4,6 +4,8 @@ import { indexAt, Labels } from "./labels.js";
 import { Sound } from "./sound.js";
 import { Spectrogram } from "./spectrogram.js";
 
+/** @typedef {{ kind: string, name: string | null, speaker: number, cells: (Cell | Phone)[] }} Row */
+
 const NARROWEST_SECONDS = 0.04;
 const OPENING_SECONDS = 8;
 const READABLE_SECONDS = 2.5;
@@ -17,7 +19,7 @@ export class Scene {
     this.reference = reference;
     /** @type {Reading | null} */
     this.reading = null;
-    this.labels = new Labels({ phones: [], moras: [], words: [] });
+    this.labels = new Labels([]);
     /** @type {Span} */
     this.view = { start: 0, end: Math.min(this.sound.duration, OPENING_SECONDS) };
     this.selected = -1;
@@ -28,10 +30,10 @@ export class Scene {
   /** @param {Reading} reading */
   setReading(reading) {
     this.reading = reading;
-    this.labels = new Labels(reading);
+    this.labels = new Labels(reading.speakers);
     this.selected = Math.max(
       0,
-      reading.phones.findIndex((phone) => phone.text !== "pau"),
+      this.labels.tiers.phones.findIndex((phone) => phone.text !== "pau"),
     );
   }
 
@@ -70,24 +72,46 @@ export class Scene {
     }
   }
 
-  /** @param {Phone} phone */
-  doubtsAbout(phone) {
+  /** Turn to a speaker, and choose their phoneme at this time. @param {number} speaker @param {number} time */
+  selectAt(speaker, time) {
+    this.labels.active = speaker;
+    const { phones } = this.labels.tiers;
+    this.selected = Math.min(indexAt(phones, time), phones.length - 1);
+  }
+
+  /** @param {1 | -1} direction */
+  selectSpeaker(direction) {
+    if (!this.phone) return;
+    const { active, speakers } = this.labels;
+    const [start, end] = [Math.max(this.phone.start, this.view.start), Math.min(this.phone.end, this.view.end)];
+    this.selectAt((active + direction + speakers.length) % speakers.length, (start + end) / 2);
+  }
+
+  /** @param {Phone} phone @param {number} speaker */
+  doubtsAbout(phone, speaker = this.labels.active) {
+    const { name } = this.labels.speakers[speaker];
     return (this.reading?.doubts ?? []).filter(
-      ({ start, end }) => start < phone.end && (end > phone.start || start === phone.start),
+      ({ start, end, speaker: whose }) =>
+        start < phone.end && (end > phone.start || start === phone.start) && (whose === null || whose === name),
     );
   }
 
-  /** @param {Phone} phone */
-  isDoubtful(phone) {
-    return !phone.isCorrected && (phone.certainty < setup.doubtfulCertainty || this.doubtsAbout(phone).length > 0);
+  /** @param {Phone} phone @param {number} speaker */
+  isDoubtful(phone, speaker = this.labels.active) {
+    if (phone.isCorrected) return false;
+    return phone.certainty < setup.doubtfulCertainty || this.doubtsAbout(phone, speaker).length > 0;
   }
 
-  /** Return whether there was one. It goes round at the end. @param {1 | -1} direction */
+  /** Return whether there was one. It goes on to the next speaker, and round at the end. @param {1 | -1} direction */
   selectDoubtful(direction) {
-    const { phones } = this.labels.tiers;
-    for (let step = 1; step <= phones.length; step++) {
-      const index = (this.selected + direction * step + phones.length) % phones.length;
-      if (this.isDoubtful(phones[index])) {
+    const places = this.labels.speakers.flatMap(({ phones }, speaker) =>
+      phones.map((phone, index) => ({ phone, speaker, index })),
+    );
+    const here = places.findIndex(({ phone }) => phone === this.phone);
+    for (let step = 1; step <= places.length; step++) {
+      const { phone, speaker, index } = places[(here + direction * step + places.length) % places.length];
+      if (this.isDoubtful(phone, speaker)) {
+        this.labels.active = speaker;
         this.select(index);
         return true;
       }
@@ -95,11 +119,20 @@ export class Scene {
     return false;
   }
 
-  /** The tiers that have anything in them, by their names. @returns {[string, (Cell | Phone)[]][]} */
+  /** The tiers that have anything in them. @returns {Row[]} */
   get rows() {
-    const { phones, moras, words } = this.labels.tiers;
-    const all = { Phones: phones, Moras: moras, Words: words, Reference: this.reference };
-    return Object.entries(all).filter(([name, cells]) => cells.length || name === "Phones");
+    const { speakers, active } = this.labels;
+    const own = speakers.flatMap(({ name, phones, moras, words }, speaker) =>
+      Object.entries({ Phones: phones, Moras: moras, Words: words }).map(([kind, cells]) => ({
+        kind,
+        name,
+        speaker,
+        cells,
+      })),
+    );
+    const waiting = own.length ? [] : [{ kind: "Phones", name: null, speaker: active, cells: [] }];
+    const reference = { kind: "Reference", name: null, speaker: active, cells: this.reference };
+    return [...waiting, ...[...own, reference].filter(({ cells }) => cells.length)];
   }
 
   /** @param {Cell[]} cells */

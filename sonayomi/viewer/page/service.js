@@ -11,7 +11,7 @@ export async function request(path, signal, body) {
 
 /**
  * @param {number} number
- * @param {{ language: string, text: string }} options
+ * @param {{ language: string, text: string, timed: boolean }} options
  * @param {AbortSignal} signal
  * @param {(share: number) => void} onProgress
  * @returns {Promise<Reading>}

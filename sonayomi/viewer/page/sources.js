@@ -12,6 +12,9 @@ import { canvas } from "./timeline.js";
 const entries = [];
 /** @type {Entry | null} */
 let current = null;
+/** What the current recording's timed transcript is, if it has one. */
+let timed = "";
+const UNTIMED_HINT = byId("transcript").getAttribute("placeholder") ?? "";
 let work = new AbortController();
 
 /** @param {File} file */
@@ -45,18 +48,18 @@ async function attempt(name, task) {
 
 /** @param {Scene} scene @param {number} number @param {AbortSignal} signal */
 async function read(scene, number, signal) {
-  const options = { language: control("language").value, text: control("transcript").value };
-  const [doing, { tiers }] = [options.text.trim() ? "Aligning…" : "Recognising…", scene.labels];
+  const options = { language: control("language").value, text: control("transcript").value, timed: Boolean(timed) };
+  const [doing, { speakers }] = [options.text.trim() || timed ? "Aligning…" : "Recognising…", scene.labels];
   showStatus(doing, null);
   const reading = await requestReading(number, options, signal, (share) => showStatus(doing, share));
-  if (scene.labels.tiers === tiers || mayReplaceLabels()) scene.setReading(reading);
+  if (scene.labels.speakers === speakers || mayReplaceLabels()) scene.setReading(reading);
   showStatus(scene.reading?.spelling || "No speech was heard.");
   if (!document.activeElement?.matches("select, textarea")) canvas.focus();
 }
 
 /** @param {Entry} entry @param {AbortSignal} signal @param {string | null} transcript */
 async function load(entry, signal, transcript) {
-  const tiers = display.scene?.labels.tiers;
+  const speakers = display.scene?.labels.speakers;
   byId("caption").textContent = "Opening…";
   if (entry.number === undefined) {
     const number = await (await request("/recordings", signal, entry.file)).json();
@@ -67,9 +70,11 @@ async function load(entry, signal, transcript) {
   /** @type {Companions} */
   const companions = await (await request(`/recordings/${entry.number}/companions`, signal)).json();
   const wav = await (await request(`/recordings/${entry.number}/sound`, signal)).arrayBuffer();
-  if (display.scene?.labels.tiers !== tiers && !mayReplaceLabels()) throw new Error("not opened");
+  if (display.scene?.labels.speakers !== speakers && !mayReplaceLabels()) throw new Error("not opened");
   // What was typed before any recording, or before speaking, is meant for this one.
-  const isTyped = !current || (entry.file && !suffixOf(entry.file));
+  const isTyped = !companions.timed && (!current || (entry.file && !suffixOf(entry.file)));
+  timed = transcript === null ? (companions.timed ?? "") : "";
+  byId("transcript").setAttribute("placeholder", timed ? `From ${timed}. Type here to align other text` : UNTIMED_HINT);
   control("transcript").value = transcript ?? (companions.transcript || (isTyped ? control("transcript").value : ""));
   display.scene?.sound.stop();
   [current, display.scene] = [entry, new Scene(entry.name, wav, companions.reference)];
@@ -117,7 +122,7 @@ function addFiles(files) {
 
 function nameButton() {
   control("read").disabled = !current;
-  byId("read").textContent = control("transcript").value.trim() ? "Align" : "Recognise";
+  byId("read").textContent = control("transcript").value.trim() || timed ? "Align" : "Recognise";
 }
 
 function readAgain() {

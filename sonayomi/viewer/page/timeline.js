@@ -7,6 +7,7 @@ import { drawMarks } from "./marks.js";
 export const canvas = /** @type {HTMLCanvasElement} */ (byId("timeline"));
 const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 const [LEFT, RIGHT, RULER, WAVE, TIER] = [76, 16, 22, 58, 30];
+const [LEAST_HEIGHT, LEAST_ABOVE_TIERS] = [320, 200];
 const [INK, FAINT, SELECTED] = ["#1c2330", "#566070", "#0072b2"];
 const SMALL_FONT = "11px system-ui, sans-serif";
 
@@ -31,6 +32,7 @@ export function layoutOf(scene) {
 
 /** @param {Scene} scene */
 export function drawTimeline(scene) {
+  canvas.style.minHeight = `${Math.max(LEAST_HEIGHT, LEAST_ABOVE_TIERS + TIER * scene.rows.length)}px`;
   const layout = layoutOf(scene);
   const { width, top, bottom } = layout;
   canvas.width = canvas.clientWidth * devicePixelRatio;
@@ -56,8 +58,8 @@ export function drawTimeline(scene) {
     const [lowest, highest] = scene.sound.extremes(layout.time(x), layout.time(x + 1));
     pen.fillRect(x, RULER + (WAVE / 2) * (1 - highest), 1, Math.max(0.7, (WAVE / 2) * (highest - lowest)));
   }
-  scene.rows.forEach(([, cells], row) => {
-    drawTier(scene, layout, scene.inView(cells), row);
+  scene.rows.forEach(({ cells, speaker }, row) => {
+    drawTier(scene, layout, scene.inView(cells), row, speaker);
   });
   const { cursor } = scene.sound;
   if (cursor !== null) line("#d55e00", 2, `M ${layout.x(cursor)} ${RULER} V ${canvas.clientHeight}`);
@@ -84,16 +86,27 @@ function drawAxes(scene, layout) {
     pen.fillText(`${hertz / 1000} kHz`, LEFT - 8, layout.y(hertz));
     line(FAINT, 1, `M ${LEFT - 4} ${layout.y(hertz)} h 4`);
   }
-  scene.rows.forEach(([name], row) => {
-    pen.fillText(name, LEFT - 8, layout.bottom + TIER * (row + 0.5));
+  scene.rows.forEach(({ kind, name, speaker }, row) => {
+    const middle = layout.bottom + TIER * (row + 0.5);
+    Object.assign(pen, { font: SMALL_FONT, fillStyle: FAINT });
+    pen.fillText(kind, LEFT - 8, name ? middle + 6 : middle);
+    if (!name) return;
+    Object.assign(pen, { font: `bold ${SMALL_FONT}`, fillStyle: speaker === scene.labels.active ? SELECTED : INK });
+    pen.fillText(name.length > 14 ? `${name.slice(0, 7)}…${name.slice(-6)}` : name, LEFT - 8, middle - 6, LEFT - 10);
   });
   for (const y of [RULER, layout.top, ...scene.rows.map((_, row) => layout.bottom + TIER * row)]) {
     line("#aab1bd", 1, `M ${LEFT} ${y - 0.5} h ${layout.width}`);
   }
 }
 
-/** @param {Scene} scene @param {Layout} layout @param {(Cell | Phone)[]} cells @param {number} row */
-function drawTier(scene, layout, cells, row) {
+/**
+ * @param {Scene} scene
+ * @param {Layout} layout
+ * @param {(Cell | Phone)[]} cells
+ * @param {number} row
+ * @param {number} speaker
+ */
+function drawTier(scene, layout, cells, row, speaker) {
   const y = layout.bottom + TIER * row;
   const isRoomy = cells.length < layout.width / 6;
   pen.textAlign = "center";
@@ -102,7 +115,7 @@ function drawTier(scene, layout, cells, row) {
       clamp(layout.x(time), LEFT - 2, LEFT + layout.width + 2),
     );
     const phone = "certainty" in cell ? cell : null;
-    const isDoubtful = phone && scene.isDoubtful(phone);
+    const isDoubtful = phone && scene.isDoubtful(phone, speaker);
     if (phone && (isRoomy || isDoubtful)) {
       const doubt = (1 - phone.certainty) / (1 - setup.doubtfulCertainty) / 2;
       pen.globalAlpha = phone.isCorrected ? 1 : clamp(doubt, isDoubtful ? 0.6 : 0, 1);
@@ -111,7 +124,7 @@ function drawTier(scene, layout, cells, row) {
     }
     if (!isRoomy) continue;
     line(INK, 1, `M ${left} ${y} v ${TIER} M ${right} ${y} v ${TIER}`);
-    if (phone) line(`${INK}99`, 1, `M ${left} ${RULER} V ${y}`, [3, 3]);
+    if (phone && speaker === scene.labels.active) line(`${INK}99`, 1, `M ${left} ${RULER} V ${y}`, [3, 3]);
     const text = cell.text + (isDoubtful ? "?" : "");
     pen.fillStyle = INK;
     pen.font = `${right - left < 10 * text.length ? 11 : 16}px system-ui, sans-serif`;

@@ -50,8 +50,21 @@ interface Tiers {
   words: Cell[];
 }
 
-interface Reading extends Tiers {
-  doubts: Cell[];
+interface Speaker extends Tiers {
+  name: string | null; // null for the only one
+  tierNames: Record<keyof Tiers, string>;
+}
+
+interface Tier {
+  name: string;
+  cells: Cell[];
+  hasPoints: boolean;
+}
+
+interface Reading {
+  speakers: Speaker[];
+  kept: Tier[]; // the transcript's own, to be saved with the result
+  doubts: (Cell & { speaker: string | null })[];
   spelling: string;
   rules: Record<string, string>;
   memberships: Record<string, [number, number][]>;
@@ -60,6 +73,7 @@ interface Reading extends Tiers {
 
 interface Companions {
   transcript: string;
+  timed?: string | null; // says what the timed transcript is, if there is one
   reference: Cell[];
   problems: string[];
 }

@@ -157,6 +157,14 @@ def test_an_elan_transcript_keeps_its_hierarchy_types_and_media(tmp_path):
         write_reading(reading, path)
 
 
+def test_new_tiers_follow_an_elan_files_time_origin(tmp_path):
+    own = pympi.Eaf()
+    own.add_linked_file("file:///own.wav", mimetype="audio/x-wav", time_origin=1000)
+    own.to_file(str(path := tmp_path / "own.eaf"))
+    document = in_elan(replace(TALK, given=Transcript(utterances=TURNS, path=path)), tmp_path)
+    assert document.get_annotation_data_for_tier("Bob - phones")[:2] == [(0, 250, "pau"), (250, 1000, "AA")]
+
+
 def test_subtitles_have_the_words_times_and_the_transcripts_punctuation():
     cues = [(cue.start, cue.end, cue.text) for cue in pysubs2.SSAFile.from_string(written(TALK, "srt"))]
     assert cues == [(500, 1500, 'Ann Lee: "Well, ready?"'), (1250, 2000, "Bob: Yes.")]

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from playwright.sync_api import expect
+from praatio import textgrid
 
 from benchmarks.audio_forms import encode
 from benchmarks.browser import after_drawing, chromium, find_chromium, viewing
@@ -220,3 +221,34 @@ def test_names_and_transcripts_stay_text_in_both_kinds_of_page(page, folder, add
     page.mouse.click(*point_at(page, 0.57))
     expect(page.locator("#label")).to_have_value("ts")
     assert read_tiers(saved(page, "#textgrid", tmp_path))["words"][1].phoneme == text
+
+
+def test_each_speaker_of_a_timed_transcript_is_corrected_and_saved_with_its_own_tiers(page, tmp_path):
+    audio = spoken(2)
+    half = len(audio) / 32000
+    (tmp_path / "talk.wav").write_bytes(encode(audio, 16000))
+    grid = textgrid.Textgrid(0, 2 * half)
+    grid.addTier(textgrid.IntervalTier("Ann", [(0.1, half - 0.1, "赤い月")], 0, 2 * half))
+    grid.addTier(textgrid.IntervalTier('Bob "B"', [(half + 0.1, 2 * half - 0.1, "赤い月")], 0, 2 * half))
+    grid.addTier(textgrid.PointTier("tones", [(0.4, "H*")], 0, 2 * half))
+    grid.save(str(tmp_path / "talk.TextGrid"), "long_textgrid", includeBlankSpaces=True)
+    page.set_input_files("#files", [tmp_path / "talk.wav", tmp_path / "talk.TextGrid"])
+    expect(page.locator("#summary")).to_contain_text("Ann, a:")
+    expect(page.locator("#read")).to_have_text("Align")
+
+    x, y = point_at(page, half + 0.57)
+    page.mouse.click(x, y + 3 * 30)  # below Ann's phones, moras and words
+    expect(page.locator("#summary")).to_contain_text('Bob "B", ts:')
+    for key in ("Enter", "z", "Enter", "ArrowUp"):
+        page.keyboard.press(key)
+    expect(page.locator("#summary")).to_contain_text("Ann, pau:")
+    for key in ("Control+z", "Control+y"):
+        page.keyboard.press(key)
+    expect(page.locator("#summary")).to_contain_text('Bob "B"')
+
+    result = textgrid.openTextgrid(str(saved(page, "#textgrid", tmp_path / "saved")), includeEmptyIntervals=False)
+    ours = [f"{name} - {kind}" for name in ("Ann", 'Bob "B"') for kind in ("words", "moras", "phones")]
+    assert list(result.tierNames) == [*grid.tierNames, *ours]
+    assert all(result.getTier(name).entries == grid.getTier(name).entries for name in grid.tierNames)
+    ann, bob = ([entry.label for entry in result.getTier(name).entries] for name in (ours[2], ours[5]))
+    assert ("ts" in ann, "z" in ann, "ts" in bob, "z" in bob) == (True, False, False, True)

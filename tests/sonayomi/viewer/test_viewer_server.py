@@ -10,11 +10,12 @@ from xml.etree import ElementTree
 import pytest
 import soundfile
 from matplotlib.image import imread
+from praatio import textgrid
 
 from benchmarks.browser import viewing
-from sonayomi import InputError
+from sonayomi import InputError, Utterance
 from sonayomi.drawing.marks import mark_of
-from sonayomi.viewer.documents import companions
+from sonayomi.viewer.companions import companions
 from tests.support import SAMPLE, run_command, spoken
 
 
@@ -68,6 +69,35 @@ def test_a_lab_is_a_transcript_unless_it_has_times(tmp_path):
     assert companions(tmp_path / "plain.wav") == {"transcript": "red moon", "reference": [], "problems": []}
     timed = companions(tmp_path / "timed.wav")
     assert (timed["transcript"], timed["reference"]) == ("", [{"text": "a", "start": 0, "end": 0.5}])
+
+
+def test_a_textgrids_phones_are_the_reference_and_its_utterances_are_aligned(tmp_path):
+    def beside(*names, **options):
+        grid = textgrid.Textgrid(0, 2)
+        for name in names:
+            grid.addTier(textgrid.IntervalTier(name, [entries[name]], 0, 2))
+        grid.save(str(tmp_path / "a.TextGrid"), "long_textgrid", includeBlankSpaces=False)
+        found = companions(tmp_path / "a.wav", **options)
+        return found.get("timed"), [cell["text"] for cell in found["reference"]], found["problems"]
+
+    entries = {"Ann": (0, 1, "赤い月"), "Bob": (1, 2, "青い空"), "phones": (0, 0.1, "a")}
+    assert beside("phones") == (None, ["a"], [])
+    assert beside("Ann", "Bob") == ("Ann, Bob in the .TextGrid file", [], [])
+    assert beside("Ann", "Bob", "phones", tiers=["Bob"]) == ("Bob in the .TextGrid file", ["a"], [])
+    assert beside("Ann", tiers=["Bob"])[2] == ["a.TextGrid: no tier named 'Bob'; it has Ann"]
+    (tmp_path / "a.srt").write_text("1\n00:00:00,000 --> 00:00:01,000\n赤い月\n")
+    assert beside("phones") == ("transcript in the .srt file", ["a"], [])
+
+
+def test_a_figure_has_each_speakers_rows_and_explains_the_one_who_speaks(client):
+    audio = spoken(2)
+    half = len(audio) / 32000
+    turns = [Utterance(text="赤い月", start=n * half, end=(n + 1) * half, speaker=name) for n, name in enumerate("A$")]
+    figure = client.align(audio, turns, sample_rate_hz=16000, explain=True).plot(at=half + 0.57)
+    tiers = figure.axes[2]
+    wanted = [f"{name}\n{kind}" for name in "A$" for kind in ("Phones", "Moras", "Words")]
+    assert [label.get_text() for label in tiers.get_yticklabels()] == wanted
+    assert [cell.get_y() for cell in tiers.patches if cell.get_linewidth() > 1] == [3]
 
 
 def test_the_command_writes_figures(address, tmp_path):
