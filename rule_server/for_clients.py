@@ -17,7 +17,6 @@ from rule_server.languages.language import (
 from rule_server.languages.text_files import read_text
 from rule_server.languages.transcripts.words import dictionary_key
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
-from sonayomi_wire.errors import InputError
 
 __all__ = [
     "DEFAULT_INTEGRATION",
@@ -45,13 +44,4 @@ def entry_checker(language: Language) -> Callable[[str, str], str | None]:
     """A function that says why the language cannot read a word and its pronunciation, or None if it can."""
     from rule_server.languages.transcripts.reader import TranscriptReader
 
-    reader = TranscriptReader(language)
-
-    def problem_with(word: str, pronunciation: str) -> str | None:
-        try:
-            reader.dictionary([(word, pronunciation)])
-        except InputError as error:
-            return str(error)
-        return None
-
-    return problem_with
+    return TranscriptReader(language).entry_problem

@@ -173,7 +173,7 @@ def test_a_folder_with_every_kind_of_transcript(client, align, tmp_path):
 
     result = align(tmp_path, "--dictionary", tmp_path / "words.dic", "--format=json", "--output-dir", tmp_path / "out")
     assert (result.returncode, result.stdout) == (1, "")
-    spellings = {path.stem: json.loads(path.read_text())["spelling"] for path in (tmp_path / "out").iterdir()}
+    spellings = {path.stem: json.loads(path.read_text())["spelling"] for path in (tmp_path / "out").glob("*.json")}
     assert spellings.pop("typo").replace(" ", "") == "アカイモモ"
     assert list(spellings.values()) == ["アカイツキ"] * 8
     assert "alone.flac: no transcript" in result.stderr
@@ -191,9 +191,9 @@ def test_a_transcript_is_never_replaced(align, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("猫\tねこ\n犬\n", "bad.dic:2"), ("猫\tn e q!\n", "'q!' is not a phoneme")]
+    ("text", "cause"), [("# mine\n犬\n", "bad.dic:2"), ("猫\tn e q!\n", "'q!' is not a phoneme")]
 )
-def test_a_bad_dictionary_is_wrong_usage(align, tmp_path, text, cause):
+def test_a_dictionary_with_no_good_line_is_wrong_usage(align, tmp_path, text, cause):
     (tmp_path / "bad.dic").write_text(text)
     result = align(SAMPLE, "--text=猫", "--dictionary", tmp_path / "bad.dic")
     assert result.returncode == 2
