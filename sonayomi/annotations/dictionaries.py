@@ -12,7 +12,7 @@ from sonayomi.annotations.writing import write_atomically
 from sonayomi_wire.errors import InputError
 
 _MOST_LINES_NAMED = 10
-_COMMENT_LINE = re.compile(r";;|//|#(?!\w+\t)")  # a hashtag with a pronunciation is a word
+_COMMENT_STARTS = ("#", ";;", "//")
 _TRAILING_COMMENT = re.compile(r"\s(#|;;|//).*")
 _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
 _OUTPUT_SYMBOL = re.compile(r"^\[[^\]]*\]\s+(?=\S)")
@@ -61,16 +61,17 @@ def read_dictionary(
     problem_with = entry_checker(language) if language else lambda word, pronunciation: None
     entries: list[tuple[str, str]] = []
     problems: list[str] = []
-    has_heading = False
+    headings: list[str] = []
     for number, line in enumerate(read_text(Path(path)).split("\n"), start=1):
-        if not line.strip(" \t,;\u3000\u00a0") or _COMMENT_LINE.match(line.strip()):
+        if not line.strip(" \t,;\u3000\u00a0") or line.lstrip().startswith(_COMMENT_STARTS):
             continue
         word, cells = _cells(line)
-        if not has_heading and len(entries) <= 1 and cells and _HEADINGS.fullmatch(cells[0]):
-            has_heading = True
-            entries, problems = [], []  # what stands above the columns' names is a title
+        if not headings and len(entries) <= 1 and any(map(_HEADINGS.fullmatch, cells)):
+            headings, entries, problems = cells, [], []  # what stands above the columns' names is a title
             continue
-        pronunciation = _pronunciation(cells, has_heading)
+        if sum(map(bool, headings)) > 1:
+            cells = [cell for name, cell in zip(headings, cells, strict=False) if _HEADINGS.fullmatch(name)]
+        pronunciation = _pronunciation([cell for cell in cells if cell])
         if problem := problem_with(word, pronunciation) if pronunciation else f"{word[:40]!r} has no pronunciation":
             problems.append(f"{path}:{number}: {problem}")
         else:
@@ -100,7 +101,7 @@ def _cells(line: str) -> tuple[str, list[str]]:
     if word.startswith("'") and word[1:].startswith(_FORMULA_STARTS):
         word = word[1:]
     word = word.removeprefix("\\")  # HTK's escape, as in \'em
-    return _VARIANT_NUMBER.sub("", word), [cell for cell in rest if cell]
+    return _VARIANT_NUMBER.sub("", word), rest
 
 
 def _is_spaced_entry(line: str) -> bool:
@@ -112,7 +113,7 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
-def _pronunciation(cells: list[str], has_heading: bool) -> str:
+def _pronunciation(cells: list[str]) -> str:
     """Phones may have a cell each. If one cell has several, or is in kana, those after it are notes."""
     if len(cells) > 1 and cells[0].startswith("[") and cells[0].endswith("]"):
         cells = cells[1:]
@@ -120,8 +121,7 @@ def _pronunciation(cells: list[str], has_heading: bool) -> str:
     if first is None:
         return ""
     numbers, sounds = [cell.replace(",", ".") for cell in cells[:first]], cells[first:]
-    is_whole = " " in sounds[0] or re.match("[ぁ-ヿ]{2}", sounds[0])
-    if is_whole or (has_heading and any(len(cell) > 4 for cell in sounds[1:])):
+    if " " in sounds[0] or re.match("[ぁ-ヿ]", sounds[0]):
         sounds = sounds[:1]
     fields = _OUTPUT_SYMBOL.sub("", " ".join([*numbers, *sounds])).split()
     return "" if all(map(_NUMBER.fullmatch, fields)) else " ".join(fields)
@@ -130,7 +130,7 @@ def _pronunciation(cells: list[str], has_heading: bool) -> str:
 def add_unknown_words(path: Path, guesses: Iterable[tuple[str, str]]) -> int:
     """Add the words that the file lacks, and return how many. The lines that it has stay, corrections and all."""
     text = read_text(path) if path.exists() else _UNKNOWN_WORDS_HEADING
-    lines = (line.strip().removeprefix("# ") for line in text.split("\n"))
+    lines = (line.strip().removeprefix("# ") for line in text.removeprefix(_UNKNOWN_WORDS_HEADING).split("\n"))
     listed = {dictionary_key(_cells(line)[0]) for line in lines if line}
     added = {}
     for word, pronunciation in sorted(guesses):

@@ -43,7 +43,7 @@ _TERMS = {
 }
 _OWN_SUFFIXES = {"words": Holds.WORDS, "phones": Holds.PHONES, "transcript": Holds.TEXT}
 _A_SPEAKER = re.compile(
-    r"(?i:speaker|spk|sp|talker|participant|話者)[ _-]?\w+|[A-Z]\d*|(?i:interviewe[re]|child|mother|father)"
+    r"(?i:speaker|spkr?|talker|participant|話者)[ _-]?\w+|(?i:sp)\d+|[A-Z]\d*|(?i:interviewe[re]|child|mother|father)"
 )
 
 

@@ -30,6 +30,7 @@ def read(tmp_path):
         ("[laughter]\tspn", ("[laughter]", "spn")),
         ("単語\t読み\n小鳥遊\tたかなし\t人名", ("小鳥遊", "たかなし")),
         ("単語,読み,備考\n蚊,か,虫", ("蚊", "か")),
+        ("word,class,phones\ncat,noun,K AE T", ("cat", "K AE T")),
         ("猫\u3000ねこ", ("猫", "ねこ")),
         ("word\tW ER D", ("word", "W ER D")),
     ],
