@@ -1,20 +1,31 @@
 """From a vocabulary or a JSGF grammar to the signal server's grammar, with every word's pronunciations."""
 
 from functools import lru_cache
-from itertools import islice, product
+from itertools import islice
 from typing import NamedTuple
 
 from rule_server.languages.grammars.jsgf import MOST_SYMBOLS, read_jsgf
 from rule_server.languages.grammars.vocabulary import read_vocabulary
+from rule_server.languages.language import SPOKEN_NOISE
 from rule_server.languages.transcripts.reader import TranscriptReader
-from rule_server.languages.transcripts.words import Dictionary, Phonemes, Word, held_vowels, transcript_message
+from rule_server.languages.transcripts.words import (
+    MOST_NUMBER_PRONUNCIATIONS,
+    MOST_PRONUNCIATIONS,
+    Dictionary,
+    Phonemes,
+    Way,
+    Word,
+    held_vowels,
+    joined,
+    transcript_message,
+    word_from,
+)
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import COMPILATIONS, stage
 from sonayomi_wire.v1.recognizer_pb2 import WordSearch
 from sonayomi_wire.v1.signal_pb2 import Grammar
 
 _KEPT = 16
-_MOST_PRONUNCIATIONS = 8  # that are looked up; a vocabulary may list more
 _LONGEST_WORD = 200
 _Pronunciations = dict[Phonemes, float]
 
@@ -29,14 +40,17 @@ def _pronounced(word: str, written: str, reader: TranscriptReader, dictionary: D
         raise InputError(f"an entry is longer than {_LONGEST_WORD} characters")
     if written:
         ((phonemes,),) = reader.dictionary([(word, written)]).values()
+        if SPOKEN_NOISE in phonemes:
+            raise InputError(f"{word!r} cannot be looked for, because {SPOKEN_NOISE} does not say how it sounds")
         return dict.fromkeys((phonemes, held_vowels(phonemes, reader.language)), 0.0)
-    parts = [part.pronunciations.items() for part in reader.from_text(word, dictionary)]
-    if not parts or not all(parts):
+    parts = [part.pronunciations.items() for part in reader.from_words(word, dictionary)]
+    if not parts or not all(parts) or any(SPOKEN_NOISE in phonemes for part in parts for phonemes, _ in part):
         raise InputError(
             f"{word!r} has no pronunciation in {reader.language.code}; give it one after a tab, or in a dictionary"
         )
-    ways = sorted(islice(product(*parts), _MOST_PRONUNCIATIONS**2), key=lambda way: sum(cost for _, cost in way))
-    return {sum((each for each, _ in way), ()): sum(cost for _, cost in way) for way in ways[:_MOST_PRONUNCIATIONS]}
+    most = MOST_NUMBER_PRONUNCIATIONS if any(map(str.isdecimal, word)) else MOST_PRONUNCIATIONS
+    ways = joined(([Way(phonemes, cost=cost) for phonemes, cost in part] for part in parts), most)
+    return dict(word_from(word, ways).pronunciations)
 
 
 @lru_cache(_KEPT)

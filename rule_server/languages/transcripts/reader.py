@@ -1,17 +1,29 @@
 """Reads one language's transcripts, with whichever reader its table names."""
 
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from rule_server.languages.language import PAUSE, Language
+from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
+from rule_server.languages.transcripts.entries import EntryReader
+from rule_server.languages.transcripts.latin.romaji import is_romaji
+from rule_server.languages.transcripts.markup.japanese import without_japanese_markup
+from rule_server.languages.transcripts.markup.label_files import read_labels
+from rule_server.languages.transcripts.markup.scripts import script_hint
+from rule_server.languages.transcripts.markup.speakers import without_speakers
+from rule_server.languages.transcripts.markup.tags import split_at_tags, without_markup
 from rule_server.languages.transcripts.open_jtalk import OpenJTalkReader
 from rule_server.languages.transcripts.spaced_text import SpacedTextReader
-from rule_server.languages.transcripts.words import Dictionary, Phonemes, Word, as_units, dictionary_key, normalise
+from rule_server.languages.transcripts.words import Dictionary, Way, Word, dictionary_key, normalise, word_from
 from sonayomi_wire.errors import InputError
 
 _READERS: dict[str, type[OpenJTalkReader | SpacedTextReader]] = {
     "open-jtalk": OpenJTalkReader,
     "spaces": SpacedTextReader,
 }
+_PUNCTUATION = r"[.,;:!?、。…—\n]"
+_STARTS_WITH_PAUSE = re.compile(rf" *{_PUNCTUATION}")
+_ENDS_WITH_PAUSE = re.compile(rf"{_PUNCTUATION}[ \"'”」]*\Z")
 
 
 class TranscriptReader:
@@ -20,31 +32,46 @@ class TranscriptReader:
         if (name := language.text.get("reader", "spaces")) not in _READERS:
             raise InputError(f"{language.folder}: {name!r} is not a reader of text; there is {', '.join(_READERS)}")
         self._reader = _READERS[name](language)
+        self._is_japanese = isinstance(self._reader, OpenJTalkReader)
+        self._entries = EntryReader(language, self._reader.pronounce)
 
     def from_text(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
+        """The words and tags of a transcript as people write it, or the phonemes of a label file."""
+        text, is_phonemes = read_labels(text.replace("\0", " "), self.language)
+        if is_phonemes:
+            yield from self.from_phonemes(text)
+            return
+        after_punctuation = False
+        for spoken, tag in split_at_tags(self._without_markup(text)):
+            after_punctuation |= bool(_STARTS_WITH_PAUSE.match(spoken))
+            for word in self._reader.words(spoken, dictionary):
+                yield replace(word, pause_before=True) if after_punctuation else word
+                after_punctuation = False
+            after_punctuation |= bool(_ENDS_WITH_PAUSE.search(spoken))
+            if tag:
+                own = dictionary.get(dictionary_key(tag))
+                yield word_from(tag, own.values() if own else [Way((SPOKEN_NOISE,))], pause_before=after_punctuation)
+
+    def from_words(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
+        """For a vocabulary's entry, in which nothing is a tag or a label."""
         return self._reader.words(text.replace("\0", " "), dictionary)
 
     def from_phonemes(self, symbols: str) -> list[Word]:
         """Each phoneme is a word without text, so that a pause may be found anywhere."""
-        units = as_units(self._phonemes(symbols), self.language)
-        return [
-            Word("", {(unit,): 0.0}, pause_before=previous == PAUSE)
-            for previous, unit in zip(["", *units], units, strict=False)
-            if unit != PAUSE
-        ]
+        words: list[Word] = []
+        previous = ""
+        for phoneme, stress in map(self._entries.symbol, symbols.split()):
+            if phoneme == previous and phoneme in self.language.long:
+                phoneme = self.language.long[phoneme]
+                words[-1] = replace(words[-1], pronunciations={(phoneme,): 0.0}, stresses={})
+            elif phoneme != PAUSE:
+                words.append(word_from("", [Way((phoneme,), (stress,))], pause_before=previous == PAUSE))
+            previous = phoneme
+        return words
 
     def dictionary(self, entries: Iterable[tuple[str, str]]) -> Dictionary:
-        """From words and their pronunciations, in phonemes or in the language's script of sounds."""
-        dictionary: dict[str, list[Phonemes]] = {}
-        for word, written in entries:
-            try:
-                phonemes = self._reader.pronounce(normalise(written)) or self._phonemes(written)
-            except InputError as error:
-                raise InputError(f"in the dictionary's entry for {word!r}, {error}") from None
-            if not (phonemes := tuple(each for each in phonemes if each != PAUSE)) or not dictionary_key(word):
-                raise InputError(f"the dictionary's entry for {word!r} needs a word and a pronunciation")
-            dictionary.setdefault(dictionary_key(word), []).append(phonemes)
-        return dictionary
+        """From words and their pronunciations: in phonemes, in IPA, or in the language's script of sounds."""
+        return self._entries.dictionary(entries)
 
     def entry_problem(self, word: str, pronunciation: str) -> str | None:
         """Why `dictionary` would refuse this entry, or None if it would take it."""
@@ -54,9 +81,15 @@ class TranscriptReader:
             return str(error)
         return None
 
-    def _phonemes(self, symbols: str) -> Phonemes:
-        phonemes = tuple(map(self.language.plain, symbols.split()))
-        for phoneme in phonemes:
-            if phoneme not in self.language.class_of:
-                raise InputError(f"{phoneme[:20]!r} is not a phoneme of {self.language.code}")
-        return phonemes
+    def language_hint(self, text: str) -> str:
+        """A clause to add to a refusal if the text's script is another language's, and otherwise nothing."""
+        text, is_phonemes = read_labels(text, self.language)
+        spoken = " ".join(spoken for spoken, _ in split_at_tags(self._without_markup(text)))
+        if is_phonemes or (self._is_japanese and is_romaji(spoken)):
+            return ""
+        return script_hint(spoken, self.language.code)
+
+    def _without_markup(self, text: str) -> str:
+        if self._is_japanese:
+            text = without_japanese_markup(normalise(text))
+        return without_speakers(without_markup(text))

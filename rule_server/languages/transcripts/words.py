@@ -3,16 +3,38 @@
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rule_server.languages.language import SPOKEN_NOISE, Language
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
 Phonemes = tuple[str, ...]
-Dictionary = Mapping[str, Sequence[Phonemes]]  # by `dictionary_key`
 
+MOST_PRONUNCIATIONS = 8
+MOST_NUMBER_PRONUNCIATIONS = 48
+_MOST_PHONEMES_A_WORD = 4000  # over all of its pronunciations: the signal server's limit
+_HIGHEST_COST = 20.0
 _SHORTEST_PAUSE_MS, _LONGEST_CLOSURE_MS = 50, 120
 _STARTING_WITH_CLOSURE = ("unvoiced-stop", "voiced-stop", "geminate")
 _APOSTROPHES = str.maketrans("’‘ʼ`´", "'''''")
+
+
+class Way(NamedTuple):
+    """One way to say something. `stresses` has a digit or "" for each phoneme, or is empty if none is known."""
+
+    phonemes: Phonemes
+    stresses: tuple[str, ...] = ()
+    cost: float = 0.0
+
+    def dearer(self, cost: float) -> "Way":
+        return Way(self.phonemes, self.stresses, self.cost + cost)
+
+    def then(self, other: "Way") -> "Way":
+        first, second = (way.stresses or ("",) * len(way.phonemes) for way in (self, other))
+        return Way(self.phonemes + other.phonemes, first + second, self.cost + other.cost)
+
+
+Dictionary = Mapping[str, Mapping[Phonemes, Way]]  # by `dictionary_key`
 
 
 @dataclass(frozen=True)
@@ -32,8 +54,45 @@ class Word:
     verbatim: tuple[str, ...] = ()
 
 
+def cheapest(ways: Iterable[Way], most: int) -> list[Way]:
+    """The cheapest first, each sequence of phonemes once."""
+    distinct: dict[Phonemes, Way] = {}
+    for way in sorted(ways, key=lambda way: way.cost):
+        if way.phonemes:
+            distinct.setdefault(way.phonemes, way)
+    return list(distinct.values())[:most]
+
+
+def joined(parts: Iterable[Sequence[Way]], most: int = MOST_PRONUNCIATIONS) -> list[Way]:
+    """The cheapest ways to say the parts one after another."""
+    ways = [Way(())]
+    for part in parts:
+        ways = cheapest((start.then(end) for start in ways for end in part), most)
+    return [way for way in ways if way.phonemes]
+
+
+def word_from(text: str, ways: Iterable[Way], *, pause_before: bool = False, is_guess: bool = False) -> Word:
+    """A word with as many of these ways, the cheapest first, as the signal server takes."""
+    kept: list[Way] = []
+    room = _MOST_PHONEMES_A_WORD
+    for way in cheapest(ways, _MOST_PHONEMES_A_WORD):
+        if (room := room - len(way.phonemes)) < 0 and kept:
+            break
+        kept.append(way)
+    costs = {way.phonemes: min(way.cost - kept[0].cost, _HIGHEST_COST) for way in kept}
+    stresses = {way.phonemes: way.stresses for way in kept if any(way.stresses)}
+    return Word(text, costs, pause_before, is_guess, stresses)
+
+
+def stress_of(symbol: str, language: Language) -> str:
+    """The digit of a vowel such as `AE1`, or "" if the symbol has none."""
+    return symbol[-1] if symbol[-1] in "012" and symbol not in language.class_of else ""
+
+
 def normalise(text: str) -> str:
     """One form for half-width and decomposed kana, full-width letters and curly apostrophes."""
+    if text.isascii():
+        return text.replace("`", "'")
     composed = unicodedata.normalize(
         "NFKC", text.translate(_APOSTROPHES).replace("゛", "\u3099").replace("゜", "\u309a")
     )

@@ -1,0 +1,1 @@
+"""Latin letters in Japanese: romaji, and words of English."""

@@ -1,0 +1,1 @@
+"""What a transcript holds besides the words that were said."""

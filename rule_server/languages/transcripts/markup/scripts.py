@@ -1,0 +1,29 @@
+"""Which script a text is written in, and which language to suggest for it."""
+
+import unicodedata
+from collections import Counter
+
+_LETTERS_LOOKED_AT = 5000
+_CODES = {
+    **{"Cyrillic": "ru", "Greek": "el", "Hangul": "ko", "Arabic": "ar", "Hebrew": "he", "Devanagari": "hi"},
+    **{"Thai": "th", "Tamil": "ta", "Bengali": "bn", "Georgian": "ka", "Armenian": "hy", "Ethiopic": "am"},
+}
+
+
+def script_hint(text: str, language_code: str) -> str:
+    """A clause for a refusal, or nothing. Only for Japanese and English is the language's own script known."""
+    letters = filter(str.isalpha, unicodedata.normalize("NFKC", text[:_LETTERS_LOOKED_AT]))
+    counts = Counter(unicodedata.name(letter, "Unknown").split()[0].split("-")[0].title() for letter in letters)
+    if kana := counts.pop("Hiragana", 0) + counts.pop("Katakana", 0):
+        counts["Japanese"] = kana + counts.pop("Cjk", 0)
+    script = max(counts, key=lambda name: counts[name], default="")
+    if script == "Japanese" and language_code != "ja":
+        return "; it is written in Japanese script: try --language ja"
+    if script == "Cjk" and language_code == "en":
+        return "; it is written in Chinese characters: try --language ja, or cmn for Mandarin"
+    if script == "Latin" and language_code == "ja":
+        return "; it is written in Latin letters: try --language en"
+    if script in ("", "Japanese", "Cjk", "Latin", "Modifier") or language_code not in ("ja", "en"):
+        return ""
+    example = f", such as {_CODES[script]}" if script in _CODES else ""
+    return f"; it is written in {script} script: try --language with its language's code{example}"

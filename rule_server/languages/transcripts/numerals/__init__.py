@@ -1,0 +1,1 @@
+"""The ways that a numeral may be said."""
