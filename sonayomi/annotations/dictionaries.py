@@ -19,6 +19,7 @@ _OUTPUT_SYMBOL = re.compile(r"^\[[^\]]*\]\s+(?=\S)")
 _NUMBER = re.compile(r"-?\d*[.,]?\d+([eE]-?\d+)?")
 _FIRST_CELL = re.compile(r'("[^"]*"|[^,;\s]+( [^,;\s]+){0,3}) ?([,;])')
 _HEADINGS = re.compile(r"pronunciations?|pron|phones|phonemes|transcription|reading|ipa|arpabet|読み|よみ|発音", re.I)
+_WORD_HEADINGS = re.compile(r"words?|spelling|orthography|単語|表記", re.IGNORECASE)
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _UNKNOWN_WORDS_HEADING = (
     "# Words that no dictionary had, with guesses. Correct them, and pass this file to --dictionary.\n"
@@ -66,11 +67,12 @@ def read_dictionary(
         if not line.strip(" \t,;\u3000\u00a0") or line.lstrip().startswith(_COMMENT_STARTS):
             continue
         word, cells = _cells(line)
-        if not headings and len(entries) <= 1 and any(map(_HEADINGS.fullmatch, cells)):
-            headings, entries, problems = cells, [], []  # what stands above the columns' names is a title
+        row = [word, *cells]
+        if not headings and len(entries) <= 1 and _is_heading(row):
+            headings, entries, problems = row, [], []  # what stands above the columns' names is a title
             continue
-        if sum(map(bool, headings)) > 1:
-            cells = [cell for name, cell in zip(headings, cells, strict=False) if _HEADINGS.fullmatch(name)]
+        if headings:
+            word, cells = _by_headings(row, headings)
         pronunciation = _pronunciation([cell for cell in cells if cell])
         if problem := problem_with(word, pronunciation) if pronunciation else f"{word[:40]!r} has no pronunciation":
             problems.append(f"{path}:{number}: {problem}")
@@ -83,6 +85,20 @@ def read_dictionary(
     if len(problems) > _MOST_LINES_NAMED:
         on_problem(f"{path}: {len(problems) - _MOST_LINES_NAMED} more bad lines are skipped")
     return entries
+
+
+def _is_heading(row: list[str]) -> bool:
+    """The word "reading" may start an entry, so a first cell needs another heading beside it."""
+    names_words = any(map(_WORD_HEADINGS.fullmatch, row))
+    return any(map(_HEADINGS.fullmatch, row if names_words else row[1:]))
+
+
+def _by_headings(row: list[str], headings: list[str]) -> tuple[str, list[str]]:
+    """The word, and the cells of its pronunciation. Under the last heading, each phone may have a cell."""
+    word_column = next((place for place, name in enumerate(headings) if _WORD_HEADINGS.fullmatch(name)), 0)
+    first = next(place for place, name in enumerate(headings) if _HEADINGS.fullmatch(name))
+    sounds = row[first : first + 1] if any(headings[first + 1 :]) else row[first:]
+    return row[word_column] if word_column < len(row) else "", sounds
 
 
 def _cells(line: str) -> tuple[str, list[str]]:

@@ -53,7 +53,7 @@ def _parse(path: Path) -> Element:
 def _aligned_spans(document: Element) -> _Spans:
     slots = {slot.attrib["TIME_SLOT_ID"]: slot.get("TIME_VALUE") for slot in document.iter("TIME_SLOT")}
     times = {name: float(int(value)) for name, value in slots.items() if value}
-    links = {}
+    links: dict[str, tuple[str, str]] = {}
     for tier in document.findall("TIER"):
         own = {
             each.attrib["ANNOTATION_ID"]: (each.attrib["TIME_SLOT_REF1"], each.attrib["TIME_SLOT_REF2"])

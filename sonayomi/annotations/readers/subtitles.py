@@ -69,7 +69,7 @@ def _without_styles(text: str, place: str) -> str:
 def _voices(text: str) -> list[tuple[str | None, str]]:
     unnamed, *named = _VOICE.split(text)
     parts = [("", unnamed), *zip(named[::2], named[1::2], strict=True)]
-    plain = [(_unescaped(name or ""), _unescaped(said)) for name, said in parts]
+    plain = [(" ".join(_unescaped(name or "").split()), _unescaped(said)) for name, said in parts]
     return [(name or None, said) for name, said in plain if said]
 
 

@@ -1,5 +1,6 @@
 """Text whose lines have times: FAVE's, Audacity's, TIMIT's, and label files."""
 
+import csv
 import re
 from itertools import pairwise
 from pathlib import Path
@@ -9,8 +10,10 @@ from sonayomi.annotations.readers.records import Cue
 from sonayomi.annotations.readers.subtitles import CLOCK_TIME, clock_seconds
 from sonayomi_wire.errors import InputError
 
-_TIME = re.compile(rf"{CLOCK_TIME}|\d{{1,15}}(?:[.,]\d+)?(?:[eE]-\d+)?|\.\d+")
-_NOT_A_ROW = ("\\\t", "#")  # Audacity's frequencies, and comments
+_TIME = re.compile(rf"{CLOCK_TIME}|\d{{1,15}}(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?|\.\d+")
+_NOT_A_ROW = ("\\\t", "# ", "```")  # Audacity's frequencies, comments and Markdown's fences
+_QUOTED_CELL = re.compile(r'(?<=\t)"(?:[^"]|""){1,5000}"(?=\t|$)', re.MULTILINE)
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．：", "0123456789.:")
 _TIMIT_RATE_HZ = 16_000
 _LEAST_SAMPLES_IN_A_SENTENCE = 4000
 _MOST_SECONDS_A_LETTER = 0.5
@@ -18,6 +21,7 @@ _MOST_SECONDS_A_LETTER = 0.5
 
 def parse_timed_lines(text: str, path: Path) -> list[Cue] | None:
     """The cues with their times as written, or None if this is ordinary text."""
+    text = _QUOTED_CELL.sub(_on_one_line, _with_tabs(text))
     numbered = enumerate(text.split("\n"), start=1)
     lines = [(number, line) for number, line in numbered if line.strip() and not line.startswith(_NOT_A_ROW)]
     rows = [(number, line, _tabbed_cue(line) or _spaced_cue(line)) for number, line in lines]
@@ -32,11 +36,31 @@ def parse_timed_lines(text: str, path: Path) -> list[Cue] | None:
     for number, line, cue in rows:
         if cue:
             cues.append(cue)
-        elif "\t" in line.strip():
+        elif "\t" in line.strip() and (cues or any(map(_TIME.fullmatch, line.split("\t")))):
             raise InputError(f"{path}:{number}: this line lacks the start and the end that the others have")
-        elif cues:  # a long line was wrapped; before the first cue, it is a title
+        elif cues and not line.startswith("#"):  # a long line was wrapped; before the first cue, it is a title
             cues[-1] = cues[-1]._replace(text=f"{cues[-1].text}\n{line.strip()}")
     return cues
+
+
+def _with_tabs(text: str) -> str:
+    """A spreadsheet may have saved the table with semicolons or commas."""
+    lines = text.split("\n")
+    for delimiter in ";," if "\t" not in text else "":
+        try:
+            tabbed = ["\t".join(next(csv.reader([line], delimiter=delimiter), [])) for line in lines]
+        except csv.Error:
+            continue
+        cues = list(filter(None, map(_tabbed_cue, tabbed)))
+        if len(cues) > max(1, sum(map(bool, lines)) / 2) and not _may_be_spoken_numbers(cues):
+            return "\n".join(tabbed)
+    return text
+
+
+def _on_one_line(cell: re.Match[str]) -> str:
+    """A quoted cell may hold tabs and line breaks. If it holds a timed line, it is a quotation in the speech."""
+    is_quotation = any(map(_tabbed_cue, cell[0].split("\n")[1:]))
+    return cell[0] if is_quotation else " ".join(cell[0].split())
 
 
 def counts_whole_units(cues: list[Cue]) -> bool:
@@ -84,18 +108,19 @@ def _words(line: str) -> list[str]:
 def _tabbed_cue(line: str) -> Cue | None:
     """Before the times may stand a speaker, or a code and a speaker. After them, ELAN's export puts the duration."""
     cells = [_unquoted(cell.strip()) for cell in line.split("\t")]
+    cells = [plain if _TIME.fullmatch(plain := cell.translate(_FULL_WIDTH)) else cell for cell in cells if cell]
     is_time = [bool(_TIME.fullmatch(cell)) for cell in cells]
     places = [place for place in range(min(3, len(cells) - 1)) if is_time[place] and is_time[place + 1]]
     if not places:
         return None
     # A speaker's code may be a number, so the times are the last pair, unless that ends in a duration or the text.
-    while len(places) > 1 and (_has_duration(cells[places[-2] :]) or not any(cells[places[-1] + 2 :])):
+    while len(places) > 1 and (_has_duration(cells[places[-2] :]) or not cells[places[-1] + 2 :]):
         places.pop()
     first = places[-1]
     start, end = map(clock_seconds, cells[first : first + 2])
     said = cells[first + (3 if _has_duration(cells[first:]) else 2) :]
-    speaker = next(filter(None, reversed(cells[:first])), None)
-    return Cue(start, end, " ".join(filter(None, said)), speaker)
+    speaker = " ".join(cells[first - 1].split()) if first else None
+    return Cue(start, end, " ".join(said), speaker)
 
 
 def _has_duration(cells: list[str]) -> bool:

@@ -31,6 +31,8 @@ def read(tmp_path):
         ("単語\t読み\n小鳥遊\tたかなし\t人名", ("小鳥遊", "たかなし")),
         ("単語,読み,備考\n蚊,か,虫", ("蚊", "か")),
         ("word,class,phones\ncat,noun,K AE T", ("cat", "K AE T")),
+        ("pronunciation\tword\nK AE T\tcat", ("cat", "K AE T")),
+        ("reading\tR IY D IH NG", ("reading", "R IY D IH NG")),
         ("猫\u3000ねこ", ("猫", "ねこ")),
         ("word\tW ER D", ("word", "W ER D")),
     ],

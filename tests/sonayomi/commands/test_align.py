@@ -190,9 +190,7 @@ def test_a_transcript_is_never_replaced(align, tmp_path):
     assert "is an input" in result.stderr
 
 
-@pytest.mark.parametrize(
-    ("text", "cause"), [("# mine\n犬\n", "bad.dic:2"), ("猫\tn e q!\n", "'q!' is not a phoneme")]
-)
+@pytest.mark.parametrize(("text", "cause"), [("# mine\n犬\n", "bad.dic:2"), ("猫\tn e q!\n", "'q!' is not a phoneme")])
 def test_a_dictionary_with_no_good_line_is_wrong_usage(align, tmp_path, text, cause):
     (tmp_path / "bad.dic").write_text(text)
     result = align(SAMPLE, "--text=猫", "--dictionary", tmp_path / "bad.dic")

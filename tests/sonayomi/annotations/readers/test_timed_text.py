@@ -64,10 +64,13 @@ def test_a_name_holds_until_the_next_and_a_colon_alone_makes_none(read):
         'Code\tName\tStart\tEnd\tText\n1\tAnn\t0,5\t2\t"one, two"\n2\tBo\t2,5\t4\t42\t\n',
         "Ann\t\t00:00:00.500\t00:00:02.000\t00:00:01.500\tone, two\nBo\t\t0:02.5\t0:04\t0:01.5\t42\n",
         "0.5\t2.0\tAnn: one, two\n\\\t100.0\t4000.0\n2.2\t2.2\tdoor\n2.3\t2.4\t\n2.5\t4.0\tBo: 42\n",
+        'Ann,5E-01,2,"one, two"\nBo,2.5,4,42\n',
+        "Ann;0,5;2;one, two\nBo;2,5;4;42\n",
+        'Ann\t０.５\t\t2\t"one,\ntwo"\nBo\t2.5\t\t4\t42\n',
         "0.5 2 Ann: one, two\n2.5 4 Bo: 42\n",
         "1\n00:00:00,500 --> 00:00:02,000\nAnn: one, two\n\n2\n00:00:02,500 --> 00:00:04,000\nBo: 42\n",
     ],
-    ids=["fave", "spreadsheet", "elan-export", "audacity", "spaces", "subrip"],
+    ids=["fave", "spreadsheet", "elan-export", "audacity", "commas", "semicolons", "wrapped-cell", "spaces", "subrip"],
 )
 def test_timed_lines(read, text):
     assert turns(read("a.txt", text)) == [("Ann", 0.5, 2, "one, two"), ("Bo", 2.5, 4, "42")]
@@ -87,7 +90,9 @@ def test_one_line_of_timit_is_untimed_text(read):
     assert read("a.txt", "0 46797 She had your dark suit.\n").text == "She had your dark suit."
 
 
-@pytest.mark.parametrize("text", ["1 2 3 go", "1990 1995 were good years", "4 5 6\n7 8 9", '#!MLF!#\n"a"\n0 1 a\n1 2 k\n.'])
+@pytest.mark.parametrize(
+    "text", ["1 2 3 go", "1990 1995 were good years", "4 5 6\n7 8 9", '#!MLF!#\n"a"\n0 1 a\n1 2 k\n.']
+)
 def test_numbers_that_are_no_times_stay_text(read, text):
     assert read("a.txt", text).text == text
 
@@ -111,9 +116,10 @@ def test_labels_are_one_running_transcript(read, text, running):
         ("a.srt", "1\n00:00:01,000 --> soon\nx\n", r"a.srt:2: .* is not a start and an end"),
         ("a.srt", "00:01,0 --> 00:02,0\n" + "<i>" * 33, "nested deeper than the limit of 32"),
         ("a.vtt", "x" * 8_000_001, "larger than the limit of 8 MB"),
+        ("a.txt", "#REF!\t1\ta b\n1\t2\tc d\n2\t3\te f\n", "a.txt:1: this line lacks"),
         ("a.txt", "0.5\t1\ta b\n1\t2\tc d\n2\t?\te f\n", "a.txt:3: this line lacks"),
     ],
-    ids=["empty", "time", "nesting", "size", "line"],
+    ids=["empty", "time", "nesting", "size", "first-line", "line"],
 )
 def test_what_cannot_be_read_is_named(read, name, text, cause):
     with pytest.raises(InputError, match=cause):
