@@ -9,7 +9,7 @@ FOR_RUNNING := .venv/installed-run
 FOR_TESTS := .venv/installed-test
 FOR_LINTING := .venv/installed-lint
 
-.PHONY: install run test lint proto benchmark picture accuracy labelling comparison rule-coverage
+.PHONY: install run test lint proto benchmark picture accuracy labelling interviews comparison rule-coverage
 .NOTPARALLEL:  # two runs of pip would spoil one environment
 
 install: $(FOR_TESTS) $(FOR_LINTING)
@@ -62,6 +62,9 @@ accuracy: install
 
 labelling: install
 	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs $(TABLES)
+
+interviews: install
+	$(BIN)/python -m benchmarks.interviews "$(CORPUS)" docs $(TABLES)
 
 # One of words, time_state, fuzzy_training, sub_phoneme, tdnn_hmm, rescoring and discovery.
 PAPER ?= words

@@ -1,0 +1,144 @@
+"""Conversations put together from TIMIT's sentences, with their transcripts in every timed format."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, cycle, islice
+from pathlib import Path
+from typing import NamedTuple
+from xml.sax.saxutils import escape
+
+import numpy as np
+import soundfile
+
+from signal_server.for_training import SAMPLE_RATE_HZ, Floats, decode_file
+from sonayomi import Interval, Reading, Utterance
+from sonayomi.annotations.manifest import Entry, read_manifest
+from sonayomi.evaluation.phone_errors import align
+
+NAMES = ("ANN", "BEN")
+_CROSSTALK = 0.1  # each microphone hears the other speaker 20 dB down
+_ROUGHNESS_SECONDS = 0.2
+_TOLERANCE_SECONDS = 0.1
+
+
+class Conversation(NamedTuple):
+    samples: Floats  # frames by channels
+    turns: list[Utterance]
+    words: list[Interval]  # with the times that people gave them
+
+
+def _words_of(entry: Entry, start_seconds: float, speaker: str) -> Iterator[Interval]:
+    for line in (entry.audio.parents[1] / "labels" / f"{entry.id}.wrd").read_text().splitlines():
+        first, end, text = line.split()
+        start, stop = (start_seconds + int(sample) / SAMPLE_RATE_HZ for sample in (first, end))
+        yield Interval(text=text, start=start, end=stop, speaker=speaker)
+
+
+def sentences_in_turn(corpus: Path, split: str) -> list[Entry]:
+    """Two speakers take turns, and then the next two."""
+    entries = read_manifest(corpus / "en-timit/manifest.tsv", split=split)
+    own = [[each for each in entries if each.speaker == name] for name in sorted({each.speaker for each in entries})]
+    pairs = (zip(one, other, strict=False) for one, other in zip(own[::2], own[1::2], strict=False))
+    return [entry for turn_pair in chain(*pairs) for entry in turn_pair]
+
+
+def conversation(entries: Sequence[Entry], *, turns: int, overlap_seconds: float) -> Conversation:
+    """Each speaker has a channel. The turns' times are those of the words, made rough."""
+    sounds = {entry.id: decode_file(entry.audio.read_bytes()) for entry in entries}
+    random, placed, said, words = np.random.default_rng(0), [], list[Utterance](), list[Interval]()
+    free_from, start = [0, 0], 0
+    for number, entry in enumerate(islice(cycle(entries), turns)):
+        side, sound = number % 2, sounds[entry.id] / np.abs(sounds[entry.id]).max() / 2
+        start = max(start, free_from[side])
+        own = list(_words_of(entry, start / SAMPLE_RATE_HZ, NAMES[side]))
+        early, late = random.uniform(-_ROUGHNESS_SECONDS, _ROUGHNESS_SECONDS, 2).tolist()
+        first, last = own[0].start + early, own[-1].end + late
+        said.append(Utterance(text=entry.text, start=round(max(0, first), 3), end=round(last, 3), speaker=NAMES[side]))
+        placed.append((side, start, sound))
+        words += own
+        free_from[side] = start + len(sound) + SAMPLE_RATE_HZ // 5
+        start += len(sound) - round(overlap_seconds * SAMPLE_RATE_HZ)
+    samples = np.zeros((max(free_from), 2), dtype=np.float32)
+    for side, start, sound in placed:
+        samples[start : start + len(sound)] += np.outer(sound, np.roll([1, _CROSSTALK], side))
+    return Conversation(samples, sorted(said, key=lambda turn: turn.start), words)
+
+
+def _clock(seconds: float, mark: str) -> str:
+    return f"{int(seconds // 3600):02}:{int(seconds // 60 % 60):02}:{seconds % 60:06.3f}".replace(".", mark)
+
+
+def _textgrid(turns: Sequence[Utterance]) -> str:
+    end = max(turn.end for turn in turns)
+    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", 0, end, "<exists>", len(NAMES)]
+    for name in NAMES:
+        cells, reached = list[object](), 0.0
+        for turn in (each for each in turns if each.speaker == name):
+            cells += [reached, turn.start, '""'] * (turn.start > reached)
+            cells += [turn.start, reached := turn.end, '"{}"'.format(turn.text.replace('"', '""'))]
+        cells += [reached, end, '""'] * (end > reached)
+        lines += ['"IntervalTier"', f'"{name}"', 0, end, len(cells) // 3, *cells]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _elan(turns: Sequence[Utterance]) -> str:
+    times_ms = [round(1000 * seconds) for turn in turns for seconds in (turn.start, turn.end)]
+    slots = "".join(f'<TIME_SLOT TIME_SLOT_ID="t{n}" TIME_VALUE="{ms}"/>' for n, ms in enumerate(times_ms))
+
+    def tier(name: str) -> str:
+        annotations = "".join(
+            f'<ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="a{n}" TIME_SLOT_REF1="t{2 * n}" TIME_SLOT_REF2="t{2 * n + 1}">'
+            f"<ANNOTATION_VALUE>{escape(turn.text)}</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION>"
+            for n, turn in enumerate(turns)
+            if turn.speaker == name
+        )
+        return f'<TIER TIER_ID="{name}" LINGUISTIC_TYPE_REF="default">{annotations}</TIER>'
+
+    body = f'<HEADER TIME_UNITS="milliseconds"/><TIME_ORDER>{slots}</TIME_ORDER>{"".join(map(tier, NAMES))}'
+    return f'<?xml version="1.0"?><ANNOTATION_DOCUMENT FORMAT="3.0" VERSION="3.0">{body}</ANNOTATION_DOCUMENT>'
+
+
+def _lines(line_of: Callable[[int, Utterance], str], header: str = "") -> Callable[[Sequence[Utterance]], str]:
+    return lambda turns: header + "".join(f"{line_of(number, turn)}\n" for number, turn in enumerate(turns, start=1))
+
+
+# A format with no place for a speaker has the name before the text.
+FORMATS: dict[str, tuple[str, Callable[[Sequence[Utterance]], str]]] = {
+    "TextGrid": (".TextGrid", _textgrid),
+    "ELAN": (".eaf", _elan),
+    "SRT": (
+        ".srt",
+        _lines(lambda n, t: f"{n}\n{_clock(t.start, ',')} --> {_clock(t.end, ',')}\n{t.speaker}: {t.text}\n"),
+    ),
+    "WebVTT": (
+        ".vtt",
+        _lines(
+            lambda _, t: f"{_clock(t.start, '.')} --> {_clock(t.end, '.')}\n<v {t.speaker}>{t.text}\n", "WEBVTT\n\n"
+        ),
+    ),
+    "FAVE": (".txt", _lines(lambda _, t: f"{t.speaker}\t{t.speaker}\t{t.start}\t{t.end}\t{t.text}")),
+    "Audacity": (".txt", _lines(lambda _, t: f"{t.start:.6f}\t{t.end:.6f}\t{t.speaker}: {t.text}")),
+    "TIMIT-style": (
+        ".txt",
+        _lines(lambda _, t: f"{round(t.start * 16000)} {round(t.end * 16000)} {t.speaker}: {t.text}"),
+    ),
+}
+
+
+def write_conversation(talk: Conversation, form: str, folder: Path) -> tuple[Path, Path]:
+    """Return the audio and the transcript."""
+    suffix, render = FORMATS[form]
+    soundfile.write(audio := folder / f"{form}.wav", talk.samples, SAMPLE_RATE_HZ)
+    audio.with_suffix(suffix).write_text(render(talk.turns), encoding="utf-8")
+    return audio, audio.with_suffix(suffix)
+
+
+def percent_in_place(talk: Conversation, reading: Reading) -> float:
+    """Of the words: those that have the right speaker, and both ends within 100 ms of people's times."""
+    placed = 0
+    for name in NAMES:
+        wanted, given = ([word for word in words if word.speaker == name] for words in (talk.words, reading.words))
+        for one, other in align([word.text for word in wanted], [word.text.lower() for word in given]):
+            if one is not None and other is not None:
+                errors = wanted[one].start - given[other].start, wanted[one].end - given[other].end
+                placed += max(map(abs, errors)) <= _TOLERANCE_SECONDS
+    return round(100 * placed / len(talk.words), 1)

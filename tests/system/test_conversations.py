@@ -1,0 +1,19 @@
+"""An overlapping conversation on two channels, from the corpus's dev split, in every timed format."""
+
+import pytest
+
+from benchmarks.conversations import FORMATS, conversation, sentences_in_turn, write_conversation
+from benchmarks.interviews import score_format
+from sonayomi import read_transcript
+
+
+def test_words_have_peoples_times_and_the_right_speaker(client, corpus):
+    assert score_format(client, corpus, "TextGrid", split="dev") >= 90
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_every_format_gives_the_same_turns(corpus, tmp_path, form):
+    talk = conversation(sentences_in_turn(corpus, "dev"), turns=8, overlap_seconds=1.2)
+    turns = read_transcript(write_conversation(talk, form, tmp_path)[1], language="en").utterances
+    assert [(turn.speaker, turn.text) for turn in turns] == [(turn.speaker, turn.text) for turn in talk.turns]
+    assert [turn.start for turn in turns] == pytest.approx([turn.start for turn in talk.turns], abs=1e-3)
