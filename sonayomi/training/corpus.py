@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from rule_server.for_training import Dictionary, Language, TranscriptReader, Word
+from rule_server.for_training import SPOKEN_NOISE, Dictionary, Language, TranscriptReader, Word
 from rule_server.for_training import as_units as phonemes_as_units
 from signal_server.for_training import Example, Floats, Label, decode_file, to_pcm
 from sonayomi.annotations.labels import ReferenceLabels, as_units
@@ -25,7 +25,8 @@ def _labels(references: ReferenceLabels, entry: Entry, language: Language) -> li
 
 def _words(entry: Entry, reader: TranscriptReader, dictionary: Dictionary) -> list[Word]:
     read = reader.from_phonemes(" ".join(entry.phones)) if entry.phones else reader.from_text(entry.text, dictionary)
-    if not (words := list(read)):
+    # What a tag stands for is learned as a pause, which is the output for all that is not speech.
+    if not (words := [word for word in read if (SPOKEN_NOISE,) not in word.pronunciations]):
         raise InputError("it has no time labels, no phones and no text")
     if unread := [word.text for word in words if not word.pronunciations]:
         raise InputError(f"{unread[0]!r} has no pronunciation; give it one with --dictionary")
