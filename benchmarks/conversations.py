@@ -86,7 +86,8 @@ def _elan(turns: Sequence[Utterance]) -> str:
 
     def tier(name: str) -> str:
         annotations = "".join(
-            f'<ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="a{n}" TIME_SLOT_REF1="t{2 * n}" TIME_SLOT_REF2="t{2 * n + 1}">'
+            f'<ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="a{n}"'
+            f' TIME_SLOT_REF1="t{2 * n}" TIME_SLOT_REF2="t{2 * n + 1}">'
             f"<ANNOTATION_VALUE>{escape(turn.text)}</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION>"
             for n, turn in enumerate(turns)
             if turn.speaker == name

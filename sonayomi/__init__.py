@@ -4,6 +4,7 @@ The names exported here are the Python interface. Every other module is internal
 """
 
 from sonayomi.annotations.dictionaries import read_dictionary
+from sonayomi.annotations.formats import write_reading
 from sonayomi.annotations.transcripts import find_transcript, read_transcript
 from sonayomi.client import Client
 from sonayomi.results import (
@@ -53,4 +54,5 @@ __all__ = [
     "find_transcript",
     "read_dictionary",
     "read_transcript",
+    "write_reading",
 ]

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from rule_server.for_training import LANGUAGE_FILE, load_language
 from sonayomi.annotations.manifest import has_split
-from sonayomi.annotations.transcripts import read_dictionary
 from sonayomi.commands.common import (
     UsageError,
     add_language,
     add_server_contents,
     as_usage_error,
+    dictionary_of,
     language_of,
     rule_folders,
 )
@@ -138,7 +138,7 @@ def run(arguments: argparse.Namespace) -> int:
         language = load_language(
             language_of(arguments.language, arguments.model or arguments.origin), rule_folders(arguments)
         )
-        dictionary = read_dictionary(arguments.dictionary) if arguments.dictionary else []
+        dictionary = dictionary_of(arguments)
         training = TrainingRun(arguments, language, rule_folders(arguments))
     _make(arguments.output_dir)
     with_dev = [path for path in arguments.manifests if has_split(path, "dev")]

@@ -20,7 +20,7 @@ from sonayomi.annotations.formats.tiers import (
     tier_name,
     without_overlaps,
 )
-from sonayomi.annotations.readers.elan import _origin_ms, _parse
+from sonayomi.annotations.readers.elan import media_origin_ms, parse_document
 from sonayomi.results import Reading
 from sonayomi.transcript import Tier
 
@@ -47,7 +47,7 @@ class _Document:
     """Adds tiers under names and ids that the document does not use."""
 
     def __init__(self, root: Element, *, origin_ms: int = 0) -> None:
-        self._root, self._origin_ms = root, origin_ms
+        self._root, self.media_origin_ms = root, origin_ms
         self._header, self._time_order = self._child("HEADER"), self._child("TIME_ORDER")
         self._slot_numbers = count(_highest_number(slot.get("TIME_SLOT_ID") for slot in self._time_order) + 1)
         self._last_annotation = _highest_number(element.get("ANNOTATION_ID") for element in root.iter())
@@ -69,7 +69,7 @@ class _Document:
                 tier.attrib |= {key: new_name for key in ("TIER_ID", "PARENT_REF") if tier.get(key) == name}
 
     def add(self, tier: Tier, speaker: str | None) -> None:
-        for row in without_overlaps(_in_milliseconds(tier.entries, self._origin_ms)):
+        for row in without_overlaps(_in_milliseconds(tier.entries, self.media_origin_ms)):
             name = free_name(tier.name or "unnamed", self._tier_names())
             element = SubElement(self._root, "TIER", LINGUISTIC_TYPE_REF=self._type, TIER_ID=name)
             if speaker:
@@ -135,8 +135,8 @@ def as_eaf(reading: Reading, *, audio: str = "") -> str:
 
     path = reading.given.path if reading.given else None
     if path and path.suffix.lower() == ".eaf":
-        root = _parse(path)
-        document = _Document(root, origin_ms=_origin_ms(root, path))
+        root = parse_document(path)
+        document = _Document(root, origin_ms=media_origin_ms(root, path))
         document.make_way_for(our_names)
     else:
         document, speakers = _Document(_new_document(audio)), {speaker.name for speaker in reading.speakers}

@@ -19,11 +19,11 @@ _Spans: TypeAlias = dict[str, tuple[float, float]]  # in milliseconds, by annota
 
 def read_elan_tiers(path: Path) -> list[FileTier]:
     """Every tier in the file's order. An annotation without times of its own gets a share of its parent's."""
-    document = _parse(path)
+    document = parse_document(path)
     try:
         spans = _aligned_spans(document)
         _add_referring_spans(document, spans)
-        origin_ms = _origin_ms(document, path)
+        origin_ms = media_origin_ms(document, path)
         return [_file_tier(tier, spans, origin_ms) for tier in document.findall("TIER")]
     except KeyError as error:
         raise InputError(f"{path}: the ELAN file is damaged: {error} is missing, or has no time") from error
@@ -31,7 +31,7 @@ def read_elan_tiers(path: Path) -> list[FileTier]:
         raise InputError(f"{path}: the ELAN file has a time that is not a whole number of milliseconds") from error
 
 
-def _parse(path: Path) -> Element:
+def parse_document(path: Path) -> Element:
     text = read_limited_text(path, megabytes=MOST_XML_MEGABYTES)
     depth = 0
     try:
@@ -121,7 +121,7 @@ def _in_order(siblings: list[Element]) -> list[str]:
     return chain if len(chain) == len(siblings) else [each.attrib["ANNOTATION_ID"] for each in siblings]
 
 
-def _origin_ms(document: Element, path: Path) -> int:
+def media_origin_ms(document: Element, path: Path) -> int:
     """Where in the recording ELAN's time starts, if its media were synchronised."""
     media = list(document.iter("MEDIA_DESCRIPTOR"))
     sounds = [each for each in media if each.get("MIME_TYPE", "").startswith("audio")] or media
