@@ -11,6 +11,7 @@ services:
       SONAYOMI_METRICS_PORT: "9464"
       SONAYOMI_TOKEN: "${SONAYOMI_TOKEN:-}"
     user: "10001"
+    init: true  # or SIGTERM is ignored until Python has started
     restart: unless-stopped
     stop_grace_period: 310s
     healthcheck:
@@ -33,6 +34,7 @@ services:
       SONAYOMI_SIGNAL_SERVER: "signal-server:50052"
       SONAYOMI_SIGNAL_TOKEN: "${SONAYOMI_TOKEN:-}"
     user: "10001"
+    init: true  # or SIGTERM is ignored until Python has started
     restart: unless-stopped
     stop_grace_period: 310s
     ports:

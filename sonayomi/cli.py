@@ -1,10 +1,13 @@
 """The command line. Exit status: 0 all done, 1 some input failed, 2 wrong usage."""
 
 import argparse
+import errno
+import glob
 import io
 import os
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
 from sonayomi.commands import align, discover, evaluate, features, recognize, serve, train, view
 from sonayomi.commands.common import UsageError, report
@@ -26,11 +29,29 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def expand_wildcards(paths: list[Path]) -> list[Path]:
+    """Expand * and ?, which Windows's shells leave to the program. A pattern that matches nothing is kept."""
+    expanded = []
+    for path in paths:
+        pattern = str(path).replace("[", "[[]")  # brackets are ordinary in a name there
+        matches = [] if path.exists() else sorted(glob.glob(pattern))  # noqa: PTH207 (the pattern may be absolute)
+        expanded += [Path(match) for match in matches] or [path]
+    return expanded
+
+
+def _is_broken_pipe(error: OSError) -> bool:
+    is_as_windows_says_it = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or is_as_windows_says_it
+
+
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # kana must survive any locale
+        # Kana must survive any locale, and what is printed has the same bytes as a file of results.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     arguments = _parser().parse_args()
+    if sys.platform == "win32" and "paths" in arguments:
+        arguments.paths = expand_wildcards(arguments.paths)
     try:
         status = arguments.run(arguments)
         sys.stdout.flush()
@@ -39,7 +60,9 @@ def main() -> None:
         status = 2 if isinstance(error, UsageError) else 1
     except KeyboardInterrupt:
         status = _INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_broken_pipe(error):
+            raise
         # The reader, such as `head`, has all it wants. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1

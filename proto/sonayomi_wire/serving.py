@@ -19,10 +19,13 @@ from sonayomi_wire.connecting import LISTENING_PREFIX, SHARED_OPTIONS, read_pem
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 from sonayomi_wire.gate import Gate
 from sonayomi_wire.logs import log, start_logging
+from sonayomi_wire.pipes import STOP_REQUEST, read_what_has_come
 from sonayomi_wire.settings import TOKEN_VARIABLE
 
 _SPARE_THREADS = 32  # for health checks and refusals
 _POLL_SECONDS = {True: 1.0, False: 0.03}  # quick while down, so that a cold start wastes no time
+_STDIN_WAIT_SECONDS = 60.0
+_TERMINATED = 128 + signal.SIGTERM
 _OPTIONS = [
     *SHARED_OPTIONS,
     ("grpc.so_reuseport", 0),
@@ -35,8 +38,9 @@ def _exit_when_stdin_closes() -> None:
     """Tie this process to its parent. The pipe closes however the parent ends, even by SIGKILL."""
 
     def watch() -> None:
-        while os.read(sys.stdin.fileno(), 1024):
-            pass
+        while (sent := read_what_has_come(sys.stdin.fileno(), 1024, wait_seconds=_STDIN_WAIT_SECONDS)) != b"":
+            if sent and STOP_REQUEST in sent:
+                signal.raise_signal(signal.SIGTERM)
         os._exit(0)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -119,10 +123,13 @@ def run_server(name: str, start: Callable[[argparse.Namespace], None], parser: a
     parser.add_argument("--exit-with-stdin", action="store_true", help="exit when standard input closes")
     parser.add_argument("--quiet", action="store_true", help="log only internal errors")
     arguments = parser.parse_args()
+    # Until it serves. A container's first process ignores any signal for which it has no handler.
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(_TERMINATED))
     if arguments.exit_with_stdin:
         _exit_when_stdin_closes()
-    with suppress(AttributeError, OSError):  # Linux: a thread that wakes does not interrupt one that is working
-        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    if sys.platform == "linux":
+        with suppress(OSError):  # a thread that wakes does not interrupt one that is working
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     start_logging(name, is_quiet=arguments.quiet)
     gc.disable()  # until it serves: a quarter of torch's import is collections that find nothing
     try:

@@ -1,8 +1,6 @@
 """`recognize -`: audio from a pipe, and results as they are settled."""
 
 import argparse
-import os
-import select
 import signal
 import sys
 import threading
@@ -16,6 +14,7 @@ from sonayomi.commands.search_options import compile_ahead
 from sonayomi.results import Reading
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import PIECE_BYTES
+from sonayomi_wire.pipes import read_what_has_come
 
 STDIN = Path("-")
 _POLL_SECONDS = 0.1
@@ -24,9 +23,10 @@ _POLL_SECONDS = 0.1
 def _pieces(interrupted: threading.Event) -> Iterator[bytes]:
     """Each is what has come so far. A buffered read would wait for more."""
     while not interrupted.is_set():
-        if select.select([sys.stdin], [], [], _POLL_SECONDS)[0]:
-            if not (piece := os.read(sys.stdin.fileno(), PIECE_BYTES)):
-                return
+        piece = read_what_has_come(sys.stdin.fileno(), PIECE_BYTES, wait_seconds=_POLL_SECONDS)
+        if piece == b"":
+            return
+        if piece is not None:
             yield piece
 
 

@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_server_settings(parser, port=RECOGNIZER_PORT, max_requests=MOST_REQUESTS)
     add_limit_settings(parser)
     add_server_contents(parser)
+    parser.add_argument("--quiet", action="store_true", help="log only internal errors")
 
 
 def _launches(arguments: argparse.Namespace) -> dict[str, Launch]:
@@ -45,10 +46,11 @@ def _launches(arguments: argparse.Namespace) -> dict[str, Launch]:
     ]
     if (port := arguments.metrics_port) is not None:
         inner += [f"--metrics-port={port and port + 1}", f"--metrics-host={arguments.metrics_host or arguments.host}"]
+    quiet = ["--quiet"] if arguments.quiet else []
     token = os.environ.get(TOKEN_VARIABLE, "")
     return {
-        "signal": Launch(inner, {TOKEN_VARIABLE: token}),
-        "recognizer": Launch(public, {TOKEN_VARIABLE: token, SIGNAL_TOKEN_VARIABLE: token}),
+        "signal": Launch([*inner, *quiet], {TOKEN_VARIABLE: token}),
+        "recognizer": Launch([*public, *quiet], {TOKEN_VARIABLE: token, SIGNAL_TOKEN_VARIABLE: token}),
     }
 
 

@@ -10,11 +10,12 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sonayomi_wire.connecting import LISTENING_PREFIX, connect, is_serving
 from sonayomi_wire.errors import InputError, UnavailableError
 from sonayomi_wire.logs import COMPILING_NOTICE
+from sonayomi_wire.pipes import STOP_REQUEST
 from sonayomi_wire.settings import PREFIX
 
 _START_SECONDS = 180.0  # the first import of torch from a slow disk can take minutes
@@ -33,6 +34,13 @@ class Launch(NamedTuple):
 _PRIVATE = Launch()
 
 
+def _apart_from_the_terminal() -> dict[str, Any]:
+    """Options of `Popen` by which Ctrl-C goes to the parent alone, which then stops its children in order."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
+
+
 class _Child:
     def __init__(self, package: str, arguments: Sequence[str], variables: Mapping[str, str]) -> None:
         self._name, self._last_error = package.replace("_", " "), "no message"
@@ -44,8 +52,8 @@ class _Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env={"GRPC_VERBOSITY": "NONE", **inherited, **variables},
-            start_new_session=True,  # Ctrl-C goes to the parent alone, which then stops its children in order
+            env={"GRPC_VERBOSITY": "NONE", **inherited, **variables, "PYTHONIOENCODING": "utf-8:backslashreplace"},
+            **_apart_from_the_terminal(),
         )
         self._addresses: SimpleQueue[str | None] = SimpleQueue()
         self._reader = threading.Thread(target=self._pass_on_output, args=("--quiet" in arguments,), daemon=True)
@@ -61,7 +69,7 @@ class _Child:
         assert self.process.stdout
         is_listening = False
         with self.process.stdout as pipe:
-            for line in (each.decode(errors="replace") for each in pipe):
+            for line in (each.decode(errors="replace").replace("\r\n", "\n") for each in pipe):
                 if not is_listening and line.startswith(LISTENING_PREFIX):
                     is_listening = True
                     self._addresses.put(line.removeprefix(LISTENING_PREFIX).strip())
@@ -72,7 +80,7 @@ class _Child:
                 if text and not is_log and not is_for_user:
                     self._last_error = text
                 if is_for_user or (is_log and not is_quiet) or self.is_started:
-                    with suppress(ValueError, OSError):
+                    with suppress(ValueError, OSError, AttributeError):  # it may be closed, or None under pythonw
                         sys.stderr.write(line)
         self._addresses.put(None)
 
@@ -83,13 +91,17 @@ class _Child:
         return UnavailableError(f"the {self._name} stopped with status {self.process.returncode}: {self._last_error}")
 
     def stop(self, *, grace_seconds: float) -> None:
-        self.process.terminate()
+        assert self.process.stdin
+        if sys.platform == "win32":  # where `terminate` kills at once
+            with suppress(OSError):
+                os.write(self.process.stdin.fileno(), STOP_REQUEST)
+        else:
+            self.process.terminate()
         try:
             self.process.wait(grace_seconds)
         except subprocess.TimeoutExpired:
             self.process.kill()
         self.process.wait()
-        assert self.process.stdin
         self.process.stdin.close()
         self._reader.join()
 

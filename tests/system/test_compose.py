@@ -38,6 +38,10 @@ def test_only_the_recogniser_is_published_and_nothing_runs_as_root():
         assert "USER sonayomi" in STAGES[service["build"]["target"]]
 
 
+def test_an_init_process_passes_on_sigterm():
+    assert all(service["init"] is True for service in SERVICES.values())
+
+
 def test_nothing_stops_compose_from_scaling_the_signal_server():
     assert not SERVICES["signal-server"].keys() & {"ports", "container_name", "volumes"}
     assert SERVICES["rule-server"]["environment"]["SONAYOMI_SIGNAL_SERVER"] == "signal-server:50052"

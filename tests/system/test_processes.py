@@ -2,11 +2,15 @@
 
 import signal
 import subprocess
+import sys
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from sonayomi import Client
+from sonayomi import Client, InputError
+from sonayomi.transport import local_servers
+from sonayomi_wire.logs import COMPILING_NOTICE
 from tests.support import COMMAND, PATIENCE_SECONDS, SAMPLE, run_command, running, wait_until
 
 
@@ -59,3 +63,36 @@ def test_serve_answers_refuses_a_taken_port_and_stops_cleanly():
         process.terminate()
         assert process.wait(PATIENCE_SECONDS) == 0
         assert have_ended(children)
+
+
+def test_a_quiet_serve_logs_nothing(tmp_path):
+    with (
+        (tmp_path / "log").open("w") as log,
+        running(*COMMAND, "serve", "--port=0", "--quiet", stderr=log) as (process, address),
+        Client(address) as client,
+    ):
+        assert client.recognize(SAMPLE).spelling == "アカイツキ"
+        process.terminate()
+        assert process.wait(PATIENCE_SECONDS) == 0
+    assert set((tmp_path / "log").read_text().splitlines()) <= {COMPILING_NOTICE}
+
+
+def test_a_loading_server_handles_sigterm_as_a_containers_first_process_must():
+    with running(sys.executable, "-m", "signal_server", "--port=0") as (process, _):
+        process.terminate()
+        assert process.wait(PATIENCE_SECONDS) in (143, 0)  # 0 if it had already loaded; unhandled, it is -15
+
+
+def test_children_stop_in_order_without_signals_as_on_windows(monkeypatch):
+    servers = local_servers.LocalServers()
+    processes = [child.process for child in servers._children]
+    monkeypatch.setattr(local_servers, "sys", SimpleNamespace(platform="win32", stderr=sys.stderr))
+    monkeypatch.delattr(subprocess.Popen, "terminate")
+    servers.stop(grace_seconds=PATIENCE_SECONDS)
+    assert [process.returncode for process in processes] == [0, 0]
+
+
+def test_a_childs_message_survives_a_legacy_code_page(monkeypatch, tmp_path):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    with pytest.raises(InputError, match="modèle-声"):
+        local_servers.LocalServers(model=tmp_path / "modèle-声")
