@@ -1,6 +1,5 @@
 """A CLIPS environment as we need it: its errors caught, its lists read as text, and its work stoppable."""
 
-import ctypes
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -97,6 +96,7 @@ class ClipsSession:
     def halt(self) -> None:
         """From another thread. It ends even a loop inside one rule's actions, which no firing limit would."""
         self.is_halted = True
-        with suppress(AttributeError):  # clipspy does not wrap this, and on Windows does not export it
-            address = int(_clips.ffi.cast("uintptr_t", self.environment._env))
-            ctypes.CDLL(_clips.__file__).SetHaltExecution(ctypes.c_void_p(address), ctypes.c_bool(True))
+        # clipspy does not wrap SetHaltExecution, and on Windows does not export it. UDFThrowError calls it, and reads
+        # only its context's environment.
+        context = _clips.ffi.new("UDFContext *", {"environment": self.environment._env})
+        _clips.lib.UDFThrowError(context)
