@@ -1,6 +1,8 @@
 """The spotting network laid out for inference on one recording: the same sums, about twice as fast on short ones."""
 
+import platform
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import torch
@@ -13,13 +15,28 @@ from signal_server.networks.spotting_network import FRAMES_PER_STEP, INPUT_TAPS,
 _ROW_MULTIPLE = 8  # oneDNN builds a kernel for every shape that it meets
 _MOST_ROWS = 256
 _VARIANCE_FLOOR = 1e-5
+_X86_NAMES = ("x86_64", "amd64")
+_TRIAL_TOLERANCE = 1e-3
 
 
 def _packed(layer: nn.Linear) -> Callable[[Floats], Floats]:
-    """A convolution would put its weights in order on every call, which takes longer than a word's sums."""
+    """oneDNN's operators are private to torch, so they are used only on x86, and only if a trial gives the sums."""
     weight, bias = layer.weight.detach(), layer.bias.detach()
-    if not torch.backends.mkldnn.is_available():  # type: ignore[no-untyped-call]
-        return lambda rows: nn.functional.linear(torch.from_numpy(rows), weight, bias).numpy()
+
+    def plain(rows: Floats) -> Floats:
+        return nn.functional.linear(torch.from_numpy(rows), weight, bias).numpy()
+
+    if platform.machine().lower() in _X86_NAMES:
+        trial = np.random.default_rng(0).standard_normal((_ROW_MULTIPLE, layer.in_features), dtype=np.float32)
+        with suppress(AttributeError, RuntimeError, TypeError):  # they are missing, fail, or take other arguments
+            fast = _by_onednn(weight, bias)
+            if np.allclose(fast(trial), plain(trial), rtol=_TRIAL_TOLERANCE, atol=_TRIAL_TOLERANCE):
+                return fast
+    return plain
+
+
+def _by_onednn(weight: torch.Tensor, bias: torch.Tensor) -> Callable[[Floats], Floats]:
+    """A convolution would put its weights in order on every call, which takes longer than a word's sums."""
     ordered = torch.ops.mkldnn._reorder_linear_weight(weight, _MOST_ROWS)
     multiply = torch.ops.mkldnn._linear_pointwise.default
 

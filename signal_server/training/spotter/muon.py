@@ -15,7 +15,9 @@ _ADAMW_RMS = 0.2  # each step is scaled to the size of AdamW's, so that one lear
 
 
 def has_bfloat16() -> bool:
-    return bool(torch.backends.mkldnn.is_available() and torch.cpu._is_avx512_bf16_supported())  # type: ignore[no-untyped-call]
+    """Whether bfloat16 is fast here. Only an x86 processor lists this capability at all."""
+    has_onednn = torch.backends.mkldnn.is_available()  # type: ignore[no-untyped-call]
+    return bool(has_onednn and torch.cpu.get_capabilities().get("avx512_bf16", False))
 
 
 def orthogonalised(matrix: torch.Tensor, dtype: torch.dtype) -> torch.Tensor:

@@ -1,0 +1,62 @@
+"""The paths taken where torch has no working oneDNN, or the processor is not x86."""
+
+import platform
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import torch
+
+from signal_server.networks import packed_network
+from signal_server.networks.model import SHIPPED_MODELS, load_model
+from signal_server.networks.packed_network import PackedNetwork
+from signal_server.networks.spotting_network import INPUT_TAPS
+from signal_server.training.spotter.muon import has_bfloat16
+
+
+def operators(multiply):
+    return SimpleNamespace(
+        _reorder_linear_weight=lambda weight, _: weight, _linear_pointwise=SimpleNamespace(default=multiply)
+    )
+
+
+def failing(*_):
+    raise RuntimeError("could not create a primitive descriptor")
+
+
+@pytest.fixture(scope="module")
+def network():
+    return load_model(SHIPPED_MODELS / "ja").network
+
+
+@pytest.mark.parametrize(
+    ("machine", "onednn"),
+    [
+        pytest.param("arm64", operators(lambda *_: pytest.fail("oneDNN was called")), id="arm"),
+        pytest.param("AMD64", SimpleNamespace(), id="missing"),
+        pytest.param("x86_64", operators(failing), id="failing"),
+        pytest.param("x86_64", operators(lambda rows: rows), id="other arguments"),
+        pytest.param("x86_64", operators(lambda rows, weight, *_: -rows @ weight.T), id="wrong sums"),
+    ],
+)
+def test_the_plain_path_gives_the_trained_networks_outputs(network, monkeypatch, machine, onednn):
+    features = np.random.default_rng(0).standard_normal((75, network.input.in_features // INPUT_TAPS), np.float32)
+    with torch.no_grad():
+        expected = network(torch.from_numpy(features)[None])
+    monkeypatch.setattr(platform, "machine", lambda: machine)
+    monkeypatch.setattr(torch.ops, "mkldnn", onednn, raising=False)
+    for packed, trained in zip(PackedNetwork(network)(features), expected, strict=True):
+        assert packed == pytest.approx(trained[0].numpy(), abs=2e-3)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="oneDNN is used only on x86")
+@pytest.mark.parametrize("language", ["ja", "en"])
+def test_every_shipped_layer_passes_the_trial_of_onednn(language):
+    modules = load_model(SHIPPED_MODELS / language).network.modules()
+    layers = [module for module in modules if isinstance(module, torch.nn.Linear)]
+    assert {packed_network._packed(layer).__name__ for layer in layers} == {"apply"}
+
+
+def test_training_keeps_to_32_bits_on_arm(monkeypatch):
+    monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: {"architecture": "arm64", "neon": True, "bf16": True})
+    assert not has_bfloat16()
