@@ -1,10 +1,11 @@
 """Spreads recordings over a Ray cluster. Each worker runs its own two servers, and no file system is shared."""
 
 import logging
+import math
 import os
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -62,7 +63,15 @@ def _contents(folder: Path) -> tuple[str, dict[str, bytes]]:
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder")
     files = (path for path in folder.rglob("*") if path.is_file() and path.parent.name != "checkpoints")
-    return str(folder), {str(path.relative_to(folder)): path.read_bytes() for path in files}
+    return str(folder), {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def plan_workers(cores_of_nodes: Sequence[int], recordings: int) -> tuple[int, int]:
+    """How many workers to start, and the cores of each. A node too small for one, such as a bare head, has none."""
+    cores_a_worker = min(_CORES_A_WORKER, max([1, *cores_of_nodes]))
+    places = sum(cores // cores_a_worker for cores in cores_of_nodes)
+    needed = math.ceil(recordings / _RECORDINGS_A_WORKER)
+    return max(1, min(places, needed)), cores_a_worker
 
 
 class RayClient:
@@ -78,8 +87,7 @@ class RayClient:
         except (ConnectionError, ValueError, RuntimeError) as error:
             raise UnavailableError(f"no Ray cluster at {address}: {' '.join(str(error).split())}") from error
         cores = [int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
-        self._cores = max(1, min(_CORES_A_WORKER, *cores))
-        workers = max(1, min(sum(each // self._cores for each in cores), -(-recordings // _RECORDINGS_A_WORKER)))
+        workers, self._cores = plan_workers(cores, recordings)
         self.lanes = workers * _RECORDINGS_A_WORKER
         self._folders, self._lock, self._dead = ray.put(folders), threading.Lock(), set[Any]()
         self._free: SimpleQueue[Any] = SimpleQueue()  # a worker for each free place in it, or why none can start
