@@ -1,15 +1,21 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
+SCRIPTS := bin
+endif
 AUDIO ?= samples/synthetic-akai-tsuki.flac
 CORPUS ?= ../shared/corpus
 STUB_DIR ?= proto
-BIN := .venv/bin
+BIN := .venv/$(SCRIPTS)
 PIP_INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 # Each of these files marks that what one job needs is installed.
 FOR_RUNNING := .venv/installed-run
 FOR_TESTS := .venv/installed-test
 FOR_LINTING := .venv/installed-lint
 
-.PHONY: install run test lint proto benchmark picture accuracy labelling interviews comparison rule-coverage
+.PHONY: install run test test-lowest lint proto benchmark picture accuracy labelling interviews comparison rule-coverage
 .NOTPARALLEL:  # two runs of pip would spoil one environment
 
 install: $(FOR_TESTS) $(FOR_LINTING)
@@ -31,6 +37,16 @@ run: $(FOR_RUNNING)
 test: $(FOR_TESTS)
 	$(BIN)/python -m signal_server --compile-only
 	SONAYOMI_CORPUS="$(CORPUS)" $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The tests, with each dependency at the lower bound that pyproject.toml gives it.
+LOWEST := .venv/lowest
+test-lowest: export NUMBA_CACHE_DIR := $(CURDIR)/$(LOWEST)/loops
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n 's/^    "\([a-z0-9-]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > $(LOWEST)/bounds.txt
+	$(LOWEST)/$(SCRIPTS)/pip install --quiet --constraint $(LOWEST)/bounds.txt --editable '.[test]'
+	$(LOWEST)/$(SCRIPTS)/python -m signal_server --compile-only
+	SONAYOMI_CORPUS="$(CORPUS)" $(LOWEST)/$(SCRIPTS)/pytest --numprocesses 2 --dist loadfile
 
 node_modules/installed: package.json
 	npm install --silent --no-audit --no-fund --no-package-lock
