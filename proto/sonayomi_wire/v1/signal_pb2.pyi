@@ -1177,7 +1177,10 @@ class Grammar(_message.Message):
 
         RULE_FIELD_NUMBER: _builtins.int
         SYMBOLS_FIELD_NUMBER: _builtins.int
+        COST_FIELD_NUMBER: _builtins.int
         rule: _builtins.int
+        cost: _builtins.float
+        """Taken from a sentence's score at each use, in natural log units. It may not be negative."""
         @_builtins.property
         def symbols(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
             """An index into lexicon.words, or -1 minus the number of a rule."""
@@ -1187,10 +1190,11 @@ class Grammar(_message.Message):
             *,
             rule: _builtins.int = ...,
             symbols: _abc.Iterable[_builtins.int] | None = ...,
+            cost: _builtins.float = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["rule", b"rule", "symbols", b"symbols"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "rule", b"rule", "symbols", b"symbols"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
