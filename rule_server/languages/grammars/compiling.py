@@ -75,8 +75,9 @@ def _compiled(content: bytes, reader: TranscriptReader) -> Compiled:
             raise InputError(f"line {line}: {error}") from None
     grammar.lexicon.CopyFrom(transcript_message([Word(*entry) for entry in words.items()], reader.language))
     numbers = {word: number for number, word in enumerate(words)}
-    for rule, symbols in productions.rules if productions else ():
-        grammar.productions.add(rule=rule, symbols=[numbers[s] if isinstance(s, str) else -1 - s for s in symbols])
+    for rule, symbols, cost in productions.rules if productions else ():
+        numbered = [numbers[symbol] if isinstance(symbol, str) else -1 - symbol for symbol in symbols]
+        grammar.productions.add(rule=rule, symbols=numbered, cost=cost)
     COMPILATIONS.inc()
     return Compiled(list(words), grammar.SerializeToString(deterministic=True))
 

@@ -1,5 +1,6 @@
 """Reads a grammar in the JSpeech Grammar Format into plain context-free productions."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from functools import cache
@@ -43,9 +44,9 @@ _Symbol = str | int  # a word, or the number of a rule
 
 @dataclass
 class Productions:
-    """Rule 0 is any of the public rules."""
+    """Each is a rule, its symbols and its cost in natural log units. Rule 0 is any of the public rules."""
 
-    rules: list[tuple[int, list[_Symbol]]] = field(default_factory=list)
+    rules: list[tuple[int, list[_Symbol], float]] = field(default_factory=list)
     word_lines: dict[str, int] = field(default_factory=dict)
 
 
@@ -83,7 +84,7 @@ class _Reader:
         for name, token in self._first_uses.items():
             if name not in self._defined:
                 raise _error(token, f"the rule {token[:60]} is not defined")
-        if not any(rule == 0 for rule, _ in self.found.rules):
+        if not any(rule == 0 for rule, _, _ in self.found.rules):
             raise InputError("the grammar has no public rule")
         return self.found
 
@@ -114,8 +115,9 @@ class _Reader:
 
         for rule, node in waiting:
             if node.data == "choices":
-                for choice in filter(_is_possible, node.children):
-                    self._add(rule, [symbol(item) for item in choice.children if getattr(item, "type", "") != "WEIGHT"])
+                for choice, cost in _with_costs(node.children):
+                    items = (item for item in choice.children if getattr(item, "type", "") != "WEIGHT")
+                    self._add(rule, [symbol(item) for item in items], cost)
                 continue
             inner = symbol(node.children[0])
             ways: dict[str, list[list[_Symbol]]] = {
@@ -146,23 +148,33 @@ class _Reader:
             raise InputError(f"the grammar is too large: it has over {MOST_RULES:,} rules, brackets and repetitions")
         return number
 
-    def _add(self, rule: int, symbols: list[_Symbol]) -> None:
+    def _add(self, rule: int, symbols: list[_Symbol], cost: float = 0.0) -> None:
         self._symbols += len(symbols)
         if self._symbols > MOST_SYMBOLS:
             raise InputError(f"the grammar is too large: it has over {MOST_SYMBOLS:,} words and references")
-        self.found.rules.append((rule, symbols))
+        self.found.rules.append((rule, symbols, cost))
 
 
-def _is_possible(choice: Any) -> bool:
-    """A weight of zero switches an alternative off. Other weights are not used."""
-    if getattr(weight := choice.children[0], "type", "") != "WEIGHT":
-        return True
+def _weight(choice: Any) -> float:
+    if getattr(written := choice.children[0], "type", "") != "WEIGHT":
+        return 1.0
     try:
-        if (value := float(weight[1:-1].strip().rstrip("fF"))) >= 0:
-            return value > 0
+        if 0 <= (weight := float(written[1:-1].strip().rstrip("fF"))) < math.inf:
+            return weight
     except ValueError:
         pass
-    raise _error(weight, f"{weight[:40]} is not a weight")
+    raise _error(written, f"{written[:40]} is not a weight")
+
+
+def _with_costs(choices: list[Any]) -> list[tuple[Any, float]]:
+    """The alternatives that can be said. Only the ratios of weights count, so equal weights cost what none do."""
+    weights = [_weight(choice) for choice in choices]
+    heaviest = max(weights)
+    return [
+        (choice, math.log(heaviest) - math.log(weight))
+        for choice, weight in zip(choices, weights, strict=True)
+        if weight
+    ]
 
 
 def read_jsgf(text: str) -> Productions:

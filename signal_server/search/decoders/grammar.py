@@ -1,5 +1,6 @@
 """A grammar compiled for one model: its LR table, and trees of the phonemes that may come next."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -9,7 +10,7 @@ from google.protobuf.message import DecodeError
 
 from signal_server.frames.arrays import Integers
 from signal_server.search.alignment.lexicon import Lexicon
-from signal_server.search.decoders.lr_parser import Table
+from signal_server.search.decoders.lr_parser import Costed, Table
 from signal_server.search.decoders.productions import SENTENCE, Production
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import COMPILATIONS
@@ -25,7 +26,7 @@ class Branch:
     """A place in a tree of pronunciations."""
 
     following: dict[int, "Branch"] = field(default_factory=dict)
-    endings: list[tuple[int, float, frozenset[int]]] = field(default_factory=list)  # word, cost, its terminals
+    endings: list[tuple[int, float, Costed]] = field(default_factory=list)  # word, cost, its terminals
 
     @cached_property
     def units(self) -> Integers:
@@ -36,12 +37,14 @@ class CompiledGrammar:
     def __init__(self, units: tuple[str, ...], message: Grammar, *, connected: bool) -> None:
         self.lexicon, self.is_word_list = Lexicon(units, message.lexicon), not message.productions
         words = range(len(self.lexicon.words))
-        productions: list[Production] = [(-1 - each.rule, tuple(each.symbols)) for each in message.productions]
-        if any(symbol >= len(words) for _, symbols in productions for symbol in symbols):
+        productions = [Production(-1 - each.rule, tuple(each.symbols), each.cost) for each in message.productions]
+        if any(symbol >= len(words) for each in productions for symbol in each.symbols):
             raise InputError("a production names a word that the lexicon lacks")
+        if not all(0 <= each.cost < math.inf for each in productions):
+            raise InputError("a production's cost must be finite and not negative")
         if self.is_word_list:
-            productions = [(SENTENCE, (_WORD,)), *((_WORD, (word,)) for word in words)]
-            productions += [(SENTENCE, (SENTENCE, _WORD))] * connected
+            productions = [Production(SENTENCE, (_WORD,)), *(Production(_WORD, (word,)) for word in words)]
+            productions += [Production(SENTENCE, (SENTENCE, _WORD))] * connected
         self.table = Table(productions)
         self.tree = lru_cache(_KEPT_TREES)(self._tree)
 
@@ -54,10 +57,10 @@ class CompiledGrammar:
         return units, edges, [(word, each.cost) for word, each in entries]
 
     def _tree(self, terminals: frozenset[int]) -> Branch:
-        root, terminals_of = Branch(), defaultdict[int, list[int]](list)
+        root, terminals_of = Branch(), defaultdict[int, list[tuple[int, float]]](list)
         for terminal in terminals:
-            for word in self.table.words_of[terminal]:
-                terminals_of[word].append(terminal)
+            for word, cost in self.table.words_of[terminal].items():
+                terminals_of[word].append((terminal, cost))
         for word in sorted(terminals_of):
             for units, cost in self.lexicon.words[word]:
                 branch = root

@@ -3,8 +3,10 @@
 The table is LR(0): the next word is what is being asked for, so every reduction is made and lookahead has no use.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
 
 from lark.common import ParserConf
@@ -15,6 +17,10 @@ from signal_server.search.decoders.productions import SENTENCE, Production, with
 from sonayomi_wire.errors import InputError
 
 MOST_ITEMS = 200_000  # over all of the table's states, whose number can grow exponentially with a grammar
+_COST_DECIMALS = 9  # so that stacks which differ by rounding alone are equal
+
+# Words, terminals or nodes, each with a cost.
+Costed = frozenset[tuple[int, float]]
 
 
 class _BoundedAnalyzer(LALR_Analyzer):
@@ -29,45 +35,56 @@ class _BoundedAnalyzer(LALR_Analyzer):
 
 
 class Table:
-    """A terminal is a set of words: all of a rule's one-word alternatives are one, which keeps a long list cheap."""
+    """A terminal is a set of words with costs: a rule's one-word alternatives are one, so a long list is cheap."""
 
     def __init__(self, given: Iterable[Production]) -> None:
-        productions, single_words = without_empty_rules(given), defaultdict[int, set[int]](set)
-        if not any(rule == SENTENCE for rule, _ in productions):
+        productions, single_words = without_empty_rules(given), defaultdict[int, dict[int, float]](dict)
+        if not any(each.rule == SENTENCE for each in productions):
             raise InputError("the grammar has no sentence: nothing in it can be said to its end")
-        terminals: dict[frozenset[int], Terminal] = {}
+        terminals: dict[Costed, Terminal] = {}
 
-        def terminal(words: Iterable[int]) -> Terminal:
-            return terminals.setdefault(frozenset(words), Terminal(str(len(terminals))))
+        def terminal(words: Mapping[int, float]) -> Terminal:
+            return terminals.setdefault(frozenset(words.items()), Terminal(str(len(terminals))))
 
-        rules = []
-        for rule, symbols in productions:
+        costs: dict[Rule, float] = {}
+        for rule, symbols, cost in productions:
             if len(symbols) == 1 and symbols[0] >= 0:
-                single_words[rule].add(symbols[0])
+                single_words[rule][symbols[0]] = cost
             else:
-                expansion = [NonTerminal(str(each)) if each < 0 else terminal([each]) for each in symbols]
-                rules.append(Rule(NonTerminal(str(rule)), expansion))
-        rules += (Rule(NonTerminal(str(rule)), [terminal(words)]) for rule, words in single_words.items())
-        analyzer = _BoundedAnalyzer(ParserConf(rules, {}, [str(SENTENCE)]))
+                expansion = [NonTerminal(str(each)) if each < 0 else terminal({each: 0.0}) for each in symbols]
+                costs[Rule(NonTerminal(str(rule)), expansion)] = cost
+        costs |= {Rule(NonTerminal(str(rule)), [terminal(words)]): 0.0 for rule, words in single_words.items()}
+        analyzer = _BoundedAnalyzer(ParserConf(list(costs), {}, [str(SENTENCE)]))
         analyzer.compute_lr0_states()
         start = analyzer.lr0_start_states[str(SENTENCE)]
         numbers = {state: number for number, state in enumerate([start, *(analyzer.lr0_itemsets - {start})])}
 
-        self.words_of = list(terminals)
+        self.words_of = [dict(words) for words in terminals]
         self.moves = [{int(symbol.name): numbers[to] for symbol, to in state.transitions.items()} for state in numbers]
         self.shifts = [frozenset(symbol for symbol in moves if symbol >= 0) for moves in self.moves]
         complete = [[item.rule for item in state.closure if item.is_satisfied] for state in numbers]
         self.reductions = [
-            [(int(rule.origin.name), len(rule.expansion)) for rule in rules if not rule.origin.name.startswith("$")]
+            [(int(rule.origin.name), len(rule.expansion), costs[rule]) for rule in rules if rule in costs]
             for rules in complete
         ]
 
 
 class Stacks(NamedTuple):
-    """All the ways to have parsed some words. Two prefixes with the same stacks can go on in the same ways."""
+    """All the ways to have parsed some words. Two prefixes with the same stacks can go on in the same ways.
 
-    tops: frozenset[int]
-    is_sentence: bool
+    Costs count from what the words have been charged so far, which is the cost of their cheapest parse.
+    """
+
+    tops: Costed
+    ending_cost: float = math.inf  # of stopping here
+
+    @property
+    def is_sentence(self) -> bool:
+        return self.ending_cost < math.inf
+
+
+def _above(least: float, costs: Mapping[int, float]) -> Costed:
+    return frozenset((each, round(cost - least, _COST_DECIMALS)) for each, cost in costs.items())
 
 
 class Parser:
@@ -75,44 +92,67 @@ class Parser:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._nodes: list[tuple[int, frozenset[int]]] = [(0, frozenset())]  # a state, and the nodes below it
-        self._numbers: dict[tuple[int, frozenset[int]], int] = {}
-        self._shifted: dict[tuple[Stacks, frozenset[int]], Stacks] = {}
+        # A state, and the nodes below it, each with how much dearer it is than the cheapest of them.
+        self._nodes: list[tuple[int, Costed]] = [(0, frozenset())]
+        self._numbers: dict[tuple[int, Costed], int] = {}
+        self._shifted: dict[tuple[Stacks, Costed], tuple[Stacks, float]] = {}
         self._expected: dict[Stacks, frozenset[int]] = {}
-        self.start = Stacks(frozenset({0}), is_sentence=False)
+        self.start = Stacks(frozenset({(0, 0.0)}))
 
     def expected(self, stacks: Stacks) -> frozenset[int]:
         """The terminals that may come next."""
         if stacks not in self._expected:
-            shifts = (self._table.shifts[self._nodes[top][0]] for top in stacks.tops)
+            shifts = (self._table.shifts[self._nodes[top][0]] for top, _ in stacks.tops)
             self._expected[stacks] = frozenset[int]().union(*shifts)
         return self._expected[stacks]
 
-    def after(self, stacks: Stacks, terminals: frozenset[int]) -> Stacks:
-        """Shift a word that is each of these terminals, and make every reduction."""
+    def after(self, stacks: Stacks, terminals: Costed) -> tuple[Stacks, float]:
+        """Shift a word that is each of these terminals, and make every reduction. Also return what to charge for it."""
         if (stacks, terminals) not in self._shifted:
             self._shifted[stacks, terminals] = self._shift(stacks, terminals)
         return self._shifted[stacks, terminals]
 
-    def _shift(self, stacks: Stacks, terminals: frozenset[int]) -> Stacks:
-        table, nodes, is_sentence = self._table, self._nodes, False
-        waiting = [(table.moves[nodes[top][0]].get(terminal), top) for top in stacks.tops for terminal in terminals]
-        below: dict[int, set[int]] = defaultdict(set)
+    def _shift(self, stacks: Stacks, terminals: Costed) -> tuple[Stacks, float]:
+        table, nodes, ending_cost = self._table, self._nodes, math.inf
+        waiting = [
+            (top_cost + word_cost, state, top)
+            for top, top_cost in stacks.tops
+            for terminal, word_cost in terminals
+            if (state := table.moves[nodes[top][0]].get(terminal)) is not None
+        ]
+        heapify(waiting)
+        below: dict[int, dict[int, float]] = defaultdict(dict)
         while waiting:
-            state, parent = waiting.pop()
-            if state is None or parent in below[state]:
+            cost, state, parent = heappop(waiting)  # the cheapest first, so the first way to an edge is its best
+            if parent in below[state]:
                 continue
-            below[state].add(parent)
-            for rule, length in table.reductions[state]:
-                bases = {parent}
-                for _ in range(length - 1):  # no rule is empty, so these nodes are all from before this word
-                    bases = set().union(*(nodes[base][1] for base in bases))
-                is_sentence |= rule == SENTENCE and 0 in bases
-                waiting += ((table.moves[nodes[base][0]].get(rule), base) for base in bases)
-        tops = [self._node(state, frozenset(parents)) for state, parents in below.items() if table.moves[state]]
-        return Stacks(frozenset(tops), is_sentence)
+            below[state][parent] = cost
+            for rule, length, rule_cost in table.reductions[state]:
+                for base, total in self._bases(parent, length - 1, cost + rule_cost).items():
+                    if rule == SENTENCE and base == 0:
+                        ending_cost = min(ending_cost, total)
+                    if (following := table.moves[nodes[base][0]].get(rule)) is not None:
+                        heappush(waiting, (total, following, base))
+        tops: dict[int, float] = {}
+        for state, parents in below.items():
+            if table.shifts[state]:
+                least = min(parents.values())
+                tops[self._node(state, _above(least, parents))] = least
+        charge = min([ending_cost, *tops.values()])
+        return Stacks(_above(charge, tops), round(ending_cost - charge, _COST_DECIMALS)), charge
 
-    def _node(self, state: int, parents: frozenset[int]) -> int:
+    def _bases(self, node: int, depth: int, cost: float) -> dict[int, float]:
+        """The nodes so far below one, and their least costs. No rule is empty, so all are from before this word."""
+        bases = {node: cost}
+        for _ in range(depth):
+            deeper: dict[int, float] = {}
+            for base, so_far in bases.items():
+                for parent, extra in self._nodes[base][1]:
+                    deeper[parent] = min(so_far + extra, deeper.get(parent, math.inf))
+            bases = deeper
+        return bases
+
+    def _node(self, state: int, parents: Costed) -> int:
         if (state, parents) not in self._numbers:
             self._numbers[state, parents] = len(self._nodes)
             self._nodes.append((state, parents))

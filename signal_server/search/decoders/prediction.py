@@ -93,10 +93,11 @@ class _Search:
 
     def _end_words(self, prefix: _Prefix, paused: Floats, beam: dict[_Prefix, Floats]) -> None:
         for word, cost, terminals in prefix.branch.endings:
-            words, stacks = (*prefix.words, word), self._parser.after(prefix.stacks, terminals)
-            scores = paused - (cost + self._verifier.word_cost)
-            if stacks.is_sentence and scores[-1] > self.finished.get(words, -np.inf):
-                self.finished[words] = float(scores[-1])
+            words = (*prefix.words, word)
+            stacks, grammar_cost = self._parser.after(prefix.stacks, terminals)
+            scores = paused - (cost + grammar_cost + self._verifier.word_cost)
+            if (final := float(scores[-1]) - stacks.ending_cost) > self.finished.get(words, -np.inf):
+                self.finished[words] = final
             if (tree := self._tree(stacks)).following:
                 _merge(beam, _Prefix(words, stacks, tree, prefix.last_unit, False), scores)
 

@@ -1,47 +1,69 @@
 """Rewrites a context-free grammar so that every rule can end in words, and none can be empty."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from heapq import heappop, heappush
 from itertools import count, product
+from typing import NamedTuple
 
-# A rule, and its symbols. A symbol is a word if it is not negative, and otherwise a rule.
-Production = tuple[int, tuple[int, ...]]
 SENTENCE = -1
 _MOST_OPTIONAL = 3  # in one production, because each doubles it
 
 
-def _finishing(productions: Sequence[Production]) -> set[int]:
-    """The rules that have a production in which every rule is such a one."""
-    missing = [{symbol for symbol in symbols if symbol < 0} for _, symbols in productions]
+class Production(NamedTuple):
+    """A symbol is a word if it is not negative, and otherwise a rule. The cost is never negative."""
+
+    rule: int
+    symbols: tuple[int, ...]
+    cost: float = 0.0
+
+
+def _finishing_costs(productions: Sequence[Production]) -> dict[int, float]:
+    """Each rule that can be rewritten until no rule is left, and the least that this costs."""
+    missing = [{symbol for symbol in each.symbols if symbol < 0} for each in productions]
     users: dict[int, list[int]] = defaultdict(list)
     for index, rules in enumerate(missing):
         for rule in rules:
             users[rule].append(index)
-    found, waiting = set[int](), [rule for (rule, _), rules in zip(productions, missing, strict=True) if not rules]
+    costs: dict[int, float] = {}
+    waiting = sorted((each.cost, each.rule) for each, rules in zip(productions, missing, strict=True) if not rules)
     while waiting:
-        if (rule := waiting.pop()) not in found:
-            found.add(rule)
-            for index in users[rule]:
-                missing[index].discard(rule)
-                waiting += [] if missing[index] else [productions[index][0]]
-    return found
+        cost, rule = heappop(waiting)
+        if rule in costs:
+            continue
+        costs[rule] = cost
+        for index in users[rule]:
+            missing[index].discard(rule)
+            if not missing[index]:
+                user = productions[index]
+                heappush(waiting, (user.cost + sum(costs[each] for each in user.symbols if each < 0), user.rule))
+    return costs
 
 
 def without_empty_rules(given: Iterable[Production]) -> list[Production]:
-    """The same sentences, except the empty one. Every prefix that an LR parser then accepts can be finished."""
+    """The same sentences at the same least costs, except the empty one.
+
+    Every prefix that an LR parser then accepts can be finished.
+    """
     pending = list(given)
-    optional = _finishing([(rule, symbols) for rule, symbols in pending if all(symbol < 0 for symbol in symbols)])
-    fresh = count(min((min((rule, *symbols)) for rule, symbols in pending), default=SENTENCE) - 1, -1)
-    productions: dict[Production, None] = {}
-    for rule, symbols in pending:
-        places = [place for place, symbol in enumerate(symbols) if symbol in optional]
+    empty_costs = _finishing_costs([each for each in pending if all(symbol < 0 for symbol in each.symbols)])
+    fresh = count(min((min((each.rule, *each.symbols)) for each in pending), default=SENTENCE) - 1, -1)
+    cheapest: dict[tuple[int, tuple[int, ...]], float] = {}
+    for rule, symbols, cost in pending:
+        places = [place for place, symbol in enumerate(symbols) if symbol in empty_costs]
         if len(places) > _MOST_OPTIONAL:
             head, cut = next(fresh), places[1 - _MOST_OPTIONAL]
-            optional |= {head} if optional.issuperset(symbols[:cut]) else set()
-            pending.append((head, symbols[:cut]))
+            if all(symbol in empty_costs for symbol in symbols[:cut]):
+                empty_costs[head] = sum(empty_costs[symbol] for symbol in symbols[:cut])
+            pending.append(Production(head, symbols[:cut]))
             symbols = (head, *symbols[cut:])
-        for choice in product(*(((symbol,), ()) if symbol in optional else ((symbol,),) for symbol in symbols)):
-            if (kept := tuple(symbol for part in choice for symbol in part)) not in ((), (rule,)):
-                productions[rule, kept] = None
-    finishing = _finishing(list(productions))
-    return [(rule, symbols) for rule, symbols in productions if all(s >= 0 or s in finishing for s in symbols)]
+        for is_kept in product(*((True, False) if symbol in empty_costs else (True,) for symbol in symbols)):
+            kept = tuple(symbol for symbol, keeps in zip(symbols, is_kept, strict=True) if keeps)
+            dropped = (symbol for symbol, keeps in zip(symbols, is_kept, strict=True) if not keeps)
+            total = cost + sum(empty_costs[symbol] for symbol in dropped)
+            if kept not in ((), (rule,)) and total < cheapest.get((rule, kept), math.inf):
+                cheapest[rule, kept] = total
+    productions = [Production(rule, symbols, cost) for (rule, symbols), cost in cheapest.items()]
+    finishing = _finishing_costs(productions)
+    return [each for each in productions if all(symbol >= 0 or symbol in finishing for symbol in each.symbols)]

@@ -12,6 +12,7 @@ from signal_server.search.decoders.dtw import connected_words, match_references
 from signal_server.search.decoders.grammar import CompiledGrammar
 from signal_server.search.decoders.lr_parser import Parser, Table
 from signal_server.search.decoders.prediction import best_sentences
+from signal_server.search.decoders.productions import Production
 from signal_server.search.decoders.verifying import NO_STAGE, Verifier
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Grammar
@@ -34,42 +35,60 @@ def word_list(*, connected):
 
 
 def derived(productions, longest):
-    """Every string of each rule up to a length, by applying the productions until nothing is new."""
-    found, size = {rule: set() for rule in range(-3, 0)}, -1
-    while size != (size := sum(map(len, found.values()))):
-        for rule, symbols in productions:
-            strings = {()}
+    """Every sentence up to a length and its least cost, by applying the productions until nothing is new."""
+    found, before = {rule: {} for rule in range(-3, 0)}, None
+    while found != before:
+        before = {rule: dict(strings) for rule, strings in found.items()}
+        for rule, symbols, cost in productions:
+            strings = {(): cost}
             for symbol in symbols:
-                endings = found[symbol] if symbol < 0 else {(symbol,)}
-                strings = {a + b for a in strings for b in endings if len(a + b) <= longest}
-            found[rule] |= strings
-    return found[-1] - {()}
+                endings, longer = found[symbol] if symbol < 0 else {(symbol,): 0}, {}
+                for a, b in product(strings, endings):
+                    if len(a + b) <= longest:
+                        longer[a + b] = min(strings[a] + endings[b], longer.get(a + b, np.inf))
+                strings = longer
+            for string, total in strings.items():
+                found[rule][string] = min(total, found[rule].get(string, np.inf))
+    return {string: cost for string, cost in found[-1].items() if string}
+
+
+SYMBOLS = st.lists(st.integers(-3, 1), max_size=6).map(tuple)
 
 
 @settings(max_examples=300)
-@given(st.lists(st.tuples(st.integers(-3, -1), st.lists(st.integers(-3, 1), max_size=6).map(tuple)), max_size=8))
-def test_the_parser_takes_just_the_sentences_of_any_grammar(productions):
+@given(st.lists(st.builds(Production, st.integers(-3, -1), SYMBOLS, st.sampled_from([0, 0.5, 3, 7])), max_size=8))
+def test_the_parser_takes_just_the_sentences_of_any_grammar_at_their_least_costs(productions):
     """Ambiguous, cyclic, empty, left-recursive and useless rules all turn up."""
     try:
         parser = Parser(table := Table(productions))
     except InputError:
         assert not derived(productions, 5)
         return
-    accepted, frontier = set(), [((), parser.start)]
-    for words, stacks in frontier:
-        assert stacks.is_sentence or parser.expected(stacks), "a predicted word led nowhere"
-        accepted |= {words} if stacks.is_sentence else set()
+    accepted, frontier = {}, [((), parser.start, 0)]
+    for words, stacks, charged in frontier:
+        expected = parser.expected(stacks)
+        assert stacks.is_sentence or expected, "a predicted word led nowhere"
+        if stacks.is_sentence:
+            accepted[words] = charged + stacks.ending_cost
         for word in (0, 1) if len(words) < 5 else ():
-            if terminals := frozenset(each for each in parser.expected(stacks) if word in table.words_of[each]):
-                frontier.append(((*words, word), parser.after(stacks, terminals)))
+            if terminals := {(each, table.words_of[each][word]) for each in expected if word in table.words_of[each]}:
+                following, charge = parser.after(stacks, frozenset(terminals))
+                frontier.append(((*words, word), following, charged + charge))
     assert accepted == derived(productions, 5)
 
 
+@pytest.mark.parametrize("cost", [-1, np.inf, np.nan])
+def test_a_cost_that_is_no_likelihood_is_refused(cost):
+    lexicon = {"words": [{"pronunciations": [{"phonemes": ["a"]}]}]}
+    with pytest.raises(InputError, match="finite and not negative"):
+        CompiledGrammar(UNITS, Grammar(lexicon=lexicon, productions=[{"symbols": [0], "cost": cost}]), connected=False)
+
+
 def test_a_very_ambiguous_grammar_stays_small():
-    parser = Parser(Table([(-1, (-1, -1)), (-1, (0,))]))
+    parser = Parser(Table([Production(-1, (-1, -1), 0.3), Production(-1, (0,))]))
     stacks = parser.start
     for _ in range(60):  # there are 10^32 parses
-        stacks = parser.after(stacks, parser.expected(stacks))
+        stacks, _ = parser.after(stacks, frozenset((each, 0.0) for each in parser.expected(stacks)))
     assert stacks.is_sentence
     assert len(stacks.tops) <= 2
 

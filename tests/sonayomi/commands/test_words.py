@@ -50,6 +50,15 @@ def test_several_words_in_a_row(client, decoder, source):
     assert_tiles(reading, len(spoken(2)) / 16000)
 
 
+@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize(("weights", "winner"), [((9, 1), "赤い 月"), ((0.1, 0.9), "紅い 月")])
+def test_weights_decide_between_homophones_but_not_against_clear_speech(client, decoder, weights, winner):
+    grammar = "public <s> = /{}/ 赤い 月 | /{}/ 紅い 月 | /20/ こんにちは;".format(*weights)
+    first, second = client.recognize(SAMPLE, search=WordSearch(grammar=grammar, decoder=decoder, nbest=2)).hypotheses
+    assert first.text == winner
+    assert first.score - second.score == pytest.approx(np.log(9), abs=1e-3)
+
+
 @pytest.mark.parametrize(("parts", "path_type"), [(1, 4), (2, 1), (2, 3), (3, 2)])
 def test_sub_phonemes_and_path_types(client, parts, path_type):
     search = WordSearch(vocabulary=PHRASES, decoder="dtw", sub_phonemes=parts, path_type=path_type)
