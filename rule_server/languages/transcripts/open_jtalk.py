@@ -24,7 +24,10 @@ from rule_server.languages.transcripts.numerals.japanese import (
 from rule_server.languages.transcripts.words import Dictionary, Phonemes, Way, Word, held_vowels, normalise, word_from
 
 _LOCK = threading.Lock()
-_CLAUSE = re.compile(r"[^\n。!?]{1,400}[。!?]*|\n")  # Open JTalk's buffers are small
+_CLAUSE = re.compile(r"(?P<words>[^\n。!?]*)(?P<marks>[。!?\n]*)")
+_LONGEST_INPUT = 400  # characters: Open JTalk's buffers are small
+_LONGEST_FOLLOWING = 100
+_LOOKAHEAD = 20  # characters at the end of a cut text, whose analysis the rest might change
 _KANJI_RANGE = "㐀-鿿々〆\U00020000-\U0003ffff"
 _KANJI = re.compile(f"[{_KANJI_RANGE}]")
 _FURIGANA = re.compile(
@@ -37,7 +40,9 @@ _NUMERAL_OR_LATIN = re.compile(
     r"(?P<numeral>[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}(?![0-9])|[¥$€£]?[0-9]{1,20}(?:[,.:/][0-9]{1,20}){0,5}"
     rf"|(?=[一二三四五六七八九]*〇)[〇一二三四五六七八九]{{2,20}})|(?P<latin>{LATIN_WORD})"
 )
-_FOLLOWING = re.compile(f"[{_KANJI_RANGE}ぁ-ー%]{{0,100}}")
+_FOLLOWING = re.compile(f"[{_KANJI_RANGE}ぁ-ー%]*")
+_HIRAGANA = re.compile("[ぁ-ゖ]*")
+_ANYTHING = re.compile(".*", re.DOTALL)
 _GROUP_SEPARATOR = re.compile("(?<=[0-9])[-−‐–ー](?=[0-9])")
 _KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
 _LONGEST_LATIN_WORD = 40
@@ -86,6 +91,24 @@ def _analyse_head(head: str, following: str) -> tuple[list[tuple[str, str]], str
     while count > 1 and following.endswith(surface := normalise(tokens[count - 1][0])):
         following, count = following.removesuffix(surface), count - 1
     return tokens[:count], following, tokens[count:]
+
+
+def _whole_words(run: re.Pattern[str], text: str, start: int, longest: int) -> str:
+    """What `run` matches at `start`. If that is too long, it is cut between two words, at a comma if there is one."""
+    match = run.match(text, start, start + longest + 1)
+    window = match[0] if match else ""
+    if len(window) <= longest:
+        return window
+    if (comma := window.rfind("、", longest // 2, longest)) >= 0:
+        return window[: comma + 1]
+    kept = window = window[:longest]
+    for renamed, _ in reversed(_analyse(window)):
+        surface = normalise(renamed).strip()
+        shorter = kept.rstrip().removesuffix(surface)
+        if len(window) - len(kept) >= _LOOKAHEAD or not kept.rstrip().endswith(surface) or len(shorter) < longest // 2:
+            break
+        kept = shorter
+    return kept
 
 
 def _split_at_entries(text: str, dictionary: Dictionary) -> Iterator[tuple[str, str]]:
@@ -146,8 +169,7 @@ class OpenJTalkReader:
                 base = self._base_of(run, said) or run[honorific:]
                 base_start = match.end("ending") - len(base)
             yield from self._with_entries(text[start:base_start], dictionary, in_romaji)
-            following = re.match("[ぁ-ゖ]*", text[match.end() : match.end() + 100])
-            kana = following[0] if following else ""
+            kana = _whole_words(_HIRAGANA, text, match.end(), _LONGEST_FOLLOWING)
             kana = next(_split_at_entries(kana, dictionary))[0]
             tokens, ending, rest = _analyse_head(base, kana)
             said += self._kana.phonemes(ending) or ()
@@ -178,9 +200,8 @@ class OpenJTalkReader:
         start = 0
         while match := _NUMERAL_OR_LATIN.search(text, start):
             yield from self._plain(text[start : match.start()])
-            after = _FOLLOWING.match(text, match.end())
             separator = _GROUP_SEPARATOR.match(text, match.end())
-            following = after[0] if after and not separator else ""
+            following = "" if separator else _whole_words(_FOLLOWING, text, match.end(), _LONGEST_FOLLOWING)
             start = match.end() + len(following) + bool(separator)
             if match["numeral"]:
                 yield from self._numeral(match[0], following, is_group=bool(separator))
@@ -189,9 +210,15 @@ class OpenJTalkReader:
         yield from self._plain(text[start:])
 
     def _plain(self, text: str) -> Iterator[Word | None]:
-        for clause in _CLAUSE.findall(text):
-            if clause.strip() or clause == "\n":
-                yield from self._words_of(_analyse(clause) if clause.strip() else [(clause, "")])
+        for clause in _CLAUSE.finditer(text):
+            words, marks = clause["words"], clause["marks"]
+            if words.strip():
+                sentence, start = words + marks[:1].strip(), 0  # one mark tells Open JTalk as much as many
+                while piece := _whole_words(_ANYTHING, sentence, start, _LONGEST_INPUT):
+                    yield from self._words_of(_analyse(piece) if piece.strip() else [])
+                    start += len(piece)
+            if marks:
+                yield None
 
     def _words_of(self, tokens: Iterable[tuple[str, str]]) -> Iterator[Word | None]:
         for renamed, reading in tokens:

@@ -25,7 +25,7 @@ __all__ = ["DICTIONARY_FILE", "SpacedTextReader"]
 
 _TOKEN = re.compile(r"(?:[^\s—–…]|(?<=\d)–(?=\d))+|[\n—–…]")
 _PART = re.compile(r"\d\d?:\d\d|\d+(?:[.,]\d+)*(?:st|nd|rd|th)?|[^\W\d_]+(?:'[^\W\d_]+)*|[^\w\s]")
-_PUNCTUATION = "\"'.,;:!?()[]{}«»“”„‘’*_-—–…\n"
+_PUNCTUATION = "\"'.,;:!?()[]{}«»“”„‘’*_-—–…\n．，；：！？"
 _CUT_OFF = re.compile(r"[^\W\d_]-[,.;]?$")
 _SIGNED_NUMBER = re.compile(r"(?<![\w.-])[-.]\d")
 # Not a date, and not a range between years or round numbers.
@@ -132,7 +132,9 @@ class SpacedTextReader:
         for at, part in enumerate(spellings):
             restart = spellings[at + 2] if spellings[at + 1 : at + 2] == ["-"] and spellings[at + 2 :] else ""
             if part[0].isdecimal():
-                found = self._phrases(self._number(part), dictionary)
+                found = self._phrases(self._number(part), dictionary) or self._listed_digits(part, dictionary)
+                if not found:
+                    return [], False  # the rest of the word alone would be a wrong pronunciation
             elif part.isalpha() and restart.startswith(part) and restart != part:  # a stutter: "th-the"
                 found = self._lexicon.beginnings(part, restart)
             elif not (found := self._part(part, dictionary)) and part[0].isalpha():
@@ -144,6 +146,11 @@ class SpacedTextReader:
         if self._is_english and (readings := english_readings(numeral)):
             return readings
         return number_readings(numeral, self._language.code, zero=self._language.text.get("zero"))
+
+    def _listed_digits(self, numeral: str, dictionary: Dictionary) -> list[Way]:
+        """Where num2words lacks the language: the dictionaries' entry for the numeral, or for each of its digits."""
+        digits = (self._part(digit, dictionary) for digit in numeral if digit.isdecimal())
+        return self._part(numeral, dictionary) or joined(digits)
 
     def _guesses(self, key: str, *, is_capitals: bool) -> list[Way]:
         guesses = self._lexicon.guesses(key)

@@ -13,6 +13,7 @@ Phonemes = tuple[str, ...]
 MOST_PRONUNCIATIONS = 8
 MOST_NUMBER_PRONUNCIATIONS = 48
 _MOST_PHONEMES_A_WORD = 4000  # over all of its pronunciations: the signal server's limit
+_MOST_VARIED_PHONEMES = 200
 _HIGHEST_COST = 20.0
 _SHORTEST_PAUSE_MS, _LONGEST_CLOSURE_MS = 50, 120
 _STARTING_WITH_CLOSURE = ("unvoiced-stop", "voiced-stop", "geminate")
@@ -63,11 +64,24 @@ def cheapest(ways: Iterable[Way], most: int) -> list[Way]:
     return list(distinct.values())[:most]
 
 
+def _in_a_row(ways: Sequence[Way]) -> Way:
+    """As `Way.then` would join them, without copying the start again for each."""
+    phonemes = tuple(phoneme for way in ways for phoneme in way.phonemes)
+    stresses = tuple(stress for way in ways for stress in way.stresses or ("",) * len(way.phonemes))
+    return Way(phonemes, stresses, sum(way.cost for way in ways))
+
+
 def joined(parts: Iterable[Sequence[Way]], most: int = MOST_PRONUNCIATIONS) -> list[Way]:
-    """The cheapest ways to say the parts one after another."""
-    ways = [Way(())]
-    for part in parts:
+    """The cheapest ways to say the parts one after another. Only the start of a very long word varies."""
+    ways, remaining = [Way(())], iter(parts)
+    for part in remaining:
         ways = cheapest((start.then(end) for start in ways for end in part), most)
+        if ways and len(ways[0].phonemes) > _MOST_VARIED_PHONEMES:
+            rest = [cheapest(each, 1) for each in remaining]
+            if not all(rest):
+                return []
+            ending = _in_a_row([way for (way,) in rest])
+            return [way.then(ending) for way in ways]
     return [way for way in ways if way.phonemes]
 
 
