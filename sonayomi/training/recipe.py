@@ -16,6 +16,7 @@ class CorpusPlan:
     manifest: Path
     weight: float = 1.0
     labelling: Literal["given", "once", "repeatedly"] = "once"
+    trunk_only: bool = False  # the decoders' tables and the membership functions are not fitted to it
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ def _corpus(table: Table, entry: Any, root: Path) -> CorpusPlan:
     except (TypeError, KeyError):
         pass
     raise table.error(
-        "corpora", f"each has a manifest, and may have a positive weight and a labelling ({', '.join(_LABELLINGS)})"
+        "corpora",
+        f"each has a manifest, and may have a positive weight, trunk_only and a labelling ({', '.join(_LABELLINGS)})",
     )
 
 

@@ -13,12 +13,15 @@ from signal_server.for_training import (
     Sounds,
     TrainingOptions,
     load_model,
+    relabelled_sample,
     save_model,
     train_trunk,
+    with_decoder_tables,
 )
-from sonayomi.annotations.manifest import read_manifest
+from sonayomi.annotations.manifest import has_split, read_manifest
 from sonayomi.training.corpus import load_examples, read_pcm, read_samples
-from sonayomi.training.origins import model_folder, origin_of
+from sonayomi.training.memberships import fit_memberships
+from sonayomi.training.origins import model_folder, origin_of, phonology_of
 from sonayomi.training.recipe import IPA, CorpusPlan, LanguagePlan, Recipe
 
 _CLASSES_WITH_NO_ONE_SOUND = ("moraic-nasal", "geminate")
@@ -63,6 +66,20 @@ def _branch(plan: LanguagePlan, rules: Sequence[Path], *, has_ipa: bool) -> Bran
     return Branch(plan.code, units, plan.rows, corpora, origin, _as_ipa_units(language) if has_ipa else {})
 
 
+def complete_model(
+    plan: LanguagePlan, examples: Sequence[Example], rules: Sequence[Path], folder: Path, seed: int
+) -> None:
+    """Fit what depends on the network to the model in `folder`: the decoders' tables and the membership functions."""
+    manifests = [corpus.manifest for corpus in plan.corpora if not corpus.trunk_only]
+    if not (examples := [example for example in examples if Path(example.corpus) in manifests]):
+        return
+    language, model = load_language(plan.code, rules), load_model(folder)
+    held_out = load_examples([path for path in manifests if has_split(path, "dev")], language, split="dev")
+    save_model(with_decoder_tables(model, phonology_of(language), examples, held_out, seed=seed), folder)
+    sample = relabelled_sample(model, examples, seed=seed)
+    fit_memberships(sample, language, model=folder, folders=rules, output_dir=folder / "rules")
+
+
 def train_recipe(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path], folder: Path) -> None:
     has_ipa = recipe.languages[-1].code == IPA
     sounds = Sounds([read_samples(path) for path in recipe.noises], [read_samples(path) for path in recipe.music])
@@ -75,3 +92,5 @@ def train_recipe(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path]
         # The small networks read mel bands and not the trunk, so they stay as they were.
         kept = branch.origin.model.small_networks if branch.origin.model.language == model.language else {}
         save_model(replace(model, small_networks=kept), folder / model.language)
+    for plan, (_, examples) in zip(recipe.languages, trained, strict=True):
+        complete_model(plan, examples, rules, folder / plan.code, options.seed)

@@ -1,0 +1,78 @@
+"""One trunk for several languages."""
+
+import numpy as np
+import pytest
+import soundfile
+
+from signal_server.networks.model import SHIPPED_MODELS, load_model
+from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.training.spotter.background import Background, Sounds
+from signal_server.training.spotter.batches import Batches
+from sonayomi import Client, InputError
+from sonayomi.training.recipe import read_recipe
+from tests.support import SAMPLE, SAMPLE_UNITS, run_command
+
+RECIPE = """steps = 3
+music = ["tone.wav"]
+[ipa]
+rows = 1
+from = "en"
+corpora = [{ manifest = "ipa.tsv", labelling = "repeatedly", trunk_only = true }]
+[ja]
+rows = 2
+from = "ja"
+corpora = [{ manifest = "ja.tsv" }]
+"""
+TONE = np.sin(np.arange(16000) * 0.3, dtype=np.float32)
+
+
+def test_a_recipe_trains_one_trunk_and_writes_a_model_for_each_language(tmp_path):
+    soundfile.write(tmp_path / "tone.wav", TONE, 16000)
+    (tmp_path / "ja.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\t赤い月\nb\t{SAMPLE}\tПривет\n")
+    (tmp_path / "ipa.tsv").write_text(f"id\taudio\tphones\na\t{SAMPLE}\ta k aɪ t͡s ɯ̥ kʲ i\n")
+    (tmp_path / "recipe.toml").write_text(RECIPE)
+    result = run_command("train", tmp_path / "recipe.toml", "--output-dir", tmp_path / "out")
+    assert result.returncode == 0, result.stderr
+    assert "'Привет' has no pronunciation" in result.stderr
+    japanese, ipa = (load_model(tmp_path / "out" / code) for code in ("ja", "ipa"))
+    assert japanese.network.input.weight.equal(ipa.network.input.weight)
+    assert not japanese.network.input.weight.equal(load_model(SHIPPED_MODELS / "en").network.input.weight)
+    assert {"ts", "ɯ", "kʰ"} < set(ipa.units)
+    assert "durations" in japanese.tables
+    with Client(model=tmp_path / "out/ja") as client:
+        assert client.recognize(SAMPLE).language == "ja"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        ("steps = 3", "step = 3", ":1: step: not a setting"),
+        ("steps = 3", 'steps = "3"', ":1: steps: must be a positive whole number"),
+        ('"repeatedly"', '"twice"', ":6: corpora: each has a manifest"),
+        ("rows = 2", "rows = 0", ":7: ja: "),
+        ("steps = 3", "format_version = 2", "reads version 1"),
+    ],
+)
+def test_a_mistake_in_a_recipe_is_named_with_its_line(tmp_path, old, new, problem):
+    (tmp_path / "recipe.toml").write_text(RECIPE.replace(old, new))
+    with pytest.raises(InputError, match=problem):
+        read_recipe(tmp_path / "recipe.toml", tmp_path)
+
+
+def test_the_shipped_recipe_names_files_that_the_corpus_has(corpus):
+    recipe = read_recipe(SHIPPED_MODELS / "recipe.toml", corpus)
+    assert [plan.code for plan in recipe.languages] == ["ja", "en", "ipa"]
+    manifests = [each.manifest for plan in recipe.languages for each in plan.corpora]
+    assert all(path.is_file() for path in (*recipe.noises, *recipe.music, *manifests))
+
+
+def test_an_excerpts_labels_stay_on_its_sound():
+    """A tone that is labelled as one phoneme among pauses, far into a long recording."""
+    sound = np.concatenate([np.zeros(80000, np.float32), TONE, np.zeros(80000, np.float32)])
+    example = Example(to_pcm(sound), [Label("pau", 0, 5), Label("a", 5, 6), Label("pau", 6, 11)], "", "")
+    background = Background([example], Sounds(music=[TONE]), seed=0)
+    batches = Batches([example], sorted(set(SAMPLE_UNITS), key="pau".__ne__), rows=4, seed=0, background=background)
+    features, states = batches.at(0, harsh=False)
+    loudest = features.amax(dim=2).numpy()
+    assert 0.2 < (states > 0).mean() < 0.9
+    assert (loudest[states > 0] > 1).mean() > 0.97
