@@ -27,7 +27,7 @@ class Conversation(NamedTuple):
 
 
 def _words_of(entry: Entry, start_seconds: float, speaker: str) -> Iterator[Interval]:
-    for line in (entry.audio.parents[1] / "labels" / f"{entry.id}.wrd").read_text().splitlines():
+    for line in (entry.audio.parents[1] / "labels" / f"{entry.id}.wrd").read_text(encoding="utf-8").splitlines():
         first, end, text = line.split()
         start, stop = (start_seconds + int(sample) / SAMPLE_RATE_HZ for sample in (first, end))
         yield Interval(text=text, start=start, end=stop, speaker=speaker)

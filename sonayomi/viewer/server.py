@@ -1,6 +1,7 @@
 """The viewer's local web server. A request names a recording by its number, and never by a path."""
 
 import json
+import os
 import re
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -31,6 +32,8 @@ _RECORDING_PATH = re.compile(r"/recordings/(\d{1,9})/(\w+)(\.\w+)?", re.ASCII)
 
 
 class ViewerServer(ThreadingHTTPServer):
+    allow_reuse_address = os.name != "nt"  # on Windows it would bind a port that is taken
+
     def __init__(
         self,
         port: int,
