@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 import soundfile
-import soxr
 
 from signal_server.audio.channels import chosen, mixed
 from signal_server.audio.containers import read_file
 from signal_server.audio.raw_samples import stated_format
+from signal_server.audio.resampling import Resampler
 from signal_server.audio.spool import spooled_file
 from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
 from sonayomi_wire.errors import InputError
@@ -24,19 +24,17 @@ _PEAK = 0.9
 def samples_as_recorded(upload: Upload, pieces: Iterable[bytes]) -> Floats:
     """One channel at the recogniser's rate, scaled to one peak level. Nothing is mended or declipped."""
     read = stated_format(upload.samples).read if upload.HasField("samples") else read_file
-    blocks, resampler = [], None
+    blocks, resampler = [], Resampler()
     with spooled_file() as file:
         for piece in pieces:
             file.write(piece)
-        for channels, rate_hz, _ in read(file, Limits()):
-            if len(channels):
-                resampler = resampler or soxr.ResampleStream(rate_hz, SAMPLE_RATE_HZ, 1)
-                mono = np.ascontiguousarray(mixed(chosen(channels, upload.channel)))
-                blocks.append(resampler.resample_chunk(mono))
-    if resampler is None:
+        for block in read(file, Limits()):
+            if len(block.channels):
+                mono = np.ascontiguousarray(mixed(chosen(block.channels, upload.channel)))
+                blocks.append(resampler.add(mono, block.rate_hz))
+    if not blocks:
         raise InputError("the audio has no samples")
-    tail = resampler.resample_chunk(np.zeros(0, dtype=np.float32), last=True)
-    samples = np.concatenate([*blocks, tail])
+    samples = np.concatenate([*blocks, resampler.finish()])
     peak = float(np.abs(samples).max(initial=0))
     samples *= _PEAK / max(peak, 1e-9)
     return samples

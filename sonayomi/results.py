@@ -337,8 +337,8 @@ class Doubt:
     kind
         "mismatch": the words do not sound as written. "not-spoken": they were not heard, and the doubt has no
         length. "not-written": this speech is not in the transcript. "unknown-word": the pronunciation is a
-        guess. "damaged-audio": the samples are garbage, and are read as a pause. "restored-audio": the samples
-        were mended. "outside-grammar": nothing in the vocabulary or grammar fits. "not-aligned": an
+        guess. "damaged-audio": the samples are garbage or missing, and are read as a pause. "restored-audio":
+        the samples were mended. "outside-grammar": nothing in the vocabulary or grammar fits. "not-aligned": an
         utterance could not be aligned, and is left as a pause.
     text
         The words in question. It is empty for a doubt about the audio.

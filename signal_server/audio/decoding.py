@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-import soxr
 
 from signal_server.audio.channels import chosen, mixed
 from signal_server.audio.containers import Block, read_file
 from signal_server.audio.damage import Damage, mend
 from signal_server.audio.declipping import declip
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.audio.resampling import Resampler
+from signal_server.frames.arrays import Floats
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits
 
@@ -25,20 +25,23 @@ class Decoded(NamedTuple):
 
 
 def decode(blocks: Iterable[Block], limits: Limits, *, channel: int = 0) -> Iterator[Decoded]:
-    seconds, resampler = 0.0, None
-    for channels, rate_hz, expected_seconds in blocks:
+    seconds, resampler = 0.0, Resampler()
+    loss: Damage | None = None  # it may go on in the next block
+    for channels, rate_hz, expected_seconds, is_lost in blocks:
+        end_seconds = seconds + len(channels) / rate_hz
+        limits.check_seconds(end_seconds)
+        if is_lost:
+            loss = Damage(loss.start_seconds if loss else seconds, end_seconds, is_restored=False)
         if not len(channels):
             continue
-        limits.check_seconds(seconds + len(channels) / rate_hz)
         samples, damage = one_channel(channels, rate_hz, channel=channel, start_seconds=seconds)
-        if rate_hz != SAMPLE_RATE_HZ:
-            resampler = resampler or soxr.ResampleStream(rate_hz, SAMPLE_RATE_HZ, 1)
-            samples = resampler.resample_chunk(samples)
-        seconds += len(channels) / rate_hz
-        yield Decoded(samples, damage, expected_seconds)
+        if loss and not is_lost:
+            damage, loss = [loss, *damage], None
+        seconds = end_seconds
+        yield Decoded(resampler.add(samples, rate_hz), damage, expected_seconds)
     check_long_enough(seconds)
-    if resampler:
-        yield Decoded(resampler.resample_chunk(np.zeros(0, dtype=np.float32), last=True), [], seconds)
+    if len(samples := resampler.finish()) or loss:
+        yield Decoded(samples, [loss] if loss else [], seconds)
 
 
 def decode_file(content: bytes) -> Floats:

@@ -7,7 +7,9 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from signal_server.audio.channels import chosen
-from signal_server.audio.containers import block_frames
+from signal_server.audio.containers.blocks import block_frames, is_much
+from signal_server.audio.containers.tags import starts_chunk
+from signal_server.audio.damage import Damage
 from signal_server.audio.decoding import Decoded, check_long_enough, one_channel
 from signal_server.audio.raw_samples import RawFormat
 from signal_server.audio.stretches import quietest_frame
@@ -21,6 +23,7 @@ _PAUSE_FRAMES = 50  # longer than any closure
 _KEPT_FRAMES = 20  # of the pause, for the next stretch to start with
 _LONGEST_FRAMES = 8 * _FRAMES_A_SECOND
 _MOST_PENDING_VALUES = 1 << 24
+_CHUNK_START_BYTES = 5  # padding and a name
 _SMOOTHING_FRAMES = 5
 _LEAST_RISE_DB = 9.0  # of speech over a pause
 _CLEAR_DROP_DB = 30.0
@@ -48,6 +51,7 @@ class LiveAudio:
         self._form, self._limits, self._channel = form, limits, channel
         self._longest_frames = min(_LONGEST_FRAMES, _MOST_PENDING_VALUES * 100 // (form.rate_hz * form.channels))
         self._partial, self._data_bytes = b"", 0
+        self._surplus_start, self._surplus_bytes = b"", 0  # of what follows the size that the header states
         self._pending: Floats = np.zeros((0, 1 if channel else form.channels), dtype=np.float32)
         self._power: Floats = np.zeros(0)  # of each whole frame that is pending
         self._settled_frames = 0
@@ -56,7 +60,10 @@ class LiveAudio:
         """Yield each stretch that these bytes settle."""
         form = self._form
         if form.data_bytes is not None:
-            content = content[: form.data_bytes - self._data_bytes]  # tags may follow the samples
+            wanted_bytes = form.data_bytes - self._data_bytes
+            content, surplus = content[:wanted_bytes], content[wanted_bytes:]  # tags may follow the samples
+            self._surplus_start = (self._surplus_start + surplus[:_CHUNK_START_BYTES])[:_CHUNK_START_BYTES]
+            self._surplus_bytes += len(surplus)
         self._data_bytes += len(content)
         self._limits.check_seconds(form.seconds(self._data_bytes))
         content = self._partial + content
@@ -77,7 +84,11 @@ class LiveAudio:
         if not form.header_bytes:  # a recorder that is stopped may leave its WAV in the middle of a frame
             form.check_whole(self._data_bytes)
         check_long_enough(form.seconds(self._data_bytes - len(self._partial)))
-        return self._settle(len(self._pending), round(len(self._pending) * SAMPLE_RATE_HZ / form.rate_hz))
+        last = self._settle(len(self._pending), round(len(self._pending) * SAMPLE_RATE_HZ / form.rate_hz))
+        if is_much(self._surplus_bytes, self._data_bytes) and not starts_chunk(self._surplus_start.removeprefix(b"\0")):
+            seconds = form.seconds(self._data_bytes)
+            last.damage.append(Damage(seconds, seconds, is_restored=False))
+        return last
 
     def _sample_at(self, frame: int) -> int:
         """Counted in what is pending. At 22,050 Hz a frame is not a whole number of samples."""

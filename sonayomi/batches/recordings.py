@@ -7,7 +7,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-AUDIO_SUFFIX = re.compile(r"\.(wave?|flac|mp3|og[ga]|opus|aif[fc]?|au|caf|sph|nist|m4a|aac|webm)", re.IGNORECASE)
+_SOUND = "wave?|flac|mp[23]|og[ga]|opus|aif[fc]?|au|caf|sph|nist|m4[ab]|aac|mka|wma"
+_VIDEO = "mp4|m4v|mov|3gp|mkv|webm|ogv|avi|mpe?g|mts|m2ts|wmv|flv"
+AUDIO_SUFFIX = re.compile(rf"\.({_SOUND}|{_VIDEO})", re.IGNORECASE)
+# A WebM file is as often a browser's sound recording as a video, so it never gives way.
+_VIDEO_SUFFIX = re.compile(rf"\.(?!webm)({_VIDEO})", re.IGNORECASE)
 
 
 class Recording(NamedTuple):
@@ -16,6 +20,15 @@ class Recording(NamedTuple):
 
 
 def _audio_in(folder: Path) -> Iterator[Path]:
+    """A video is left out where a sound file has its name: that is its sound track, and they share a transcript."""
+    media = list(_media_in(folder))
+    sounds = {str(path.with_suffix("")).casefold() for path in media if not _VIDEO_SUFFIX.fullmatch(path.suffix)}
+    for path in media:
+        if not _VIDEO_SUFFIX.fullmatch(path.suffix) or str(path.with_suffix("")).casefold() not in sounds:
+            yield path
+
+
+def _media_in(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.rglob("*")):
         is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
         if AUDIO_SUFFIX.fullmatch(path.suffix) and not is_hidden and not path.is_dir():
