@@ -56,7 +56,8 @@ def _read_track(container: "InputContainer", container_name: str, limits: Limits
     ends_badly = False
     for packet in container.demux():  # of every track, to learn how far into the file the packets go
         reached_bytes = max(reached_bytes, (packet.pos or 0) + packet.size)
-        if packet.stream.index != stream.index:
+        is_empty = not packet.size and packet.pts is not None  # the decoder would take it for the end
+        if packet.stream.index != stream.index or is_empty:
             continue
         try:
             frames = cast("list[AudioFrame]", packet.decode())
