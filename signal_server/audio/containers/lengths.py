@@ -42,6 +42,13 @@ def chunked_size(file: Window) -> int:
     return file.size
 
 
+def long_wav_size(file: Window) -> int:
+    """What an RF64 or Wave64 file states, which libsndfile does not hold it to. 0 for any other, or if unknown."""
+    position = {b"RF64": 20, b"riff": 16}.get(file.at(0, 4))
+    size = int.from_bytes(file.at(position, 8), "little") if position else 0
+    return size if size < 1 << 62 and size != 0xFFFFFFFF else 0
+
+
 def mp4_size(file: Window) -> int:
     """Up to the first bytes that are no box, or that start another file."""
     position = 0

@@ -9,7 +9,13 @@ from functools import partial
 from typing import IO
 
 from signal_server.audio.containers.blocks import LOSS_OF_UNKNOWN_LENGTH, UNKNOWN_LENGTH, Block, Reader, is_much
-from signal_server.audio.containers.lengths import chunked_size, matroska_size, mp4_size, with_true_wav_size
+from signal_server.audio.containers.lengths import (
+    chunked_size,
+    long_wav_size,
+    matroska_size,
+    mp4_size,
+    with_true_wav_size,
+)
 from signal_server.audio.containers.mpeg import has_frames, read_frames
 from signal_server.audio.containers.ogg import read_ogg
 from signal_server.audio.containers.tags import after_chunks, after_tags, before_last_tags
@@ -24,6 +30,7 @@ _HEADER_BYTES = 1024
 _FIRST_FRAME_WITHIN_BYTES = 1 << 16
 _FLAC_START = re.compile(rb"fLaC[\x00\x80]\x00\x00\x22")
 _FLAC_LENGTH_BITS = 36
+_CHUNK_PADDING_BYTES = 8
 _LEAST_REACHED_SHARE, _PADDING_BYTES = 0.8, 8192  # of a video, which may end in padding or an index
 
 
@@ -56,6 +63,7 @@ def _read_parts(file: Window, limits: Limits) -> Iterator[Block]:
 def _read_uncompressed(file: Window, limits: Limits) -> Reader:
     if (header := file.at(0, _HEADER_BYTES)).startswith(b"NIST_1A") and b"shorten" in header:
         raise InputError("this NIST SPHERE file is compressed with shorten; convert it with sph2pipe")
+    _check_size(file, long_wav_size(file))
     file = file.part(0, chunked_size(file))
     end = yield from read_with_sndfile(with_true_wav_size(file) if header.startswith(b"RIFF") else file, limits)
     end = after_chunks(file, end)
@@ -98,7 +106,7 @@ def _read_video(container_name: str, file: Window, limits: Limits) -> Reader:
 
 
 def _check_size(file: Window, stated_bytes: int) -> None:
-    if file.size < stated_bytes:
+    if file.size + _CHUNK_PADDING_BYTES < stated_bytes:
         raise InputError(f"the audio is truncated: the file has {file.size:,} of its {stated_bytes:,} bytes")
 
 

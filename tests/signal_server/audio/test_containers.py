@@ -121,6 +121,18 @@ def test_a_file_is_whole_whether_or_not_its_header_was_finished(form, seconds, p
     assert_whole(by_ffmpeg(*form, seconds, piped=piped), seconds, slack_seconds=0 if is_lossless else 0.15)
 
 
+@pytest.mark.parametrize("form", EXACT, ids=str)
+def test_half_of_a_plain_file_is_refused(form):
+    content = by_sndfile(*form)
+    with pytest.raises(InputError, match="truncated"):
+        read(content[: len(content) // 2])
+
+
+def test_a_plain_file_with_no_samples_is_refused():
+    with pytest.raises(InputError, match="no samples"):
+        read(by_sndfile("WAV", seconds=0))
+
+
 def test_a_file_of_several_blocks_is_whole():
     assert_whole(by_ffmpeg("flac", "flac", 31, piped=True), 31)
 
