@@ -52,7 +52,7 @@ def _read_parts(file: Window, limits: Limits) -> Iterator[Block]:
         raise InputError("the audio is truncated: nothing follows its tag")
     if (read := _reader_for(file, position, is_first=True)) is None:
         raise InputError(_NOT_AUDIO)
-    while read:
+    while read is not None:
         position += max(1, (yield from read(file.part(position), limits)))
         position = after_tags(file, position)
         read = _reader_for(file, position, is_first=False)

@@ -102,7 +102,7 @@ def _samples(frame: "AudioFrame") -> Floats:
     """Frames by channels, with a full scale of 1."""
     values = frame.to_ndarray()
     values = values.T if frame.format.is_planar else values.reshape(-1, frame.layout.nb_channels)
-    samples = values.astype(np.float32)
+    samples: Floats = values.astype(np.float32)
     if values.dtype.kind != "f":
         samples /= 1 << (8 * values.itemsize - 1)
     return samples - 1 if values.dtype.kind == "u" else samples
