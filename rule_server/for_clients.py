@@ -14,7 +14,7 @@ from rule_server.languages.language import (
     language_tables,
     load_language,
 )
-from rule_server.languages.text_files import read_text
+from rule_server.languages.text_files import decode_text, read_bytes, read_text
 from rule_server.languages.transcripts.words import dictionary_key
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 
@@ -25,10 +25,13 @@ __all__ = [
     "PAUSE_LABELS",
     "Language",
     "check_language_and_integration",
+    "decode_text",
     "dictionary_key",
     "entry_checker",
     "language_tables",
     "load_language",
+    "pronouncer",
+    "read_bytes",
     "read_text",
 ]
 
@@ -45,3 +48,17 @@ def entry_checker(language: Language) -> Callable[[str, str], str | None]:
     from rule_server.languages.transcripts.reader import TranscriptReader
 
     return TranscriptReader(language).entry_problem
+
+
+def pronouncer(language: Language, entries: Sequence[tuple[str, str]] = ()) -> Callable[[str], list[str]]:
+    """A function from a text to the phonemes of each word's first pronunciation. `entries` are the user's own words."""
+    from rule_server.languages.transcripts.reader import TranscriptReader
+
+    reader = TranscriptReader(language)
+    dictionary = reader.dictionary(entries)
+
+    def pronounce(text: str) -> list[str]:
+        words = reader.from_text(text, dictionary)
+        return [phoneme for word in words if word.pronunciations for phoneme in next(iter(word.pronunciations))]
+
+    return pronounce

@@ -44,6 +44,8 @@ class WordSearch:
         For "hmm": 64, 128 or 256, which is the default.
     hard_vq
         For "hmm": give each frame only its nearest code, instead of shares in six.
+    language
+        Its code, which helps to tell the encoding of a file that is not Unicode.
 
     Examples
     --------
@@ -62,6 +64,7 @@ class WordSearch:
     window: int | None = None
     codebook_size: int | None = None
     hard_vq: bool = False
+    language: str | None = None
     content: bytes = field(init=False, repr=False)  # the message, as the recogniser takes it
 
     def __post_init__(self) -> None:
@@ -74,7 +77,7 @@ class WordSearch:
                 raise InputError(f"{name.replace('_', '-')} cannot be {value}")
         message = recognizer_pb2.WordSearch(decoding=Decoding(**choices))
         if isinstance(self.vocabulary, str | os.PathLike):
-            message.vocabulary = read_text(Path(self.vocabulary))
+            message.vocabulary = read_text(Path(self.vocabulary), language=self.language)
         elif self.vocabulary is not None:
             entries = self.vocabulary.items() if isinstance(self.vocabulary, Mapping) else self.vocabulary
             rows = ((entry, "") if isinstance(entry, str) else entry for entry in entries)
@@ -83,7 +86,7 @@ class WordSearch:
             )
         elif self.grammar is not None:
             is_text = isinstance(self.grammar, str) and "=" in self.grammar and "<" in self.grammar
-            message.grammar = str(self.grammar) if is_text else read_text(Path(self.grammar))
+            message.grammar = str(self.grammar) if is_text else read_text(Path(self.grammar), language=self.language)
         for word, sounds in self.dictionary.items() if isinstance(self.dictionary, Mapping) else self.dictionary:
             message.dictionary.add(word=word, pronunciation=sounds)
         check_decoding(message.decoding, has_words=message.WhichOneof("source") is not None)

@@ -39,7 +39,7 @@ def read_dictionary(
     path
         The file.
     language
-        Its code. With it, a line whose pronunciation the language cannot read is a bad line too.
+        Its code, which helps to tell the encoding. With it, a line that the language cannot read is a bad line too.
     on_problem
         It is told of each bad line, up to ten. They are skipped.
 
@@ -57,13 +57,14 @@ def read_dictionary(
     --------
     >>> client.align("talk.wav", text, language="en", dictionary=read_dictionary("lab.dict", language="en"))
     """
+    text = read_text(Path(path), language=language.code if isinstance(language, Language) else language)
     if isinstance(language, str):
         language = load_language(language) if language in language_tables() else None
     problem_with = entry_checker(language) if language else lambda word, pronunciation: None
     entries: list[tuple[str, str]] = []
     problems: list[str] = []
     headings: list[str] = []
-    for number, line in enumerate(read_text(Path(path)).split("\n"), start=1):
+    for number, line in enumerate(text.split("\n"), start=1):
         if not line.strip(" \t,;\u3000\u00a0") or line.lstrip().startswith(_COMMENT_STARTS):
             continue
         word, cells = _cells(line)

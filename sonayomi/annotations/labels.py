@@ -1,20 +1,27 @@
-"""Reference labels with times, found beside a manifest."""
+"""Reference labels with times, found beside a manifest or a recording."""
 
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from praatio.utilities import errors, textgrid_io
-
 from rule_server.for_clients import PAUSE, PAUSE_LABELS, Language, read_text
+from sonayomi.annotations import timit
 from sonayomi.annotations.manifest import read_rows
+from sonayomi.annotations.readers.praat import GridTier, read_grid
+from sonayomi.annotations.readers.tier_names import Holds, read_tier_name
+from sonayomi.annotations.readers.time_units import HTK_UNITS_A_SECOND, rate_and_duration
 from sonayomi_wire.errors import InputError
 
-HTK_UNITS_A_SECOND = 10_000_000
 _LEAST_HTK_END = 500_000
 _MODEL_LABELS = "model-labels.tsv"
 _LABEL_FOLDER = "labels"
+_PHONE_SUFFIXES = (".TextGrid", ".lab", ".htk", ".rec", ".phn")
+_HTK_FRAMING = re.compile(r'#!MLF!#|"[^"]*"|\.')
+_HTK_ALTERNATIVE = "///"
+_IN_CONTEXT = re.compile(r"[^-+]+-([^-+]+)\+.+")  # a triphone, or a full-context label
+_LEAST_SHARE_OF_PHONEMES = 0.8
 
 
 class Segment(NamedTuple):
@@ -44,58 +51,163 @@ def read_label_table(path: Path) -> dict[str, list[Segment]]:
     return segments
 
 
-def read_lab(path: Path) -> list[Segment]:
-    """Times are seconds, or HTK's units of 100 ns if they are far too large for that."""
+def _read_lines(path: Path, language: str | None) -> list[Segment]:
+    """With the times as written. Scores and words after a label are passed over, as are HTK's other alternatives."""
     segments = []
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
+    for number, line in enumerate(read_text(path, language=language).split("\n"), start=1):
         match line.split():
-            case [start, end, phoneme, *_]:
-                segments.append(parse_segment(phoneme, start, end, place=f"{path}:{number}"))
+            case [only] if only == _HTK_ALTERNATIVE:
+                break
+            case _ if _HTK_FRAMING.fullmatch(line.strip()):
+                continue
+            case [start, end, label, *_]:
+                in_context = _IN_CONTEXT.fullmatch(label)
+                segments.append(
+                    parse_segment(in_context[1] if in_context else label, start, end, place=f"{path}:{number}")
+                )
             case [_, *_]:
                 raise InputError(f"{path}:{number}: a line is a start, an end and a phoneme")
-    if segments and segments[-1].end_seconds >= _LEAST_HTK_END:
-        return [Segment(name, start / HTK_UNITS_A_SECOND, end / HTK_UNITS_A_SECOND) for name, start, end in segments]
     return segments
 
 
-def read_tiers(path: Path) -> dict[str, list[Segment]]:
-    """A TextGrid's interval tiers, by name."""
-    text = read_text(path)
-    try:
-        tiers = [tier for tier in textgrid_io.parseTextgridStr(text, True)["tiers"] if tier["class"] == "IntervalTier"]
-    except (errors.PraatioException, ValueError, LookupError, AttributeError, TypeError) as error:
-        raise InputError(f"{path}: not a TextGrid in one of Praat's text formats") from error
-    if not tiers:
+def _in_seconds(segments: list[Segment], units_a_second: int) -> list[Segment]:
+    return [Segment(name, start / units_a_second, end / units_a_second) for name, start, end in segments]
+
+
+def read_lab(path: Path, *, language: str | None = None) -> list[Segment]:
+    """Times are seconds, or HTK's units of 100 ns if they are far too large for that."""
+    segments = _read_lines(path, language)
+    is_htk = segments and segments[-1].end_seconds >= _LEAST_HTK_END
+    return _in_seconds(segments, HTK_UNITS_A_SECOND) if is_htk else segments
+
+
+def read_timit(path: Path, audio: Path | None, *, language: str | None = None) -> list[Segment]:
+    """A `.phn` or `.wrd` file. Whole numbers count the recording's samples, and other times are seconds."""
+    segments = _read_lines(path, language)
+    if not all(start.is_integer() and end.is_integer() for _, start, end in segments):
+        return segments
+    rate_hz, _ = rate_and_duration(audio)
+    return _in_seconds(segments, rate_hz)
+
+
+def _interval_tiers(path: Path, language: str | None) -> list[GridTier]:
+    if not (tiers := [tier for tier in read_grid(path, language=language) if not tier.has_points]):
         raise InputError(f"{path}: the TextGrid has no interval tier")
-    return {
-        tier["name"]: [parse_segment(label.strip(), str(a), str(b), place=str(path)) for a, b, label in tier["entries"]]
-        for tier in tiers
-    }
+    return tiers
 
 
-def read_textgrid(path: Path) -> list[Segment]:
-    """Read the tier named for phones, or else the last interval tier."""
-    tiers = read_tiers(path)
-    return tiers[next((name for name in tiers if "phon" in name.lower()), list(tiers)[-1])]
+def _segments(tier: GridTier, path: Path) -> list[Segment]:
+    """What lies before the recording's start is cut off."""
+    within = [(max(start, 0.0), end, label) for start, end, label in tier.entries if start >= 0 or end > 0]
+    return [parse_segment(label.strip(), str(start), str(end), place=str(path)) for start, end, label in within]
+
+
+def read_tiers(path: Path, *, language: str | None = None) -> dict[str, list[Segment]]:
+    """A TextGrid's interval tiers, by name. A second tier of one name is `name (2)`."""
+    tiers: dict[str, list[Segment]] = {}
+    for tier in _interval_tiers(path, language):
+        name, number = tier.name, 1
+        while name in tiers:
+            number += 1
+            name = f"{tier.name} ({number})"
+        tiers[name] = _segments(tier, path)
+    return tiers
+
+
+def _phone_tier(tiers: list[GridTier]) -> GridTier:
+    def rank(tier: GridTier) -> tuple[bool, bool]:
+        return tier.name.strip().lower() != "phones", "(original)" in tier.name
+
+    named = [tier for tier in tiers if "phon" in tier.name.lower()]
+    return min(named, key=rank, default=tiers[-1])
+
+
+def read_textgrid(path: Path, *, language: str | None = None) -> list[Segment]:
+    """Read the tier `phones`, or else one named for phones, or else the last interval tier."""
+    return _segments(_phone_tier(_interval_tiers(path, language)), path)
+
+
+def _read_phones(path: Path, audio: Path | None, language: str | None, without_gaps: bool) -> list[Segment]:
+    suffix = path.suffix.lower()
+    if suffix == ".phn":
+        segments = read_timit(path, audio, language=language)
+    else:
+        segments = (read_textgrid if suffix == ".textgrid" else read_lab)(path, language=language)
+    has_closures = any(segment.phoneme in timit.RELEASES for segment in segments)
+    if has_closures or (suffix == ".phn" and language in (None, "en")):
+        return [Segment(*span) for span in timit.as_arpabet(segments, without_gaps=without_gaps)]
+    return segments
+
+
+def _existing(stem: Path, suffixes: Iterable[str]) -> list[Path]:
+    forms = dict.fromkeys(form for suffix in suffixes for form in (suffix, suffix.lower(), suffix.upper()))
+    return [path for form in forms if (path := Path(f"{stem}{form}")).is_file()]
+
+
+def labels_beside(audio: Path, language: Language | None, *, without_gaps: bool = False) -> list[Segment] | None:
+    """One speaker's timed phones. Beside a recording, a `.lab` or a TextGrid may be a transcript instead."""
+    code = language.code if language else None
+    for path in _existing(audio.with_suffix(""), reversed(_PHONE_SUFFIXES)):
+        suffix = path.suffix.lower()
+        may_be_a_transcript = suffix in (".lab", ".textgrid")
+        if suffix == ".textgrid":
+            names = [read_tier_name(tier.name) for tier in _interval_tiers(path, code) if "(original)" not in tier.name]
+            if len({name.speaker for name in names if name.holds is Holds.PHONES}) > 1:
+                continue
+        try:
+            segments = _read_phones(path, audio, code, without_gaps)
+        except InputError:
+            if suffix != ".lab":
+                raise
+            continue  # it is read as a transcript next, which names any fault
+        if not may_be_a_transcript or _are_phonemes(segments, language):
+            return segments
+    return None
+
+
+def _are_phonemes(segments: list[Segment], language: Language | None) -> bool:
+    spoken = [segment.phoneme for segment in segments if segment.phoneme != PAUSE]
+    known = sum(language.plain(label) in language.class_of for label in spoken) if language else 0
+    return known > _LEAST_SHARE_OF_PHONEMES * len(spoken)
+
+
+def words_beside(audio: Path, *, language: str | None = None) -> list[Segment] | None:
+    """The timed words of a `.wrd` file beside the recording, if there is one."""
+    paths = _existing(audio.with_suffix(""), [".wrd"])
+    return read_timit(paths[0], audio, language=language) if paths else None
 
 
 class ReferenceLabels:
-    """`labels/<id>.TextGrid` or `.lab` if there is one, and otherwise the id's rows of `model-labels.tsv`."""
+    """A label file in `labels/` or TIMIT's beside the audio, and otherwise the id's rows of `model-labels.tsv`."""
 
-    def __init__(self, manifest: Path) -> None:
-        self._folder = manifest.parent / _LABEL_FOLDER
+    def __init__(self, manifest: Path, *, language: str | None = None, without_gaps: bool = False) -> None:
+        """With `without_gaps`, the time of TIMIT's glottal stop goes to the next phone."""
+        self._folder, self._language, self._without_gaps = manifest.parent / _LABEL_FOLDER, language, without_gaps
         table = manifest.parent / _MODEL_LABELS
         self._table = read_label_table(table) if table.exists() else {}
         self._sources: set[str] = set()
 
-    def find(self, recording_id: str) -> list[Segment] | None:
-        for extension, read in ((".TextGrid", read_textgrid), (".lab", read_lab), (".htk", read_lab)):
-            if (path := self._folder / f"{recording_id}{extension}").exists():
-                self._sources.add("label files")
-                return read(path)
+    def find(self, recording_id: str, audio: Path | None = None) -> list[Segment] | None:
+        """The timed phones. `audio` gives the rate of times that count samples, which is otherwise 16 kHz."""
+        if path := self._file(recording_id, audio, _PHONE_SUFFIXES):
+            return _read_phones(path, audio, self._language, self._without_gaps)
         if recording_id in self._table:
             self._sources.add("model-labelled times")
         return self._table.get(recording_id)
+
+    def find_words(self, recording_id: str, audio: Path | None = None) -> list[Segment] | None:
+        """The timed words of a `.wrd` file."""
+        path = self._file(recording_id, audio, (".wrd",))
+        return read_timit(path, audio, language=self._language) if path else None
+
+    def _file(self, recording_id: str, audio: Path | None, suffixes: tuple[str, ...]) -> Path | None:
+        """Only TIMIT's files, which are the last suffix, are looked for beside the audio: others may be results."""
+        paths = _existing(self._folder / recording_id, suffixes)
+        if audio and not paths:
+            paths = _existing(audio.parent / audio.stem, suffixes[-1:])
+        if paths:
+            self._sources.add("label files")
+        return next(iter(paths), None)
 
     @property
     def source(self) -> str | None:

@@ -4,6 +4,7 @@ import csv
 import io
 import unicodedata
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,13 +25,14 @@ def _split_line(line: str, delimiter: str) -> list[str]:
     cells = line.split(delimiter)
     # Our tables are unquoted, so a quote is text, unless a spreadsheet wrapped whole cells in them.
     if '"' in line and (delimiter != "\t" or all('"' not in cell or cell[0] == cell[-1] == '"' for cell in cells)):
-        cells = next(csv.reader(io.StringIO(line), delimiter=delimiter, skipinitialspace=True))
+        with suppress(csv.Error):  # such as a cell past that module's limit of length
+            cells = next(csv.reader(io.StringIO(line), delimiter=delimiter, skipinitialspace=True))
     return [cell.strip() for cell in cells]
 
 
-def read_rows(path: Path, required: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
+def read_rows(path: Path, required: Sequence[str], language: str | None = None) -> Iterator[tuple[int, dict[str, str]]]:
     """Yield each row with its line number. The header is the first line that has the required columns."""
-    lines = enumerate(read_text(path).split("\n"), start=1)
+    lines = enumerate(read_text(path, language=language).split("\n"), start=1)
     for _, line in lines:
         delimiter = max("\t,;", key=line.count)
         header = [name.lower() for name in _split_line(line, delimiter)]
@@ -57,14 +59,14 @@ def _split_key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
-def has_split(path: Path, split: str) -> bool:
-    return any(_split_key(row.get("split", "")) == split for _, row in read_rows(path, ["id", "audio"]))
+def has_split(path: Path, split: str, *, language: str | None = None) -> bool:
+    return any(_split_key(row.get("split", "")) == split for _, row in read_rows(path, ["id", "audio"], language))
 
 
-def read_manifest(path: Path, *, split: str | None) -> list[Entry]:
+def read_manifest(path: Path, *, split: str | None, language: str | None = None) -> list[Entry]:
     """Return the entries of one split. A manifest without a `split` column is all one split."""
     entries, splits, lines_by_id = [], set(), dict[str, int]()
-    for number, row in read_rows(path, ["id", "audio"]):
+    for number, row in read_rows(path, ["id", "audio"], language):
         if (first := lines_by_id.setdefault(row["id"], number)) != number:
             raise InputError(f"{path}:{number}: the id {row['id']!r} is already on line {first}")
         splits.add(row.get("split", ""))

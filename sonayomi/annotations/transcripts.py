@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from rule_server.for_clients import PAUSE_LABELS, Language, language_tables, load_language, read_text
@@ -52,6 +53,7 @@ def read_transcript(
     tiers: Sequence[str] = (),
     language: str | Language | None = None,
     audio: str | os.PathLike[str] | None = None,
+    on_problem: Callable[[str], object] = warnings.warn,
 ) -> Transcript:
     """Read plain text, timed lines, a TextGrid, an ELAN file or subtitles. docs/interviews.md describes them.
 
@@ -62,9 +64,11 @@ def read_transcript(
     tiers
         The names of the tiers, or of the speakers, to take. By default, all that hold speech. Plain text has none.
     language
-        Its code. It helps to tell speech from translations and phones.
+        Its code. It helps to tell the encoding, and speech from translations and phones.
     audio
         The recording, whose rate is needed if times are counted in samples. Without it, the rate is 16 kHz.
+    on_problem
+        It is told of each subtitle or row whose times cannot be read. They are skipped.
 
     Raises
     ------
@@ -77,18 +81,20 @@ def read_transcript(
     >>> client.align("talk.wav", transcript, language="en").speakers
     """
     path, wanted = Path(path), [tiers] if isinstance(tiers, str) else tiers
+    code = language.code if isinstance(language, Language) else language
     if isinstance(language, str):
         language = load_language(language) if language in language_tables() else None
     suffix = path.suffix.lower()
     if suffix == ".textgrid":
-        return _from_tiers(path, [FileTier(tier) for tier in read_textgrid_tiers(path)], wanted, language)
+        sources = [FileTier(tier) for tier in read_textgrid_tiers(path, language=code)]
+        return _from_tiers(path, sources, wanted, language)
     if suffix == ".eaf":
         from sonayomi.annotations.readers.elan import read_elan_tiers  # here, so that XML's parser loads only for it
 
         return _from_tiers(path, read_elan_tiers(path), wanted, language)
-    if suffix in _SUBTITLE_SUFFIXES or is_subtitles(text := read_text(path)):
-        return _from_cues(path, read_subtitles(path), wanted)
-    cues = parse_timed_lines(text, path)
+    if suffix in _SUBTITLE_SUFFIXES or is_subtitles(text := read_text(path, language=code)):
+        return _from_cues(path, read_subtitles(path, code, on_problem), wanted)
+    cues = parse_timed_lines(text, path, on_problem)
     if not cues or "/A:" in cues[0].text:  # full-context labels are the recogniser's to read
         return Transcript(text=text, path=path)
     if len(cues) == 1 and counts_whole_units(cues) and "\t" not in text:  # TIMIT's line spans its recording
@@ -99,12 +105,12 @@ def read_transcript(
     return _from_cues(path, cues, wanted)
 
 
-def is_plain_text(path: Path) -> bool:
+def is_plain_text(path: Path, *, language: str | None = None) -> bool:
     """Whether the file is a transcript as it stands. Other aligners keep those in .lab files too."""
     if path.suffix.lower() not in _PLAIN_SUFFIXES:
         return False
-    text = read_text(path)
-    return not is_subtitles(text) and not parse_timed_lines(text, path)
+    text = read_text(path, language=language)
+    return not is_subtitles(text) and not parse_timed_lines(text, path, on_problem=lambda _: None)
 
 
 def is_phonemes(transcript: Transcript, language: Language | None) -> bool:

@@ -84,7 +84,10 @@ class _Aligner:
             return None
         if audio not in self._files:
             raise InputError(f"{audio}: no transcript beside it ({audio.stem}{_KINDS_OF_FILE})")
-        transcript = read_transcript(self._files[audio], tiers=self._tiers, language=self._language, audio=audio)
+        language = self._language or self._code
+        transcript = read_transcript(
+            self._files[audio], tiers=self._tiers, language=language, audio=audio, on_problem=report
+        )
         if self._tiers and transcript.text is not None and not set(self._tiers) & set(transcript.taken):
             report(f"{transcript.path}: it has no tiers for --tier to choose from, so all of it is aligned")
         elif note := _tiers_note(transcript):

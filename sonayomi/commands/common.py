@@ -73,7 +73,8 @@ def dictionary_of(arguments: argparse.Namespace) -> list[tuple[str, str]]:
     if not arguments.dictionary:
         return []
     with as_usage_error():
-        return read_dictionary(arguments.dictionary, language=local_language(arguments), on_problem=report)
+        language = local_language(arguments) or arguments.language
+        return read_dictionary(arguments.dictionary, language=language, on_problem=report)
 
 
 def add_server_contents(parser: argparse.ArgumentParser) -> None:

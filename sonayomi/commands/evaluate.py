@@ -1,4 +1,4 @@
-"""Measure the recogniser against a manifest's references."""
+"""Measure the recogniser against the references of a manifest or a folder."""
 
 import argparse
 import json
@@ -21,7 +21,7 @@ from sonayomi.evaluation.run import Evaluation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("manifest", type=Path, metavar="MANIFEST")
+    parser.add_argument("manifest", type=Path, metavar="CORPUS", help="a manifest, or a folder of labelled audio")
     parser.add_argument("--split", default="test", metavar="NAME", help="default: %(default)s")
     parser.add_argument("--format", choices=("text", "json"), default="text")
     parser.add_argument("--align", action="store_true", help="align each row's text, or else its phones")
@@ -32,9 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if (search := search_of(arguments)) and arguments.align:
         raise UsageError("--align cannot go with a word search")
-    evaluation = Evaluation(arguments.manifest, split=arguments.split, search=search)
     with as_usage_error():
         language = load_language(language_of(arguments.language, arguments.model), rule_folders(arguments))
+    evaluation = Evaluation(
+        arguments.manifest, split=arguments.split, search=search, language=language, on_problem=report
+    )
     with open_client(arguments) as client:
         compile_ahead(client, arguments, search, language.code)
         figures = evaluation.run(

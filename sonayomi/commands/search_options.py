@@ -6,7 +6,7 @@ import wave
 from pathlib import Path
 from typing import Any
 
-from sonayomi.commands.common import UsageError, as_usage_error, dictionary_of
+from sonayomi.commands.common import UsageError, as_usage_error, dictionary_of, language_of
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.search_options import CODEBOOK_SIZES, DECODERS
@@ -41,7 +41,7 @@ def search_of(arguments: argparse.Namespace) -> WordSearch | None:
     with as_usage_error():
         if arguments.dictionary:
             given["dictionary"] = dictionary_of(arguments)
-        return WordSearch(**given) if given else None
+        return WordSearch(**given, language=language_of(arguments.language, arguments.model)) if given else None
 
 
 def compile_ahead(client: Any, arguments: argparse.Namespace, search: WordSearch | None, language: str) -> None:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from rule_server.for_training import LANGUAGE_FILE, load_language
-from sonayomi.annotations.manifest import has_split
+from sonayomi.batches.corpora import has_split
 from sonayomi.commands.common import (
     UsageError,
     add_language,
@@ -20,7 +20,9 @@ _ARCHITECTURES = ("residual", "tdnn", "tsnn-simple", "tsnn-tied", "tsnn-compress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("manifests", nargs="+", type=Path, metavar="MANIFEST", help="or one recipe, ending in .toml")
+    parser.add_argument(
+        "manifests", nargs="+", type=Path, metavar="CORPUS", help="manifests or folders, or one recipe ending in .toml"
+    )
     parser.add_argument("--corpus", type=Path, metavar="DIR", help="where a recipe's paths start (default: its folder)")
     parser.add_argument("--output-dir", type=Path, required=True, metavar="DIR", help="the same command resumes here")
     parser.add_argument(
@@ -99,7 +101,9 @@ def _make(folder: Path) -> None:
 
 def _adopt_language_beside_manifest(arguments: argparse.Namespace) -> None:
     """`sonayomi discover` leaves one there."""
-    tables = list((arguments.manifests[0].parent / "rules").glob(f"{arguments.language or '*'}/{LANGUAGE_FILE}"))
+    first = arguments.manifests[0]
+    folder = first if first.is_dir() else first.parent
+    tables = list((folder / "rules").glob(f"{arguments.language or '*'}/{LANGUAGE_FILE}"))
     if len(tables) == 1 and not arguments.rules:
         arguments.language, arguments.rules = tables[0].parent.name, tables[0].parents[1]
 
@@ -141,7 +145,7 @@ def run(arguments: argparse.Namespace) -> int:
         dictionary = dictionary_of(arguments)
         training = TrainingRun(arguments, language, rule_folders(arguments))
     _make(arguments.output_dir)
-    with_dev = [path for path in arguments.manifests if has_split(path, "dev")]
+    with_dev = [path for path in arguments.manifests if has_split(path, "dev", language=language.code)]
     training.run(
         load_examples(arguments.manifests, language, dictionary),
         lambda: load_examples(with_dev, language, dictionary, split="dev"),

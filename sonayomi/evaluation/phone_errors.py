@@ -3,15 +3,22 @@
 from collections.abc import Iterable, Sequence
 
 from rule_server.for_clients import PAUSE, Language
+from sonayomi.annotations.timit import MERGED_IN_SCORING
 
 Pair = tuple[int | None, int | None]  # indices into the reference and the answer; None for an insertion or a deletion
+
+
+def scored_symbol(phoneme: str, language: Language) -> str:
+    """Without stress or devoicing. Unspelled speech counts as a pause, and English is folded as is usual for TIMIT."""
+    plain = PAUSE if phoneme == "spn" else language.plain(phoneme)
+    return MERGED_IN_SCORING.get(plain, plain) if language.code == "en" else plain
 
 
 def fold(phonemes: Iterable[str], language: Language) -> list[tuple[int, str]]:
     """Drop pauses, and spell alike what sounds alike. Each symbol keeps the index of the phoneme that it came from."""
     folded: list[tuple[int, str]] = []
     for index, phoneme in enumerate(phonemes):
-        if (phoneme := language.plain(phoneme)) == PAUSE:
+        if (phoneme := scored_symbol(phoneme, language)) == PAUSE:
             continue
         if folded and [folded[-1][1], phoneme] in language.long_pairs:
             phoneme = folded[-1][1]

@@ -11,6 +11,7 @@ _TABLES = {
     "phonemes": "By phoneme",
     "certainty_bands": "Wrong phonemes in each band of certainty",
     "boundaries": "Starts and ends of the phonemes that match, against {time_reference}",
+    "word_boundaries": "Starts and ends of the words that match, against {time_reference}",
     "consonants": "Consonants with both boundaries within 50 ms (Komori 4.4.3), against {time_reference}",
     "in_place": "Phonemes found in their own place (Komori 7.3.2), against {time_reference}",
     "rules": "Rules: times fired, and phonemes of the result that they helped to decide",
@@ -33,6 +34,8 @@ def report_text(report: Mapping[str, Any]) -> str:
             "Phone error rate {error_rate}% of {phones} phones: {correct}% correct, {substituted}% substituted,"
             " {deleted}% deleted, {inserted}% inserted".format(**report)
         )
+        if source := report.get("phone_reference"):
+            lines.append(f"The phones are compared with {source}")
     for key, title in _TABLES.items():
         if rows := report.get(key):
             lines += ["", title.format(**report), *_table(rows, list(next(iter(rows.values()))))]

@@ -1,12 +1,13 @@
-"""Evaluates a client on one split of a manifest."""
+"""Evaluates a client on one split of a manifest or a folder."""
 
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rule_server.for_clients import DEFAULT_INTEGRATION, Language
-from sonayomi.annotations.labels import ReferenceLabels
-from sonayomi.annotations.manifest import Entry, read_manifest
+from rule_server.for_clients import DEFAULT_INTEGRATION, PAUSE, Language, pronouncer
+from sonayomi.batches.corpora import Item, LabelledCorpus
 from sonayomi.batches.ordered import map_in_order
 from sonayomi.client import Client
 from sonayomi.evaluation.tally import REPORT_FORMAT_VERSION, Tally
@@ -21,19 +22,48 @@ _FOREIGN_SHARE = 0.05  # of labels that are not the language's, above which all 
 class Evaluation:
     """Reads the references at once, so that a mistake in them shows before any server starts."""
 
-    def __init__(self, manifest: Path, *, split: str, search: WordSearch | None = None) -> None:
+    def __init__(
+        self,
+        manifest: Path,
+        *,
+        split: str,
+        search: WordSearch | None = None,
+        language: Language | None = None,
+        on_problem: Callable[[str], object] = warnings.warn,
+    ) -> None:
         self._search, self.words = search, WordTally(search.nbest if search else 0)
         self._has_words = bool(search and (search.vocabulary, search.grammar) != (None, None))
         self._heading = {"format_version": REPORT_FORMAT_VERSION, "manifest": str(manifest), "split": split}
-        self._entries = read_manifest(manifest, split=split)
-        references = ReferenceLabels(manifest)
-        self._labels = {entry.id: references.find(entry.id) for entry in self._entries}
-        self._label_source = references.source
-        for entry in self._entries:
+        corpus = LabelledCorpus(manifest, language, on_problem=on_problem)
+        self._items = corpus.read(split)
+        self._label_source, self._pronounces_text = corpus.label_source, corpus.is_plain_folder
+        for item in self._items:
+            entry = item.entry
             if self._has_words and not entry.text:
                 raise InputError(f"{manifest}: {entry.id} has no text for the words to be compared with")
-            if not self._has_words and not entry.phones and self._labels[entry.id] is None:
+            has_reference = entry.phones or item.labels is not None or item.words or self._pronounces_text
+            if not self._has_words and not has_reference:
                 raise InputError(f"{manifest}: {entry.id} has no phones and no time labels to be compared with")
+
+    def _with_phones(self, language: Language, *, labels_are_ipa: bool) -> tuple[list[Item], str | None]:
+        """Give each recording a string of phonemes to be compared with, and say where those came from."""
+        items, sources, pronounce = [], set(), None
+        for item in self._items:
+            phones = item.entry.phones
+            if phones:
+                sources.add("given phones")
+            elif item.labels and not labels_are_ipa:
+                phones = tuple(label.phoneme for label in item.labels if label.phoneme != PAUSE)
+                sources.add("time labels")
+            elif not item.labels and not self._has_words:
+                pronounce = pronouncer(language) if pronounce is None else pronounce
+                try:
+                    phones = tuple(pronounce(item.entry.text))
+                except InputError as error:
+                    raise InputError(f"{item.entry.audio}: {error}") from error
+                sources.add("dictionary pronunciations of the text")
+            items.append(replace(item, entry=replace(item.entry, phones=phones)))
+        return items, " and ".join(sorted(sources)) or None
 
     def run(
         self,
@@ -44,9 +74,10 @@ class Evaluation:
         on_failure: Callable[[SonayomiError], None],
         aligning: bool = False,
     ) -> dict[str, Any]:
-        def read(entry: Entry) -> Reading:
+        def read(item: Item) -> Reading:
+            entry = item.entry
             if aligning:
-                text, phonemes = (entry.text, None) if entry.text else (None, entry.phones)
+                text, phonemes = (item.utterances or entry.text, None) if entry.text else (None, entry.phones)
                 return client.align(
                     entry.audio, text, phonemes=phonemes, language=language.code, integration=integration, explain=True
                 )
@@ -58,21 +89,27 @@ class Evaluation:
                 search=self._search,
             )
 
-        symbols = [label.phoneme for labels in self._labels.values() for label in labels or ()]
+        symbols = [label.phoneme for item in self._items for label in item.labels or ()]
         foreign = sum(language.plain(symbol) not in language.class_of for symbol in symbols)
-        tally = Tally(language, reference_is_ipa=foreign > _FOREIGN_SHARE * len(symbols))
-        for entry, outcome in map_in_order(read, self._entries, progress="evaluating"):
+        labels_are_ipa = foreign > _FOREIGN_SHARE * len(symbols)
+        items, phone_source = self._with_phones(language, labels_are_ipa=labels_are_ipa)
+        tally = Tally(language, reference_is_ipa=labels_are_ipa)
+        for item, outcome in map_in_order(read, items, progress="evaluating"):
             if isinstance(outcome, UnavailableError):
                 raise outcome
             if isinstance(outcome, SonayomiError):
                 on_failure(outcome)
-            tally.add(entry, reading := outcome if isinstance(outcome, Reading) else None, self._labels[entry.id])
+            reading = outcome if isinstance(outcome, Reading) else None
+            tally.add(item.entry, reading, item.labels)
+            if item.words and reading and reading.words:
+                tally.add_words(item.words, reading)
             if self._has_words:
-                self.words.add(entry.text, reading)
+                self.words.add(item.entry.text, reading)
         settings = {
             "task": "align" if aligning else "recognize",
             "integration": integration or DEFAULT_INTEGRATION,
             "time_reference": self._label_source,
+            "phone_reference": phone_source,
         }
         return (
             self._heading

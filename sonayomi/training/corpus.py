@@ -1,23 +1,31 @@
-"""Loads the training split of manifests into memory."""
+"""Loads the training split of manifests and folders into memory."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
+from rule_server.for_clients import PAUSE
 from rule_server.for_training import SPOKEN_NOISE, Dictionary, Language, TranscriptReader, Word
 from rule_server.for_training import as_units as phonemes_as_units
-from signal_server.for_training import Example, Floats, Label, decode_file, to_pcm
-from sonayomi.annotations.labels import ReferenceLabels, as_units
-from sonayomi.annotations.manifest import Entry, read_manifest
+from signal_server.for_training import SAMPLE_RATE_HZ, Example, Floats, Label, decode_file, to_pcm
+from sonayomi.annotations.labels import as_units
+from sonayomi.annotations.manifest import Entry
+from sonayomi.batches.corpora import Item, LabelledCorpus
+from sonayomi.transcript import Utterance
 from sonayomi_wire.errors import InputError
 
+_MOST_OVERLAPPED_SHARE = 0.2
+_SHORTEST_UTTERANCE_SECONDS = 0.1
 
-def _labels(references: ReferenceLabels, entry: Entry, language: Language) -> list[Label]:
-    labels = [Label(*unit) for unit in as_units(references.find(entry.id) or (), language)]
+
+def _labels(item: Item, language: Language) -> list[Label]:
+    labels = [Label(*unit) for unit in as_units(item.labels or (), language)]
+    labels = [replace(label, unit=PAUSE) if label.unit == SPOKEN_NOISE else label for label in labels]
     if unknown := {label.unit for label in labels} - language.class_of.keys():
         raise InputError(f"the label {min(unknown)!r} is not a phoneme of {language.code}")
     return labels
@@ -54,25 +62,69 @@ def load_examples(
 ) -> list[Example]:
     """`entries` are the user's own words and their pronunciations.
 
-    A row whose labels or text cannot be read is an error, or with `skips_unread` is named and left out.
+    A manifest's row whose labels or text cannot be read is an error, or with `skips_unread` is named and left out.
+    A folder's recordings and utterances are always named and left out.
     """
     reader = TranscriptReader(language)
     dictionary = reader.dictionary(entries)
-    examples = []
-    for manifest in manifests:
-        rows, references = read_manifest(manifest, split=split), ReferenceLabels(manifest)
-        for entry in tqdm(rows, f"reading {manifest.parent.name}", unit="file"):
+
+    def spelled(entry: Entry) -> list[list[tuple[str, ...]]]:
+        return [
+            [tuple(phonemes_as_units(phonemes, language)) for phonemes in word.pronunciations]
+            for word in _words(entry, reader, dictionary)
+        ]
+
+    examples: list[Example] = []
+    for path in manifests:
+        corpus = LabelledCorpus(path, language, for_training=True, on_problem=_tell)
+        count_before = len(examples)
+        for item in tqdm(corpus.read(split), f"reading {(path if path.is_dir() else path.parent).name}", unit="file"):
+            entry = item.entry
+            if item.utterances and not item.labels:
+                examples += _utterance_examples(item, spelled, str(path))
+                continue
             try:
-                labels = _labels(references, entry, language)
-                words = [
-                    [tuple(phonemes_as_units(phonemes, language)) for phonemes in word.pronunciations]
-                    for word in ([] if labels else _words(entry, reader, dictionary))
-                ]
+                labels = _labels(item, language)
+                words = [] if labels else spelled(entry)
             except InputError as error:
-                problem = f"{manifest}: {entry.id} ({entry.audio.name}): {error}"
-                if not skips_unread:
+                problem = f"{path}: {entry.id} ({entry.audio.name}): {error}"
+                if not skips_unread and not corpus.is_plain_folder:
                     raise InputError(problem) from error
-                tqdm.write(f"{problem}. It is left out", sys.stderr)
+                _tell(f"{problem}. It is left out")
             else:
-                examples.append(Example(read_pcm(entry.audio), labels, entry.speaker, str(manifest), words))
+                examples.append(Example(read_pcm(entry.audio), labels, entry.speaker, str(path), words))
+        if corpus.is_plain_folder and len(examples) == count_before:
+            raise InputError(f"{path}: none of its recordings can be trained on")
     return examples
+
+
+def _tell(problem: str) -> None:
+    tqdm.write(problem, sys.stderr)
+
+
+def _utterance_examples(
+    item: Item, spelled: Callable[[Entry], list[list[tuple[str, ...]]]], corpus_name: str
+) -> list[Example]:
+    """Cut a recording at its transcript's times. What is not transcribed is not trained on."""
+    entry, pcm = item.entry, read_pcm(item.entry.audio)
+    examples = []
+    for utterance in item.utterances:
+        first, last = (max(0, round(seconds * SAMPLE_RATE_HZ)) for seconds in (utterance.start, utterance.end))
+        piece = pcm[first:last].copy()  # a view would keep the whole recording in memory
+        try:
+            if len(piece) < _SHORTEST_UTTERANCE_SECONDS * SAMPLE_RATE_HZ:
+                raise InputError("it is too short, or lies outside the recording")
+            if _overlapped_seconds(utterance, item.utterances) > _MOST_OVERLAPPED_SHARE * len(piece) / SAMPLE_RATE_HZ:
+                raise InputError("another utterance overlaps it")
+            phones = tuple(utterance.text.split()) if entry.phones else ()
+            words = spelled(replace(entry, text=utterance.text, phones=phones))
+        except InputError as error:
+            _tell(f"{entry.audio}: {utterance.start:.2f}-{utterance.end:.2f} s: {error}. It is left out")
+        else:
+            examples.append(Example(piece, [], utterance.speaker or entry.speaker, corpus_name, words))
+    return examples
+
+
+def _overlapped_seconds(utterance: Utterance, utterances: Sequence[Utterance]) -> float:
+    others = (other for other in utterances if other is not utterance)
+    return sum(max(0.0, min(utterance.end, other.end) - max(utterance.start, other.start)) for other in others)

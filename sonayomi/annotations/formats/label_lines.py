@@ -8,7 +8,7 @@ from statistics import fmean
 from rule_server.for_clients import PAUSE
 from sonayomi.annotations.explaining import on_one_line
 from sonayomi.annotations.formats.tiers import by_speaker
-from sonayomi.annotations.labels import HTK_UNITS_A_SECOND
+from sonayomi.annotations.readers.time_units import HTK_UNITS_A_SECOND
 from sonayomi.results import Reading
 
 _UNNAMED = "unnamed"

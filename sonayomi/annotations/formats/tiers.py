@@ -61,13 +61,15 @@ def _transcript_tiers(reading: Reading) -> list[Tier]:
     return []
 
 
-def _fitted(tier: Tier, duration_seconds: float) -> Iterator[Entry]:
+def _fitted(tier: Tier, duration_seconds: float, exactly: bool) -> Iterator[Entry]:
     for given_start, given_end, text in tier.entries:
-        start = max(0.0, min(given_start, given_end))
-        end = max(0.0, given_start, given_end)
+        start, end = sorted((given_start, given_end))
+        if not exactly:
+            start, end = max(0.0, start), max(0.0, end)
         if start < duration_seconds < end <= duration_seconds + _ROUNDING_SECONDS:
             end = duration_seconds
-        if end - start < _SHORTEST_SECONDS and not tier.has_points:
+        is_too_short = end == start if exactly else end - start < _SHORTEST_SECONDS
+        if is_too_short and not tier.has_points:
             end = start + _SHORTEST_SECONDS
         yield start, end, printable(text)
 
@@ -83,15 +85,18 @@ def without_overlaps(entries: Iterable[Entry]) -> list[list[Entry]]:
     return rows
 
 
-def kept_tiers(reading: Reading, our_names: Collection[str]) -> list[Tier]:
-    """The transcript's own tiers or utterances, in a form that can be written beside tiers with our names."""
+def kept_tiers(reading: Reading, our_names: Collection[str], *, exactly: bool = False) -> list[Tier]:
+    """The transcript's own tiers or utterances, in a form that can be written beside tiers with our names.
+
+    `exactly` keeps times before zero and intervals under 1 ms, which Praat allows and ELAN does not.
+    """
     tiers, duration_seconds, kept = _transcript_tiers(reading), reading.duration, []
     taken = {*our_names, *(on_one_line(tier.name) for tier in tiers)}
     for tier in tiers:
         name = on_one_line(tier.name)
         if name in our_names:
             name = name_for_displaced(name, taken)
-        for number, row in enumerate(without_overlaps(_fitted(tier, duration_seconds))):
+        for number, row in enumerate(without_overlaps(_fitted(tier, duration_seconds, exactly))):
             taken.add(row_name := free_name(name, taken) if number else name)
             kept.append(replace(tier, name=row_name, entries=tuple(row)))
     return kept

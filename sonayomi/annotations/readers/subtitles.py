@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from sonayomi.annotations.readers.limits import DEEPEST_NESTING, MOST_SUBTITLE_MEGABYTES, read_limited_text
@@ -10,7 +11,7 @@ from sonayomi_wire.errors import InputError
 
 CLOCK_TIME = r"(?:\d{1,4}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,9})?"
 _TIMING = re.compile(rf"({CLOCK_TIME})\s*-{{1,2}}>\s*({CLOCK_TIME})(?:\s.*)?")
-_DAMAGED_TIMING = re.compile(r"-?\d+:\d.*-->")
+_DAMAGED_TIMING = re.compile(r"-?\d+:\d.*-->|[^\s:]*:\S*:\S* *-->|\S* *--> *\d+:\d")
 _NOT_A_CUE = re.compile(r"(NOTE|STYLE|REGION)(\s|$)")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*)?(?:\s([^<>]*))?>")
 _STYLE = re.compile(r"<(/?)(?:[ibusc]|em|strong|font|span|lang)(?:[.\s][^<>]*)?>", re.IGNORECASE)
@@ -31,18 +32,27 @@ def is_subtitles(text: str) -> bool:
     return any(_TIMING.fullmatch(line.strip()) for line in text.lstrip().split("\n", 6)[:6])
 
 
-def read_subtitles(path: Path) -> list[Cue]:
-    """A cue for each voice of each subtitle, without styles. Ruby and a transcriber's tags stay."""
-    lines = [line.strip() for line in read_limited_text(path, megabytes=MOST_SUBTITLE_MEGABYTES).split("\n")]
+def read_subtitles(path: Path, language: str | None, on_problem: Callable[[str], object]) -> list[Cue]:
+    """A cue for each voice of each subtitle, without styles. Ruby and a transcriber's tags stay.
+
+    `on_problem` is told of each subtitle whose times cannot be read.
+    """
+    content = read_limited_text(path, megabytes=MOST_SUBTITLE_MEGABYTES, language=language)
+    lines = [line.strip() for line in content.split("\n")]
     is_webvtt = next(filter(None, lines), "").startswith("WEBVTT")
     starts = [number for number, line in enumerate(lines) if _TIMING.fullmatch(line) or _DAMAGED_TIMING.match(line)]
     if not starts:
         raise InputError(f"{path}: it has no subtitles, which start with a line such as 00:00:01,000 --> 00:00:02,500")
+    has_good_times = any(_TIMING.fullmatch(lines[first]) for first in starts)
     cues = []
     for first, following in zip(starts, [*starts[1:], None], strict=True):
         place = f"{path}:{first + 1}"
         if not (timing := _TIMING.fullmatch(lines[first])):
-            raise InputError(f"{place}: {lines[first][:60]!r} is not a start and an end")
+            problem = f"{place}: {lines[first][:60]!r} is not a start and an end"
+            if not has_good_times:
+                raise InputError(problem)
+            on_problem(f"{problem}; the subtitle is skipped")
+            continue
         body = lines[first + 1 : following]
         if following and body and (body[-1].isdecimal() or (is_webvtt and body[-2:-1] == [""])):
             body.pop()  # the next cue's number or name

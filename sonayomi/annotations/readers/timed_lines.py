@@ -2,25 +2,24 @@
 
 import csv
 import re
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 
-from sonayomi.annotations.labels import HTK_UNITS_A_SECOND
 from sonayomi.annotations.readers.records import Cue
 from sonayomi.annotations.readers.subtitles import CLOCK_TIME, clock_seconds
-from sonayomi_wire.errors import InputError
+from sonayomi.annotations.readers.time_units import HTK_UNITS_A_SECOND, rate_and_duration
 
 _TIME = re.compile(rf"{CLOCK_TIME}|\d{{1,15}}(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?|\.\d+")
 _NOT_A_ROW = ("\\\t", "# ", "```")  # Audacity's frequencies, comments and Markdown's fences
 _QUOTED_CELL = re.compile(r'(?<=\t)"(?:[^"]|""){1,5000}"(?=\t|$)', re.MULTILINE)
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．：", "0123456789.:")
-_TIMIT_RATE_HZ = 16_000
 _LEAST_SAMPLES_IN_A_SENTENCE = 4000
 _MOST_SECONDS_A_LETTER = 0.5
 
 
-def parse_timed_lines(text: str, path: Path) -> list[Cue] | None:
-    """The cues with their times as written, or None if this is ordinary text."""
+def parse_timed_lines(text: str, path: Path, on_problem: Callable[[str], object]) -> list[Cue] | None:
+    """The cues with their times as written, or None if this is ordinary text. `on_problem` is told of bad rows."""
     text = _QUOTED_CELL.sub(_on_one_line, _with_tabs(text))
     numbered = enumerate(text.split("\n"), start=1)
     lines = [(number, line) for number, line in numbered if line.strip() and not line.startswith(_NOT_A_ROW)]
@@ -28,19 +27,33 @@ def parse_timed_lines(text: str, path: Path) -> list[Cue] | None:
     if rows and not rows[0][2] and {"start", "begin", "onset", "tmin", "beg"} & set(_words(rows[0][1])):
         del rows[0]  # the columns' names
     timed = [cue for _, _, cue in rows if cue]
-    if text.lstrip().startswith("#!MLF!#") or 2 * len(timed) <= len(rows):
+    damaged = [line for _, line, cue in rows if not cue and "\t" in line and _has_a_damaged_time(line)]
+    if text.lstrip().startswith("#!MLF!#") or 2 * len(timed) <= len(rows) - len(damaged) or not timed:
         return None
     if path.suffix.lower() != ".lab" and "\t" not in text.strip() and _may_be_spoken_numbers(timed):
         return None
     cues: list[Cue] = []
+    is_skipping = False
     for number, line, cue in rows:
         if cue:
             cues.append(cue)
-        elif "\t" in line.strip() and (cues or any(map(_TIME.fullmatch, line.split("\t")))):
-            raise InputError(f"{path}:{number}: this line lacks the start and the end that the others have")
-        elif cues and not line.startswith("#"):  # a long line was wrapped; before the first cue, it is a title
+            is_skipping = False
+        elif _has_a_damaged_time(line) or ("\t" in line.strip() and cues):
+            on_problem(f"{path}:{number}: this line lacks the start and the end that the others have; it is skipped")
+            is_skipping = True
+        elif cues and not is_skipping and not line.startswith("#"):
+            # A long line was wrapped. Before the first cue, it is a title.
             cues[-1] = cues[-1]._replace(text=f"{cues[-1].text}\n{line.strip()}")
     return cues
+
+
+def _has_a_damaged_time(line: str) -> bool:
+    """For a line that is no cue. Without tabs it may be wrapped speech, as in "1.5 million people"."""
+    if "\t" in line.strip():
+        return any(_TIME.fullmatch(cell.strip()) for cell in line.split("\t"))
+    fields = line.split()[:2]
+    are_words = any(re.fullmatch(r"[^\W\d]+(['’-]\w+)*\W*", each) and each.lower() != "nan" for each in fields)
+    return len(fields) == 2 and any(map(_TIME.fullmatch, fields)) and not are_words
 
 
 def _with_tabs(text: str) -> str:
@@ -71,7 +84,7 @@ def in_seconds(cues: list[Cue], audio: Path | None) -> list[Cue]:
     """Whole numbers are seconds, milliseconds, samples or HTK's units: the first that fits the recording."""
     if not counts_whole_units(cues):
         return cues
-    rate_hz, duration_seconds = _rate_and_duration(audio)
+    rate_hz, duration_seconds = rate_and_duration(audio)
     if duration_seconds:
         least_units = max(cue.end for cue in cues) / (1.1 * duration_seconds + 1)
     else:
@@ -82,23 +95,6 @@ def in_seconds(cues: list[Cue], audio: Path | None) -> list[Cue]:
     if units > 1 and sorted(cue.end for cue in cues)[(len(cues) - 1) // 2] <= (duration_seconds or 0):
         units = 1
     return [cue._replace(start=cue.start / units, end=cue.end / units) for cue in cues]
-
-
-def _rate_and_duration(audio: Path | None) -> tuple[int, float | None]:
-    if audio is None:
-        return _TIMIT_RATE_HZ, None
-    import av  # here, because it is slow to load
-
-    try:
-        with audio.open("rb") as file, av.open(file, "r") as container:
-            duration_seconds = container.duration / av.time_base if container.duration else None
-            stream = container.streams.audio[0]
-            header = stream.codec_context.extradata or b""
-            # Opus always decodes at 48 kHz, and keeps the rate that it was made from in its header.
-            original_hz = int.from_bytes(header[12:16], "little") if header.startswith(b"OpusHead") else 0
-            return original_hz or stream.rate, duration_seconds
-    except (OSError, av.FFmpegError, IndexError):  # aligning says what is wrong with the audio
-        return _TIMIT_RATE_HZ, None
 
 
 def _words(line: str) -> list[str]:

@@ -116,14 +116,29 @@ def test_labels_are_one_running_transcript(read, text, running):
         ("a.srt", "1\n00:00:01,000 --> soon\nx\n", r"a.srt:2: .* is not a start and an end"),
         ("a.srt", "00:01,0 --> 00:02,0\n" + "<i>" * 33, "nested deeper than the limit of 32"),
         ("a.vtt", "x" * 8_000_001, "larger than the limit of 8 MB"),
-        ("a.txt", "#REF!\t1\ta b\n1\t2\tc d\n2\t3\te f\n", "a.txt:1: this line lacks"),
-        ("a.txt", "0.5\t1\ta b\n1\t2\tc d\n2\t?\te f\n", "a.txt:3: this line lacks"),
     ],
-    ids=["empty", "time", "nesting", "size", "first-line", "line"],
+    ids=["empty", "time", "nesting", "size"],
 )
 def test_what_cannot_be_read_is_named(read, name, text, cause):
     with pytest.raises(InputError, match=cause):
         read(name, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line"),
+    [
+        ("a.txt", "#REF!\t1\tx y\n1\t2\ta b\n2\t3\tc d\n", 1),
+        ("a.txt", "0.5\t1\ta b\n1\t?\tx y\nwrapped\n2\t3\tc d\n", 2),
+        ("a.txt", "0.5 1.5 a b\n1.5 2.x x y\n2.5 3.5 c d\n", 2),
+        ("a.srt", "1\n00:01,0 --> 00:02,0\na b\n\n2\n00:02,0 --> soon\nx y\n\n3\n00:03,0 --> 00:04,0\nc d\n", 6),
+        ("a.vtt", "WEBVTT\n\n00:01.0 --> 00:02.0\na b\n\nxx:xx:xx --> ?\nx y\n\n00:03.0 --> 00:04.0\nc d\n", 6),
+    ],
+)
+def test_a_bad_row_is_named_and_costs_only_itself(read, name, text, line):
+    problems = []
+    assert [each.text for each in read(name, text, on_problem=problems.append).utterances] == ["a b", "c d"]
+    (problem,) = problems
+    assert f"{name}:{line}: " in problem
 
 
 def test_asking_for_a_tier_puts_the_tiered_file_first(tmp_path):
