@@ -12,7 +12,7 @@ from sonayomi.annotations.writing import write_atomically
 from sonayomi_wire.errors import InputError
 
 _MOST_LINES_NAMED = 10
-_COMMENT_STARTS = ("#", ";;", "//")
+_COMMENT_STARTS = ("#", ";;", "//", "```")
 _TRAILING_COMMENT = re.compile(r"\s(#|;;|//).*")
 _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
 _OUTPUT_SYMBOL = re.compile(r"^\[[^\]]*\]\s+(?=\S)")

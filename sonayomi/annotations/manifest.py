@@ -45,7 +45,7 @@ def read_rows(path: Path, required: Sequence[str], language: str | None = None) 
         while len(cells) < len(header) and line.count('"') % 2 and (more := next(lines, None)):
             line = f"{line} {more[1]}"  # a spreadsheet quotes a cell that has a line break in it
             cells = _split_line(line, delimiter)
-        if not any(cells):
+        if not any(cells) or line.startswith("```"):  # a table may be pasted with Markdown's fences
             continue
         if any(cells[len(header) :]):
             raise InputError(f"{path}:{number}: {len(cells)} cells, but the header has {len(header)}")
@@ -73,7 +73,7 @@ def read_manifest(path: Path, *, split: str | None, language: str | None = None)
         if split is None or _split_key(row.get("split", split)) == _split_key(split):
             audio = path.parent / row["audio"].replace("\\", "/")
             phones = tuple(row.get("phones", "").split())
-            entries.append(Entry(row["id"], audio, row.get("speaker", ""), phones, row.get("text", "")))
+            entries.append(Entry(row["id"], audio, row.get("speaker", ""), phones, row.get("text", "").replace("\u00a0", " ")))
     if not entries:
         known = f" in the split {split!r}; it has {', '.join(sorted(splits))}" if splits else ""
         raise InputError(f"{path}: no recordings{known}")
