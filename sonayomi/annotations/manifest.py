@@ -73,7 +73,9 @@ def read_manifest(path: Path, *, split: str | None, language: str | None = None)
         if split is None or _split_key(row.get("split", split)) == _split_key(split):
             audio = path.parent / row["audio"].replace("\\", "/")
             phones = tuple(row.get("phones", "").split())
-            entries.append(Entry(row["id"], audio, row.get("speaker", ""), phones, row.get("text", "").replace("\u00a0", " ")))
+            entries.append(
+                Entry(row["id"], audio, row.get("speaker", ""), phones, row.get("text", "").replace("\u00a0", " "))
+            )
     if not entries:
         known = f" in the split {split!r}; it has {', '.join(sorted(splits))}" if splits else ""
         raise InputError(f"{path}: no recordings{known}")
