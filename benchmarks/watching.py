@@ -43,7 +43,9 @@ def serving() -> Iterator[Served]:
             try:
                 assert process.stdout
                 address = process.stdout.readline().removeprefix(LISTENING_PREFIX).strip()
-                events = [json.loads(line) for line in log.read_text(encoding="utf-8").splitlines() if '"listening"' in line]
+                events = [
+                    json.loads(line) for line in log.read_text(encoding="utf-8").splitlines() if '"listening"' in line
+                ]
                 yield Served(address, {event["server"]: event["metrics_port"] for event in events})
             finally:
                 process.terminate()

@@ -16,7 +16,7 @@ from signal_server.training.spotter.background import Sounds
 from signal_server.training.spotter.recipe import Origin
 from signal_server.training.spotter.relabelling import relabelled_sample
 from signal_server.training.spotter.trainer import TrainingOptions
-from signal_server.training.spotter.trunk import Branch, Corpus, train_trunk
+from signal_server.training.spotter.trunk import Branch, Corpus, Trunk
 from signal_server.training.tables.decoder_tables import with_decoder_tables
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "Take",
     "Teaching",
     "TrainingOptions",
+    "Trunk",
     "by_speaker",
     "decode_file",
     "discover_phonemes",
@@ -47,7 +48,6 @@ __all__ = [
     "take_of",
     "to_pcm",
     "train_networks",
-    "train_trunk",
     "with_decoder_tables",
     "with_paper_networks",
 ]

@@ -23,6 +23,7 @@ from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Open, Opened
 
 _SHARE_BEFORE_RULES = 0.35  # of the time, for progress
 _CHARACTERS_FOR_A_HINT = 2000
+_DAMAGED_SHARE = 0.1
 
 
 @dataclass
@@ -67,11 +68,16 @@ def _found_turns(turns: Sequence[Turn], opened: Opened) -> list[_FoundTurn]:
     return found
 
 
+def _is_much_damaged(opened: Opened) -> bool:
+    """Then the words that are missing say nothing about the transcript."""
+    return sum(span.end_ms - span.start_ms for span in opened.damaged) > _DAMAGED_SHARE * opened.decoded_ms
+
+
 def _judge(found: _FoundTurn, opened: Opened, *, is_timed: bool) -> None:
     said = found.turn.utterance
     if is_timed and 1000 * said.start_seconds >= opened.decoded_ms:
         found.turn.problem = f"it starts after the recording's end, at {opened.decoded_ms / 1000:.2f} s"
-    elif is_timed or not opened.damaged:  # there, the words that are missing say nothing about the transcript
+    elif is_timed or not _is_much_damaged(opened):
         found.turn.problem = match_problem(found.turn.words, found.path)
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from rule_server.for_training import Table, read_table
 
 IPA = "ipa"
-_SETTINGS = {"steps": int, "learning_rate": float, "clipped_share": float}
+_SETTINGS = {"steps": int, "learning_rate": float, "clipped_share": float, "shared_share": float}
 _LABELLINGS = ("given", "once", "repeatedly")
 
 
@@ -25,6 +25,7 @@ class LanguagePlan:
     rows: int
     origin: Path
     corpora: list[CorpusPlan]
+    own_steps: int
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Recipe:
     noises: list[Path]
     music: list[Path]
     languages: list[LanguagePlan]  # IPA, if it is among them, is the last
+    shared_share: float  # of the steps, after which each language goes on alone
 
 
 def _corpus(table: Table, entry: Any, root: Path) -> CorpusPlan:
@@ -50,9 +52,12 @@ def _corpus(table: Table, entry: Any, root: Path) -> CorpusPlan:
 
 def _language(table: Table, code: str, section: Any, root: Path) -> LanguagePlan:
     match section:
-        case {"rows": int(rows), "from": str(origin), "corpora": [_, *_] as corpora, **rest} if rows > 0 and not rest:
-            return LanguagePlan(code, rows, Path(origin), [_corpus(table, entry, root) for entry in corpora])
-    raise table.error(code, "not a setting, or a language's section with rows, from and corpora")
+        case {"rows": int(rows), "from": str(origin), "corpora": [_, *_] as corpora, **rest} if rows > 0:
+            if isinstance(own_steps := rest.pop("own_steps", 0), int) and own_steps >= 0 and not rest:
+                return LanguagePlan(
+                    code, rows, Path(origin), [_corpus(table, each, root) for each in corpora], own_steps
+                )
+    raise table.error(code, "not a setting, or a language's section with rows, from, corpora and perhaps own_steps")
 
 
 def _paths(table: Table, key: str, listed: Any, root: Path) -> list[Path]:
@@ -73,4 +78,7 @@ def read_recipe(path: Path, root: Path) -> Recipe:
     languages = [_language(table, code, section, root) for code, section in entries.items()]
     if not languages or not settings.get("steps"):
         raise table.error("steps", "a recipe needs its steps, and at least one language")
-    return Recipe(settings, noises, music, sorted(languages, key=lambda plan: plan.code == IPA))
+    shared_share = settings.pop("shared_share", 1.0)
+    if shared_share > 1 or any(bool(plan.own_steps) != (shared_share < 1) for plan in languages):
+        raise table.error("shared_share", "it is under 1 if every language has own_steps, and otherwise 1")
+    return Recipe(settings, noises, music, sorted(languages, key=lambda plan: plan.code == IPA), shared_share)

@@ -12,10 +12,10 @@ from signal_server.for_training import (
     Origin,
     Sounds,
     TrainingOptions,
+    Trunk,
     load_model,
     relabelled_sample,
     save_model,
-    train_trunk,
     with_decoder_tables,
 )
 from sonayomi.annotations.manifest import has_split, read_manifest
@@ -80,17 +80,24 @@ def complete_model(
     fit_memberships(sample, language, model=folder, folders=rules, output_dir=folder / "rules")
 
 
-def train_recipe(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path], folder: Path) -> None:
+def branches_of(recipe: Recipe, rules: Sequence[Path]) -> list[Branch]:
     has_ipa = recipe.languages[-1].code == IPA
-    sounds = Sounds([read_samples(path) for path in recipe.noises], [read_samples(path) for path in recipe.music])
-    branches = [
-        _ipa_branch(plan, rules) if plan.code == IPA else _branch(plan, rules, has_ipa=has_ipa)
+    return [
+        replace(
+            _ipa_branch(plan, rules) if plan.code == IPA else _branch(plan, rules, has_ipa=has_ipa),
+            own_steps=plan.own_steps,
+        )
         for plan in recipe.languages
     ]
-    trained = train_trunk(branches, options, sounds, folder / "checkpoints")
-    for branch, (model, _) in zip(branches, trained, strict=True):
+
+
+def train_recipe(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path], folder: Path) -> None:
+    sounds = Sounds([read_samples(path) for path in recipe.noises], [read_samples(path) for path in recipe.music])
+    branches, shared_steps = branches_of(recipe, rules), round(recipe.shared_share * options.steps)
+    trunk = Trunk(branches, options, sounds, folder / "checkpoints")
+    trunk.train_together(shared_steps)
+    for number, (plan, branch) in enumerate(zip(recipe.languages, branches, strict=True)):
         # The small networks read mel bands and not the trunk, so they stay as they were.
-        kept = branch.origin.model.small_networks if branch.origin.model.language == model.language else {}
-        save_model(replace(model, small_networks=kept), folder / model.language)
-    for plan, (_, examples) in zip(recipe.languages, trained, strict=True):
-        complete_model(plan, examples, rules, folder / plan.code, options.seed)
+        kept = branch.origin.model.small_networks if branch.origin.model.language == plan.code else {}
+        save_model(replace(trunk.finished(number, shared_steps), small_networks=kept), folder / plan.code)
+        complete_model(plan, trunk.examples(number), rules, folder / plan.code, options.seed)

@@ -20,6 +20,7 @@ NO_STATE = -100  # torch's mark of a frame to pass over
 _FRAME_LOSS_WEIGHT = 0.3
 _ECHO_LOSS_WEIGHT = 0.05
 _SCORE_DECAY = 2e-5  # path scores have no normaliser, so nothing else keeps them small
+_WARMING_STEPS = 50
 _CHECKPOINT_STEPS = 100
 
 
@@ -48,9 +49,9 @@ class Lesson(NamedTuple):
     echo: Echo | None = None
 
 
-def _learning_rate(step: int, first_step: int, options: TrainingOptions) -> float:
-    """Warm up, hold, then fall to nothing over the last 70% of the run."""
-    return options.learning_rate * min((step - first_step + 1) / 50, 1.0, (1 - step / options.steps) / 0.7)
+def learning_rate(step: int, options: TrainingOptions) -> float:
+    """It holds, and then falls to nothing over the last 70% of the run."""
+    return options.learning_rate * min(1.0, (1 - step / options.steps) / 0.7)
 
 
 def _optimisers(networks: torch.nn.Module) -> list[torch.optim.Optimizer]:
@@ -100,8 +101,9 @@ def train_network(
             torch.autograd.backward(loss * (lesson.batches.rows / all_rows))
             frame_losses.append(f"{frame_loss:.2f}")
         torch.nn.utils.clip_grad_norm_(networks.parameters(), 1.0)
+        warming = options.learning_rate * (step - steps.start + 1) / _WARMING_STEPS
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = _learning_rate(step, steps.start, options)
+            optimiser.param_groups[0]["lr"] = min(warming, learning_rate(step, options))
             optimiser.step()
         bar.set_postfix(frame_loss=" ".join(frame_losses), refresh=False)
         if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps.stop:

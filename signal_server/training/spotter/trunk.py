@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -17,11 +18,12 @@ from signal_server.training.spotter.background import Background, Sounds
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.recipe import Origin, bigram_of, inherit
 from signal_server.training.spotter.relabelling import aligned
-from signal_server.training.spotter.trainer import NO_STATE, Echo, Lesson, TrainingOptions, train_network
+from signal_server.training.spotter.trainer import NO_STATE, Echo, Lesson, TrainingOptions, learning_rate, train_network
 
 Labelling: TypeAlias = Literal["given", "once", "repeatedly"]
 
 _RELABELLING_SHARES = (0.08, 0.35)  # of the steps
+_ECHO_ROWS = 6
 _MISFIT_MEDIANS, _MISFIT_ALLOWANCE = 3.0, 1.0  # a recording that fits so much worse than most says other words
 
 
@@ -44,6 +46,7 @@ class Branch:
     corpora: Sequence[Corpus]
     origin: Origin
     as_shared: Mapping[str, tuple[str, str]]
+    own_steps: int = 0  # after the shared ones
 
 
 def _labelled(corpus: Corpus, model: Model) -> list[Example]:
@@ -70,40 +73,73 @@ def _echo(branch: Branch, shared: Model) -> Echo | None:
     return Echo(shared.network, states)
 
 
-def train_trunk(
-    branches: Sequence[Branch], options: TrainingOptions, sounds: Sounds, checkpoints: Path
-) -> list[tuple[Model, list[Example]]]:
-    """Return each branch's model, and the examples as it was trained on them.
+class Trunk:
+    """It starts as the trunk of the last branch's origin.
 
-    The trunk starts as that of the last branch's origin. That branch is the shared language, which also learns from
-    the others' frames.
+    That branch is the shared language, whose output also learns from the others' frames.
     """
-    models = [inherit(branch.origin, branch.language, branch.units) for branch in branches]
-    labelled = [[_labelled(corpus, model) for corpus in b.corpora] for b, model in zip(branches, models, strict=True)]
-    background = Background([x for corpora in labelled for each in corpora for x in each], sounds, seed=options.seed)
-    for model in models:
-        model.network.share_trunk(models[-1].network)
 
-    edges = [0, *(round(share * options.steps) for share in _RELABELLING_SHARES), options.steps]
-    for stage, (first_step, end_step) in enumerate(pairwise(edges)):
-        lessons = []
-        for number, branch in enumerate(branches):
-            model = replace(models[number])  # a model keeps the weights that it first scored with
+    def __init__(self, branches: Sequence[Branch], options: TrainingOptions, sounds: Sounds, checkpoints: Path) -> None:
+        self._branches, self._options, self._checkpoints = branches, options, checkpoints
+        self.models = [inherit(branch.origin, branch.language, branch.units) for branch in branches]
+        self._labelled = [
+            [_labelled(corpus, model) for corpus in branch.corpora]
+            for branch, model in zip(branches, self.models, strict=True)
+        ]
+        everything = [example for number in range(len(branches)) for example in self.examples(number)]
+        self._background = Background(everything, sounds, seed=options.seed)
+        for model in self.models:
+            model.network.share_trunk(self.models[-1].network)
+
+    def examples(self, number: int) -> list[Example]:
+        """One branch's, with their present labels."""
+        return [example for corpus in self._labelled[number] for example in corpus]
+
+    def train_together(self, last_step: int) -> None:
+        edges = [min(last_step, round(share * self._options.steps)) for share in (0, *_RELABELLING_SHARES, 1)]
+        for stage, (first_step, end_step) in enumerate(pairwise(edges), start=1):
+            lessons = self._lessons(self.models, [branch.rows for branch in self._branches], self._options.seed)
+            checkpoint = self._checkpoints / f"stage-{stage}.safetensors"
+            train_network(lessons, self._options, checkpoint, steps=range(first_step, end_step))
+            self.relabel()
+
+    def relabel(self) -> None:
+        for branch, model, labelled in zip(self._branches, self.models, self._labelled, strict=True):
+            present = replace(model)  # a model keeps the weights that it first scored with
             for index, corpus in enumerate(branch.corpora):
-                if stage and corpus.labelling == "repeatedly":
-                    labelled[number][index] = _labelled(corpus, model)
-            examples = [example for corpus_examples in labelled[number] for example in corpus_examples]
-            models[number] = replace(model, bigram=bigram_of(examples, branch.units))
-            batches = Batches(
-                examples,
-                branch.units,
-                rows=branch.rows,
-                seed=options.seed * len(branches) + number,
-                clipped_share=options.clipped_share,
-                background=background,
-            )
-            lessons.append(Lesson(model.network, batches, models[number].bigram, _echo(branch, models[-1])))
-        train_network(
-            lessons, options, checkpoints / f"stage-{stage + 1}.safetensors", steps=range(first_step, end_step)
-        )
-    return [(model, [x for each in corpora for x in each]) for model, corpora in zip(models, labelled, strict=True)]
+                if corpus.labelling == "repeatedly":
+                    labelled[index] = _labelled(corpus, present)
+
+    def finished(self, number: int, shared_steps: int) -> Model:
+        """One language's model, after a copy of the trunk has taken that language's own steps.
+
+        The layers are too few to serve every language best at once. The copy goes on at the learning rate that the
+        shared steps reached.
+        """
+        branch, models = self._branches[number], deepcopy([replace(model) for model in self.models])
+        if branch.own_steps:
+            # The shared language still learns from the others, whose labels are better than its own.
+            rows = [_ECHO_ROWS if number + 1 == len(models) and other.as_shared else 0 for other in self._branches]
+            rows[number] = max(branch.rows, sum(each.rows for each in self._branches) - sum(rows))
+            rate = learning_rate(shared_steps, self._options)
+            options = replace(self._options, steps=branch.own_steps, learning_rate=rate)
+            lessons = self._lessons(models, rows, options.seed + 1)
+            train_network(lessons, options, self._checkpoints / f"{branch.language}.safetensors")
+        return replace(models[number], bigram=bigram_of(self.examples(number), branch.units))
+
+    def _lessons(self, models: Sequence[Model], rows: Sequence[int], seed: int) -> list[Lesson]:
+        lessons = []
+        for number, branch in enumerate(self._branches):
+            if rows[number]:
+                examples = self.examples(number)
+                batches = Batches(
+                    examples,
+                    branch.units,
+                    rows=rows[number],
+                    seed=seed * len(models) + number,
+                    clipped_share=self._options.clipped_share,
+                    background=self._background,
+                )
+                echo = _echo(branch, models[-1]) if rows[-1] else None
+                lessons.append(Lesson(models[number].network, batches, bigram_of(examples, branch.units), echo))
+        return lessons

@@ -8,6 +8,9 @@ from signal_server.networks.model import SHIPPED_MODELS, load_model
 from signal_server.training.examples import Example, Label, to_pcm
 from signal_server.training.spotter.background import Background, Sounds
 from signal_server.training.spotter.batches import Batches
+from signal_server.training.spotter.recipe import Origin
+from signal_server.training.spotter.trainer import TrainingOptions
+from signal_server.training.spotter.trunk import Branch, Corpus, Trunk
 from sonayomi import Client, InputError
 from sonayomi.training.recipe import read_recipe
 from tests.support import SAMPLE, SAMPLE_UNITS, run_command
@@ -64,6 +67,18 @@ def test_the_shipped_recipe_names_files_that_the_corpus_has(corpus):
     assert [plan.code for plan in recipe.languages] == ["ja", "en", "ipa"]
     manifests = [each.manifest for plan in recipe.languages for each in plan.corpora]
     assert all(path.is_file() for path in (*recipe.noises, *recipe.music, *manifests))
+
+
+def test_a_languages_own_steps_leave_the_trunk_for_the_others(tmp_path):
+    model = load_model(SHIPPED_MODELS / "ja")
+    example = Example(to_pcm(soundfile.read(SAMPLE)[0]), [], "", "", [[tuple(SAMPLE_UNITS[1:-1])]])
+    origin, corpora = Origin(model, {unit: (unit, unit) for unit in model.units}), [Corpus("c", [example], "once")]
+    branches = [Branch(code, model.units, 1, corpora, origin, {}, steps) for code, steps in (("a", 2), ("b", 0))]
+    trunk = Trunk(branches, TrainingOptions(steps=4), Sounds(), tmp_path)
+    trunk.train_together(2)
+    shared = trunk.models[0].network.input.weight.clone()
+    assert not trunk.finished(0, 2).network.input.weight.equal(shared)
+    assert trunk.finished(1, 2).network.input.weight.equal(shared)
 
 
 def test_an_excerpts_labels_stay_on_its_sound():
