@@ -25,7 +25,7 @@ _DOUBTS: dict[DoubtKind, str] = {
     "unknown-word": 'doubtful: "{}" is an unknown word; --dictionary can give its pronunciation',
     "outside-grammar": 'doubtful: nothing in the vocabulary or grammar fits this speech, heard as "{}"',
     "not-aligned": 'doubtful: "{}" could not be aligned',
-    "damaged-audio": "doubtful: the audio is damaged here (missing, or full-scale digital noise), and is read as a pause",
+    "damaged-audio": "doubtful: the audio is damaged here (missing, or digital noise), and is read as a pause",
     "restored-audio": "the file is damaged here (its bytes are out of step); the samples were restored for reading",
 }
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
