@@ -1,6 +1,6 @@
 """What lies beside a recording: a transcript to align, and labels to compare the result with."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -31,13 +31,15 @@ def _is_a_reference(transcript: Transcript, path: Path, language: str) -> bool:
     return are_single_labels or all(map(_holds_phones, transcript.taken)) or is_phonemes(transcript, table)
 
 
-def transcript_beside(audio: Path, *, tiers: Sequence[str] = (), language: str = "ja") -> str | Transcript:
+def transcript_beside(
+    audio: Path, *, tiers: Sequence[str] = (), language: str = "ja", on_problem: Callable[[str], None] | None = None
+) -> str | Transcript:
     """The transcript with its times if it has any, or else its text. It is empty if there is nothing to align."""
     found = find_transcript(audio, tiers=tiers)
     others = (path for suffix in _TIMED_SUFFIXES if (path := audio.with_suffix(suffix)).is_file())
     for path in dict.fromkeys([found, *others] if found else []):
         try:
-            transcript = read_transcript(path, tiers=tiers, language=language, audio=audio)
+            transcript = read_transcript(path, tiers=tiers, language=language, audio=audio, on_problem=on_problem)
         except InputError:
             if tiers or path.suffix.lower() != ".textgrid":
                 raise
@@ -65,9 +67,9 @@ def companions(audio: Path, *, tiers: Sequence[str] = (), language: str = "ja") 
     """A Companions of page/types.d.ts. One that cannot be read is named, and the recording is still shown."""
     transcript: str | Transcript = ""
     reference: list[Segment] = []
-    problems = []
+    problems: list[str] = []
     try:
-        transcript = transcript_beside(audio, tiers=tiers, language=language)
+        transcript = transcript_beside(audio, tiers=tiers, language=language, on_problem=problems.append)
     except InputError as error:
         problems.append(str(error))
     try:
