@@ -1,5 +1,6 @@
 """What lies beside a recording: a transcript to align, and labels to compare the result with."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,7 @@ def _is_a_reference(transcript: Transcript, path: Path, language: str) -> bool:
 
 
 def transcript_beside(
-    audio: Path, *, tiers: Sequence[str] = (), language: str = "ja", on_problem: Callable[[str], None] | None = None
+    audio: Path, *, tiers: Sequence[str] = (), language: str = "ja", on_problem: Callable[[str], object] = warnings.warn
 ) -> str | Transcript:
     """The transcript with its times if it has any, or else its text. It is empty if there is nothing to align."""
     found = find_transcript(audio, tiers=tiers)
