@@ -10,6 +10,7 @@ from sonayomi_wire.v1.signal_pb2 import Transcript
 SPOKEN_NOISE = "spn"
 _NOISE_PARTS = 5  # so that it lasts at least 100 ms
 _LENGTH_MARK = ":"
+_GEMINATE = "cl"
 _MOST_UNITS_A_WORD = 4000
 _MOST_COST = 70.0
 
@@ -29,6 +30,8 @@ class Lexicon:
     def __init__(self, units: Sequence[str], transcript: Transcript, *, is_for_aligning: bool = False) -> None:
         self.transcript, self._index = transcript, {name: unit for unit, name in enumerate(units)}
         self.short = [self._index.get(name.removesuffix(_LENGTH_MARK), unit) for unit, name in enumerate(units)]
+        self.vowels = {short for unit, short in enumerate(self.short) if unit != short}  # where length is written
+        self.geminate_unit = self._index.get(_GEMINATE)
         self.noise_unit = len(units)
         self.short.append(self.noise_unit)
         self._parts: dict[str, list[int]] = {SPOKEN_NOISE: [self.noise_unit] * _NOISE_PARTS} if is_for_aligning else {}
@@ -52,6 +55,11 @@ class Lexicon:
         """For each unit of a pronunciation, the phoneme that it is a part of."""
         phonemes = self.transcript.words[word].pronunciations[choice].phonemes
         return [position for position, name in enumerate(phonemes) for _ in self.parts(name)]
+
+    def name(self, word: int, choice: int, position: int, *, searched_as: int) -> str:
+        """As the transcript spells this phoneme, or its short form if a breath has halved it."""
+        name = self.transcript.words[word].pronunciations[choice].phonemes[position]
+        return name if searched_as in self.parts(name) else name.removesuffix(_LENGTH_MARK)
 
     def is_tag(self, word: int) -> bool:
         return any(set(each.units) == {self.noise_unit} for each in self.words[word])

@@ -1,7 +1,7 @@
 """Aligns words to a piece of a recording that is short enough to be searched whole."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ from signal_server.frames.arrays import Floats
 from signal_server.frames.features import FRAME_MS
 from signal_server.networks.model import FrameScores, Model
 from signal_server.networks.states import PAUSE, PAUSE_UNIT, front_state, rear_state
+from signal_server.search.alignment.breaths import possible_breaths, settled_breaths
 from signal_server.search.alignment.conditions import Conditions
 from signal_server.search.alignment.lexicon import Lexicon
 from signal_server.search.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, WordGraph
@@ -41,7 +42,8 @@ class Piece:
     def align(self, numbers: Sequence[int], conditions: Conditions | None = None) -> Iterator[AlignedPhoneme]:
         """Each phoneme's `word` is an index into `numbers`, which are the lexicon's.
 
-        Only with `conditions` may words be left out, and speech be passed over. Otherwise too many yield nothing.
+        Only with `conditions` may words be left out or hold a breath, and speech be passed over. Otherwise too many
+        yield nothing.
         """
         emissions, lexicon, leniency = self._emissions, self._lexicon, None
         if conditions is not None:
@@ -55,8 +57,12 @@ class Piece:
         words = [lexicon.words[number] for number in numbers]
         if sum(len(each.units) for word in words for each in word) > _MOST_UNITS:
             raise InputError("the words have too many pronunciations")
-        placed = WordGraph(words, self._pause_costs(numbers), leniency).best_path(emissions) or []
+        # Only a language that writes length has moras, and a phonemic transcript's symbols must each stay whole.
+        may_breathe = leniency and lexicon.vowels and not lexicon.transcript.keeps_every_word
+        breaths_in = partial(possible_breaths, lexicon=lexicon, bigram=self._model.bigram) if may_breathe else None
+        placed = WordGraph(words, self._pause_costs(numbers), leniency, breaths_in).best_path(emissions) or []
         placed = _without_slivers(placed, [lexicon.transcript.words[number].shortest_pause_ms for number in numbers])
+        placed = settled_breaths(placed, self._short)
         yield from self._phonemes(list(self._shared_evenly(placed)), numbers)
 
     def _skip_costs(self, numbers: Sequence[int]) -> Floats:
@@ -89,10 +95,10 @@ class Piece:
 
     def _of_word(self, placed: Sequence[Placed], number: int) -> Iterator[AlignedPhoneme]:
         word, choice = placed[0].word, placed[0].choice
-        names = self._lexicon.transcript.words[number].pronunciations[choice].phonemes
         positions = self._lexicon.positions(number, choice)
-        for position, parts in groupby(placed, key=lambda each: positions[each.position]):
-            phoneme = self._judged(names[position], list(parts))
+        for position, group in groupby(placed, key=lambda each: positions[each.position]):
+            parts = list(group)
+            phoneme = self._judged(self._lexicon.name(number, choice, position, searched_as=parts[0].unit), parts)
             phoneme.word, phoneme.pronunciation, phoneme.position = word, choice, position
             yield phoneme
 
@@ -144,10 +150,9 @@ class Piece:
 
     def _shared_evenly(self, placed: Sequence[Placed]) -> Iterator[Placed]:
         """Nothing divides a run of equal vowels, so each gets its share of the time."""
-        has_length = {short for unit, short in enumerate(self._short) if unit != short}
         for short, group in groupby(placed, key=lambda each: self._short[max(each.unit, PAUSE_UNIT)]):
             run = list(group)
-            if short in has_length and len(run) > 1:
+            if short in self._lexicon.vowels and len(run) > 1:
                 shares = np.cumsum([0, *(1 if each.unit == short else 2 for each in run)])
                 edges = (run[0].start + (run[-1].end - run[0].start) * shares // shares[-1]).tolist()
                 run = [
@@ -161,7 +166,7 @@ def _without_slivers(placed: Sequence[Placed], shortest_ms: Sequence[float]) -> 
     kept = list(placed[:1])
     for each in placed[1:]:
         last = kept[-1]
-        is_between_words = len(kept) > 1 and last.unit == PAUSE_UNIT and each.word != NO_WORD
+        is_between_words = len(kept) > 1 and (last.unit, last.word) == (PAUSE_UNIT, NO_WORD) and each.word != NO_WORD
         if is_between_words and (last.end - last.start) * FRAME_MS < shortest_ms[each.word]:
             each = each._replace(start=kept.pop().start)
         kept.append(each)
