@@ -41,6 +41,16 @@
   =>
   (place ?c power-edge (fading-near 400 2500 ?t 30)))
 
+(defrule length-geminate-shares-the-hold
+  "Nothing marks where the hold of a geminate gives way to its consonant, so they share the time about evenly."
+  (context (id ?c) (candidate ?id) (class geminate) (side end) (from ?from)
+           (neighbour unvoiced-stop|unvoiced-fricative|voiced-stop|voiced-fricative))
+  (aligning)
+  (link (before ?id) (after ?next))
+  (candidate (id ?next) (to ?to))
+  =>
+  (place-far ?c shared-hold (share-of ?from ?to 0.55)))
+
 (defrule length-geminate-holds
   "A geminate and its consonant together last about twice as long as that consonant alone."
   (segment (id ?id) (class geminate) (start ?s))

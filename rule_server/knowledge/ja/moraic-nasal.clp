@@ -19,6 +19,16 @@
   =>
   (place ?c slow-spectral-edge (summit-near (spectral-change 0 3000 40) ?t 30)))
 
+(defrule moraic-nasal-end-in-one-murmur
+  "No edge parts N from a following /m/ or /n/. N is the part that is held, so the other has its usual 60 ms at most."
+  (context (id ?c) (candidate ?id) (class moraic-nasal) (side end) (neighbour nasal) (from ?from))
+  (aligning)
+  (link (before ?id) (after ?next))
+  (candidate (id ?next) (to ?to))
+  =>
+  (bind ?nasal-share (min 0.5 (/ 60 (- ?to ?from))))
+  (place-far ?c shared-hold (share-of ?from ?to (- 1 ?nasal-share))))
+
 (defrule moraic-nasal-before-cue
   "A consonant inside a word may follow N, if a murmur comes just before it."
   (context (candidate ?id) (source cue) (class ~nasal) (side start) (neighbour vowel) (edge ?t))
