@@ -4,7 +4,7 @@ Each record fills its query to the signal server. One that can be evidence also 
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from rule_server.languages.language import Language
@@ -80,6 +80,19 @@ class Level(NamedTuple):
         description.span(self.start_ms, self.end_ms)
         if self.against:
             description.span(self.against.start_ms, self.against.end_ms, against=True)
+
+
+class Background(NamedTuple):
+    """The level of a pause. Its noise is what later measurements must rise above."""
+
+    level: Level
+
+    def fill(self, query: Query, language: Language) -> None:
+        self.level.fill(query, language)
+        query.level.is_background = True
+
+    def describe(self, description: Description) -> None:
+        self.level.describe(description)
 
 
 class Peaks(NamedTuple):
@@ -214,7 +227,7 @@ class Cutoff(NamedTuple):
 
 
 class SpectralDistance(NamedTuple):
-    """How far two spans differ in spectral shape."""
+    """How far two spans differ in spectral shape, and perhaps when the one is halfway to the other."""
 
     low_hz: float
     high_hz: float
@@ -222,9 +235,11 @@ class SpectralDistance(NamedTuple):
     end_ms: float
     other_start_ms: float
     other_end_ms: float
+    find_midpoint: bool = False
 
     def fill(self, query: Query, language: Language) -> None:
         distance = query.spectral_distance
+        distance.find_midpoint = self.find_midpoint
         _set_band(distance.band, self.low_hz, self.high_hz)
         _set_span(distance.span, self.start_ms, self.end_ms)
         _set_span(distance.other_span, self.other_start_ms, self.other_end_ms)
@@ -302,7 +317,7 @@ class AlignedPath(NamedTuple):
     """The path of the transcript, which is known before the rules start."""
 
 
-Measurable = Level | Peaks | Crossing | Regions | SpectralPeak | Cutoff | SpectralDistance | Stated
+Measurable = Level | Background | Peaks | Crossing | Regions | SpectralPeak | Cutoff | SpectralDistance | Stated
 Question = Measurable | Identify | Spot | SpotVowels | AlignedPath
 
 
@@ -342,12 +357,14 @@ def _spot(beam: float, hinted_beam: float, *words: Any) -> Spot:
 
 _PARSERS: Mapping[str, Callable[..., Question]] = {
     "level": _level,
+    "background": lambda *level: Background(_reference_level(level)),
     "peaks": _peaks,
     "crossing": _crossing,
     "regions": _regions,
     "spectral-peak": SpectralPeak,
     "cutoff": Cutoff,
     "spectral-distance": SpectralDistance,
+    "transition": partial(SpectralDistance, find_midpoint=True),
     "stated": Stated,
     "identify": Identify,
     "spot": _spot,

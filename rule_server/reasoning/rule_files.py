@@ -21,6 +21,7 @@ MEMBERSHIP_ARGUMENT = {
     "place": 2,
     "place-far": 2,
     "place-assuming": 2,
+    "place-far-assuming": 2,
     "membership": 1,
 }
 

@@ -17,6 +17,8 @@ from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.signal_pb2 import Answer, CutoffQuery, SpectralDistanceQuery, SpectralPeaksQuery
 
+_PITCH_PERIOD_STEPS = 6  # 15 ms holds a whole period of a low voice
+_SHAPE_FLOOR = 1e-6  # the valleys between formants are noise below this
 _PREDICTION_ORDER = 12
 _PREDICTION_HZ = 5000.0
 _PREDICTION_FFT = 1024
@@ -32,6 +34,7 @@ class FrequencyMeasurements:
 
     def spectral_peaks(self, query: SpectralPeaksQuery, answer: Answer) -> None:
         self._spectrogram.bands(query.band)
+        self._spectrogram.check_not_covered(query.band, query.span)
         if query.linear_prediction:
             frequencies_hz, levels_db = _ENVELOPE_HZ, self._envelope(query.span)
         else:
@@ -48,6 +51,7 @@ class FrequencyMeasurements:
 
     def cutoff(self, query: CutoffQuery, answer: Answer) -> None:
         bands = self._spectrogram.bands(query.band)
+        self._spectrogram.check_not_covered(query.band, query.span)
         order = slice(None, None, 1 if query.upward else -1)
         levels_db = self._spectrum(query.span, query.smoothing_hz)[bands][order]
         peak = int(levels_db.argmax())
@@ -56,7 +60,31 @@ class FrequencyMeasurements:
 
     def spectral_distance(self, query: SpectralDistanceQuery, answer: Answer) -> None:
         bands = self._spectrogram.bands(query.band)
-        answer.value = (self._spectrum(query.span, 0) - self._spectrum(query.other_span, 0))[bands].std()
+        for span in (query.span, query.other_span):
+            self._spectrogram.check_not_covered(query.band, span)
+        if query.find_midpoint:
+            self._midpoint(query, bands, answer)
+        else:
+            answer.value = (self._spectrum(query.span, 0) - self._spectrum(query.other_span, 0))[bands].std()
+
+    def _midpoint(self, query: SpectralDistanceQuery, bands: slice, answer: Answer) -> None:
+        """Follow all formants at once, as a move from one spectral shape to another: there is no track to lose."""
+        first, other = self._spectrogram.steps(query.span), self._spectrogram.steps(query.other_span)
+        answer.events.SetInParent()
+        if other.start <= first.stop:
+            return
+        power = moving_average(self._spectrogram.power[first.start : other.stop, bands], _PITCH_PERIOD_STEPS)
+        shapes_db = decibels(power + _SHAPE_FLOOR)
+        shapes_db -= shapes_db.mean(axis=1, keepdims=True)
+        leaving, arriving = first.stop - first.start, other.start - first.start
+        origin_db = shapes_db[:leaving].mean(axis=0)
+        movement_db = shapes_db[arriving:].mean(axis=0) - origin_db
+        if not movement_db.any():
+            return
+        progress = (shapes_db[leaving:arriving] - origin_db) @ movement_db / (movement_db @ movement_db)
+        # Counting steps gives one time even where the shape wavers across the halfway mark.
+        step = first.stop + int((progress < 0.5).sum())
+        answer.events.events.add(time_ms=step * STEP_MS, value=movement_db.std())
 
     def _spectrum(self, span: Span, smoothing_hz: float) -> Floats:
         if not 0 <= smoothing_hz <= NYQUIST_HZ:

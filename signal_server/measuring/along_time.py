@@ -9,6 +9,7 @@ from signal_server.frames.compiled import compiled
 from signal_server.measuring.contours import MOST_KEPT, Contours, change_over, steps_in
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.signal_pb2 import Answer, Contour, CrossingQuery, Level, LevelQuery, PeaksQuery, RegionsQuery
 
 _CROSSING_HALF_STEPS = 4
@@ -38,10 +39,17 @@ class TimeMeasurements:
         self._peaks: dict[tuple[bytes, int, int, float], tuple[Floats, Floats]] = {}
 
     def level(self, query: LevelQuery, answer: Answer) -> None:
+        if query.is_background:
+            self._spectrogram.take_as_background(query.level.span)
+        else:
+            self._check_not_covered(query.level.contour, query.level.span)
+            if query.HasField("against"):
+                self._check_not_covered(query.against.contour, query.against.span)
         answer.value = self._level(query.level) - (self._level(query.against) if query.HasField("against") else 0.0)
 
     def crossing(self, query: CrossingQuery, answer: Answer) -> None:
         values, steps = self._contours.values(query.contour), self._spectrogram.steps(query.span)
+        self._check_not_covered(query.contour, query.span)
         offset = self._level(query.against) if query.HasField("against") else 0.0
         threshold = finite_threshold(query.threshold) + offset
         beyond = values[steps] < threshold if query.falling else values[steps] > threshold
@@ -54,6 +62,7 @@ class TimeMeasurements:
 
     def peaks(self, query: PeaksQuery, answer: Answer) -> None:
         (heights, values), steps = self._peak_heights(query), self._spectrogram.steps(query.span)
+        self._check_not_covered(query.contour, query.span)
         found = (values[steps] >= finite_threshold(query.threshold)).nonzero()[0] + steps.start
         answer.events.SetInParent()
         for step in sorted(found.tolist(), key=heights.__getitem__, reverse=True)[: query.limit or None]:
@@ -75,6 +84,13 @@ class TimeMeasurements:
             if shortest_steps <= end - first <= longest_steps:
                 region = answer.regions.regions.add(value=values[first:end].sum() / (end - first))
                 region.span.start_ms, region.span.end_ms = first * STEP_MS, min(end, len(holds) - 1) * STEP_MS
+
+    def _check_not_covered(self, contour: Contour, span: Span) -> None:
+        kind = contour.kind
+        if kind not in (Contour.POWER_ABOVE_NOISE, Contour.PERIODICITY):  # one is about the noise, one has no band
+            self._spectrogram.check_not_covered(contour.band, span)
+        if kind == Contour.POWER_RATIO:
+            self._spectrogram.check_not_covered(contour.other_band, span)
 
     def _level(self, level: Level) -> float:
         # As a list: on a few dozen values, Python's own reductions are several times quicker than numpy's.

@@ -1,5 +1,6 @@
 """The wide-band spectrogram that the rules read (Komori 4.4.2): a 5 ms Hamming window every 2.5 ms, in 64 bands."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -28,10 +29,12 @@ _LEVEL_STEPS = 8
 _LEAST_SHARE_OF_BAND = 0.4
 _MISSING_BAND_DB = 55.0
 _TELEPHONE_HZ = (300.0, 3750.0)
+_HARMLESS_NOISE_DB = -35.0  # a closure or a pause in noise under this still reads as silent
+_CLEARANCE_DB = 5.0  # noise by itself often swells this far over its median
 
 
 class UnmeasurableError(Exception):
-    """The span lies outside the stretch, or the recording lacks the band. The query gets an empty answer."""
+    """The span lies outside the stretch, or the band is missing or under noise. The answer is left empty."""
 
 
 def decibels(power: Floats) -> Floats:
@@ -62,6 +65,8 @@ class Spectrogram:
         bins = framed_power(self.samples, _WINDOW, _STEP_SAMPLES, 2 * BANDS, margins=(_WINDOW_SAMPLES // 2,) * 2)
         total = moving_average(2 * bins.sum(axis=1) - bins[:, 0] - bins[:, -1], _LEVEL_STEPS)
         self.power, self._sums_over_bands = _in_bands(bins, quietness * speech_level(total[:: _LEVEL_STEPS // 2]))
+        self._pause: slice | None = None
+        self._over_noise_db: dict[tuple[float, float], Floats | None] = {}
 
     def steps(self, span: Span) -> slice:
         """The steps of a span: at least one, and cut to the stretch."""
@@ -86,6 +91,30 @@ class Spectrogram:
     def band_power(self, band: Band) -> Floats:
         bands = self.bands(band)
         return np.asarray(self._sums_over_bands[bands.stop] - self._sums_over_bands[bands.start])
+
+    def take_as_background(self, pause: Span) -> None:
+        """Take what sounds in this span for the noise of the whole stretch. Until then no band counts as covered."""
+        self._pause = self.steps(pause)
+        self._over_noise_db.clear()
+
+    def check_not_covered(self, band: Band, span: Span) -> None:
+        """Refuse a band that never rises out of a loud noise during the span: one would measure only the noise."""
+        if self._pause is None:
+            return
+        key = (band.low_hz, band.high_hz)
+        if key not in self._over_noise_db:
+            self._over_noise_db[key] = self._levels_over_loud_noise(band, self._pause)
+        over_noise_db = self._over_noise_db[key]
+        if over_noise_db is not None and over_noise_db[self.steps(span)].max() < _CLEARANCE_DB:
+            raise UnmeasurableError
+
+    def _levels_over_loud_noise(self, band: Band, pause: slice) -> Floats | None:
+        power = self.band_power(band)
+        median_power = np.sort(power[pause])[(pause.stop - pause.start) // 2]  # which a click or a breath leaves alone
+        noise_db = 10 * math.log10(median_power + FLOOR_POWER)
+        if noise_db < _HARMLESS_NOISE_DB:
+            return None
+        return decibels(moving_average(power, _LEVEL_STEPS)) - noise_db
 
     @cached_property
     def usable_hz(self) -> tuple[float, float]:

@@ -721,6 +721,11 @@ class LevelQuery(_message.Message):
 
     LEVEL_FIELD_NUMBER: _builtins.int
     AGAINST_FIELD_NUMBER: _builtins.int
+    IS_BACKGROUND_FIELD_NUMBER: _builtins.int
+    is_background: _builtins.bool
+    """Nobody speaks in the span of `level`. Later queries about this stretch get an empty answer where the noise heard
+    there is loud, and nothing in their band and span rises above it.
+    """
     @_builtins.property
     def level(self) -> Global___Level: ...
     @_builtins.property
@@ -732,10 +737,11 @@ class LevelQuery(_message.Message):
         *,
         level: Global___Level | None = ...,
         against: Global___Level | None = ...,
+        is_background: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "level", b"level"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "level", b"level"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["against", b"against", "is_background", b"is_background", "level", b"level"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -991,6 +997,11 @@ class SpectralDistanceQuery(_message.Message):
     BAND_FIELD_NUMBER: _builtins.int
     SPAN_FIELD_NUMBER: _builtins.int
     OTHER_SPAN_FIELD_NUMBER: _builtins.int
+    FIND_MIDPOINT_FIELD_NUMBER: _builtins.int
+    find_midpoint: _builtins.bool
+    """Answer by one event with that value, at the time between the two spans when the shape is halfway from the first's
+    to the other's. There is none if the spans touch or have the same shape.
+    """
     @_builtins.property
     def band(self) -> _audio_pb2.Band: ...
     @_builtins.property
@@ -1003,10 +1014,11 @@ class SpectralDistanceQuery(_message.Message):
         band: _audio_pb2.Band | None = ...,
         span: _audio_pb2.Span | None = ...,
         other_span: _audio_pb2.Span | None = ...,
+        find_midpoint: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["band", b"band", "other_span", b"other_span", "span", b"span"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["band", b"band", "other_span", b"other_span", "span", b"span"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["band", b"band", "find_midpoint", b"find_midpoint", "other_span", b"other_span", "span", b"span"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,14 +24,41 @@
   =>
   (place ?c slow-edge (peaks fall (smooth-band 2400 4500) (- ?t 25) (+ ?t 25) 30 2 1)))
 
+(defrule approximant-dark-l-starts-late
+  "The back of the tongue darkens a vowel long before the tip rises for /l/, and that darkening belongs to the vowel."
+  (context (id ?c) (candidate ?id) (traits $? lateral $?) (side start) (neighbour vowel) (edge ?t) (to ?to))
+  (link (before ?vowel) (after ?id) (time ?t))
+  (candidate (id ?vowel) (class vowel) (from ?from))
+  =>
+  (place-far ?c no-edge (share-of ?from ?to (+ 0.52 (* 0.25 (/ (- ?t ?from) (- ?to ?from)))))))
+
 (defrule approximant-after-vowel
-  "A vowel glides into the /l/ or /r/ that closes its syllable with no edge at all, so it gets about 3/5 of their time."
-  (context (id ?c) (candidate ?id) (class liquid) (side start) (neighbour vowel) (edge ?t) (to ?to))
+  "A vowel glides into the /r/ that closes its syllable with no edge at all, so it gets about 3/5 of their time."
+  (context (id ?c) (candidate ?id) (class liquid) (traits $? rhotic $?) (side start) (neighbour vowel) (edge ?t)
+           (to ?to))
   (link (before ?vowel) (after ?id) (time ?t))
   (candidate (id ?vowel) (class vowel) (from ?from))
   (not (context (candidate ?id) (side end) (neighbour vowel)))
   =>
   (place-far ?c no-edge (share-of ?from ?to (+ 0.44 (* 0.3 (/ (- ?t ?from) (- ?to ?from)))))))
+
+(defrule approximant-l-syllabic
+  "After a consonant, as in 'little', the dictionary's schwa may not be said: the formants are those of /l/ throughout."
+  (context (candidate ?id) (traits $? lateral $?) (side start) (neighbour vowel) (edge ?t) (to ?to))
+  (link (before ?vowel) (after ?id) (time ?t))
+  (candidate (id ?vowel) (phoneme AH) (from ?from))
+  (context (candidate ?vowel) (side start) (neighbour ~vowel&~semivowel&~liquid&~pause))
+  (not (variant (candidate ?id) (name syllabic)))
+  =>
+  (weigh (assume-variant ?id syllabic ?from ?to) one-steady-sound
+         (spectral-distance 250 2500 (+ ?from 15) (+ ?from 30) (halfway ?from ?to) (- ?to 15))))
+
+(defrule approximant-syllabic-l-start
+  "A syllabic /l/ leaves the schwa only the release of the consonant before it."
+  (context (id ?c) (candidate ?id) (traits $? lateral $?) (side start) (neighbour vowel))
+  (variant (id ?variant) (candidate ?id) (name syllabic) (from ?from) (to ?to))
+  =>
+  (place-far-assuming ?c no-vowel-of-its-own ?variant (share-of ?from ?to (min 0.5 (/ 20 (- ?to ?from))))))
 
 (defrule approximant-r-end
   "An /r/ ends where the rising third formant enters the band above 2.4 kHz."

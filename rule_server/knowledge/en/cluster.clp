@@ -36,6 +36,12 @@
   =>
   (place ?c opening-edge (swelling-near 500 4000 ?t 25)))
 
+(defrule cluster-closure-into-glide
+  "A glide is shaped during the voiced stop before it, but starts only when that is released."
+  (context (id ?c) (class semivowel) (side start) (neighbour voiced-stop) (edge ?t) (to ?to))
+  =>
+  (place-far ?c opening-edge (edge-near rise 300 3000 (halfway (- ?t 10) (- ?to 20)) (/ (abs (- ?to ?t 10)) 2) 0.15)))
+
 (defrule cluster-final-fricative
   "Before a pause a fricative ends where its noise is 20 dB under its full strength."
   (context (id ?c) (class unvoiced-fricative|voiced-fricative) (side end) (neighbour pause) (edge ?t) (from ?from))

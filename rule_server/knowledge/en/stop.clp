@@ -70,7 +70,7 @@
   (link (before ?id) (after ?next) (time ?t))
   (candidate (id ?next) (to ?to))
   =>
-  (place-far ?c no-edge (share-of ?from ?to 0.42)))
+  (place-far ?c no-edge (share-of ?from ?to 0.5)))
 
 (defrule stop-unreleased-cuts-the-vowel
   "With no burst to show it, a stop is known by how abruptly it cuts off the sound before."

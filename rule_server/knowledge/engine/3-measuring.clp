@@ -29,6 +29,9 @@
   (create$ level mean ?contour (+ ?from ?quarter) (- ?to ?quarter)))
 (deffunction minus (?level ?against) (create$ ?level ?against))
 
+;; Once this is measured, a band that stays under the noise of this span gives no evidence.
+(deffunction background (?from ?to) (create$ background (mean (band 0 8000) ?from ?to)))
+
 ;;; Events
 
 (deffunction peaks (?shape ?contour ?from ?to ?step ?threshold ?limit)
@@ -71,6 +74,10 @@
 (deffunction upper-cutoff (?low ?high ?from ?to ?drop) (create$ cutoff up ?low ?high ?from ?to 250 ?drop))
 (deffunction spectral-distance (?low ?high ?from ?to ?other-from ?other-to)
   (create$ spectral-distance ?low ?high ?from ?to ?other-from ?other-to))
+
+;; When the formants are halfway from where they stand at one time to where they stand at a later one.
+(deffunction transition (?low ?high ?from ?to)
+  (create$ transition ?low ?high (- ?from 5) (+ ?from 5) (- ?to 5) (+ ?to 5)))
 
 ;;; Values that the rule already has
 

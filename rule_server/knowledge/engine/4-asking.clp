@@ -23,6 +23,8 @@
 (deffunction place (?context ?membership ?query) (ask boundary ?context ?membership nil ?query))
 (deffunction place-assuming (?context ?membership ?variant ?query) (ask boundary ?context ?membership ?variant ?query))
 (deffunction place-far (?context ?membership ?query) (ask far-boundary ?context ?membership nil ?query))
+(deffunction place-far-assuming (?context ?membership ?variant ?query)
+  (ask far-boundary ?context ?membership ?variant ?query))
 (deffunction locate (?about ?name ?query) (ask landmark ?about ?name nil ?query))
 (deffunction propose (?class ?query) (ask cue nil ?class nil ?query))
 (deffunction decide-by (?about ?query) (ask decision ?about nil nil ?query))

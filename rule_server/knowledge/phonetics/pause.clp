@@ -18,3 +18,12 @@
   (segment (id ?id) (class pause) (start ?s) (end ?e&:(> (- ?e ?s) 300)))
   =>
   (suffice ?id deep-silence (highest (band 0 8000) (+ ?s 40) (- ?e 40))))
+
+(defrule pause-shows-the-noise
+  "What sounds in the longest pause goes on under the speech. A band that does not rise above it tells nothing."
+  (declare (salience ?*deciding*))
+  (stage candidates) (integration (rules TRUE) (candidates spotting))
+  (spot (id ?id) (phoneme pau) (best TRUE) (from ?from) (to ?to&:(>= (- ?to ?from) 100)))
+  (not (spot (phoneme pau) (best TRUE) (from ?start) (to ?end&:(> (- ?end ?start) (- ?to ?from)))))
+  =>
+  (decide-by ?id (background ?from ?to)))
