@@ -9,9 +9,16 @@ from rule_server.languages.transcripts.words import Word
 from sonayomi_wire.v1.recognizer_pb2 import Doubt, Interval, Phoneme, Utterance
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Opened
 
-# A short transcript agrees with the wrong recording by chance, or fails on one odd sound, far more easily.
-_LEAST_AGREEMENT, _LEAST_AGREEMENT_WHEN_SHORT, _SHORT_PHONEMES = 0.6, 0.4, 12
-_HEARD_PROBABILITY = 0.003  # bad audio leaves the right phoneme uncertain, but a wrong transcript leaves it impossible
+# A word fails on one odd sound far more easily than a sentence, so less is asked of it.
+_LEAST_WORD_AGREEMENT, _LEAST_SENTENCE_AGREEMENT = 0.45, 0.615
+_WORD_PHONEMES, _SENTENCE_PHONEMES = 7, 12
+# With few vowels, a wrong transcript finds many of its own in the recording by chance.
+_FEW_VOWELS, _LEAST_AGREEMENT_WITH_FEW_VOWELS = 5, 0.68
+_UNHEARD_PROBABILITY, _HEARD_PROBABILITY = 0.001, 0.1
+_SQUEEZED_MS = 20  # the least that the search can give a phoneme
+_ACCENTED_AGREEMENT = 0.6  # of a phoneme that has a sound of its own, but not the written one
+# What only one side has weighs little, since the rest of such a transcript is still right.
+_LEFT_OUT_WEIGHT, _STRAY_WEIGHT = 0.3, 0.1
 _DOUBTFUL_MISMATCH = 60.0  # in one phoneme that was stretched over other sounds
 _DOUBTFUL_PROBABILITY = 3e-7  # of a word's two least likely phonemes together
 
@@ -20,8 +27,22 @@ def is_tag(word: Word) -> bool:
     return (SPOKEN_NOISE,) in word.pronunciations
 
 
+def _progress(value: float, start: float, end: float) -> float:
+    """From 0 at `start` to 1 at `end`, and level beyond them."""
+    return min(1.0, max(0.0, (value - start) / (end - start)))
+
+
+def _phoneme_agreement(phoneme: AlignedPhoneme) -> float:
+    """An accent puts another sound in a phoneme's place. A wrong transcript has phonemes with no place at all."""
+    log_probability = math.log(max(phoneme.probability, _UNHEARD_PROBABILITY))
+    heard = _progress(log_probability, math.log(_UNHEARD_PROBABILITY), math.log(_HEARD_PROBABILITY))
+    if phoneme.span.end_ms - phoneme.span.start_ms <= _SQUEEZED_MS:
+        return heard
+    return _ACCENTED_AGREEMENT + (1 - _ACCENTED_AGREEMENT) * heard
+
+
 def agreement(words: Sequence[Word], alignment: Sequence[AlignedPhoneme]) -> float:
-    """The share of the written phonemes that the network also hears. Speech that is not written counts against it."""
+    """How far the recording bears out the written phonemes, from 0 to 1."""
     speech = [each for each in alignment if each.phoneme not in (PAUSE, SPOKEN_NOISE)]
     places = [index for index, each in enumerate(speech) if each.HasField("word")]
     if not places:
@@ -29,23 +50,34 @@ def agreement(words: Sequence[Word], alignment: Sequence[AlignedPhoneme]) -> flo
     spoken = {speech[index].word for index in places}
     unspoken = (word for number, word in enumerate(words) if number not in spoken and not is_tag(word))
     left_out = sum(len(next(iter(word.pronunciations), ())) for word in unspoken)
-    heard = sum(speech[index].probability > _HEARD_PROBABILITY for index in places)
+    borne_out = sum(_phoneme_agreement(speech[index]) for index in places)
     # An introduction or an ending that is not written says nothing against the words between.
     stray, stray_between = len(speech) - len(places), places[-1] + 1 - places[0] - len(places)
     replaced = min(left_out, stray)
-    # Words that are missing on one side only weigh less: the rest of such a transcript is still right.
-    one_sided = left_out - replaced + max(0, stray_between - replaced)
-    return heard / (len(places) + replaced + 0.3 * one_sided)
+    one_sided = _LEFT_OUT_WEIGHT * (left_out - replaced) + _STRAY_WEIGHT * max(0, stray_between - replaced)
+    return borne_out / (len(places) + replaced + one_sided)
 
 
-def match_problem(words: Sequence[Word], alignment: Sequence[AlignedPhoneme]) -> str:
+def _has_few_vowels(language: Language) -> bool:
+    plain = (language.plain(vowel) for vowel in language.classes.get("vowel", ()))
+    return len({language.short.get(vowel, vowel) for vowel in plain}) <= _FEW_VOWELS
+
+
+def _least_agreement(alignment: Sequence[AlignedPhoneme], language: Language | None) -> float:
+    has_few_vowels = language is not None and _has_few_vowels(language)
+    of_a_sentence = _LEAST_AGREEMENT_WITH_FEW_VOWELS if has_few_vowels else _LEAST_SENTENCE_AGREEMENT
+    phonemes = sum(each.phoneme != PAUSE for each in alignment)
+    sentence_share = _progress(phonemes, _WORD_PHONEMES, _SENTENCE_PHONEMES)
+    return _LEAST_WORD_AGREEMENT + (of_a_sentence - _LEAST_WORD_AGREEMENT) * sentence_share
+
+
+def match_problem(words: Sequence[Word], alignment: Sequence[AlignedPhoneme], language: Language | None = None) -> str:
     """Why these words cannot be what was said, or nothing."""
     if all(is_tag(word) for word in words if word.pronunciations):
         return ""
     if all(each.phoneme == PAUSE for each in alignment):
         return "the transcript does not match the recording: no speech was heard"
-    is_short = sum(each.phoneme != PAUSE for each in alignment) < _SHORT_PHONEMES
-    if (share := agreement(words, alignment)) < (_LEAST_AGREEMENT_WHEN_SHORT if is_short else _LEAST_AGREEMENT):
+    if (share := agreement(words, alignment)) < _least_agreement(alignment, language):
         return f"the transcript does not match the recording, and may be another's: only {share:.0%} agrees"
     return ""
 
