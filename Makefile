@@ -15,7 +15,7 @@ FOR_RUNNING := .venv/installed-run
 FOR_TESTS := .venv/installed-test
 FOR_LINTING := .venv/installed-lint
 
-.PHONY: install run test test-lowest lint proto benchmark picture accuracy labelling interviews comparison rule-coverage
+.PHONY: install run test test-lowest lint proto benchmark picture accuracy labelling robustness interviews comparison rule-coverage
 .NOTPARALLEL:  # two runs of pip would spoil one environment
 
 install: $(FOR_TESTS) $(FOR_LINTING)
@@ -78,6 +78,10 @@ accuracy: install
 
 labelling: install
 	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs $(TABLES)
+
+robustness: install
+	$(PIP_INSTALL) '.[benchmark]'
+	$(BIN)/python -m benchmarks.robustness "$(CORPUS)" docs $(TABLES)
 
 interviews: install
 	$(BIN)/python -m benchmarks.interviews "$(CORPUS)" docs $(TABLES)

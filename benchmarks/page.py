@@ -94,17 +94,26 @@ class Bench:
         return self.corpus / name / "manifest.tsv"
 
 
-def rewrite(tables: Sequence[Callable[[Bench], str]], description: str | None) -> None:
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("docs", type=Path, help="the folder of pages")
     parser.add_argument("names", nargs="*", help="only these tables")
-    arguments = parser.parse_args()
+    return parser
+
+
+def replace_table(docs: Path, name: str, text: str) -> None:
+    marker = f"<!-- {name} -->\n"
+    (page,) = (path for path in docs.rglob("*.md") if marker in path.read_text(encoding="utf-8"))
+    before, after = page.read_text(encoding="utf-8").split(marker)
+    page.write_text(before + marker + text + re.sub(r"\A(\|.*\n)*", "", after), encoding="utf-8")
+
+
+def rewrite(tables: Sequence[Callable[[Bench], str]], description: str | None) -> None:
+    arguments = argument_parser(description).parse_args()
     bench = Bench(arguments.corpus.resolve(), arguments.docs)
     for make_table in tables:
         if make_table.__name__ in (arguments.names or [make_table.__name__]):
-            text, marker = make_table(bench), f"<!-- {make_table.__name__} -->\n"
+            text = make_table(bench)
             print(text, flush=True)
-            (page,) = (path for path in arguments.docs.rglob("*.md") if marker in path.read_text(encoding="utf-8"))
-            before, after = page.read_text(encoding="utf-8").split(marker)
-            page.write_text(before + marker + text + re.sub(r"\A(\|.*\n)*", "", after), encoding="utf-8")
+            replace_table(arguments.docs, make_table.__name__, text)
