@@ -62,6 +62,7 @@ def voices(talkers: Sequence[Sequence[Path]], count: int, length: int, random: n
     """This many of the talkers at once, equally loud. Each is given as their recordings, and speaks throughout."""
     total = np.zeros(length, dtype=np.float32)
     for talker in random.choice(len(talkers), count, replace=False):
-        recording = talkers[talker][random.integers(len(talkers[talker]))]
+        recordings = talkers[int(talker)]
+        recording = recordings[int(random.integers(len(recordings)))]
         total += excerpt(at_level(_without_silent_ends(samples_of(recording)), 0), length, random)
     return total
