@@ -73,12 +73,12 @@ def _is_much_damaged(opened: Opened) -> bool:
     return sum(span.end_ms - span.start_ms for span in opened.damaged) > _DAMAGED_SHARE * opened.decoded_ms
 
 
-def _judge(found: _FoundTurn, opened: Opened, *, is_timed: bool) -> None:
+def _judge(found: _FoundTurn, opened: Opened, language: Language, *, is_timed: bool) -> None:
     said = found.turn.utterance
     if is_timed and 1000 * said.start_seconds >= opened.decoded_ms:
         found.turn.problem = f"it starts after the recording's end, at {opened.decoded_ms / 1000:.2f} s"
     elif is_timed or not _is_much_damaged(opened):
-        found.turn.problem = match_problem(found.turn.words, found.path)
+        found.turn.problem = match_problem(found.turn.words, found.path, language)
 
 
 def _refuse_if_all_failed(turns: Sequence[Turn], reader: TranscriptReader) -> None:
@@ -183,7 +183,7 @@ def align(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Ite
     opened = yield from _opened_whole(job, request)
     found = _found_turns(sought, opened)
     for each in found:
-        _judge(each, opened, is_timed=bool(speakers))
+        _judge(each, opened, reader.language, is_timed=bool(speakers))
     _refuse_if_all_failed(turns, reader)
 
     aligned = [each for each in found if not each.turn.problem]
