@@ -36,7 +36,7 @@ def _phoneme_agreement(phoneme: AlignedPhoneme) -> float:
     """An accent puts another sound in a phoneme's place. A wrong transcript has phonemes with no place at all."""
     log_probability = math.log(max(phoneme.probability, _UNHEARD_PROBABILITY))
     heard = _progress(log_probability, math.log(_UNHEARD_PROBABILITY), math.log(_HEARD_PROBABILITY))
-    if phoneme.span.end_ms - phoneme.span.start_ms <= _SQUEEZED_MS:
+    if phoneme.searched_ms <= _SQUEEZED_MS:
         return heard
     return _ACCENTED_AGREEMENT + (1 - _ACCENTED_AGREEMENT) * heard
 

@@ -316,6 +316,7 @@ class AlignedPhoneme(_message.Message):
     MISMATCH_FIELD_NUMBER: _builtins.int
     PRONUNCIATION_FIELD_NUMBER: _builtins.int
     POSITION_FIELD_NUMBER: _builtins.int
+    SEARCHED_MS_FIELD_NUMBER: _builtins.int
     phoneme: _builtins.str
     stretch: _builtins.int
     """A stretch, counted from 0 over all that were announced, and the time within that stretch."""
@@ -328,6 +329,8 @@ class AlignedPhoneme(_message.Message):
     pronunciation: _builtins.int
     """Which of the word's pronunciations was said, and this phoneme's place in it."""
     position: _builtins.int
+    searched_ms: _builtins.float
+    """How long it lasts on the best path, where `probability` and `mismatch` were found. `span` also heeds usual lengths."""
     @_builtins.property
     def span(self) -> _audio_pb2.Span: ...
     def __init__(
@@ -341,10 +344,11 @@ class AlignedPhoneme(_message.Message):
         mismatch: _builtins.float = ...,
         pronunciation: _builtins.int = ...,
         position: _builtins.int = ...,
+        searched_ms: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "span", b"span", "word", b"word"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "mismatch", b"mismatch", "phoneme", b"phoneme", "position", b"position", "probability", b"probability", "pronunciation", b"pronunciation", "span", b"span", "stretch", b"stretch", "word", b"word"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_word", b"_word", "mismatch", b"mismatch", "phoneme", b"phoneme", "position", b"position", "probability", b"probability", "pronunciation", b"pronunciation", "searched_ms", b"searched_ms", "span", b"span", "stretch", b"stretch", "word", b"word"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__word: _TypeAlias = _typing.Literal["word"]  # noqa: Y015
     _WhichOneofArgType__word: _TypeAlias = _typing.Literal["_word", b"_word"]  # noqa: Y015

@@ -13,6 +13,7 @@ _OUTSIDE_PAUSE, _OUTSIDE_SPEECH = -2.0, -0.5  # beyond an utterance's interval, 
 _EDGE_PAUSE, _EDGE_FRAMES = -3.4, 30  # and just inside a rough one, it may be
 _TAKEN_SPEECH = -30.0
 _NOISE_OVER_SPEECH, _NOISE_OVER_SOUND, _NOISE_OVER_QUIET = -2.5, 0.5, -1.5
+_NOISY_FLOOR_DB = -18.0
 _LEAST_SOUND_DB, _SOUND_OVER_FLOOR_DB = -24.0, 10.0
 
 
@@ -26,6 +27,10 @@ class Conditions(NamedTuple):
 
     def part(self, first_frame: int, end_frame: int) -> "Conditions":
         return Conditions(*(values[first_frame : end_frame + 1] for values in self))
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(np.quantile(self.levels_db[:-1], 0.05) > _NOISY_FLOOR_DB)
 
     def applied(self, emissions: Floats) -> Floats:
         bent = emissions + self.speech_bonuses[:-1, None].astype(emissions.dtype)

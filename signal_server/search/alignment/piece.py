@@ -13,6 +13,7 @@ from signal_server.networks.states import PAUSE, PAUSE_UNIT, front_state, rear_s
 from signal_server.search.alignment.breaths import possible_breaths, settled_breaths
 from signal_server.search.alignment.conditions import Conditions
 from signal_server.search.alignment.lexicon import Lexicon
+from signal_server.search.alignment.timing import retimed
 from signal_server.search.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, WordGraph
 from signal_server.search.spotting import Arc, Spotter, unit_occupancy
 from sonayomi_wire.errors import InputError
@@ -28,6 +29,7 @@ _STRAY_FRAME = 3.5
 _SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
 _KEPT_WORD_SKIP_COST = 1e4
 _NOISE_PROBABILITY = 0.5  # the network has no view on what a tag stands for
+_USUAL_FRAMES = 8.0
 _MOST_UNITS = 8000  # the search keeps a score for each of their states at each frame
 
 
@@ -61,9 +63,22 @@ class Piece:
         may_breathe = leniency and lexicon.vowels and not lexicon.transcript.keeps_every_word
         breaths_in = partial(possible_breaths, lexicon=lexicon, bigram=self._model.bigram) if may_breathe else None
         placed = WordGraph(words, self._pause_costs(numbers), leniency, breaths_in).best_path(emissions) or []
-        placed = _without_slivers(placed, [lexicon.transcript.words[number].shortest_pause_ms for number in numbers])
-        placed = settled_breaths(placed, self._short)
-        yield from self._phonemes(list(self._shared_evenly(placed)), numbers)
+        shortest_pauses_ms = [lexicon.transcript.words[number].shortest_pause_ms for number in numbers]
+        placed = list(self._shared_evenly(settled_breaths(_without_slivers(placed, shortest_pauses_ms), self._short)))
+        if conditions and leniency and placed:
+            searched = [each._replace(searched=(each.start, each.end)) for each in placed]
+            timed = retimed(
+                searched, emissions, leniency.stray_scores, self._usual_frames, is_noisy=conditions.is_noisy
+            )
+            placed = list(self._shared_evenly(_without_slivers(timed, shortest_pauses_ms)))
+        yield from self._phonemes(placed, numbers)
+
+    @property
+    def _usual_frames(self) -> Floats:
+        """For each unit. A model without the decoders' tables has one length for all."""
+        if "durations" in self._model.tables:
+            return np.asarray(np.exp(self._model.tables["durations"][:, 0]))
+        return np.full(len(self._model.units), _USUAL_FRAMES)
 
     def _skip_costs(self, numbers: Sequence[int]) -> Floats:
         lexicon = self._lexicon
@@ -109,7 +124,9 @@ class Piece:
             phoneme.probability = _NOISE_PROBABILITY
             return phoneme
         probabilities = []
-        for unit, start, end, *_ in parts:
+        for part in parts:
+            unit, (start, end) = part.unit, part.searched or (part.start, part.end)
+            phoneme.searched_ms += (end - start) * FRAME_MS
             alike = [other for other, short in enumerate(self._short) if short == self._short[unit]]
             probabilities.append(float(self._occupancy[start:end, alike].sum(axis=1).max()))
             phoneme.mismatch += self._mismatch(unit, start, end)

@@ -49,6 +49,7 @@ class Placed(NamedTuple):
     word: int = NO_WORD
     choice: int = 0
     position: int = 0
+    searched: tuple[int, int] | None = None  # its frames on the best path, if it has been timed again since
 
 
 @compiled("f8(f8[::1], i8[::1])")

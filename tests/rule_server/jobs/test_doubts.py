@@ -20,7 +20,11 @@ def is_refused(pattern, language=None):
         probability, duration_ms = sound
         if duration_ms:
             span = Span(start_ms=100, end_ms=100 + duration_ms)
-            alignment.append(AlignedPhoneme(phoneme="a", span=span, word=len(words), probability=probability))
+            alignment.append(
+                AlignedPhoneme(
+                    phoneme="a", span=span, word=len(words), probability=probability, searched_ms=duration_ms
+                )
+            )
         words.append(Word(text="a", pronunciations={("a",): 0.0}))
     return bool(match_problem(words, alignment, language))
 

@@ -1,0 +1,109 @@
+"""Times the units of a path over all the ways to say them, and not by the best way alone.
+
+The best path knows nothing of durations. Where the sound is unclear it squeezes phonemes to nothing beside one that it
+stretches. Summed over every timing, with each phoneme's usual length as a prior, a boundary lies at its median.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from signal_server.frames.arrays import Floats, Integers
+from signal_server.frames.compiled import compiled
+from signal_server.networks.states import PAUSE_UNIT, front_state, rear_state
+from signal_server.search.alignment.word_graph import STRAY_SPEECH, Placed
+
+_SCORE_WEIGHT = 0.3  # neighbouring frames say much the same, so their scores overstate the evidence
+_REACH_FRAMES = 80  # of a unit, from where the best path has it
+_PAUSE_STAY, _PAUSE_SKIP = 0.96, 0.95
+_LEAST_STAY = 0.2
+
+
+class _Chain(NamedTuple):
+    """For each state: the two columns of which it scores the better, and its unit's place in the path."""
+
+    columns: Integers
+    owners: Integers
+    stays: Floats
+    skips: Floats  # the chance of passing it over
+
+
+@compiled("f8[:, ::1](f8[:, ::1], i8[:, ::1], f8[::1], f8[::1], i8[::1], i8[::1])")
+def chain_occupancy(
+    likelihoods: Floats, columns: Integers, stays: Floats, skips: Floats, firsts: Integers, ends: Integers
+) -> Floats:
+    """Frames by the states from `firsts` to `ends` of each frame. It is all zero if there is no time for the chain."""
+    frames, states = len(likelihoods), len(stays)
+    occupancy = np.zeros((frames, (ends - firsts).max()))
+    # Two spare states on each side spare the checks at the ends. The one before the first is where paths begin.
+    entering, passing, leaving = np.ones(states + 4), np.zeros(states + 4), np.ones(states + 4)
+    entering[2:-2], passing[2:-2], leaving[2:-2] = 1 - skips, skips, 1 - stays
+    before = np.zeros(states + 4)
+    before[1] = 1.0
+    for frame in range(frames):
+        reached = np.zeros(states + 4)
+        for state in range(firsts[frame], ends[frame]):
+            at = state + 2
+            arriving = before[at - 1] * leaving[at - 1] + before[at - 2] * leaving[at - 2] * passing[at - 1]
+            heard = max(likelihoods[frame, columns[state, 0]], likelihoods[frame, columns[state, 1]])
+            reached[at] = (before[at] * stays[state] + arriving * entering[at]) * heard
+        before = reached / (reached.sum() + 1e-300)
+        occupancy[frame, : ends[frame] - firsts[frame]] = before[firsts[frame] + 2 : ends[frame] + 2]
+
+    ahead = np.zeros(states + 4)
+    ahead[states + 2] = 1.0
+    for frame in range(frames - 1, -1, -1):
+        behind = np.zeros(states + 4)
+        for state in range(firsts[frame], ends[frame]):
+            at = state + 2
+            onward = entering[at + 1] * ahead[at + 1] + passing[at + 1] * entering[at + 2] * ahead[at + 2]
+            rest = stays[state] * ahead[at] + leaving[at] * onward
+            occupancy[frame, state - firsts[frame]] *= rest
+            behind[at] = rest * max(likelihoods[frame, columns[state, 0]], likelihoods[frame, columns[state, 1]])
+        ahead = behind / (behind.sum() + 1e-300)
+        occupancy[frame] /= occupancy[frame].sum() + 1e-300
+    return occupancy
+
+
+def _chain(placed: Sequence[Placed], usual_frames: Floats, stray_column: int, *, is_noisy: bool) -> _Chain:
+    """A phoneme has three states, or four in noise. More states make a very short or very long one less likely."""
+    phonemes = [each for each in placed if PAUSE_UNIT < each.unit < len(usual_frames)]
+    tempo = sum(each.end - each.start for each in phonemes) / (sum(usual_frames[each.unit] for each in phonemes) or 1)
+    states: list[tuple[tuple[int, int], int, float, float]] = []
+    for owner, each in enumerate(placed):
+        front, rear = front_state(each.unit), rear_state(each.unit)
+        if each.unit == STRAY_SPEECH:
+            states.append(((stray_column, stray_column), owner, _PAUSE_STAY, 0.0))
+        elif each.unit == PAUSE_UNIT:
+            states.append(((front, rear), owner, _PAUSE_STAY, _PAUSE_SKIP if is_noisy else 0.0))
+        elif each.unit >= len(usual_frames):
+            states += [((front, rear), owner, _PAUSE_STAY, 0.0)] * 2
+        else:
+            middles = [(front, front), (rear, rear)] if is_noisy else [(front, rear)]
+            parts = [(front, front), *middles, (rear, rear)]
+            stay = max(_LEAST_STAY, 1 - len(parts) / (max(1.0, tempo) * usual_frames[each.unit]))
+            states += [(columns, owner, stay, 0.0) for columns in parts]
+    return _Chain(*map(np.array, zip(*states, strict=True)))
+
+
+def retimed(
+    placed: Sequence[Placed], emissions: Floats, stray_scores: Floats, usual_frames: Floats, *, is_noisy: bool
+) -> list[Placed]:
+    """In noise a pause may vanish. A path so crowded that it leaves no choice of timing stays as it is."""
+    scores = np.column_stack([emissions, stray_scores]).astype(np.float64)
+    if is_noisy:  # the network rightly hears babble as a pause, but so also the weak sounds that babble covers
+        scores[:, PAUSE_UNIT] = np.minimum(scores[:, PAUSE_UNIT], scores[:, 1:].max(axis=1))
+    chain, frames = _chain(placed, usual_frames, emissions.shape[1], is_noisy=is_noisy), np.arange(len(scores))
+    starts, ends = np.array([(each.start, each.end) for each in placed])[chain.owners].T
+    first_states = np.searchsorted(ends + _REACH_FRAMES, frames, side="right")
+    end_states = np.searchsorted(starts - _REACH_FRAMES, frames, side="right")
+    likelihoods = np.exp(_SCORE_WEIGHT * (scores - scores.max(axis=1, keepdims=True)))
+    occupancy = chain_occupancy(likelihoods, chain.columns, chain.stays, chain.skips, first_states, end_states)
+    if occupancy.sum(axis=1).min() < 0.5:
+        return list(placed)
+
+    median_states = first_states + (occupancy.cumsum(axis=1) < 0.5).sum(axis=1)
+    edges = np.searchsorted(chain.owners[median_states], np.arange(len(placed) + 1)).tolist()
+    timed = (each._replace(start=start, end=end) for each, start, end in zip(placed, edges, edges[1:], strict=False))
+    return [each for each in timed if each.end > each.start]
