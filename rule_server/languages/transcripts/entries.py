@@ -19,12 +19,27 @@ _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
 _POSITION = re.compile("(?<=.)_[BIES]$")
 _NOISES = frozenset({SPOKEN_NOISE, "nsn", "lau", "noise", "<unk>"})
 _LEAST_PROBABILITY = 1e-6
+_MARKUP_SIGN = re.compile(r"[<>{}()\[\]《》*]")
 
 
 class _Entries(dict[str, dict[Phonemes, Way]]):
     @cached_property
     def key_lengths(self) -> list[int]:
         return sorted(set(map(len, self)), reverse=True)
+
+    @cached_property
+    def marked_keys(self) -> list[str]:
+        return _marked_keys(self)
+
+
+def _marked_keys(dictionary: Dictionary) -> list[str]:
+    spelled = (key for key in dictionary if _MARKUP_SIGN.search(key) and (SPOKEN_NOISE,) not in dictionary[key])
+    return sorted(spelled, key=len, reverse=True)
+
+
+def marked_keys(dictionary: Dictionary) -> list[str]:
+    """The words, such as "(株)" or "<3", that would be taken for markup or tags. The longest first."""
+    return dictionary.marked_keys if isinstance(dictionary, _Entries) else _marked_keys(dictionary)
 
 
 def key_lengths(dictionary: Dictionary) -> list[int]:

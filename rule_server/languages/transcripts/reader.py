@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
-from rule_server.languages.transcripts.entries import EntryReader
+from rule_server.languages.transcripts.entries import EntryReader, marked_keys
 from rule_server.languages.transcripts.latin.romaji import is_romaji
 from rule_server.languages.transcripts.markup.japanese import without_japanese_markup
 from rule_server.languages.transcripts.markup.label_files import read_labels
@@ -41,6 +41,16 @@ class TranscriptReader:
         if is_phonemes:
             yield from self.from_phonemes(text)
             return
+        keys = marked_keys(dictionary)
+        folded = dictionary_key(text) if keys else ""
+        own = "|".join(re.escape(key) for key in keys if key in folded)
+        for number, part in enumerate(re.split(f"({own})", normalise(text), flags=re.IGNORECASE) if own else [text]):
+            if number % 2 and dictionary_key(part) in dictionary:
+                yield word_from(part, dictionary[dictionary_key(part)].values())
+            else:
+                yield from self._words_and_tags(part, dictionary)
+
+    def _words_and_tags(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
         after_punctuation = False
         for spoken, tag in split_at_tags(self._without_markup(text)):
             after_punctuation |= bool(_STARTS_WITH_PAUSE.match(spoken))
