@@ -1,5 +1,6 @@
 """Reads a recipe: the languages, corpora and sounds that one trunk is trained on."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -25,7 +26,8 @@ class LanguagePlan:
     rows: int
     origin: Path
     corpora: list[CorpusPlan]
-    own_steps: int
+    own_steps: int = 0
+    plain_share: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,13 @@ def _corpus(table: Table, entry: Any, root: Path) -> CorpusPlan:
 def _language(table: Table, code: str, section: Any, root: Path) -> LanguagePlan:
     match section:
         case {"rows": int(rows), "from": str(origin), "corpora": [_, *_] as corpora, **rest} if rows > 0:
-            if isinstance(own_steps := rest.pop("own_steps", 0), int) and own_steps >= 0 and not rest:
-                return LanguagePlan(
-                    code, rows, Path(origin), [_corpus(table, each, root) for each in corpora], own_steps
-                )
-    raise table.error(code, "not a setting, or a language's section with rows, from, corpora and perhaps own_steps")
+            with suppress(TypeError):
+                plan = LanguagePlan(code, rows, Path(origin), [_corpus(table, each, root) for each in corpora], **rest)
+                if isinstance(plan.own_steps, int) and plan.own_steps >= 0 and 0 <= plan.plain_share <= 1:
+                    return plan
+    raise table.error(
+        code, "not a setting, or a language with rows, from, corpora, and perhaps own_steps and plain_share"
+    )
 
 
 def _paths(table: Table, key: str, listed: Any, root: Path) -> list[Path]:

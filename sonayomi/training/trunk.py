@@ -86,6 +86,7 @@ def branches_of(recipe: Recipe, rules: Sequence[Path]) -> list[Branch]:
         replace(
             _ipa_branch(plan, rules) if plan.code == IPA else _branch(plan, rules, has_ipa=has_ipa),
             own_steps=plan.own_steps,
+            plain_share=plan.plain_share,
         )
         for plan in recipe.languages
     ]

@@ -26,8 +26,13 @@ class Batches:
         seed: int,
         clipped_share: float = 0.0,
         background: Background | None = None,
+        plain_share: float = 0.0,
     ) -> None:
-        """Without a `background`, the other voices are the examples' own, and all noise is made up."""
+        """Without a `background`, the other voices are the examples' own, and all noise is made up.
+
+        The `plain_share` of the recordings gets no room and no background at all.
+        """
+        self._plain_share = plain_share
         self._examples, self.rows = examples, rows
         excerpts = [max(1.0, example.seconds / EXCERPT_SECONDS) for example in examples]
         self._cumulative_weights = np.cumsum(sampling_weights(examples) * excerpts)
@@ -53,7 +58,8 @@ class Batches:
                 new_features, new_states = self._augmenter.non_speech(random)
             else:
                 index = np.searchsorted(self._cumulative_weights, random.random() * self._cumulative_weights[-1])
-                new_features, new_states = self._augmenter.speech(self._examples[index], random, harsh=harsh)
+                is_harsh = harsh and not (self._plain_share and random.random() < self._plain_share)
+                new_features, new_states = self._augmenter.speech(self._examples[index], random, harsh=is_harsh)
             count = min(len(new_states), total - filled)
             features[filled : filled + count] = new_features[:count]
             states[filled : filled + count] = new_states[:count]

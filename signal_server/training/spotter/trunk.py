@@ -47,6 +47,7 @@ class Branch:
     origin: Origin
     as_shared: Mapping[str, tuple[str, str]]
     own_steps: int = 0  # after the shared ones
+    plain_share: float = 0.0  # of the recordings in its own steps, which get no room and no background
 
 
 def _labelled(corpus: Corpus, model: Model) -> list[Example]:
@@ -123,11 +124,13 @@ class Trunk:
             rows[number] = max(branch.rows, sum(each.rows for each in self._branches) - sum(rows))
             rate = learning_rate(shared_steps, self._options)
             options = replace(self._options, steps=branch.own_steps, learning_rate=rate)
-            lessons = self._lessons(models, rows, options.seed + 1)
+            lessons = self._lessons(models, rows, options.seed + 1, branch.plain_share)
             train_network(lessons, options, self._checkpoints / f"{branch.language}.safetensors")
         return replace(models[number], bigram=bigram_of(self.examples(number), branch.units))
 
-    def _lessons(self, models: Sequence[Model], rows: Sequence[int], seed: int) -> list[Lesson]:
+    def _lessons(
+        self, models: Sequence[Model], rows: Sequence[int], seed: int, plain_share: float = 0.0
+    ) -> list[Lesson]:
         lessons = []
         for number, branch in enumerate(self._branches):
             if rows[number]:
@@ -139,6 +142,7 @@ class Trunk:
                     seed=seed * len(models) + number,
                     clipped_share=self._options.clipped_share,
                     background=self._background,
+                    plain_share=plain_share,
                 )
                 echo = _echo(branch, models[-1]) if rows[-1] else None
                 lessons.append(Lesson(models[number].network, batches, bigram_of(examples, branch.units), echo))
