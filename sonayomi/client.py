@@ -106,6 +106,7 @@ class Client:
         explain: bool = False,
         symbols: str | None = None,
         search: WordSearch | None = None,
+        phones: Iterable[str] = (),
         keep_segments: bool = False,
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
@@ -129,6 +130,8 @@ class Client:
             "ipa" writes the phonemes in IPA, and not in the language's own symbols.
         explain
             Keep each phoneme's explanation. The result does not change.
+        phones
+            With the language "ipa": an inventory. Only these phones are written.
         search
             A vocabulary or grammar to look for.
         keep_segments
@@ -153,6 +156,7 @@ class Client:
         with self._naming_errors(audio):
             options = _options(language, integration, explain, symbols)
             options.keep_segments = keep_segments
+            options.phones.extend(phones.split() if isinstance(phones, str) else phones)
             if search:
                 options.search.MergeFromString(search.content)
             source = Source(audio, sample_rate_hz, channel)
@@ -235,6 +239,7 @@ class Client:
         explain: bool = False,
         symbols: str | None = None,
         search: WordSearch | None = None,
+        phones: Iterable[str] = (),
         timeout_seconds: float | None = None,
     ) -> Iterator[Reading]:
         """Recognise audio while it is being spoken. Arguments that are not listed are as in `recognize`.
@@ -260,6 +265,7 @@ class Client:
         """
         with self._naming_errors(None):
             start = StreamRequest.Start(options=_options(language, integration, explain, symbols))
+            start.options.phones.extend(phones.split() if isinstance(phones, str) else phones)
             if search:
                 start.options.search.MergeFromString(search.content)
             outgoing = uploads.live(pieces, sample_rate_hz, channels, channel)

@@ -88,9 +88,11 @@ def _refuse_if_all_failed(turns: Sequence[Turn], reader: TranscriptReader) -> No
         raise InputError(lead + turns[0].problem + reader.language_hint(text))
 
 
-def _written(path: Sequence[AlignedPhoneme], words: Sequence[Word], origins: Sequence[int]) -> Iterator[Written]:
+def _written(
+    path: Sequence[AlignedPhoneme], words: Sequence[Word], origins: Sequence[int], language: Language
+) -> Iterator[Written]:
     """For each phoneme of a reading, given which of the path's it came from."""
-    is_phonemic, last_key = bool(words[0].verbatim), None
+    is_phonemic, last_key = any(word.verbatim for word in words), None
     for origin in origins:
         aligned = path[origin]
         if (number := word_of(aligned)) is None:
@@ -101,7 +103,8 @@ def _written(path: Sequence[AlignedPhoneme], words: Sequence[Word], origins: Seq
             word, key = words[number], str(origin)
             stresses = word.stresses.get(list(word.pronunciations)[aligned.pronunciation], ())
             stress = stresses[aligned.position] if aligned.position < len(stresses) else ""
-            yield Written(stress, "".join(word.verbatim), continues=is_phonemic and key == last_key)
+            verbatim = "".join(word.verbatim) or (aligned.phoneme if language.is_open else "")
+            yield Written(stress, verbatim, continues=is_phonemic and key == last_key)
         last_key = key
 
 
@@ -140,7 +143,7 @@ class _Assembly:
     def complete(self, stretch: Stretch, reading: Reading, origins: Sequence[int]) -> list[Written]:
         found = self._turn_of[stretch.number]
         words, speaker = found.turn.words, found.turn.utterance.speaker
-        written = list(_written(stretch.path, words, origins))
+        written = list(_written(stretch.path, words, origins, self._language))
         owners = [word_of(stretch.path[origin]) for origin in origins]
         if self._tracks:
             laid = self._tracks.lay(

@@ -18,7 +18,7 @@ def recognize(job: Job) -> Iterator[StreamResponse]:
     def stretches() -> Iterator[Stretch]:
         nonlocal expected_ms
         announced = 0
-        for opened in job.open(Open()):
+        for opened in job.open(Open(heard_as=job.symbols.heard_as)):
             doubts.extend(damage_doubts(opened))
             expected_ms = opened.expected_ms
             first_number = announced

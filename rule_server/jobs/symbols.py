@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
@@ -25,6 +26,15 @@ class Written(NamedTuple):
 class Symbols:
     language: Language
     options: Options
+
+    @cached_property
+    def _inventory(self) -> dict[str, str]:
+        return self.language.inventory(self.options.phones) if self.options.phones else {}
+
+    @property
+    def heard_as(self) -> dict[str, str]:
+        """With an inventory: for each of the network's units, the one that stands for the nearest listed phone."""
+        return {unit: self.language.units_in(phone)[0] for unit, phone in self._inventory.items()}
 
     def check(self) -> None:
         if self.options.symbols not in ("", _IPA):
@@ -50,6 +60,8 @@ class Symbols:
         return kept
 
     def _symbol(self, phoneme: str, stress: str, follower: str) -> str:
+        if self.language.is_open:
+            return self._inventory.get(phoneme, phoneme)
         if not self.options.symbols or phoneme == SPOKEN_NOISE:
             return phoneme + (stress if self.options.stress else "")
         table = self.language.ipa

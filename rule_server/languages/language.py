@@ -1,10 +1,10 @@
 """A language's table: its phonemes, their classes and traits, and how they are read and spelled."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from rule_server.languages.tables import SHIPPED_KNOWLEDGE, SYMBOL, read_table
 from sonayomi_wire.errors import InputError
@@ -38,6 +38,8 @@ class Language:
     spelling: Mapping[str, Any] = field(default_factory=dict)
     text: Mapping[str, Any] = field(default_factory=dict)
     ipa: Mapping[str, str] = field(default_factory=dict)
+    borrows: Sequence[str] = ()  # rule files of shipped languages
+    is_open: ClassVar[bool] = False  # whether any phone in IPA is a phoneme, listed or not
 
     @cached_property
     def class_of(self) -> dict[str, str]:
@@ -69,6 +71,24 @@ class Language:
     def plain(self, symbol: str) -> str:
         """The table's own symbol for one from outside: without stress or devoicing. An unknown one stays."""
         return self._plain_symbols.get(symbol.rstrip("012") or symbol, symbol)
+
+    def rule_symbol(self, phoneme: str) -> str:
+        """What the rules call it."""
+        return phoneme
+
+    def traits_in(self, phoneme: str) -> list[str]:
+        return self.traits_of[phoneme]
+
+    def units_in(self, phoneme: str) -> Sequence[str]:
+        """The network's units that it is searched as, one after another."""
+        return (phoneme,)
+
+    def neighbours_of(self, unit: str) -> dict[str, float]:
+        """Other units whose scores count for this one, each at a cost in natural log units a frame."""
+        return {}
+
+    def inventory(self, phones: Iterable[str]) -> dict[str, str]:
+        raise InputError(f"{self.code} has its own phonemes: an inventory of phones is for IPA")
 
     def nearest(self, phoneme: str, other: "Language") -> list[str]:
         """The other language's phonemes, those of the same class and with the most traits in common first."""
@@ -127,4 +147,11 @@ def load_language(code: str, user_folders: Sequence[Path] = ()) -> Language:
     for name, phonemes in (*classes.items(), *table.entries.get("traits", {}).items()):
         if not isinstance(phonemes, list) or not all(SYMBOL.fullmatch(str(word)) for word in (name, *phonemes)):
             raise table.error(name, "must be a list of symbols that start with a letter, with no spaces or brackets")
+    for name in table.entries.get("borrows", ()):
+        if name not in [path.relative_to(SHIPPED_KNOWLEDGE).as_posix() for path in SHIPPED_KNOWLEDGE.glob("*/*.clp")]:
+            raise table.error("borrows", f"{name!r} is not a shipped file of rules")
+    if table.entries.get("text", {}).get("reader") == "ipa":
+        from rule_server.languages.ipa.language import IpaLanguage  # here, because it builds on this module
+
+        return IpaLanguage.of(code, tables[code].parent, **table.entries)
     return Language(code, tables[code].parent, **table.entries)

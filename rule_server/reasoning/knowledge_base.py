@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from rule_server.languages.language import LANGUAGE_FILE, Language, language_tables, load_language
@@ -56,11 +56,16 @@ def _files_in(folder: Path) -> list[Path]:
     return sorted(folder.glob("[!.]*"))
 
 
+@cache
+def _functions_in(path: Path) -> dict[str, Membership]:
+    return parse_memberships(read_table(path))
+
+
 def _of_a_shipped_language(name: str) -> dict[str, Membership]:
     """A rule that was copied from a shipped language's folder finds its function there."""
     for table in language_tables().values():
         path = table.with_name(MEMBERSHIPS_FILE)
-        if path.exists() and name in (functions := parse_memberships(read_table(path))):
+        if path.exists() and name in (functions := _functions_in(path)):
             return {name: functions[name]}
     return {}
 
@@ -72,6 +77,7 @@ def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> Kno
     # By name across the three folders: CLIPS breaks ties by the order of loading, which must not hang on the folder.
     shared = (path for name in _SHARED_FOLDERS for path in _files_in(SHIPPED_KNOWLEDGE / name))
     knowledge.add_files(sorted(shared, key=lambda path: path.stem))
+    knowledge.add_files(SHIPPED_KNOWLEDGE / name for name in knowledge.language.borrows)
     knowledge.add_files(_files_in(SHIPPED_KNOWLEDGE / language_code))
     for folder in user_folders:
         if not folder.is_dir():

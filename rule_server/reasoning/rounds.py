@@ -78,10 +78,16 @@ def _network_rows(request_id: int, answer: Answer, language: Language) -> Iterat
     def symbol(phoneme: str) -> str:
         if phoneme not in language.class_of and phoneme != SPOKEN_NOISE:
             raise SonayomiError(f"the model spots {phoneme!r}, which the language's table does not have")
-        return phoneme
+        return language.rule_symbol(phoneme)
 
     for rank, activation in enumerate(answer.activations.activations, start=1):
         yield f"activation {request_id} {symbol(activation.phoneme)} {activation.value} {rank}"
+    # A phone in IPA that the table does not list gets its `sound` fact here.
+    unlisted = {symbol(spot.phoneme): spot.phoneme for spot in answer.lattice.spots} if language.is_open else {}
+    for name, phone in unlisted.items():
+        if name not in language.traits_of and name != SPOKEN_NOISE:
+            traits = language.traits_in(phone)
+            yield f"sound {name} {language.class_of[phone]} {len(traits)} {' '.join(traits)}"
     if answer.HasField("lattice"):
         yield "lattice"
     for spot in answer.lattice.spots:

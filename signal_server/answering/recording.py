@@ -16,6 +16,7 @@ from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
 from signal_server.networks.model import Model
 from signal_server.search.alignment.aligner import AlignedPiece, Aligner
+from signal_server.search.inventory import within_inventory
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.limits import Limits
@@ -47,7 +48,7 @@ class Recording:
             raise InputError("live audio cannot be aligned: a transcript needs the whole recording")
         check_turns(request.transcript)
         self._model, self._intake, self._transcript = model, Intake(request.upload, limits), request.transcript
-        self._channel = request.upload.channel
+        self._channel, self._heard_as = request.upload.channel, request.heard_as
         self._sounds = defaultdict[int, Spool](Spool)  # by channel
         self._aligner = Aligner(model, request.transcript) if request.HasField("transcript") else None
         self._stretches: list[_Stretch] = []
@@ -196,6 +197,9 @@ class Recording:
             frames = -(-(end - first) // HOP_SAMPLES)
             scores = self._aligner.scores(scores_frame, scores_frame + frames) if self._aligner else None
             samples = sound.read(first, end)
+            if self._heard_as and not scores:
+                scores = self._model.score(self._model.features(samples, quietness=quietness))
+                scores = within_inventory(scores, self._model.units, self._heard_as)
             analysis = Analysis(samples, self._model, scores, quietness=quietness, check_active=check_active)
         self._analysed = dict([*self._analysed.items(), (number, analysis)][-_ANALYSED_STRETCHES:])
         return analysis

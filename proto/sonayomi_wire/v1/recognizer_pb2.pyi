@@ -277,6 +277,7 @@ class Options(_message.Message):
     PHONEMIC_FIELD_NUMBER: _builtins.int
     STRESS_FIELD_NUMBER: _builtins.int
     SYMBOLS_FIELD_NUMBER: _builtins.int
+    PHONES_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Empty means "ja"."""
     integration: _builtins.str
@@ -295,6 +296,10 @@ class Options(_message.Message):
     def search(self) -> Global___WordSearch:
         """Look for words, and fill Reading.hypotheses. It cannot go with a transcript."""
 
+    @_builtins.property
+    def phones(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """For recognising in IPA: a language's inventory. Only these phones are written."""
+
     def __init__(
         self,
         *,
@@ -306,10 +311,11 @@ class Options(_message.Message):
         phonemic: _builtins.bool = ...,
         stress: _builtins.bool = ...,
         symbols: _builtins.str = ...,
+        phones: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "phonemic", b"phonemic", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "phonemic", b"phonemic", "phones", b"phones", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -85,10 +85,31 @@ class Open(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class HeardAsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     UPLOAD_FIELD_NUMBER: _builtins.int
     LANGUAGE_FIELD_NUMBER: _builtins.int
     TRANSCRIPT_FIELD_NUMBER: _builtins.int
     FEED_FIELD_NUMBER: _builtins.int
+    HEARD_AS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Chooses the model, such as "ja"."""
     @_builtins.property
@@ -99,6 +120,10 @@ class Open(_message.Message):
 
     @_builtins.property
     def feed(self) -> Global___Feed: ...
+    @_builtins.property
+    def heard_as(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """For recognising within an inventory: the unit that each of the model's units is heard as."""
+
     def __init__(
         self,
         *,
@@ -106,10 +131,11 @@ class Open(_message.Message):
         language: _builtins.str = ...,
         transcript: Global___Transcript | None = ...,
         feed: Global___Feed | None = ...,
+        heard_as: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "language", b"language", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "heard_as", b"heard_as", "language", b"language", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -214,6 +240,46 @@ class Transcript(_message.Message):
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     @_typing.final
+    class Neighbours(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        @_typing.final
+        class CostsEntry(_message.Message):
+            DESCRIPTOR: _descriptor.Descriptor
+
+            KEY_FIELD_NUMBER: _builtins.int
+            VALUE_FIELD_NUMBER: _builtins.int
+            key: _builtins.str
+            value: _builtins.float
+            def __init__(
+                self,
+                *,
+                key: _builtins.str = ...,
+                value: _builtins.float = ...,
+            ) -> None: ...
+            _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+            def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+            _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+            def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+            def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+        COSTS_FIELD_NUMBER: _builtins.int
+        @_builtins.property
+        def costs(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+            """In natural log units a frame."""
+
+        def __init__(
+            self,
+            *,
+            costs: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
     class Turn(_message.Message):
         """An utterance of a timed transcript."""
 
@@ -268,10 +334,54 @@ class Transcript(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class PartsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Transcript.StandIns: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Transcript.StandIns | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class NeighboursEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___Transcript.Neighbours: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___Transcript.Neighbours | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     WORDS_FIELD_NUMBER: _builtins.int
     STAND_INS_FIELD_NUMBER: _builtins.int
     TURNS_FIELD_NUMBER: _builtins.int
     KEEPS_EVERY_WORD_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
+    NEIGHBOURS_FIELD_NUMBER: _builtins.int
     keeps_every_word: _builtins.bool
     """Leave a word out only where there is no time for it."""
     @_builtins.property
@@ -286,6 +396,14 @@ class Transcript(_message.Message):
     def turns(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Turn]:
         """With none, the words cover the whole recording."""
 
+    @_builtins.property
+    def parts(self) -> _containers.MessageMap[_builtins.str, Global___Transcript.StandIns]:
+        """For a phone in IPA, the model's units that it is searched as, one after another."""
+
+    @_builtins.property
+    def neighbours(self) -> _containers.MessageMap[_builtins.str, Global___Transcript.Neighbours]:
+        """For a unit, others whose scores count for it."""
+
     def __init__(
         self,
         *,
@@ -293,10 +411,12 @@ class Transcript(_message.Message):
         stand_ins: _abc.Mapping[_builtins.str, Global___Transcript.StandIns] | None = ...,
         turns: _abc.Iterable[Global___Transcript.Turn] | None = ...,
         keeps_every_word: _builtins.bool = ...,
+        parts: _abc.Mapping[_builtins.str, Global___Transcript.StandIns] | None = ...,
+        neighbours: _abc.Mapping[_builtins.str, Global___Transcript.Neighbours] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["keeps_every_word", b"keeps_every_word", "stand_ins", b"stand_ins", "turns", b"turns", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["keeps_every_word", b"keeps_every_word", "neighbours", b"neighbours", "parts", b"parts", "stand_ins", b"stand_ins", "turns", b"turns", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -43,6 +43,9 @@
         (case activation then
           (assert (activation (measurement ?a) (phoneme ?b) (value ?c) (rank ?d)))
           (bind ?at (+ ?at 5)))
+        (case sound then
+          (assert (sound (phoneme ?a) (class ?b) (traits (subseq$ ?rows (+ ?at 4) (+ ?at 3 ?c)))))
+          (bind ?at (+ ?at 4 ?c)))
         (case lattice then (bind ?spot-zero ?*id*) (bind ?at (+ ?at 1)))
         (case spot then
           (assert (spot (measurement ?a) (id (new-id)) (phoneme ?b) (from ?c) (to ?d)

@@ -31,6 +31,9 @@ _LOOK_ALIKES = str.maketrans(
 )
 # Transcribers often leave out the tie of an affricate.
 _AFFRICATE = re.compile("(t[\u032a\u0320]?(?=[sʃɕʂɬ])|d[\u032a\u0320]?(?=[zʒʑʐɮ])|ʈ(?=ʂ)|ɖ(?=ʐ)|p(?=f))")
+_MURMURS = {"ᵐ": "m", "ᶬ": "ɱ", "ⁿ": "n", "ᶯ": "ɳ", "ᶮ": "ɲ", "ᵑ": "ŋ", "ᶰ": "ɴ"}
+_PRENASAL = re.compile(f"^[ˈˌʼ]?([{''.join(_MURMURS)}])")
+_LONGEST_PHONE = 24
 _SOUND = re.compile("(c\u0327|[^\\W\\d_ʰ-˿ᴬ-ᵪᶛ-ᶿⁿ])([\u0300-\u036fʰ-˿ᴬ-ᵪᶛ-ᶿⁿ]*)")
 
 
@@ -47,8 +50,15 @@ def in_chart_symbols(text: str) -> str:
     return unicodedata.normalize("NFD", text).translate(_LOOK_ALIKES)
 
 
+def is_phone(text: str) -> bool:
+    """Whether it has a letter of the chart, and no letter that the chart lacks."""
+    letters = [letter for letter, _ in _SOUND.findall(in_chart_symbols(text))]
+    return bool(letters) and len(text) <= _LONGEST_PHONE and all(map(is_listed, letters))
+
+
 def _letters(phone: str) -> Iterator[Sound]:
-    for letter, marks in _SOUND.findall(_AFFRICATE.sub(f"\\1{TIE}", in_chart_symbols(phone))):
+    spelled = _PRENASAL.sub(lambda murmur: _MURMURS[murmur[1]], in_chart_symbols(phone))
+    for letter, marks in _SOUND.findall(_AFFRICATE.sub(f"\\1{TIE}", spelled)):
         if is_listed(letter):
             yield Sound(letter, marks)
 

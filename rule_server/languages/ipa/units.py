@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 
 from rule_server.languages.ipa.sounds import Sound, nearest_units, sounds_in
 
@@ -19,8 +19,12 @@ _HEARD_AS = {
     **{"ɒ": "ɔ", "ɵ": "ø", "ɞ": "ø", "ɘ": "ə", "ʏ": "y", "ɑ̃": "ã", "ɐ̃": "ã", "ɔ̃": "õ", "ɛ̃": "ẽ", "nʲ": "ɲ"},
 }
 
+_NEIGHBOURHOOD, _COST_A_DISTANCE = 1.4, 3.0
+# The training languages hardly write it. The network hears its silence or its creak as these.
+_GLOTTAL_STOP_HEARD_AS = {"pau": 1.0, "t": 1.0, "k": 1.0, "p": 1.0, "h": 2.0}
 
-@cache
+
+@lru_cache(maxsize=4096)
 def unit_of(sound: Sound) -> str:
     for written in (*(sound.base + mark for mark in sound.marks), sound.base):
         if written in _HEARD_AS:
@@ -32,6 +36,14 @@ def unit_of(sound: Sound) -> str:
 
 def units_in(phone: str) -> tuple[str, ...]:
     return tuple(map(unit_of, sounds_in(phone)))
+
+
+@cache
+def neighbours_of(unit: str) -> dict[str, float]:
+    """One symbol covers other sounds in each language, so the units near it count for it, the nearer the more."""
+    near = nearest_units(sounds_in(unit)[0], UNITS)
+    costs = {other: _COST_A_DISTANCE * distance for distance, other in near if 0 < distance <= _NEIGHBOURHOOD}
+    return costs | _GLOTTAL_STOP_HEARD_AS if unit == "ʔ" else costs
 
 
 def nearest_phoneme(unit: str, symbols: Mapping[str, str]) -> str:

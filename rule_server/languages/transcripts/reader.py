@@ -20,6 +20,7 @@ from sonayomi_wire.errors import InputError
 _READERS: dict[str, type[OpenJTalkReader | SpacedTextReader]] = {
     "open-jtalk": OpenJTalkReader,
     "spaces": SpacedTextReader,
+    "ipa": SpacedTextReader,
 }
 _PUNCTUATION = r"[.,;:!?、。…—\n]"
 _STARTS_WITH_PAUSE = re.compile(rf" *{_PUNCTUATION}")

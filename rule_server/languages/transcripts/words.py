@@ -148,5 +148,10 @@ def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
         for phonemes, cost in word.pronunciations.items():
             used.update(added.pronunciations.add(phonemes=as_units(phonemes, language), cost=cost).phonemes)
     for phoneme in used - {SPOKEN_NOISE}:
-        message.stand_ins[phoneme].phonemes.extend(language.alike[phoneme])
+        if not language.is_open:
+            message.stand_ins[phoneme].phonemes.extend(language.alike[phoneme])
+            continue
+        message.parts[phoneme].phonemes.extend(units := language.units_in(phoneme))
+        for unit in units:
+            message.neighbours[unit].costs.update(language.neighbours_of(unit))
     return message

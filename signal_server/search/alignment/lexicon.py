@@ -1,6 +1,7 @@
 """Words' pronunciations, in a model's units."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from signal_server.networks.states import PAUSE_UNIT
 from signal_server.search.alignment.word_graph import Pronunciation
@@ -45,10 +46,20 @@ class Lexicon:
             for word in transcript.words
         ]
 
+    @cached_property
+    def neighbours(self) -> dict[int, dict[int, float]]:
+        """For a unit, the others whose scores count for it, with their costs."""
+        return {
+            self._index[name]: {self._index[other]: cost for other, cost in near.costs.items() if other in self._index}
+            for name, near in self.transcript.neighbours.items()
+            if name in self._index
+        }
+
     def parts(self, name: str) -> list[int]:
         """The units that one phoneme is searched as."""
         if name not in self._parts:
-            self._parts[name] = [self.unit(name)]
+            listed = self.transcript.parts[name].phonemes if name in self.transcript.parts else ()
+            self._parts[name] = [self.unit(part) for part in listed or [name]]
         return self._parts[name]
 
     def positions(self, word: int, choice: int) -> list[int]:

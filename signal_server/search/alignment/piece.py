@@ -128,6 +128,7 @@ class Piece:
             unit, (start, end) = part.unit, part.searched or (part.start, part.end)
             phoneme.searched_ms += (end - start) * FRAME_MS
             alike = [other for other, short in enumerate(self._short) if short == self._short[unit]]
+            alike += self._lexicon.neighbours.get(unit, {})
             probabilities.append(float(self._occupancy[start:end, alike].sum(axis=1).max()))
             phoneme.mismatch += self._mismatch(unit, start, end)
         phoneme.probability = min(1.0, *probabilities)
@@ -158,6 +159,11 @@ class Piece:
                 emissions[:, states] = np.maximum(
                     emissions[:, states], emissions[:, states].max(axis=1)[:, None] - _OTHER_LENGTH
                 )
+        own = emissions.copy()
+        for unit, costs in self._lexicon.neighbours.items():
+            for state in (front_state, rear_state) if costs else ():
+                theirs = own[:, [state(other) for other in costs]] - np.array(list(costs.values()), dtype=own.dtype)
+                emissions[:, state(unit)] = np.maximum(own[:, state(unit)], theirs.max(axis=1))
         return np.asarray(emissions)
 
     def _recognised(self, first_frame: int, end_frame: int) -> Iterator[AlignedPhoneme]:

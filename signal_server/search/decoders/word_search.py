@@ -90,7 +90,7 @@ class WordSearch:
             if alignment := list(piece.align(words)):
                 shortfall = piece.shortfall(alignment, self._free)
                 sentence = Sentences.Sentence(words=words, score=score, alignment=alignment, shortfall=shortfall)
-                units = [grammar.lexicon.unit(x.phoneme) if x.HasField("word") else PAUSE_UNIT for x in alignment]
+                units = [grammar.lexicon.parts(x.phoneme)[0] if x.HasField("word") else PAUSE_UNIT for x in alignment]
                 found.append(Candidate(sentence, units, frames))
         return found
 

@@ -1,0 +1,67 @@
+"""Aligns the words of VoxAngeles from their IPA, and compares with the boundaries that people corrected."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from rule_server.for_clients import PAUSE, load_language
+from sonayomi import Client, InputError, Reading
+from sonayomi.annotations.labels import Segment, read_tiers
+from sonayomi.annotations.manifest import Entry, read_manifest
+from sonayomi.batches.ordered import map_in_order
+
+_NOT_PHONES = (PAUSE, "spn")
+
+
+class Edge(NamedTuple):
+    """The start or the end of one phone."""
+
+    language: str
+    phone_class: str
+    error_ms: float  # ours minus theirs
+    context: str
+
+
+class Outcome(NamedTuple):
+    edges: list[Edge]
+    refused: list[Entry]
+    words: int
+
+
+def _reference(entry: Entry) -> list[Segment]:
+    *_, phones = read_tiers(entry.audio.parents[1] / "labels" / f"{entry.id}.TextGrid").values()
+    return [segment for segment in phones if segment.phoneme != PAUSE]
+
+
+def align_words(client: Client, corpus: Path, split: str, integration: str | None = None, every: int = 1) -> Outcome:
+    """Phones are paired by position, as the corpus's scorer pairs them. A word with another count is refused."""
+    entries, class_of = read_manifest(corpus / "world-words/manifest.tsv", split=split)[::every], load_language("ipa").class_of
+
+    def read(entry: Entry) -> Reading:
+        text = " ".join(segment.phoneme for segment in _reference(entry))
+        return client.align(entry.audio, text, phonemic=True, language="ipa", integration=integration)
+
+    outcome = Outcome([], [], len(entries))
+    for entry, reading in map_in_order(read, entries):
+        if not isinstance(reading, Reading | InputError):
+            raise reading
+        wanted = _reference(entry)
+        given = [] if isinstance(reading, InputError) else [x for x in reading.phonemes if x.phoneme not in _NOT_PHONES]
+        if len(given) != len(wanted):
+            outcome.refused.append(entry)
+            continue
+        names = [PAUSE, *(segment.phoneme for segment in wanted), PAUSE]
+        for number, (theirs, ours) in enumerate(zip(wanted, given, strict=True)):
+            errors = (ours.start - theirs.start_seconds, ours.end - theirs.end_seconds)
+            for side, error_seconds in enumerate(errors):
+                context = " ".join(names[number + side : number + side + 2])
+                outcome.edges.append(Edge(entry.speaker, class_of[theirs.phoneme], 1000 * error_seconds, context))
+    return outcome
+
+
+def mean_ms(edges: Sequence[Edge]) -> float:
+    return round(sum(abs(edge.error_ms) for edge in edges) / len(edges), 1)
+
+
+def percent_within_20_ms(edges: Sequence[Edge]) -> float:
+    return round(100 * sum(abs(edge.error_ms) <= 20 for edge in edges) / len(edges), 1)
