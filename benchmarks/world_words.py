@@ -1,9 +1,11 @@
 """Aligns the words of VoxAngeles from their IPA, and compares with the boundaries that people corrected."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.page import Bench, rewrite, table
 from rule_server.for_clients import PAUSE, load_language
 from sonayomi import Client, InputError, Reading
 from sonayomi.annotations.labels import Segment, read_tiers
@@ -35,7 +37,10 @@ def _reference(entry: Entry) -> list[Segment]:
 
 def align_words(client: Client, corpus: Path, split: str, integration: str | None = None, every: int = 1) -> Outcome:
     """Phones are paired by position, as the corpus's scorer pairs them. A word with another count is refused."""
-    entries, class_of = read_manifest(corpus / "world-words/manifest.tsv", split=split)[::every], load_language("ipa").class_of
+    entries, class_of = (
+        read_manifest(corpus / "world-words/manifest.tsv", split=split)[::every],
+        load_language("ipa").class_of,
+    )
 
     def read(entry: Entry) -> Reading:
         text = " ".join(segment.phoneme for segment in _reference(entry))
@@ -65,3 +70,32 @@ def mean_ms(edges: Sequence[Edge]) -> float:
 
 def percent_within_20_ms(edges: Sequence[Edge]) -> float:
     return round(100 * sum(abs(edge.error_ms) <= 20 for edge in edges) / len(edges), 1)
+
+
+def world_words(bench: Bench) -> str:
+    default, control = (align_words(bench.client, bench.corpus, "test", name) for name in (None, "network-only"))
+
+    def row(label: str, belongs: Callable[[Edge], bool]) -> list[object]:
+        ours, theirs = (list(filter(belongs, outcome.edges)) for outcome in (default, control))
+        return [
+            label,
+            len(ours),
+            mean_ms(ours),
+            percent_within_20_ms(ours),
+            mean_ms(theirs),
+            percent_within_20_ms(theirs),
+        ]
+
+    rows = [row(f"**All** ({len(default.refused)} of {default.words} words refused)", lambda _: True)]
+    for field, form in (("language", "`{}`"), ("phone_class", "{}")):
+        for name in sorted({getattr(edge, field) for edge in default.edges}):
+            rows.append(row(form.format(name), partial(_has, field, name)))
+    return table(["", "Edges", "Mean error, ms", "Within 20 ms", "`network-only`: ms", "Within 20 ms"], rows)
+
+
+def _has(field: str, name: str, edge: Edge) -> bool:
+    return bool(getattr(edge, field) == name)
+
+
+if __name__ == "__main__":
+    rewrite((world_words,), __doc__)
