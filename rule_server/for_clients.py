@@ -3,9 +3,14 @@
 Every command imports this, so whatever is slow to load is imported by the function that needs it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from rule_server.languages.ipa.files import decode_text, read_text
+from rule_server.languages.ipa.letters import Letters
+from rule_server.languages.ipa.splitting import are_phonemes
+from rule_server.languages.ipa.voices import IPA, find_language, language_for
 from rule_server.languages.language import (
     DEFAULT_LANGUAGE,
     PAUSE,
@@ -14,25 +19,34 @@ from rule_server.languages.language import (
     language_tables,
     load_language,
 )
-from rule_server.languages.text_files import decode_text, read_bytes, read_text
+from rule_server.languages.text_files import read_bytes
 from rule_server.languages.transcripts.words import dictionary_key
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
+
+if TYPE_CHECKING:
+    from rule_server.languages.transcripts.reader import TranscriptReader
 
 __all__ = [
     "DEFAULT_INTEGRATION",
     "DEFAULT_LANGUAGE",
+    "IPA",
     "PAUSE",
     "PAUSE_LABELS",
     "Language",
+    "Letters",
+    "are_phonemes",
     "check_language_and_integration",
     "decode_text",
     "dictionary_key",
     "entry_checker",
+    "find_language",
+    "language_for",
     "language_tables",
     "load_language",
     "pronouncer",
     "read_bytes",
     "read_text",
+    "reader_for",
 ]
 
 
@@ -40,7 +54,19 @@ def check_language_and_integration(code: str, integration: str | None, user_fold
     """Raise `InputError` if a rule server started with these folders would not know either name."""
     from rule_server.reasoning.knowledge_base import load_knowledge
 
+    if code not in language_tables(user_folders):
+        language_for(code, user_folders)
+        code = IPA
     load_knowledge(code, user_folders).integration(integration or DEFAULT_INTEGRATION)
+
+
+def reader_for(
+    code: str, user_folders: Sequence[Path] = (), letters: Mapping[str, str] | None = None
+) -> "TranscriptReader":
+    """The reader of text for a table's code or a voice of eSpeak NG. `letters` maps ordinary spelling to phones."""
+    from rule_server.languages.transcripts.reader import TranscriptReader
+
+    return TranscriptReader(language_for(code, user_folders), letters)
 
 
 def entry_checker(language: Language) -> Callable[[str, str], str | None]:

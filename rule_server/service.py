@@ -11,7 +11,8 @@ from rule_server.jobs.job import Job
 from rule_server.jobs.recognition import recognize
 from rule_server.jobs.symbols import Symbols
 from rule_server.languages.grammars.compiling import compile_search
-from rule_server.languages.language import DEFAULT_LANGUAGE, language_tables, unknown_language
+from rule_server.languages.ipa.voices import IPA, with_voice
+from rule_server.languages.language import DEFAULT_LANGUAGE, language_tables
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
@@ -50,6 +51,7 @@ class RecognizerService(RecognizerServicer):
         self._signal_stub, self._signal_metadata = SignalServiceStub(signal_channel), signal_metadata
         self._pools = {code: EnginePool(load_knowledge(code, user_folders)) for code in language_tables(user_folders)}
         self._readers = {code: TranscriptReader(pool.knowledge.language) for code, pool in self._pools.items()}
+        self._voice_readers: dict[str, TranscriptReader] = {}
 
     def Recognize(self, request: RecognizeRequest, context: grpc.ServicerContext) -> Reading:
         return self._whole(StreamRequest.Start(options=request.options), request.audio, context)
@@ -79,6 +81,12 @@ class RecognizerService(RecognizerServicer):
 
         return self._responses(first.start, pieces(), context)
 
+    def _reader_for(self, code: str) -> TranscriptReader:
+        if code in self._readers:
+            return self._readers[code]
+        language = with_voice(self._pools[IPA].knowledge.language, code, list(self._pools))
+        return self._voice_readers.setdefault(language.text["voice"], TranscriptReader(language))
+
     def _whole(self, start: StreamRequest.Start, audio: Audio, context: grpc.ServicerContext) -> Reading:
         upload, content = as_upload(audio)
         start.upload.CopyFrom(upload)
@@ -88,11 +96,13 @@ class RecognizerService(RecognizerServicer):
         self, start: StreamRequest.Start, pieces: Iterable[bytes], context: grpc.ServicerContext
     ) -> Iterator[StreamResponse]:
         code = start.options.language or DEFAULT_LANGUAGE
-        if code not in self._pools:
-            raise unknown_language(code, list(self._pools))
-        knowledge, loans = self._pools[code].knowledge, Loans(self._pools[code])
+        reader = self._reader_for(code)
+        if start.options.letters:
+            reader = TranscriptReader(reader.language, start.options.letters)
+        pool = self._pools[code if code in self._pools else IPA]
+        knowledge, loans = pool.knowledge, Loans(pool)
         _check(start, knowledge)
-        words = compile_search(start.options.search, self._readers[code]) if start.options.HasField("search") else None
+        words = compile_search(start.options.search, reader) if start.options.HasField("search") else None
         remaining_seconds = context.time_remaining()
         stream = SignalStream(
             self._signal_stub,
@@ -108,7 +118,10 @@ class RecognizerService(RecognizerServicer):
             stop()
         job = Job(knowledge, start.options, start.upload, pieces, stream, loans, words)
         try:
-            yield from align(job, start, self._readers[code]) if start.WhichOneof("transcript") else recognize(job)
+            for response in align(job, start, reader) if start.WhichOneof("transcript") else recognize(job):
+                if response.part.language:
+                    response.part.language = code  # a voice's, and not that of the knowledge that served it
+                yield response
             stream.finish()
         finally:
             stop()

@@ -123,7 +123,7 @@ class Client:
         channel
             The channel to read, counting from 1. By default they are mixed.
         language
-            "ja", "en", or the code of a language of your own.
+            "ja", "en", "ipa", a voice of eSpeak NG such as "de", or the code of a language of your own.
         integration
             How rules and networks combine, such as "network-only". See docs/integration.md.
         symbols
@@ -171,6 +171,7 @@ class Client:
         phonemic: bool = False,
         stress: bool = False,
         dictionary: Mapping[str, str] | Iterable[tuple[str, str]] = (),
+        letters: Mapping[str, str] | None = None,
         sample_rate_hz: int | None = None,
         channel: int | None = None,
         language: str = "ja",
@@ -196,7 +197,9 @@ class Client:
         stress
             Write ARPAbet vowels with their stress digit.
         dictionary
-            Your own words with their pronunciations, in phonemes or kana.
+            Your own words with their pronunciations, in phonemes, kana or IPA.
+        letters
+            With the language "ipa": the phones of each letter or group of letters, for text in ordinary spelling.
 
         Raises
         ------
@@ -214,6 +217,7 @@ class Client:
         with self._naming_errors(audio):
             options = _options(language, integration, explain, symbols)
             options.phonemic, options.stress = phonemic, stress
+            options.letters.update(letters or {})
             start, given = StreamRequest.Start(options=options), _with_times(text)
             if phonemes is not None:
                 start.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from rule_server.for_clients import Language, dictionary_key, entry_checker, language_tables, load_language, read_text
+from rule_server.for_clients import Language, dictionary_key, entry_checker, find_language, read_text
 from sonayomi.annotations.writing import write_atomically
 from sonayomi_wire.errors import InputError
 
@@ -59,7 +59,7 @@ def read_dictionary(
     """
     text = read_text(Path(path), language=language.code if isinstance(language, Language) else language)
     if isinstance(language, str):
-        language = load_language(language) if language in language_tables() else None
+        language = find_language(language)
     problem_with = entry_checker(language) if language else lambda word, pronunciation: None
     entries: list[tuple[str, str]] = []
     problems: list[str] = []

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from rule_server.for_clients import PAUSE, PAUSE_LABELS, Language, read_text
+from rule_server.for_clients import PAUSE, PAUSE_LABELS, Language, are_phonemes, read_text
 from sonayomi.annotations import timit
 from sonayomi.annotations.manifest import read_rows
 from sonayomi.annotations.readers.praat import GridTier, read_grid
@@ -167,6 +167,8 @@ def labels_beside(audio: Path, language: Language | None, *, without_gaps: bool 
 
 def _are_phonemes(segments: list[Segment], language: Language | None) -> bool:
     spoken = [segment.phoneme for segment in segments if segment.phoneme != PAUSE]
+    if language and language.is_open:
+        return bool(spoken) and are_phonemes(spoken, language)
     known = sum(language.plain(label) in language.class_of for label in spoken) if language else 0
     return known > _LEAST_SHARE_OF_PHONEMES * len(spoken)
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from rule_server.for_clients import PAUSE_LABELS, Language, language_tables, load_language, read_text
+from rule_server.for_clients import IPA, PAUSE_LABELS, Language, are_phonemes, find_language, read_text
 from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.annotations.readers.praat import read_textgrid_tiers
 from sonayomi.annotations.readers.records import Cue, FileTier
@@ -83,7 +83,7 @@ def read_transcript(
     path, wanted = Path(path), [tiers] if isinstance(tiers, str) else tiers
     code = language.code if isinstance(language, Language) else language
     if isinstance(language, str):
-        language = load_language(language) if language in language_tables() else None
+        language = find_language(language)
     suffix = path.suffix.lower()
     if suffix == ".textgrid":
         sources = [FileTier(tier) for tier in read_textgrid_tiers(path, language=code)]
@@ -93,7 +93,7 @@ def read_transcript(
 
         return _from_tiers(path, read_elan_tiers(path), wanted, language)
     if suffix in _SUBTITLE_SUFFIXES or is_subtitles(text := read_text(path, language=code)):
-        return _from_cues(path, read_subtitles(path, code, on_problem), wanted)
+        return _from_cues(path, read_subtitles(path, code, on_problem), wanted, code)
     cues = parse_timed_lines(text, path, on_problem)
     if not cues or "/A:" in cues[0].text:  # full-context labels are the recogniser's to read
         return Transcript(text=text, path=path)
@@ -102,7 +102,7 @@ def read_transcript(
     cues = in_seconds(cues, Path(audio) if audio else None)
     if (suffix == ".lab" or "\t" not in text) and (labels := _as_labels(path, cues, language)):
         return labels
-    return _from_cues(path, cues, wanted)
+    return _from_cues(path, cues, wanted, code)
 
 
 def is_plain_text(path: Path, *, language: str | None = None) -> bool:
@@ -122,32 +122,31 @@ def is_phonemes(transcript: Transcript, language: Language | None) -> bool:
 
 
 def _are_phonemes(labels: Iterable[str], language: Language | None) -> bool:
-    if language is None:
-        return False
-    return all(label == "spn" or language.plain(label) in language.class_of for label in labels)
+    return language is not None and are_phonemes(labels, language)
 
 
 def _as_labels(path: Path, cues: list[Cue], language: Language | None) -> Transcript | None:
     """A label file of single words or phones is one running transcript. HTK puts a score or a word after each."""
     rows = [(cue.start, cue.end, cue.text.split()) for cue in cues if cue.text]
-    are_phonemes = _are_phonemes((fields[0] for _, _, fields in rows), language)
+    are_phones = _are_phonemes((fields[0] for _, _, fields in rows), language)
     are_single = all(len(fields) == 1 or _SCORE.fullmatch(fields[1]) for _, _, fields in rows)
-    have_words_beside = are_phonemes and len(rows) > 2 and all(len(fields) <= 2 for _, _, fields in rows)
+    have_words_beside = are_phones and len(rows) > 2 and all(len(fields) <= 2 for _, _, fields in rows)
     entries = tuple((start, end, fields[0]) for start, end, fields in rows)
     if not entries or any(cue.speaker for cue in cues) or not (are_single or have_words_beside):
         return None
     if path.suffix.lower() != ".lab" and not are_single_items(entries):
         return None
-    tier = Tier(name="phones" if are_phonemes else "words", entries=entries)
-    labels = [label for _, _, label in entries if are_phonemes or label not in PAUSE_LABELS]
+    tier = Tier(name="phones" if are_phones else "words", entries=entries)
+    labels = [label for _, _, label in entries if are_phones or label not in PAUSE_LABELS]
     return Transcript(text=" ".join(labels), tiers=(tier,), taken=(tier.name,), path=path)
 
 
-def _from_cues(path: Path, cues: list[Cue], wanted: Sequence[str]) -> Transcript:
+def _from_cues(path: Path, cues: list[Cue], wanted: Sequence[str], code: str | None) -> Transcript:
     """Each speaker's cues make a tier. Audacity's points mark moments, and are kept apart."""
     are_points = [cue.start == cue.end and not cue.speaker for cue in cues]
     points = tuple(cue[:3] for cue, is_point in zip(cues, are_points, strict=True) if is_point and cue.text)
-    spans = with_speakers([cue for cue, is_point in zip(cues, are_points, strict=True) if not is_point])
+    spans = [cue for cue, is_point in zip(cues, are_points, strict=True) if not is_point]
+    spans = with_speakers(spans, is_ipa=code == IPA)
     by_speaker: dict[str | None, list[tuple[float, float, str]]] = {}
     for cue in sorted(spans, key=lambda cue: cue.start):
         by_speaker.setdefault(cue.speaker, []).append(cue[:3])

@@ -7,7 +7,15 @@ from pathlib import Path
 from sonayomi.annotations.dictionaries import add_unknown_words
 from sonayomi.annotations.transcripts import find_transcript, is_phonemes, read_transcript
 from sonayomi.client import Progress
-from sonayomi.commands.common import UsageError, dictionary_of, language_of, local_language, report
+from sonayomi.commands.common import (
+    UsageError,
+    add_letters,
+    dictionary_of,
+    language_of,
+    letters_of,
+    local_language,
+    report,
+)
 from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments
 from sonayomi.results import Reading
 from sonayomi.transcript import Transcript
@@ -28,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--phonemic", action="store_true", help="the transcripts are phonemes with spaces between")
     parser.add_argument("--stress", action="store_true", help="write ARPAbet vowels with their stress digit")
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
+    add_letters(parser)
     parser.add_argument(
         "--unknown-words",
         type=Path,
@@ -42,6 +51,7 @@ class _Aligner:
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._arguments, self._tiers = arguments, arguments.tier or ()
+        self._letters = letters_of(arguments)
         self._code, self._language = language_of(arguments.language, arguments.model), local_language(arguments)
         self._dictionary = dictionary_of(arguments)
         self._reads_files = arguments.text is None and arguments.phonemes is None
@@ -71,6 +81,7 @@ class _Aligner:
             stress=arguments.stress,
             symbols=arguments.symbols,
             dictionary=self._dictionary,
+            letters=self._letters,
             language=self._code,
             channel=arguments.channel,
             integration=arguments.integration,
@@ -108,8 +119,8 @@ def run(arguments: argparse.Namespace) -> int:
     aligner, labelling = _Aligner(arguments), Labelling(arguments)
     recordings = [recording.path for recording in labelling.recordings]
     transcripts = aligner.find_transcripts(recordings)
-    unknown_words = _unknown_words_file(arguments, [*recordings, *transcripts])
-    other_inputs = [*transcripts, *filter(None, (arguments.dictionary, unknown_words))]
+    unknown_words = _unknown_words_file(arguments, [*recordings, *transcripts, *filter(None, [arguments.letters])])
+    other_inputs = [*transcripts, *filter(None, (arguments.dictionary, arguments.letters, unknown_words))]
 
     done: list[tuple[float, int, Path]] = []
     guesses: list[tuple[str, str]] = []

@@ -13,12 +13,13 @@ from tqdm import tqdm
 from rule_server.for_clients import (
     DEFAULT_INTEGRATION,
     DEFAULT_LANGUAGE,
+    IPA,
     Language,
     check_language_and_integration,
-    language_tables,
-    load_language,
+    find_language,
 )
 from sonayomi.annotations.dictionaries import read_dictionary
+from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.client import Client
 from sonayomi_wire.errors import InputError, SonayomiError
 from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting
@@ -43,7 +44,11 @@ def as_usage_error() -> Iterator[None]:
 
 
 def add_language(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--language", metavar="CODE", help="ja (the default) or en; with a model folder, its language")
+    parser.add_argument(
+        "--language",
+        metavar="CODE",
+        help="ja (the default), en, ipa, or a voice of eSpeak NG such as de; with a model folder, its language",
+    )
 
 
 def language_of(option: str | None, model: Path | None) -> str:
@@ -61,11 +66,11 @@ def rule_folders(arguments: argparse.Namespace) -> list[Path]:
 
 
 def local_language(arguments: argparse.Namespace) -> Language | None:
-    """None for a language that has no table here. A remote server may know it."""
+    """None for a language that has no table or voice here. A remote server may know it."""
     model = arguments.model or getattr(arguments, "origin", None)
     code, rules = language_of(arguments.language, model), rule_folders(arguments)
     with as_usage_error():
-        return load_language(code, rules) if code in language_tables(rules) else None
+        return find_language(code, rules)
 
 
 def dictionary_of(arguments: argparse.Namespace) -> list[tuple[str, str]]:
@@ -75,6 +80,29 @@ def dictionary_of(arguments: argparse.Namespace) -> list[tuple[str, str]]:
     with as_usage_error():
         language = local_language(arguments) or arguments.language
         return read_dictionary(arguments.dictionary, language=language, on_problem=report)
+
+
+def add_letters(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--letters", type=Path, metavar="FILE", help="read ordinary spelling: letters<TAB>phones in IPA"
+    )
+
+
+def require_ipa(arguments: argparse.Namespace, option: str) -> None:
+    """For an option that works only with phones in IPA. It makes `ipa` the default language."""
+    if not arguments.language and not arguments.model:
+        arguments.language = IPA
+    if (language := local_language(arguments)) and not language.is_open:
+        raise UsageError(f"{option} is for --language ipa, and {language.code} has its own phonemes")
+
+
+def letters_of(arguments: argparse.Namespace) -> dict[str, str]:
+    """The table of `--letters`. Call it before the language is read."""
+    if not arguments.letters:
+        return {}
+    require_ipa(arguments, "--letters")
+    with as_usage_error():
+        return read_letters(arguments.letters)
 
 
 def add_server_contents(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from rule_server.for_clients import load_language
+from rule_server.for_clients import language_for
 from sonayomi.commands.common import (
     UsageError,
     add_client_options,
@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     if (search := search_of(arguments)) and arguments.align:
         raise UsageError("--align cannot go with a word search")
     with as_usage_error():
-        language = load_language(language_of(arguments.language, arguments.model), rule_folders(arguments))
+        language = language_for(language_of(arguments.language, arguments.model), rule_folders(arguments))
     evaluation = Evaluation(
         arguments.manifest, split=arguments.split, search=search, language=language, on_problem=report
     )

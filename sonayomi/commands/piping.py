@@ -30,7 +30,7 @@ def _pieces(interrupted: threading.Event) -> Iterator[bytes]:
             yield piece
 
 
-def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSearch | None) -> int:
+def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSearch | None, phones: list[str]) -> int:
     """The first Ctrl-C ends the audio, so that what was said is still written."""
     if len(arguments.paths) > 1 or arguments.ray_address:
         raise UsageError("- stands for standard input, and cannot go with other paths or with --ray-address")
@@ -55,6 +55,7 @@ def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSear
             channel=arguments.channel,
             language=language,
             search=search,
+            phones=phones,
             integration=arguments.integration,
             explain=arguments.explain,
             symbols=arguments.symbols,

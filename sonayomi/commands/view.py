@@ -15,9 +15,11 @@ from sonayomi.client import Client, Progress
 from sonayomi.commands.common import (
     UsageError,
     add_client_options,
+    add_letters,
     as_usage_error,
     dictionary_of,
     language_of,
+    letters_of,
     open_client,
     report,
     rule_folders,
@@ -45,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="align this tier or speaker; repeat it (default: all speech)",
     )
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
+    add_letters(parser)
     parser.add_argument("--channel", type=int, metavar="N", help="use only this channel, counted from 1")
     parser.add_argument("--start", type=float, metavar="S", help="where a figure starts")
     parser.add_argument("--end", type=float, metavar="S", help="where a figure ends")
@@ -57,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 class _Reader:
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._arguments = arguments
+        self._letters = letters_of(arguments)
         self._dictionary = dictionary_of(arguments)
         self.client: Client = open_client(arguments)
 
@@ -64,7 +68,9 @@ class _Reader:
         channel, integration = self._arguments.channel, self._arguments.integration
         options = {"language": language, "channel": channel, "integration": integration, "on_progress": on_progress}
         if isinstance(text, Transcript) or text.strip():
-            return self.client.align(path, text, dictionary=self._dictionary, explain=True, **options)
+            return self.client.align(
+                path, text, dictionary=self._dictionary, letters=self._letters, explain=True, **options
+            )
         return self.client.recognize(path, explain=True, **options)
 
 
@@ -81,7 +87,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(problems[0])
     if suffix and arguments.output.resolve() == arguments.path.resolve():
         raise UsageError(f"{arguments.output}: is the input, and is never replaced")
-    language, read = language_of(arguments.language, arguments.model), _Reader(arguments)
+    read = _Reader(arguments)
+    language = language_of(arguments.language, arguments.model)
     with read.client:
         if suffix:
             write_atomically(arguments.output, (_figure if suffix in _FIGURES else _page)(arguments, language, read))
@@ -144,7 +151,9 @@ def _serve(arguments: argparse.Namespace, recordings: list[Recording], language:
     from sonayomi.viewer.server import ViewerServer
 
     languages = (
-        [language] if arguments.model else list(dict.fromkeys([language, *language_tables(rule_folders(arguments))]))
+        [language]
+        if arguments.model or arguments.letters
+        else list(dict.fromkeys([language, *language_tables(rule_folders(arguments))]))
     )
     setup = {"languages": languages, "transcript": arguments.text}
     with ViewerServer(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from rule_server.for_clients import language_tables, load_language
+from rule_server.for_clients import find_language
 from sonayomi.annotations.labels import Segment, read_lab, read_textgrid, read_tiers
 from sonayomi.annotations.readers.tier_names import Holds, read_tier_name
 from sonayomi.annotations.transcripts import find_transcript, is_phonemes, is_plain_text, read_transcript
@@ -27,7 +27,7 @@ def _holds_phones(tier_name: str) -> bool:
 def _is_a_reference(transcript: Transcript, path: Path, language: str) -> bool:
     if not transcript.taken:
         return False
-    table = load_language(language) if language in language_tables() else None
+    table = find_language(language)
     are_single_labels = path.suffix.lower() == ".lab" and transcript.text is not None
     return are_single_labels or all(map(_holds_phones, transcript.taken)) or is_phonemes(transcript, table)
 

@@ -26,13 +26,15 @@ from sonayomi_wire.v1 import audio_pb2 as sonayomi__wire_dot_v1_dot_audio__pb2
 from sonayomi_wire.v1 import decoding_pb2 as sonayomi__wire_dot_v1_dot_decoding__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!sonayomi_wire/v1/recognizer.proto\x12\x0bsonayomi.v1\x1a\x1csonayomi_wire/v1/audio.proto\x1a\x1fsonayomi_wire/v1/decoding.proto\"\xbb\x02\n\rStreamRequest\x12/\n\x05start\x18\x01 \x01(\x0b\x32 .sonayomi.v1.StreamRequest.Start\x12\r\n\x05\x61udio\x18\x02 \x01(\x0c\x1a\xe9\x01\n\x05Start\x12#\n\x06upload\x18\x01 \x01(\x0b\x32\x13.sonayomi.v1.Upload\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12-\n\nutterances\x18\x06 \x01(\x0b\x32\x17.sonayomi.v1.UtterancesH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.EntryB\x0c\n\ntranscript\"W\n\x0eStreamResponse\x12\"\n\x04part\x18\x01 \x01(\x0b\x32\x14.sonayomi.v1.Reading\x12\x10\n\x08progress\x18\x02 \x01(\x01\x12\x0f\n\x07is_last\x18\x03 \x01(\x08\"\x9c\x02\n\x0c\x41lignRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12-\n\nutterances\x18\x06 \x01(\x0b\x32\x17.sonayomi.v1.UtterancesH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x1a,\n\x05\x45ntry\x12\x0c\n\x04word\x18\x01 \x01(\t\x12\x15\n\rpronunciation\x18\x02 \x01(\tB\x0c\n\ntranscript\"g\n\tUtterance\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x0f\n\x07speaker\x18\x04 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x05 \x01(\r\"8\n\nUtterances\x12*\n\nutterances\x18\x01 \x03(\x0b\x32\x16.sonayomi.v1.Utterance\"\\\n\x10RecognizeRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\"\xc4\x01\n\x07Options\x12\x10\n\x08language\x18\x01 \x01(\t\x12\x13\n\x0bintegration\x18\x02 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x03 \x01(\x08\x12\x15\n\rkeep_segments\x18\x04 \x01(\x08\x12\'\n\x06search\x18\x05 \x01(\x0b\x32\x17.sonayomi.v1.WordSearch\x12\x10\n\x08phonemic\x18\x06 \x01(\x08\x12\x0e\n\x06stress\x18\x07 \x01(\x08\x12\x0f\n\x07symbols\x18\x08 \x01(\t\x12\x0e\n\x06phones\x18\t \x03(\t\"\x9d\x01\n\nWordSearch\x12\x14\n\nvocabulary\x18\x01 \x01(\tH\x00\x12\x11\n\x07grammar\x18\x02 \x01(\tH\x00\x12\x33\n\ndictionary\x18\x03 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x12\'\n\x08\x64\x65\x63oding\x18\x04 \x01(\x0b\x32\x15.sonayomi.v1.DecodingB\x08\n\x06source\"\xa4\x01\n\nHypothesis\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\r\n\x05score\x18\x02 \x01(\x01\x12$\n\x05words\x18\x03 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12\x12\n\nfirst_rank\x18\x04 \x01(\r\x12+\n\x08\x66\x65\x61tures\x18\x05 \x03(\x0b\x32\x19.sonayomi.v1.FeatureScore\x12\x12\n\ndemoted_by\x18\x06 \x01(\t\"\x8a\x05\n\x07Reading\x12&\n\x08phonemes\x18\x01 \x03(\x0b\x32\x14.sonayomi.v1.Phoneme\x12\x10\n\x08language\x18\x02 \x01(\t\x12\x13\n\x0bintegration\x18\x03 \x01(\t\x12\x10\n\x08spelling\x18\x04 \x01(\t\x12;\n\x0crule_firings\x18\x05 \x03(\x0b\x32%.sonayomi.v1.Reading.RuleFiringsEntry\x12-\n\x08segments\x18\x06 \x03(\x0b\x32\x1b.sonayomi.v1.WeighedSegment\x12$\n\x05words\x18\x07 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12$\n\x05moras\x18\x08 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12\"\n\x06\x64oubts\x18\t \x03(\x0b\x32\x12.sonayomi.v1.Doubt\x12:\n\x0bmemberships\x18\n \x03(\x0b\x32%.sonayomi.v1.Reading.MembershipsEntry\x12+\n\nhypotheses\x18\x0b \x03(\x0b\x32\x17.sonayomi.v1.Hypothesis\x12&\n\x08speakers\x18\x0c \x03(\x0b\x32\x14.sonayomi.v1.Speaker\x12\x30\n\x07guesses\x18\r \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x1a\x32\n\x10RuleFiringsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\x1aK\n\x10MembershipsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.sonayomi.v1.Membership:\x02\x38\x01\"(\n\x07Speaker\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\"1\n\nMembership\x12\x0e\n\x06values\x18\x01 \x03(\x01\x12\x13\n\x0b\x63\x65rtainties\x18\x02 \x03(\x01\"U\n\x08Interval\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x0f\n\x07speaker\x18\x04 \x01(\t\"\xfe\x01\n\x05\x44oubt\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.sonayomi.v1.Doubt.Kind\x12\'\n\x08interval\x18\x02 \x01(\x0b\x32\x15.sonayomi.v1.Interval\x12\x0e\n\x06reason\x18\x03 \x01(\t\"\x94\x01\n\x04Kind\x12\x0c\n\x08MISMATCH\x10\x00\x12\x0e\n\nNOT_SPOKEN\x10\x01\x12\x0f\n\x0bNOT_WRITTEN\x10\x02\x12\x10\n\x0cUNKNOWN_WORD\x10\x03\x12\x11\n\rDAMAGED_AUDIO\x10\x04\x12\x12\n\x0eRESTORED_AUDIO\x10\x05\x12\x13\n\x0fOUTSIDE_GRAMMAR\x10\x06\x12\x0f\n\x0bNOT_ALIGNED\x10\x07\"\x99\x01\n\x07Phoneme\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x11\n\tcertainty\x18\x04 \x01(\x01\x12-\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32\x18.sonayomi.v1.Explanation\x12\x0f\n\x07speaker\x18\x06 \x01(\t\"\xeb\x01\n\x0b\x45xplanation\x12\'\n\x08\x65vidence\x18\x01 \x03(\x0b\x32\x15.sonayomi.v1.Evidence\x12\x33\n\x12network_candidates\x18\x02 \x03(\x0b\x32\x17.sonayomi.v1.Activation\x12\x16\n\x0erule_certainty\x18\x03 \x01(\x01\x12\x19\n\x11network_certainty\x18\x04 \x01(\x01\x12!\n\x05rival\x18\x05 \x01(\x0b\x32\x12.sonayomi.v1.Rival\x12(\n\x0cother_rivals\x18\x06 \x03(\x0b\x32\x12.sonayomi.v1.Rival\"\xef\x02\n\x08\x45vidence\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x11\n\tknowledge\x18\x02 \x01(\t\x12(\n\x04role\x18\x03 \x01(\x0e\x32\x1a.sonayomi.v1.Evidence.Role\x12-\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x18.sonayomi.v1.Measurement\x12\x12\n\nmembership\x18\x05 \x01(\t\x12\x30\n\x08relation\x18\x06 \x01(\x0e\x32\x1e.sonayomi.v1.Evidence.Relation\x12\x11\n\tcertainty\x18\x07 \x01(\x01\"_\n\x04Role\x12\x0c\n\x08PROPOSAL\x10\x00\x12\x0b\n\x07\x43ONTEXT\x10\x01\x12\x0c\n\x08LANDMARK\x10\x02\x12\t\n\x05START\x10\x03\x12\x07\n\x03\x45ND\x10\x04\x12\x0c\n\x08IDENTITY\x10\x05\x12\x0c\n\x08\x44\x45\x43ISION\x10\x06\"/\n\x08Relation\x12\x08\n\x04NONE\x10\x00\x12\x08\n\x04\x43OMB\x10\x01\x12\x07\n\x03\x41ND\x10\x02\x12\x06\n\x02OR\x10\x03\"\xf2\x01\n\x0bMeasurement\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x1f\n\x04\x62\x61nd\x18\x04 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\x1f\n\x04span\x18\x05 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\x14\n\x07time_ms\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x0c\x61gainst_band\x18\x07 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\'\n\x0c\x61gainst_span\x18\x08 \x01(\x0b\x32\x11.sonayomi.v1.SpanB\n\n\x08_time_ms\"s\n\x05Rival\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x11\n\tcertainty\x18\x02 \x01(\x01\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12(\n\tobjection\x18\x05 \x01(\x0b\x32\x15.sonayomi.v1.Evidence\"\x82\x01\n\x0eWeighedSegment\x12\x15\n\rphoneme_class\x18\x01 \x01(\t\x12\x0f\n\x07phoneme\x18\x02 \x01(\t\x12\x1f\n\x04span\x18\x03 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.sonayomi.v1.Evidence2\xcf\x01\n\nRecognizer\x12@\n\tRecognize\x12\x1d.sonayomi.v1.RecognizeRequest\x1a\x14.sonayomi.v1.Reading\x12\x38\n\x05\x41lign\x12\x19.sonayomi.v1.AlignRequest\x1a\x14.sonayomi.v1.Reading\x12\x45\n\x06Stream\x12\x1a.sonayomi.v1.StreamRequest\x1a\x1b.sonayomi.v1.StreamResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!sonayomi_wire/v1/recognizer.proto\x12\x0bsonayomi.v1\x1a\x1csonayomi_wire/v1/audio.proto\x1a\x1fsonayomi_wire/v1/decoding.proto\"\xbb\x02\n\rStreamRequest\x12/\n\x05start\x18\x01 \x01(\x0b\x32 .sonayomi.v1.StreamRequest.Start\x12\r\n\x05\x61udio\x18\x02 \x01(\x0c\x1a\xe9\x01\n\x05Start\x12#\n\x06upload\x18\x01 \x01(\x0b\x32\x13.sonayomi.v1.Upload\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12-\n\nutterances\x18\x06 \x01(\x0b\x32\x17.sonayomi.v1.UtterancesH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.EntryB\x0c\n\ntranscript\"W\n\x0eStreamResponse\x12\"\n\x04part\x18\x01 \x01(\x0b\x32\x14.sonayomi.v1.Reading\x12\x10\n\x08progress\x18\x02 \x01(\x01\x12\x0f\n\x07is_last\x18\x03 \x01(\x08\"\x9c\x02\n\x0c\x41lignRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\x12\x0e\n\x04text\x18\x03 \x01(\tH\x00\x12\x12\n\x08phonemes\x18\x04 \x01(\tH\x00\x12-\n\nutterances\x18\x06 \x01(\x0b\x32\x17.sonayomi.v1.UtterancesH\x00\x12\x33\n\ndictionary\x18\x05 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x1a,\n\x05\x45ntry\x12\x0c\n\x04word\x18\x01 \x01(\t\x12\x15\n\rpronunciation\x18\x02 \x01(\tB\x0c\n\ntranscript\"g\n\tUtterance\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x0f\n\x07speaker\x18\x04 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x05 \x01(\r\"8\n\nUtterances\x12*\n\nutterances\x18\x01 \x03(\x0b\x32\x16.sonayomi.v1.Utterance\"\\\n\x10RecognizeRequest\x12!\n\x05\x61udio\x18\x01 \x01(\x0b\x32\x12.sonayomi.v1.Audio\x12%\n\x07options\x18\x02 \x01(\x0b\x32\x14.sonayomi.v1.Options\"\xa8\x02\n\x07Options\x12\x10\n\x08language\x18\x01 \x01(\t\x12\x13\n\x0bintegration\x18\x02 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x03 \x01(\x08\x12\x15\n\rkeep_segments\x18\x04 \x01(\x08\x12\'\n\x06search\x18\x05 \x01(\x0b\x32\x17.sonayomi.v1.WordSearch\x12\x10\n\x08phonemic\x18\x06 \x01(\x08\x12\x0e\n\x06stress\x18\x07 \x01(\x08\x12\x0f\n\x07symbols\x18\x08 \x01(\t\x12\x0e\n\x06phones\x18\t \x03(\t\x12\x32\n\x07letters\x18\n \x03(\x0b\x32!.sonayomi.v1.Options.LettersEntry\x1a.\n\x0cLettersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x9d\x01\n\nWordSearch\x12\x14\n\nvocabulary\x18\x01 \x01(\tH\x00\x12\x11\n\x07grammar\x18\x02 \x01(\tH\x00\x12\x33\n\ndictionary\x18\x03 \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x12\'\n\x08\x64\x65\x63oding\x18\x04 \x01(\x0b\x32\x15.sonayomi.v1.DecodingB\x08\n\x06source\"\xa4\x01\n\nHypothesis\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\r\n\x05score\x18\x02 \x01(\x01\x12$\n\x05words\x18\x03 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12\x12\n\nfirst_rank\x18\x04 \x01(\r\x12+\n\x08\x66\x65\x61tures\x18\x05 \x03(\x0b\x32\x19.sonayomi.v1.FeatureScore\x12\x12\n\ndemoted_by\x18\x06 \x01(\t\"\x8a\x05\n\x07Reading\x12&\n\x08phonemes\x18\x01 \x03(\x0b\x32\x14.sonayomi.v1.Phoneme\x12\x10\n\x08language\x18\x02 \x01(\t\x12\x13\n\x0bintegration\x18\x03 \x01(\t\x12\x10\n\x08spelling\x18\x04 \x01(\t\x12;\n\x0crule_firings\x18\x05 \x03(\x0b\x32%.sonayomi.v1.Reading.RuleFiringsEntry\x12-\n\x08segments\x18\x06 \x03(\x0b\x32\x1b.sonayomi.v1.WeighedSegment\x12$\n\x05words\x18\x07 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12$\n\x05moras\x18\x08 \x03(\x0b\x32\x15.sonayomi.v1.Interval\x12\"\n\x06\x64oubts\x18\t \x03(\x0b\x32\x12.sonayomi.v1.Doubt\x12:\n\x0bmemberships\x18\n \x03(\x0b\x32%.sonayomi.v1.Reading.MembershipsEntry\x12+\n\nhypotheses\x18\x0b \x03(\x0b\x32\x17.sonayomi.v1.Hypothesis\x12&\n\x08speakers\x18\x0c \x03(\x0b\x32\x14.sonayomi.v1.Speaker\x12\x30\n\x07guesses\x18\r \x03(\x0b\x32\x1f.sonayomi.v1.AlignRequest.Entry\x1a\x32\n\x10RuleFiringsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\x1aK\n\x10MembershipsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12&\n\x05value\x18\x02 \x01(\x0b\x32\x17.sonayomi.v1.Membership:\x02\x38\x01\"(\n\x07Speaker\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\"1\n\nMembership\x12\x0e\n\x06values\x18\x01 \x03(\x01\x12\x13\n\x0b\x63\x65rtainties\x18\x02 \x03(\x01\"U\n\x08Interval\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x0f\n\x07speaker\x18\x04 \x01(\t\"\xfe\x01\n\x05\x44oubt\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.sonayomi.v1.Doubt.Kind\x12\'\n\x08interval\x18\x02 \x01(\x0b\x32\x15.sonayomi.v1.Interval\x12\x0e\n\x06reason\x18\x03 \x01(\t\"\x94\x01\n\x04Kind\x12\x0c\n\x08MISMATCH\x10\x00\x12\x0e\n\nNOT_SPOKEN\x10\x01\x12\x0f\n\x0bNOT_WRITTEN\x10\x02\x12\x10\n\x0cUNKNOWN_WORD\x10\x03\x12\x11\n\rDAMAGED_AUDIO\x10\x04\x12\x12\n\x0eRESTORED_AUDIO\x10\x05\x12\x13\n\x0fOUTSIDE_GRAMMAR\x10\x06\x12\x0f\n\x0bNOT_ALIGNED\x10\x07\"\x99\x01\n\x07Phoneme\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x15\n\rstart_seconds\x18\x02 \x01(\x01\x12\x13\n\x0b\x65nd_seconds\x18\x03 \x01(\x01\x12\x11\n\tcertainty\x18\x04 \x01(\x01\x12-\n\x0b\x65xplanation\x18\x05 \x01(\x0b\x32\x18.sonayomi.v1.Explanation\x12\x0f\n\x07speaker\x18\x06 \x01(\t\"\xeb\x01\n\x0b\x45xplanation\x12\'\n\x08\x65vidence\x18\x01 \x03(\x0b\x32\x15.sonayomi.v1.Evidence\x12\x33\n\x12network_candidates\x18\x02 \x03(\x0b\x32\x17.sonayomi.v1.Activation\x12\x16\n\x0erule_certainty\x18\x03 \x01(\x01\x12\x19\n\x11network_certainty\x18\x04 \x01(\x01\x12!\n\x05rival\x18\x05 \x01(\x0b\x32\x12.sonayomi.v1.Rival\x12(\n\x0cother_rivals\x18\x06 \x03(\x0b\x32\x12.sonayomi.v1.Rival\"\xef\x02\n\x08\x45vidence\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x11\n\tknowledge\x18\x02 \x01(\t\x12(\n\x04role\x18\x03 \x01(\x0e\x32\x1a.sonayomi.v1.Evidence.Role\x12-\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x18.sonayomi.v1.Measurement\x12\x12\n\nmembership\x18\x05 \x01(\t\x12\x30\n\x08relation\x18\x06 \x01(\x0e\x32\x1e.sonayomi.v1.Evidence.Relation\x12\x11\n\tcertainty\x18\x07 \x01(\x01\"_\n\x04Role\x12\x0c\n\x08PROPOSAL\x10\x00\x12\x0b\n\x07\x43ONTEXT\x10\x01\x12\x0c\n\x08LANDMARK\x10\x02\x12\t\n\x05START\x10\x03\x12\x07\n\x03\x45ND\x10\x04\x12\x0c\n\x08IDENTITY\x10\x05\x12\x0c\n\x08\x44\x45\x43ISION\x10\x06\"/\n\x08Relation\x12\x08\n\x04NONE\x10\x00\x12\x08\n\x04\x43OMB\x10\x01\x12\x07\n\x03\x41ND\x10\x02\x12\x06\n\x02OR\x10\x03\"\xf2\x01\n\x0bMeasurement\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01\x12\x0c\n\x04unit\x18\x03 \x01(\t\x12\x1f\n\x04\x62\x61nd\x18\x04 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\x1f\n\x04span\x18\x05 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\x14\n\x07time_ms\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x0c\x61gainst_band\x18\x07 \x01(\x0b\x32\x11.sonayomi.v1.Band\x12\'\n\x0c\x61gainst_span\x18\x08 \x01(\x0b\x32\x11.sonayomi.v1.SpanB\n\n\x08_time_ms\"s\n\x05Rival\x12\x0f\n\x07phoneme\x18\x01 \x01(\t\x12\x11\n\tcertainty\x18\x02 \x01(\x01\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12(\n\tobjection\x18\x05 \x01(\x0b\x32\x15.sonayomi.v1.Evidence\"\x82\x01\n\x0eWeighedSegment\x12\x15\n\rphoneme_class\x18\x01 \x01(\t\x12\x0f\n\x07phoneme\x18\x02 \x01(\t\x12\x1f\n\x04span\x18\x03 \x01(\x0b\x32\x11.sonayomi.v1.Span\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.sonayomi.v1.Evidence2\xcf\x01\n\nRecognizer\x12@\n\tRecognize\x12\x1d.sonayomi.v1.RecognizeRequest\x1a\x14.sonayomi.v1.Reading\x12\x38\n\x05\x41lign\x12\x19.sonayomi.v1.AlignRequest\x1a\x14.sonayomi.v1.Reading\x12\x45\n\x06Stream\x12\x1a.sonayomi.v1.StreamRequest\x1a\x1b.sonayomi.v1.StreamResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'sonayomi_wire.v1.recognizer_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_OPTIONS_LETTERSENTRY']._loaded_options = None
+  _globals['_OPTIONS_LETTERSENTRY']._serialized_options = b'8\001'
   _globals['_READING_RULEFIRINGSENTRY']._loaded_options = None
   _globals['_READING_RULEFIRINGSENTRY']._serialized_options = b'8\001'
   _globals['_READING_MEMBERSHIPSENTRY']._loaded_options = None
@@ -54,43 +56,45 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RECOGNIZEREQUEST']._serialized_start=970
   _globals['_RECOGNIZEREQUEST']._serialized_end=1062
   _globals['_OPTIONS']._serialized_start=1065
-  _globals['_OPTIONS']._serialized_end=1261
-  _globals['_WORDSEARCH']._serialized_start=1264
-  _globals['_WORDSEARCH']._serialized_end=1421
-  _globals['_HYPOTHESIS']._serialized_start=1424
-  _globals['_HYPOTHESIS']._serialized_end=1588
-  _globals['_READING']._serialized_start=1591
-  _globals['_READING']._serialized_end=2241
-  _globals['_READING_RULEFIRINGSENTRY']._serialized_start=2114
-  _globals['_READING_RULEFIRINGSENTRY']._serialized_end=2164
-  _globals['_READING_MEMBERSHIPSENTRY']._serialized_start=2166
-  _globals['_READING_MEMBERSHIPSENTRY']._serialized_end=2241
-  _globals['_SPEAKER']._serialized_start=2243
-  _globals['_SPEAKER']._serialized_end=2283
-  _globals['_MEMBERSHIP']._serialized_start=2285
-  _globals['_MEMBERSHIP']._serialized_end=2334
-  _globals['_INTERVAL']._serialized_start=2336
-  _globals['_INTERVAL']._serialized_end=2421
-  _globals['_DOUBT']._serialized_start=2424
-  _globals['_DOUBT']._serialized_end=2678
-  _globals['_DOUBT_KIND']._serialized_start=2530
-  _globals['_DOUBT_KIND']._serialized_end=2678
-  _globals['_PHONEME']._serialized_start=2681
-  _globals['_PHONEME']._serialized_end=2834
-  _globals['_EXPLANATION']._serialized_start=2837
-  _globals['_EXPLANATION']._serialized_end=3072
-  _globals['_EVIDENCE']._serialized_start=3075
-  _globals['_EVIDENCE']._serialized_end=3442
-  _globals['_EVIDENCE_ROLE']._serialized_start=3298
-  _globals['_EVIDENCE_ROLE']._serialized_end=3393
-  _globals['_EVIDENCE_RELATION']._serialized_start=3395
-  _globals['_EVIDENCE_RELATION']._serialized_end=3442
-  _globals['_MEASUREMENT']._serialized_start=3445
-  _globals['_MEASUREMENT']._serialized_end=3687
-  _globals['_RIVAL']._serialized_start=3689
-  _globals['_RIVAL']._serialized_end=3804
-  _globals['_WEIGHEDSEGMENT']._serialized_start=3807
-  _globals['_WEIGHEDSEGMENT']._serialized_end=3937
-  _globals['_RECOGNIZER']._serialized_start=3940
-  _globals['_RECOGNIZER']._serialized_end=4147
+  _globals['_OPTIONS']._serialized_end=1361
+  _globals['_OPTIONS_LETTERSENTRY']._serialized_start=1315
+  _globals['_OPTIONS_LETTERSENTRY']._serialized_end=1361
+  _globals['_WORDSEARCH']._serialized_start=1364
+  _globals['_WORDSEARCH']._serialized_end=1521
+  _globals['_HYPOTHESIS']._serialized_start=1524
+  _globals['_HYPOTHESIS']._serialized_end=1688
+  _globals['_READING']._serialized_start=1691
+  _globals['_READING']._serialized_end=2341
+  _globals['_READING_RULEFIRINGSENTRY']._serialized_start=2214
+  _globals['_READING_RULEFIRINGSENTRY']._serialized_end=2264
+  _globals['_READING_MEMBERSHIPSENTRY']._serialized_start=2266
+  _globals['_READING_MEMBERSHIPSENTRY']._serialized_end=2341
+  _globals['_SPEAKER']._serialized_start=2343
+  _globals['_SPEAKER']._serialized_end=2383
+  _globals['_MEMBERSHIP']._serialized_start=2385
+  _globals['_MEMBERSHIP']._serialized_end=2434
+  _globals['_INTERVAL']._serialized_start=2436
+  _globals['_INTERVAL']._serialized_end=2521
+  _globals['_DOUBT']._serialized_start=2524
+  _globals['_DOUBT']._serialized_end=2778
+  _globals['_DOUBT_KIND']._serialized_start=2630
+  _globals['_DOUBT_KIND']._serialized_end=2778
+  _globals['_PHONEME']._serialized_start=2781
+  _globals['_PHONEME']._serialized_end=2934
+  _globals['_EXPLANATION']._serialized_start=2937
+  _globals['_EXPLANATION']._serialized_end=3172
+  _globals['_EVIDENCE']._serialized_start=3175
+  _globals['_EVIDENCE']._serialized_end=3542
+  _globals['_EVIDENCE_ROLE']._serialized_start=3398
+  _globals['_EVIDENCE_ROLE']._serialized_end=3493
+  _globals['_EVIDENCE_RELATION']._serialized_start=3495
+  _globals['_EVIDENCE_RELATION']._serialized_end=3542
+  _globals['_MEASUREMENT']._serialized_start=3545
+  _globals['_MEASUREMENT']._serialized_end=3787
+  _globals['_RIVAL']._serialized_start=3789
+  _globals['_RIVAL']._serialized_end=3904
+  _globals['_WEIGHEDSEGMENT']._serialized_start=3907
+  _globals['_WEIGHEDSEGMENT']._serialized_end=4037
+  _globals['_RECOGNIZER']._serialized_start=4040
+  _globals['_RECOGNIZER']._serialized_end=4247
 # @@protoc_insertion_point(module_scope)

@@ -269,6 +269,26 @@ Global___RecognizeRequest: _TypeAlias = RecognizeRequest  # noqa: Y015
 class Options(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class LettersEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     LANGUAGE_FIELD_NUMBER: _builtins.int
     INTEGRATION_FIELD_NUMBER: _builtins.int
     EXPLAIN_FIELD_NUMBER: _builtins.int
@@ -278,8 +298,9 @@ class Options(_message.Message):
     STRESS_FIELD_NUMBER: _builtins.int
     SYMBOLS_FIELD_NUMBER: _builtins.int
     PHONES_FIELD_NUMBER: _builtins.int
+    LETTERS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
-    """Empty means "ja"."""
+    """Empty means "ja". A code with no table is a voice of eSpeak NG."""
     integration: _builtins.str
     """How rules and networks combine, such as "network-only". Empty means the default."""
     explain: _builtins.bool
@@ -300,6 +321,10 @@ class Options(_message.Message):
     def phones(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """For recognising in IPA: a language's inventory. Only these phones are written."""
 
+    @_builtins.property
+    def letters(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """With the language "ipa": from the letters of ordinary spelling to phones. The longest match is taken."""
+
     def __init__(
         self,
         *,
@@ -312,10 +337,11 @@ class Options(_message.Message):
         stress: _builtins.bool = ...,
         symbols: _builtins.str = ...,
         phones: _abc.Iterable[_builtins.str] | None = ...,
+        letters: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "phonemic", b"phonemic", "phones", b"phones", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "phonemic", b"phonemic", "phones", b"phones", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

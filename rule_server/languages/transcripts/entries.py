@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
+from rule_server.languages.ipa.letters import spelling_key
+from rule_server.languages.ipa.splitting import listed_phones
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
 from rule_server.languages.transcripts.ipa_entries import IpaEntries
 from rule_server.languages.transcripts.words import Dictionary, Phonemes, Way, dictionary_key, normalise, stress_of
@@ -49,12 +51,21 @@ def key_lengths(dictionary: Dictionary) -> list[int]:
     return sorted(set(map(len, dictionary)), reverse=True)
 
 
+def _in_ipa(written: str) -> Way:
+    if written.lower() in (SPOKEN_NOISE, "nsn", "<unk>"):  # the other names of noises are words in IPA
+        return Way((SPOKEN_NOISE,))
+    if not (phones := listed_phones(_FINAL_PAUSE.sub("", written))):
+        raise InputError(f"{written[:20]!r} has no phone")
+    return Way(phones)
+
+
 class EntryReader:
     """`pronounce` reads the language's own script of sounds, and gives None for anything else."""
 
     def __init__(self, language: Language, pronounce: Callable[[str], Phonemes | None]) -> None:
         self._language, self._pronounce = language, pronounce
         self._known: dict[str, tuple[str, str]] = {}
+        self.key: Callable[[str], str] = spelling_key if language.is_open else dictionary_key
 
     @cached_property
     def _ipa(self) -> IpaEntries:
@@ -63,7 +74,7 @@ class EntryReader:
     def dictionary(self, entries: Iterable[tuple[str, str]]) -> Dictionary:
         dictionary = _Entries()
         for word, written in entries:
-            key = dictionary_key(_VARIANT_NUMBER.sub("", word))
+            key = self.key(_VARIANT_NUMBER.sub("", word))
             if not key or not written.strip():
                 raise InputError(f"the dictionary's entry for {word!r} needs a word and a pronunciation")
             try:
@@ -95,6 +106,8 @@ class EntryReader:
         if (preamble := _PREAMBLE.match(written)) and preamble.end():
             written = written[preamble.end() :]
             cost = -math.log(min(max(float(preamble[1] or 1), _LEAST_PROBABILITY), 1.0))
+        if self._language.is_open:
+            return _in_ipa(written).dearer(cost)
         try:
             return self._in_symbols(written).dearer(cost)
         except InputError:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from rule_server.for_clients import PAUSE_LABELS, Language
+from rule_server.for_clients import PAUSE_LABELS, Language, are_phonemes
 from sonayomi.annotations.readers.records import FileTier
 from sonayomi.annotations.readers.tier_names import Holds, plainly_names_a_speaker, read_tier_name
 
@@ -60,7 +60,7 @@ def speech_tiers(tiers: Sequence[JudgedTier], language: Language | None) -> list
 def _are_phones(entries: list[tuple[float, float, str]], language: Language | None) -> bool:
     """Length tells them from a listener's "uh" and "ah"."""
     labels = {text for _, _, text in entries}
-    are_known = language and all(language.plain(label) in language.class_of for label in labels)
+    are_known = language and are_phonemes(labels, language)
     look_like_symbols = all(len(label) <= 3 and not _JAPANESE.search(label) for label in labels) and len(labels) > 5
     are_short = median(end - start for start, end, _ in entries) < _LONGEST_PHONE_SECONDS
     return are_short and bool(are_known or look_like_symbols)

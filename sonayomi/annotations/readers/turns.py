@@ -18,9 +18,10 @@ _LONG_UTTERANCE_SECONDS = 30.0
 _PAUSE_IN_LONG_UTTERANCE_SECONDS = 0.15
 
 
-def with_speakers(cues: Sequence[Cue]) -> list[Cue]:
+def with_speakers(cues: Sequence[Cue], *, is_ipa: bool = False) -> list[Cue]:
     """Read `NAME:` and dialogue dashes. A name holds until the next name or dash. Voices of one cue share its times."""
-    names = _names(cues)
+    # In IPA a colon may be a length mark, and only a name has a capital.
+    names = {name for name in _names(cues) if not is_ipa or name[0].isupper()}
     found: list[Cue] = []
     speaker = None
     for cue in cues:

@@ -49,7 +49,7 @@ def without_markup(text: str) -> str:
     return text
 
 
-def _is_note(content: str) -> bool:
+def is_note(content: str) -> bool:
     """Whether what stands in brackets describes a sound, and is not an aside that was spoken."""
     if re.fullmatch(r"[\s.?]*|\d?\.\d", content) or _JAPANESE_NOTE.fullmatch(content):
         return True
@@ -61,7 +61,7 @@ def split_at_tags(text: str) -> Iterator[tuple[str, str]]:
     """Yield each stretch of spoken text with the tag that follows it. The last one's tag is empty."""
     start = 0
     for match in _CANDIDATE.finditer(text):
-        if match.lastgroup == "certain" or _is_note(match[match.lastgroup or 0]):
+        if match.lastgroup == "certain" or is_note(match[match.lastgroup or 0]):
             yield text[start : match.start()], match[0]
             start = match.end()
     yield text[start:], ""
