@@ -5,6 +5,7 @@ The names exported here are the Python interface. Every other module is internal
 
 from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.annotations.formats import write_reading
+from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.annotations.transcripts import find_transcript, read_transcript
 from sonayomi.client import Client
 from sonayomi.results import (
@@ -53,6 +54,7 @@ __all__ = [
     "WordSearch",
     "find_transcript",
     "read_dictionary",
+    "read_letters",
     "read_transcript",
     "write_reading",
 ]

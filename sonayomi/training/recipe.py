@@ -56,7 +56,10 @@ def _language(table: Table, code: str, section: Any, root: Path) -> LanguagePlan
     match section:
         case {"rows": int(rows), "from": str(origin), "corpora": [_, *_] as corpora, **rest} if rows > 0:
             with suppress(TypeError):
-                plan = LanguagePlan(code, rows, Path(origin), [_corpus(table, each, root) for each in corpora], **rest)
+                options: dict[str, Any] = {str(name): value for name, value in rest.items()}
+                plan = LanguagePlan(
+                    code, rows, Path(origin), [_corpus(table, each, root) for each in corpora], **options
+                )
                 if isinstance(plan.own_steps, int) and plan.own_steps >= 0 and 0 <= plan.plain_share <= 1:
                     return plan
     raise table.error(

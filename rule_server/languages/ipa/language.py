@@ -22,7 +22,7 @@ def _class_of(phone: str) -> str | None:
 class _Classes(dict[str, str]):
     """It lists the network's units, and answers for any phone without growing."""
 
-    def get(self, phone: str, default: Any = None) -> Any:  # type: ignore[override]
+    def get(self, phone: str, default: Any = None) -> Any:
         if phone in PAUSE_LABELS or phone == SPOKEN_NOISE:
             return super().get(phone, default)
         return _class_of(phone) or default
@@ -44,8 +44,8 @@ class IpaLanguage(Language):
         members = {name: [unit for unit in UNITS if _class_of(unit) == name] for name in classes.CLASSES}
         held = {unit: classes.traits_of(sounds_in(unit)) for unit in UNITS}
         traits = {name: [unit for unit in UNITS if name in held[unit]] for name in classes.TRAITS}
-        derived = {"classes": members | {"pause": [PAUSE]}, "traits": traits, "ipa": {unit: unit for unit in UNITS}}
-        return cls(code, folder, **entries | derived)
+        entries |= {"classes": members | {"pause": [PAUSE]}, "traits": traits, "ipa": {unit: unit for unit in UNITS}}
+        return cls(code, folder, **entries)
 
     @cached_property
     def class_of(self) -> dict[str, str]:
