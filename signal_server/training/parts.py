@@ -54,7 +54,7 @@ def train_networks(
 
     `choices` are the `TrainingOptions` that the user gave. Any but the usual `teaching` trains the small networks anew.
     """
-    adapted = origin.model if origin and origin.model.language == language.code else None
+    adapted = origin.model if origin and (language.is_open or origin.model.language == language.code) else None
     options = TrainingOptions(steps=_FULL_STEPS)
     if adapted:
         minutes = sum(len(example.pcm) for example in examples) / SAMPLE_RATE_HZ / 60
@@ -64,7 +64,7 @@ def train_networks(
     checkpoints = output_dir / "checkpoints"
     checkpoints.mkdir(parents=True, exist_ok=True)
     model, relabelled = train_spotting_model(
-        examples, options, language=language.code, checkpoints=checkpoints, origin=origin
+        examples, options, language=language.code, checkpoints=checkpoints, origin=origin, is_open=language.is_open
     )
     if adapted and teaching == Teaching(teaching.steps):
         small_networks = adapted.small_networks

@@ -12,3 +12,4 @@ class Phonology:
     small_network_groups: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)
     # For a unit with no output of its own there, the outputs that stand for its front and its rear.
     small_network_outputs: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    is_open: bool = False  # its units serve any language, so the recordings may be in one that is new to the model

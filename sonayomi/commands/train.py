@@ -1,17 +1,21 @@
 """Train a model folder from recordings with transcripts or labels."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
+from rule_server.for_clients import IPA, language_tables, reader_for
 from rule_server.for_training import LANGUAGE_FILE, load_language
 from sonayomi.batches.corpora import has_split
 from sonayomi.commands.common import (
     UsageError,
     add_language,
+    add_letters,
     add_server_contents,
     as_usage_error,
     dictionary_of,
     language_of,
+    letters_of,
     rule_folders,
 )
 from sonayomi_wire.errors import InputError
@@ -30,13 +34,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         dest="origin",
         metavar="MODEL",
-        help="start from this model folder, or from a shipped one: ja or en",
+        help="start from this model folder, or from a shipped one: ja, en or ipa",
     )
     parser.add_argument("--steps", type=int, help="of 96 s of speech each (default: 9000, and fewer when adapting)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--learning-rate", type=float, metavar="RATE", help="default: 0.003, and 0.0003 when adapting")
     parser.add_argument("--clipped-share", type=float, metavar="SHARE", help="of examples to clip (default: 0.2)")
     parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
+    parser.add_argument("--phonemic", action="store_true", help="the transcripts are phonemes with spaces between")
+    add_letters(parser)
     add_language(parser)
     add_server_contents(parser)
     part = parser.add_mutually_exclusive_group()
@@ -115,7 +121,8 @@ def _run_recipe(arguments: argparse.Namespace) -> None:
 
     path, *others = arguments.manifests
     is_partial = arguments.memberships_only or arguments.decoders_only or arguments.architecture != "residual"
-    if others or is_partial or arguments.origin or arguments.language or arguments.dictionary:
+    reads_its_own_way = arguments.language or arguments.dictionary or arguments.letters or arguments.phonemic
+    if others or is_partial or arguments.origin or reads_its_own_way:
         raise UsageError("a recipe names its own manifests, languages and starting models, and trains whole models")
     with as_usage_error():
         recipe = read_recipe(path, arguments.corpus or path.parent)
@@ -138,18 +145,26 @@ def run(arguments: argparse.Namespace) -> int:
 
     arguments.origin = arguments.origin and model_folder(arguments.origin)
     _adopt_language_beside_manifest(arguments)
+    letters, rules = letters_of(arguments), rule_folders(arguments)
+    code = language_of(arguments.language, arguments.model or arguments.origin)
     with as_usage_error():
-        language = load_language(
-            language_of(arguments.language, arguments.model or arguments.origin), rule_folders(arguments)
-        )
+        reader = reader_for(code, rules, letters)
+        # A voice of eSpeak NG only reads the text. The model is one of IPA.
+        language = load_language(code if code in language_tables(rules) else IPA, rules)
         dictionary = dictionary_of(arguments)
-        training = TrainingRun(arguments, language, rule_folders(arguments))
+        training = TrainingRun(arguments, language, rules)
     _make(arguments.output_dir)
     with_dev = [path for path in arguments.manifests if has_split(path, "dev", language=language.code)]
-    training.run(
-        load_examples(arguments.manifests, language, dictionary),
-        lambda: load_examples(with_dev, language, dictionary, split="dev"),
+    load = partial(
+        load_examples,
+        language=language,
+        entries=dictionary,
+        reader=reader,
+        phonemic=arguments.phonemic,
+        skips_unread=language.is_open,
     )
+    training.run(load(arguments.manifests), lambda: load(with_dev, split="dev"))
     folder = arguments.output_dir
-    print(f"use it with --rules {folder / 'rules'}" if arguments.memberships_only else f"use it with --model {folder}")
+    options = f"--rules {folder / 'rules'}" if arguments.memberships_only else f"--model {folder}"
+    print(f"use it with {options}" if code == language.code else f"use it with {options} --language {code}")
     return 0

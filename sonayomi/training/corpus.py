@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -26,9 +27,20 @@ _SHORTEST_UTTERANCE_SECONDS = 0.1
 def _labels(item: Item, language: Language) -> list[Label]:
     labels = [Label(*unit) for unit in as_units(item.labels or (), language)]
     labels = [replace(label, unit=PAUSE) if label.unit == SPOKEN_NOISE else label for label in labels]
-    if unknown := {label.unit for label in labels} - language.class_of.keys():
+    if unknown := [label.unit for label in labels if label.unit not in language.class_of]:
         raise InputError(f"the label {min(unknown)!r} is not a phoneme of {language.code}")
-    return labels
+    return [part for label in labels for part in _parts(label, language)]
+
+
+def _parts(label: Label, language: Language) -> list[Label]:
+    """A phone of several units, such as a diphthong in IPA, shares its time equally among them."""
+    units = (PAUSE,) if label.unit == PAUSE else language.units_in(label.unit)
+    edges = np.linspace(label.start_seconds, label.end_seconds, len(units) + 1).tolist()
+    return [Label(unit, start, end) for unit, (start, end) in zip(units, pairwise(edges), strict=True)]
+
+
+def _units(phonemes: Sequence[str], language: Language) -> tuple[str, ...]:
+    return tuple(unit for phoneme in phonemes_as_units(phonemes, language) for unit in language.units_in(phoneme))
 
 
 def _words(entry: Entry, reader: TranscriptReader, dictionary: Dictionary) -> list[Word]:
@@ -37,6 +49,8 @@ def _words(entry: Entry, reader: TranscriptReader, dictionary: Dictionary) -> li
     if not (words := [word for word in read if (SPOKEN_NOISE,) not in word.pronunciations]):
         raise InputError("it has no time labels, no phones and no text")
     if unread := [word.text for word in words if not word.pronunciations]:
+        if entry.phones:
+            raise InputError(f"its phones cannot be read: {unread[0]}")
         raise InputError(f"{unread[0]!r} has no pronunciation; give it one with --dictionary")
     return words
 
@@ -59,18 +73,24 @@ def load_examples(
     *,
     split: str = "train",
     skips_unread: bool = False,
+    reader: TranscriptReader | None = None,
+    phonemic: bool = False,
 ) -> list[Example]:
-    """`entries` are the user's own words and their pronunciations.
+    """`entries` are the user's own words and their pronunciations. `reader` is the language's own by default.
+
+    With `phonemic`, every text is phonemes with spaces between.
 
     A manifest's row whose labels or text cannot be read is an error, or with `skips_unread` is named and left out.
     A folder's recordings and utterances are always named and left out.
     """
-    reader = TranscriptReader(language)
+    reader = reader or TranscriptReader(language)
     dictionary = reader.dictionary(entries)
 
     def spelled(entry: Entry) -> list[list[tuple[str, ...]]]:
+        if phonemic and not entry.phones:
+            entry = replace(entry, phones=tuple(entry.text.split()))
         return [
-            [tuple(phonemes_as_units(phonemes, language)) for phonemes in word.pronunciations]
+            list(dict.fromkeys(_units(phonemes, language) for phonemes in word.pronunciations))
             for word in _words(entry, reader, dictionary)
         ]
 
@@ -86,14 +106,15 @@ def load_examples(
             try:
                 labels = _labels(item, language)
                 words = [] if labels else spelled(entry)
+                pcm = read_pcm(entry.audio)
             except InputError as error:
                 problem = f"{path}: {entry.id} ({entry.audio.name}): {error}"
                 if not skips_unread and not corpus.is_plain_folder:
                     raise InputError(problem) from error
                 _tell(f"{problem}. It is left out")
             else:
-                examples.append(Example(read_pcm(entry.audio), labels, entry.speaker, str(path), words))
-        if corpus.is_plain_folder and len(examples) == count_before:
+                examples.append(Example(pcm, labels, entry.speaker, str(path), words))
+        if len(examples) == count_before:
             raise InputError(f"{path}: none of its recordings can be trained on")
     return examples
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rule_server.for_training import DICTIONARY_FILE, LANGUAGE_FILE, SHIPPED_KNOWLEDGE, Language
+from rule_server.for_training import DICTIONARY_FILE, LANGUAGE_FILE, SHIPPED_KNOWLEDGE, Language, load_language
 from signal_server.for_training import (
     SHIPPED_MODELS,
     Example,
@@ -52,7 +52,9 @@ class TrainingRun:
         if arguments.duration_normalised and not (self._paper and self._paper.trains_consonants(self._phonology)):
             raise InputError("--duration-normalised is for a consonant network, and this run trains none")
         if arguments.model or arguments.origin:
-            load_model(self._base)  # a mistyped folder must show before hours of audio are read
+            base = load_model(self._base)  # a mistyped folder must show before hours of audio are read
+            if language.is_open and not load_language(base.language, rules).is_open:
+                raise InputError(f"{self._base}: is a model of {base.language}; for phones in IPA, use --from ipa")
 
     def run(self, examples: Sequence[Example], held_out: Callable[[], Sequence[Example]]) -> None:
         """`held_out` reads the recordings that only the rescorer's weights are chosen on."""
@@ -87,6 +89,8 @@ class TrainingRun:
         if origin and origin.model.language == model.language:
             self._carry_base_rules()
         self._carry_language()
+        if self._language.is_open:
+            return  # it has no decoders' tables, and its membership functions hold for every language
         if not model.tables:
             save_model(self._with_tables(model, examples, held_out()), self._folder)
         self._fit_memberships(relabelled_sample(model, examples, seed=arguments.seed), self._folder)

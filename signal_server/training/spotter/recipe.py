@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +27,7 @@ _ROUNDS_IN_A_NEW_LANGUAGE = (
     3  # of labelling and a first pass: the stand-ins' labels are poor, and each round mends them
 )
 _FIRST_LABELS_SECONDS = 90 * 60  # of untimed speech: as much as a first pass has use for
+_PRIOR_PAIRS = 10  # after a unit that was seen this often, the recordings count for as much as what was known
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,18 @@ class Origin:
 def bigram_of(examples: Sequence[Example], units: list[str]) -> Floats:
     sequences = ([units.index(label.unit) for label in example.labels] for example in examples)
     return estimate_bigram(sequences, units=len(units))
+
+
+def mixed_bigram(known: Floats, examples: Sequence[Example], units: list[str]) -> Floats:
+    """The examples' own bigram, leaning on the `known` one where they are few. No pair becomes impossible."""
+    counts = np.zeros(known.shape)
+    for example in examples:
+        for label, following in pairwise(example.labels):
+            counts[units.index(label.unit), units.index(following.unit)] += 1
+    # Which units a language uses shows long before which pairs it uses.
+    unit_shares = counts.sum(axis=0) / max(counts.sum(), 1)
+    counts += _PRIOR_PAIRS * (np.exp(known) + unit_shares) / 2
+    return np.asarray(np.log(counts / counts.sum(axis=1, keepdims=True)), dtype=np.float32)
 
 
 def inherit(origin: Origin, language: str, units: list[str]) -> Model:
@@ -74,10 +87,14 @@ def train_spotting_model(
     language: str,
     checkpoints: Path,
     origin: Origin | None = None,
+    is_open: bool = False,
 ) -> tuple[Model, list[Example]]:
-    """Return the model, and the examples with the labels that it was trained on. Untimed examples need an origin."""
+    """Return the model, and the examples with the labels that it was trained on. Untimed examples need an origin.
+
+    A language that `is_open` shares its origin's units, and mixes its own bigram into the origin's.
+    """
     # Within one language, a few minutes of one voice must not cost the model its rare phonemes or its bigram.
-    kept = origin.model if origin and origin.model.language == language else None
+    kept = origin.model if origin and (is_open or origin.model.language == language) else None
     names = set[str]().union(*(example.unit_names for example in examples), kept.units if kept else ())
     units = [PAUSE, *sorted(names - {PAUSE})]
     torch.manual_seed(options.seed)
@@ -89,6 +106,8 @@ def train_spotting_model(
 
     def run_pass(name: str, data: Sequence[Example], steps: int) -> Model:
         bigram = model.bigram if kept else bigram_of(data, units)
+        if kept and is_open:
+            bigram = mixed_bigram(bigram, data, units)
         batches = Batches(data, units, rows=options.batch_rows, seed=options.seed, clipped_share=options.clipped_share)
         lesson = Lesson(model.network, batches, bigram)
         train_network([lesson], replace(options, steps=steps), checkpoints / f"{name}.safetensors")
