@@ -15,7 +15,7 @@ FOR_RUNNING := .venv/installed-run
 FOR_TESTS := .venv/installed-test
 FOR_LINTING := .venv/installed-lint
 
-.PHONY: install run test test-lowest lint proto benchmark picture accuracy labelling robustness interviews comparison rule-coverage
+.PHONY: languages install run test test-lowest lint proto benchmark picture accuracy labelling robustness interviews comparison rule-coverage
 .NOTPARALLEL:  # two runs of pip would spoil one environment
 
 install: $(FOR_TESTS) $(FOR_LINTING)
@@ -82,6 +82,10 @@ labelling: install
 robustness: install
 	$(PIP_INSTALL) '.[benchmark]'
 	$(BIN)/python -m benchmarks.robustness "$(CORPUS)" docs $(TABLES)
+
+languages: install
+	$(BIN)/python -m benchmarks.world_words "$(CORPUS)" docs
+	$(BIN)/python -m benchmarks.world_sentences "$(CORPUS)" docs
 
 interviews: install
 	$(BIN)/python -m benchmarks.interviews "$(CORPUS)" docs $(TABLES)

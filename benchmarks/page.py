@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.word_sets import sound_of, vocabulary, word_loop
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from sonayomi import Client, SonayomiError, WordSearch
 from sonayomi.annotations.manifest import Entry, read_manifest
 from sonayomi.evaluation.run import Evaluation

@@ -12,7 +12,8 @@ import numpy as np
 
 from benchmarks.mixing import at_level, excerpt, mixed, samples_of, voices, within_full_scale
 from benchmarks.peers import Timed
-from rule_server.languages.language import PAUSE, load_language
+from rule_server.languages.language import PAUSE
+from rule_server.languages.loading import load_language
 from signal_server.for_training import SAMPLE_RATE_HZ, Floats
 from sonayomi import Client, InputError, Reading
 from sonayomi.annotations.manifest import Entry, read_manifest

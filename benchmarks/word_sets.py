@@ -4,7 +4,7 @@ import random
 from collections.abc import Sequence
 from pathlib import Path
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from sonayomi.annotations.manifest import Entry, read_manifest
 from sonayomi.evaluation.phone_errors import fold
 

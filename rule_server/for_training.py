@@ -2,7 +2,8 @@
 
 from rule_server.languages.ipa.units import UNITS as IPA_UNITS
 from rule_server.languages.ipa.units import nearest_phoneme, units_in
-from rule_server.languages.language import DEFAULT_LANGUAGE, LANGUAGE_FILE, PAUSE, SPOKEN_NOISE, Language, load_language
+from rule_server.languages.language import DEFAULT_LANGUAGE, LANGUAGE_FILE, PAUSE, SPOKEN_NOISE, Language
+from rule_server.languages.loading import load_language
 from rule_server.languages.tables import FORMAT_VERSION, SHIPPED_KNOWLEDGE, Table, read_table
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.languages.transcripts.spaced_text import DICTIONARY_FILE

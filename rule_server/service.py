@@ -12,7 +12,8 @@ from rule_server.jobs.recognition import recognize
 from rule_server.jobs.symbols import Symbols
 from rule_server.languages.grammars.compiling import compile_search
 from rule_server.languages.ipa.voices import IPA, with_voice
-from rule_server.languages.language import DEFAULT_LANGUAGE, language_tables
+from rule_server.languages.language import DEFAULT_LANGUAGE
+from rule_server.languages.loading import language_tables
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.page import Bench
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from signal_server.frames.arrays import Integers
 from signal_server.networks.model import SHIPPED_MODELS, Model, load_model, save_model
 from signal_server.networks.small_networks import SCANNER, SmallNetwork

@@ -13,7 +13,7 @@ from benchmarks.methods.common import (
     shipped,
 )
 from benchmarks.page import Bench, rewrite, table
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from signal_server.training.small.fitting import Teaching
 from signal_server.training.small.paper_networks import PaperRecipe, train_consonant_network, train_scanner
 

@@ -9,7 +9,8 @@ from scipy.stats import binomtest
 from benchmarks.methods.common import labelled, shipped
 from benchmarks.methods.words import SETS
 from benchmarks.page import Bench, rewrite, table
-from rule_server.languages.language import PAUSE, load_language
+from rule_server.languages.language import PAUSE
+from rule_server.languages.loading import load_language
 from signal_server.frames.arrays import Floats
 from signal_server.search.rescoring.cues import BASIC_CUES, FEATURES
 from signal_server.search.rescoring.rescorer import feature_contours

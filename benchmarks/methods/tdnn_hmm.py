@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.methods.common import TEST_SETS, labelled, shipped
 from benchmarks.page import Bench, rewrite, table
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from signal_server.frames.arrays import Floats
 from signal_server.measuring.cepstra import lpc_cepstra
 from signal_server.measuring.contours import change_over

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 
-from rule_server.languages.language import LANGUAGE_FILE, Language, language_tables, load_language
+from rule_server.languages.language import LANGUAGE_FILE, Language
+from rule_server.languages.loading import language_tables, load_language
 from rule_server.languages.tables import SHIPPED_KNOWLEDGE, read_table
 from rule_server.reasoning.integrations import Integration, Suitability, update_integrations
 from rule_server.reasoning.memberships import Membership, parse_memberships

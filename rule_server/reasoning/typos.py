@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from rule_server.languages.language import Language, language_tables, load_language
+from rule_server.languages.language import Language
+from rule_server.languages.loading import language_tables, load_language
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
 from rule_server.reasoning.mentions import Mention, find_mentions, slot_kind
 from rule_server.reasoning.rule_files import Construct, head_of, nearest_name, suggestion, text_of

@@ -4,7 +4,7 @@ import csv
 import unicodedata
 from collections.abc import Mapping
 from functools import cache
-from importlib.metadata import distribution
+from importlib.util import find_spec
 from pathlib import Path
 
 Features = Mapping[str, int]  # by PanPhon's short names: 1, -1, or 0 where one does not apply
@@ -23,7 +23,9 @@ _WEIGHTS = {
 @cache
 def _table() -> dict[str, list[str]]:
     """Read as a file: importing the package would load pandas, which takes longer than our whole start."""
-    path = Path(str(distribution("panphon").locate_file("panphon/data/ipa_all.csv")))
+    if not (package := find_spec("panphon")) or not package.origin:
+        raise ModuleNotFoundError("the package panphon is not installed")
+    path = Path(package.origin).parent / "data/ipa_all.csv"
     rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
     return {unicodedata.normalize("NFD", symbol): values for symbol, *values in rows}
 

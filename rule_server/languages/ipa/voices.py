@@ -6,7 +6,8 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from rule_server.languages.ipa import espeak
-from rule_server.languages.language import Language, language_tables, load_language, unknown_language
+from rule_server.languages.language import Language
+from rule_server.languages.loading import language_tables, load_language, unknown_language
 from sonayomi_wire.errors import InputError
 
 IPA = "ipa"

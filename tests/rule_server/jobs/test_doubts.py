@@ -1,7 +1,7 @@
 import pytest
 
 from rule_server.jobs.doubts import match_problem
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.transcripts.words import Word
 from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme

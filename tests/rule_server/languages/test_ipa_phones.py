@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rule_server.languages.ipa.units import UNITS
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.tables import SYMBOL
 
 IPA = load_language("ipa")

@@ -3,7 +3,7 @@
 import pyopenjtalk
 import pytest
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.transcripts.kana import Kana
 from rule_server.languages.transcripts.reader import TranscriptReader
 

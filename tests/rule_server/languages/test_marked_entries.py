@@ -2,7 +2,7 @@
 
 import pytest
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.transcripts.reader import TranscriptReader
 
 

@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.transcripts.reader import TranscriptReader
 from sonayomi import InputError
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.tables import SHIPPED_KNOWLEDGE
 from rule_server.reasoning.engine import Engine
 from rule_server.reasoning.knowledge_base import load_knowledge

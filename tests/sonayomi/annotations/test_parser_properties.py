@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rule_server.languages.grammars.compiling import compile_search
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.tables import read_table
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.integrations import update_integrations

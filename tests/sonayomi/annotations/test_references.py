@@ -2,7 +2,7 @@
 
 import pytest
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from sonayomi import InputError
 from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.annotations.labels import ReferenceLabels, Segment, as_units

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from sonayomi import InputError
 from sonayomi.annotations.labels import read_lab
 from sonayomi.batches.corpora import LabelledCorpus, has_split

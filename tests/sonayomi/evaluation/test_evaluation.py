@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from sonayomi import Phoneme, Reading
 from sonayomi.annotations.labels import Segment
 from sonayomi.annotations.manifest import Entry

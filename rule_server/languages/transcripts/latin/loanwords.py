@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from rule_server.languages.language import load_language
+from rule_server.languages.loading import load_language
 from rule_server.languages.transcripts.spaced_text import SpacedTextReader
 from rule_server.languages.transcripts.words import Phonemes
 
