@@ -22,15 +22,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def evaluate(
-    client: Client, manifest: Path, integration: str | None = None, *, aligning: bool = False
+    client: Client, manifest: Path, integration: str | None = None, *, aligning: bool = False, split: str = "test"
 ) -> dict[str, Any]:
-    """Japanese, on the test split. A refused transcript counts as a failed file; any other failure ends the run."""
+    """Japanese. A refused transcript counts as a failed file; any other failure ends the run."""
 
     def on_failure(error: SonayomiError) -> None:
         if "does not match" not in str(error):
             raise error
 
-    return Evaluation(manifest, split="test").run(
+    return Evaluation(manifest, split=split).run(
         client, language=load_language("ja"), integration=integration, on_failure=on_failure, aligning=aligning
     )
 
