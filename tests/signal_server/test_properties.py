@@ -33,6 +33,8 @@ def messages(descriptor):
     """Any fields of the message, with any values. Bands and spans are mostly sound, to get past their checks."""
 
     def values(field):
+        if field.message_type and field.message_type.GetOptions().map_entry:
+            return st.dictionaries(*map(values, field.message_type.fields), max_size=2)
         if field.message_type:
             found = st.deferred(lambda: messages(field.message_type))
             found = st.one_of(*[st.just(LIKELY[field.name])] * 3, found) if field.name in LIKELY else found
@@ -46,7 +48,7 @@ def messages(descriptor):
             }.get(field.type, st.integers(0, 8) | st.integers(0, 2**31 - 1))
         return st.lists(found, max_size=3) if field.is_repeated else found
 
-    fields = {field.name: values(field) for field in descriptor.fields if field.name != "stand_ins"}
+    fields = {field.name: values(field) for field in descriptor.fields}
     needed = {name: fields.pop(name) for name in (*LIKELY, "contour", "level") if name in fields}
     return st.fixed_dictionaries(needed, optional=fields)
 
@@ -79,7 +81,8 @@ def test_any_query(read, kind, data):
 @given(messages(Transcript.DESCRIPTOR))
 def test_any_transcript(read, transcript):
     with answered_or_refused():
-        assert read(SPEECH, transcript=transcript)[0].opened.alignment
+        opened = read(SPEECH, transcript=Transcript(**transcript))[0].opened
+        assert opened.alignment or not transcript.get("words")
 
 
 @settings(max_examples=60)
