@@ -100,11 +100,12 @@ def test_rule_files_may_come_from_any_editor(tmp_path, encoding):
     assert Engine(load_knowledge("ja", [tmp_path])).knowledge.rules["mine"].docstring == "摩擦音のルール"
 
 
-@pytest.mark.parametrize("code", ["ja", "en"])
+@pytest.mark.parametrize("code", ["ja", "en", "ipa"])
 def test_shipped_rules_are_distinct_and_named_for_their_files(code):
     rules = [construct for construct in load_knowledge(code).constructs if construct.kind == "defrule"]
-    for key in ("name", "docstring"):
-        assert Counter(getattr(rule, key) for rule in rules).most_common(1)[0][1] == 1
+    assert max(Counter(rule.docstring for rule in rules).values()) == 1
+    # A language may replace a shared rule by its name.
+    assert max(Counter((rule.name, rule.path.parent.name == code) for rule in rules).values()) == 1
     prefixes = {rule.name: rule.path.stem.lstrip("0123456789-").removesuffix("-mechanisms") for rule in rules}
     assert [name for name, prefix in prefixes.items() if not name.startswith(prefix)] == []
 
