@@ -6,7 +6,9 @@ import pytest
 
 from sonayomi import Client, WordSearch
 from tests.compatibility.surface import RELEASE
-from tests.support import SAMPLE, run_command
+from tests.support import ROOT, run_command
+
+SAMPLE = ROOT / "tests/compatibility/release_34b2e84/sample.flac"  # what the stored model was trained on
 
 MODEL = RELEASE / "model"
 SPOKEN = ["a", "k", "a", "i", "ts", "u", "k", "i"]

@@ -10,7 +10,7 @@ import soundfile
 
 from tests.support import SAMPLE, assert_tiles
 
-HIGHEST_MEAN_MS, LEAST_WITHIN_20_MS = 40, 80
+HIGHEST_MEAN_MS, LEAST_WITHIN_20_MS = 8, 92
 
 
 @pytest.fixture(scope="module")

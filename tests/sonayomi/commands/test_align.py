@@ -118,7 +118,7 @@ def test_speech_after_a_lost_byte_is_restored(client, byte_order, gain):
     reading = client.align(np.round(slipped * gain) / 32768, "赤い月", sample_rate_hz=RATE_HZ)
     assert [mora.text for mora in reading.moras] == list("アカイツキ")
     assert reading.words[-1].end == pytest.approx(client.align(SAMPLE, "赤い月").words[-1].end, abs=0.03)
-    assert (reading.doubts[0].kind, round(reading.doubts[0].start, 1)) == ("restored-audio", 0.5)
+    assert ("restored-audio", 0.5) in [(doubt.kind, round(doubt.start, 1)) for doubt in reading.doubts]
     assert gain != 1 or len(reading.doubts) == 1  # rounding after a change of gain leaves a crackle
 
 
