@@ -63,10 +63,13 @@ def _has_few_vowels(language: Language) -> bool:
     return len({language.short.get(vowel, vowel) for vowel in plain}) <= _FEW_VOWELS
 
 
-def _least_agreement(alignment: Sequence[AlignedPhoneme], language: Language | None) -> float:
+def _least_agreement(words: Sequence[Word], alignment: Sequence[AlignedPhoneme], language: Language | None) -> float:
     has_few_vowels = language is not None and _has_few_vowels(language)
     of_a_sentence = _LEAST_AGREEMENT_WITH_FEW_VOWELS if has_few_vowels else _LEAST_SENTENCE_AGREEMENT
-    phonemes = sum(each.phoneme != PAUSE for each in alignment)
+    speech = [each for each in alignment if each.phoneme != PAUSE]
+    guessed = sum(each.HasField("word") and words[each.word].is_guess for each in speech)
+    # Our guess at an unknown word's sounds does not make a sentence of the short phrase beside it.
+    phonemes = len(speech) - guessed if any(not word.is_guess for word in words) else len(speech)
     sentence_share = _progress(phonemes, _WORD_PHONEMES, _SENTENCE_PHONEMES)
     return _LEAST_WORD_AGREEMENT + (of_a_sentence - _LEAST_WORD_AGREEMENT) * sentence_share
 
@@ -77,7 +80,7 @@ def match_problem(words: Sequence[Word], alignment: Sequence[AlignedPhoneme], la
         return ""
     if all(each.phoneme == PAUSE for each in alignment):
         return "the transcript does not match the recording: no speech was heard"
-    if (share := agreement(words, alignment)) < _least_agreement(alignment, language):
+    if (share := agreement(words, alignment)) < _least_agreement(words, alignment, language):
         return f"the transcript does not match the recording, and may be another's: only {share:.0%} agrees"
     return ""
 
