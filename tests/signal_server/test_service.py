@@ -102,7 +102,8 @@ def test_spotting_and_identification_agree(ask):
     spots = ask(SPEECH, spot={"beam": 0}).lattice.spots
     assert [spot.phoneme for spot in spots] == SAMPLE_UNITS
     for network, phoneme in (("SPOTTER", "a"), ("SPOTTER", "ts"), ("CONSONANTS", "k"), ("UNVOICED_CONSONANTS", "k")):
-        query = {"network": network, "span": spots[SAMPLE_UNITS.index(phoneme)].span, "limit": 2}
+        last = [spot for spot in spots if spot.phoneme == phoneme][-1]
+        query = {"network": network, "span": last.span, "limit": 2}
         first, second = ask(SPEECH, identify=query).activations.activations
         assert first.phoneme == phoneme
         assert 1 >= first.value > second.value >= 0
