@@ -20,8 +20,13 @@ _LEAST_FRAMES = 4
 _BRIDGED_FRAMES = 40  # quiet sounds within the damage do not overflow, but are just as wrong
 _MARGIN_FRAMES = 2
 _FULL_SCALE = 32768
-_PEAKS_TRIED = 200
+_LEAST_PEAKS_TRIED = 200
+_PEAK_SHORTFALLS = 6  # times what is usual: the peak of so many even values falls about a value's share short
 _TRIAL_SAMPLES = 4000
+_SCREENING_SAMPLES, _SCREENED_SCALES = 250, 12
+_BRIEF_FRAME_SECONDS, _LEAST_BRIEF_FRAMES = 0.005, 2
+_SEAM_SECONDS, _BESIDE_SEAM_SECONDS = 0.0015, 0.01
+_SHIFTS = (-1, 0, 1)
 _LEAST_SMOOTHING = 8
 
 
@@ -34,23 +39,54 @@ class Damage(NamedTuple):
 def mend(samples: Floats, rate_hz: int) -> list[Damage]:
     """Restore damaged samples in place, or else silence them. Full scale is 1."""
     size = round(_FRAME_SECONDS * rate_hz)
-    frames = samples[: len(samples) // size * size].reshape(-1, size)
-    if not (is_garbage := _garbage(frames)).any():
+    frames = _in_frames(samples, size)
+    is_garbage = _garbage(frames)
+    garbage = frames[is_garbage].ravel() if is_garbage.any() else _brief_garbage(samples, rate_hz)
+    if not len(garbage):
         return []
-    if (restored := _with_bytes_paired_again(samples, frames[is_garbage].ravel()[:_TRIAL_SAMPLES])) is not None:
-        is_better = moving_average(_roughness(restored), size // 4) < moving_average(_roughness(samples), size // 4)
-        samples[is_better] = restored[is_better]
-        spans = _bridged(is_better[: frames.size].reshape(frames.shape).mean(axis=1) > 0.5)
-        return [Damage(first * size / rate_hz, end * size / rate_hz, is_restored=True) for first, end in spans]
+    if (restored := _with_bytes_paired_again(samples, garbage[:_TRIAL_SAMPLES])) is not None:
+        return _put_back(samples, restored, rate_hz)
 
     damage = []
-    for first, end in _bridged(is_garbage):
+    for first, end in _bridged(is_garbage, _BRIDGED_FRAMES):
         if is_garbage[first:end].sum() >= _LEAST_FRAMES:
             start = max(0, first - _MARGIN_FRAMES) * size
             stop = (end + _MARGIN_FRAMES) * size if len(frames) - end > _BRIDGED_FRAMES else len(samples)
             samples[start:stop] = 0
             damage.append(Damage(start / rate_hz, stop / rate_hz, is_restored=False))
     return damage
+
+
+def _in_frames(values: Floats, size: int) -> Floats:
+    return values[: len(values) // size * size].reshape(-1, size)
+
+
+def _brief_garbage(samples: Floats, rate_hz: int) -> Floats:
+    """A second slip can end the first within a frame. So little is restored if it can be, and never silenced."""
+    frames = _in_frames(samples, round(_BRIEF_FRAME_SECONDS * rate_hz))
+    garbage = frames[_garbage(frames)]
+    return garbage.ravel() if len(garbage) >= _LEAST_BRIEF_FRAMES else samples[:0]
+
+
+def _put_back(samples: Floats, restored: Floats, rate_hz: int) -> list[Damage]:
+    """Take the restored samples wherever they are smoother."""
+    size = round(_BRIEF_FRAME_SECONDS * rate_hz)
+    is_better = moving_average(_roughness(restored), size) < moving_average(_roughness(samples), size)
+    samples[is_better] = restored[is_better]
+    for seam in np.flatnonzero(np.diff(is_better)).tolist():
+        _smooth_seam(samples, seam, rate_hz)
+    longest_gap = round(_BRIDGED_FRAMES * _FRAME_SECONDS / _BRIEF_FRAME_SECONDS)
+    spans = _bridged(_in_frames(is_better, size).mean(axis=1) > 0.5, longest_gap)
+    return [Damage(first * size / rate_hz, end * size / rate_hz, is_restored=True) for first, end in spans]
+
+
+def _smooth_seam(samples: Floats, seam: int, rate_hz: int) -> None:
+    """Where the byte slipped, a few samples are wrong on either reading, and would be a loud click."""
+    reach, beside = round(_SEAM_SECONDS * rate_hz), round(_BESIDE_SEAM_SECONDS * rate_hz)
+    places = np.arange(max(0, seam - beside), min(len(samples), seam + beside))
+    is_near, heights = np.abs(places - seam) <= reach, np.abs(samples[places])
+    is_wrong = is_near & (heights > heights[~is_near].max(initial=0.0))
+    samples[places[is_wrong]] = np.interp(places[is_wrong], places[~is_wrong], samples[places[~is_wrong]])
 
 
 def _garbage(frames: Floats) -> NDArray[np.bool_]:
@@ -64,10 +100,10 @@ def _garbage(frames: Floats) -> NDArray[np.bool_]:
     return is_garbage
 
 
-def _bridged(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+def _bridged(flags: NDArray[np.bool_], longest_gap: int) -> list[tuple[int, int]]:
     runs: list[tuple[int, int]] = []
     for first, end in true_runs(flags):
-        runs.append((runs.pop()[0] if runs and first - runs[-1][1] <= _BRIDGED_FRAMES else first, end))
+        runs.append((runs.pop()[0] if runs and first - runs[-1][1] <= longest_gap else first, end))
     return runs
 
 
@@ -81,15 +117,21 @@ def _paired_again(samples: Floats, scale: float | Floats, shift: int) -> Floats:
     return np.asarray((((words & 0xFF) << 8) | (np.roll(words, shift, axis=-1) >> 8 & 0xFF)).astype(np.int16) / scale)
 
 
+def _roughness_when_paired(garbage: Floats, scales: Floats) -> Floats:
+    """Shifts by scales."""
+    return np.array([_roughness(_paired_again(garbage, scales[:, None], shift)).mean(axis=1) for shift in _SHIFTS])
+
+
 def _with_bytes_paired_again(samples: Floats, garbage: Floats) -> Floats | None:
     """If the file was normalised after the damage, the garbage's peak tells the gain: it had reached full scale."""
     peak = float(np.abs(samples).max())
-    scales = np.array([_FULL_SCALE, *((_FULL_SCALE - np.arange(_PEAKS_TRIED)) / peak)])
-    roughness, scale, shift = min(
-        (float(rough), float(scale), shift)
-        for shift in (-1, 0, 1)
-        for rough, scale in zip(
-            _roughness(_paired_again(garbage, scales[:, None], shift)).mean(axis=1), scales, strict=True
-        )
-    )
-    return _paired_again(samples, scale, shift) if roughness * _LEAST_SMOOTHING < _roughness(garbage).mean() else None
+    peaks_tried = max(_LEAST_PEAKS_TRIED, _PEAK_SHORTFALLS * _FULL_SCALE // len(garbage))
+    scales = np.array([_FULL_SCALE, *((_FULL_SCALE - np.arange(peaks_tried)) / peak)])
+    screened = _roughness_when_paired(garbage[-_SCREENING_SAMPLES:], scales).min(axis=0)
+    scales = scales[screened.argsort(kind="stable")[:_SCREENED_SCALES]]
+    roughness = _roughness_when_paired(garbage, scales)
+    row, column = np.unravel_index(roughness.argmin(), roughness.shape)
+    scale, shift = float(scales[column]), _SHIFTS[row]
+    # Medians, because the frames at the ends of the garbage also hold sound samples, which this pairing spoils.
+    before, after = (np.median(_roughness(each)) for each in (garbage, _paired_again(garbage, scale, shift)))
+    return _paired_again(samples, scale, shift) if after * _LEAST_SMOOTHING < before else None
