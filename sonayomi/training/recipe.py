@@ -8,7 +8,7 @@ from typing import Any, Literal
 from rule_server.for_training import Table, read_table
 
 IPA = "ipa"
-_SETTINGS = {"steps": int, "learning_rate": float, "clipped_share": float, "shared_share": float}
+_SETTINGS = {"steps": int, "learning_rate": float, "clipped_share": float, "babble_share": float, "shared_share": float}
 _LABELLINGS = ("given", "once", "repeatedly")
 
 
@@ -86,11 +86,13 @@ def read_recipe(path: Path, root: Path) -> Recipe:
     for name, value in settings.items():
         if not isinstance(value, _SETTINGS[name]) or value < 0:  # type: ignore[operator]
             raise table.error(name, f"must be a positive {'whole number' if name == 'steps' else 'decimal'}")
+        if name.endswith("_share") and value > 1:  # type: ignore[operator]
+            raise table.error(name, "is a share, so it cannot be over 1")
     noises, music = (_paths(table, key, entries.pop(key, []), root) for key in ("noises", "music"))
     languages = [_language(table, code, section, root) for code, section in entries.items()]
     if not languages or not settings.get("steps"):
         raise table.error("steps", "a recipe needs its steps, and at least one language")
     shared_share = settings.pop("shared_share", 1.0)
-    if shared_share > 1 or any(bool(plan.own_steps) != (shared_share < 1) for plan in languages):
+    if any(bool(plan.own_steps) != (shared_share < 1) for plan in languages):
         raise table.error("shared_share", "it is under 1 if every language has own_steps, and otherwise 1")
     return Recipe(settings, noises, music, sorted(languages, key=lambda plan: plan.code == IPA), shared_share)

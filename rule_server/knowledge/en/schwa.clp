@@ -17,3 +17,12 @@
   (holds (candidate ?id) (name fronted) (variant ?variant))
   =>
   (rename-for ?variant ?chosen IH vowel))
+
+(defrule schwa-not-said
+  "A consonant's release is all that precedes this /l/ or nasal, which is then a syllable by itself, as in 'button'."
+  (stage finishing) (integration (rules TRUE)) (not (aligning))
+  ?schwa <- (chosen (phoneme AH|IH) (start ?start) (end ?end&:(<= (- ?end ?start) 25)))
+  ?sonorant <- (chosen (phoneme L|N|M) (start ?end))
+  (chosen (class unvoiced-stop|voiced-stop|unvoiced-fricative|voiced-fricative) (end ?start))
+  =>
+  (absorb-into ?sonorant ?schwa))

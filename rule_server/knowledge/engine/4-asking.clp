@@ -74,6 +74,13 @@
   (if ?*explaining* then (assert (renaming (id ?id) (variant ?variant))))
   (modify ?chosen (phoneme ?phoneme) (class ?class)))
 
+;; Take a chosen phoneme out of the result. The one after it gets its time.
+(deffunction absorb-into (?next ?chosen)
+  (bind ?start (fact-slot-value ?chosen start))
+  (decide-by (fact-slot-value ?next id) (duration ?start (fact-slot-value ?chosen end)))
+  (retract ?chosen)
+  (modify ?next (start ?start)))
+
 ;; Cut a chosen phoneme in two at ?time. Both parts keep its explanation.
 (deffunction split-chosen (?chosen ?time ?first ?first-class ?second ?second-class)
   (bind ?id (fact-slot-value ?chosen id))

@@ -16,14 +16,16 @@ from signal_server.training.spotter.distortions import colouring, from_decibels
 EXCERPT_SECONDS = 3.5  # of a longer recording, so that a batch holds many voices
 _HISS_SECONDS = 60
 _LOG_WARPS = np.arange(-0.16, 0.31, 0.02)  # the top of the range makes a woman's vocal tract a child's
+BABBLE_SHARE = 0.2
 # For each kind of background: the share of recordings that get it, and how far under the speech it lies.
 _BACKGROUNDS_DB = {
-    "babble": (0.2, 1, 20),
+    "babble": (BABBLE_SHARE, 1, 20),
     "talker": (0.12, 10, 24),
     "noise": (0.08, 1, 22),
     "invented": (0.15, 2, 20),
     "music": (0.05, 5, 22),
 }
+_PROXIMITY_SHARE = 0.3
 _QUIET_TURN_SHARE = 0.2  # of recordings with no other voice: a speaker further from the microphone is still speech
 _QUIET_TURN_DB = (3, 14)
 
@@ -62,13 +64,28 @@ def _mask(features: Floats, random: np.random.Generator) -> None:
         features[first : first + random.integers(1, 5)] = 0.0
 
 
+def _background_shares(babble_share: float) -> dict[str, float]:
+    """The other kinds, and having none, share the rest in their usual proportions."""
+    usual = {kind: share for kind, (share, _, _) in _BACKGROUNDS_DB.items()}
+    usual["none"] = 1 - sum(usual.values())
+    scale = (1 - babble_share) / (1 - BABBLE_SHARE)
+    return {kind: babble_share if kind == "babble" else share * scale for kind, share in usual.items()}
+
+
 class Augmenter:
     """Makes features and frame labels, with random tempo, vocal tract, room, channel and background."""
 
     def __init__(
-        self, unit_index: Mapping[str, int], background: Background, *, seed: int, clipped_share: float
+        self,
+        unit_index: Mapping[str, int],
+        background: Background,
+        *,
+        seed: int,
+        clipped_share: float,
+        babble_share: float = BABBLE_SHARE,
     ) -> None:
         self._unit_index, self._background, self._clipped_share = unit_index, background, clipped_share
+        self._background_shares = _background_shares(babble_share)
         self._filter_banks = [mel_filters(warp=float(warp)) for warp in np.exp(_LOG_WARPS)]
         white = np.random.default_rng(seed).standard_normal(_HISS_SECONDS * SAMPLE_RATE_HZ)
         hiss = (power_spectra(white) @ mel_filters()).numpy()
@@ -89,10 +106,12 @@ class Augmenter:
             margins = (int(random.integers(40)), int(random.integers(40)))
             mel_power, states = np.pad(mel_power, (margins, (0, 0))), np.pad(states, margins)
         mel_power = mel_power * colouring(random, spread_db=4.0)
+        if random.random() < _PROXIMITY_SHARE:
+            mel_power *= distortions.proximity(random)
 
         level_error_db = random.normal(0, 2)
         if harsh:
-            kind = random.choice([*_BACKGROUNDS_DB, "none"], p=self._background_shares())
+            kind = random.choice(list(self._background_shares), p=list(self._background_shares.values()))
             mel_power = self._in_surroundings(mel_power, states, kind, random)
             if kind not in ("babble", "talker") and random.random() < _QUIET_TURN_SHARE:
                 level_error_db = random.uniform(*_QUIET_TURN_DB)
@@ -116,11 +135,6 @@ class Augmenter:
                 self._add_event(mel_power, states, float(from_decibels(random.uniform(20, 60))), random)
         level = speech_level(mel_power.sum(axis=1)) * float(from_decibels(random.uniform(-3, 8)))
         return compress(mel_power, level=level), states
-
-    @staticmethod
-    def _background_shares() -> list[float]:
-        shares = [share for share, _, _ in _BACKGROUNDS_DB.values()]
-        return [*shares, 1 - sum(shares)]
 
     def _distorted(self, samples: Floats, random: np.random.Generator) -> Floats:
         if random.random() < 0.2:
@@ -148,6 +162,8 @@ class Augmenter:
             return None
         if kind == "invented":
             plain = plain * excerpt(self._flat_hiss, frames, random)
+        elif kind == "babble":  # its voices beat against each other too, so it has some of the grain of noise
+            plain = plain * (1 + random.uniform(0.4, 0.9) * (excerpt(self._flat_hiss, frames, random) - 1))
         coloured = plain * colouring(random, spread_db=3.0 if kind in ("babble", "talker") else 6.0)
         return np.asarray(coloured * np.float32(plain.sum() / (coloured.sum() + 1e-20)), dtype=np.float32)
 

@@ -9,7 +9,7 @@ import torch
 from signal_server.frames.arrays import Integers
 from signal_server.frames.features import MEL_BANDS, SILENT_FEATURE
 from signal_server.training.examples import Example, sampling_weights
-from signal_server.training.spotter.augmentation import EXCERPT_SECONDS, Augmenter
+from signal_server.training.spotter.augmentation import BABBLE_SHARE, EXCERPT_SECONDS, Augmenter
 from signal_server.training.spotter.background import Background, Sounds
 
 _ROW_FRAMES = 300
@@ -25,6 +25,7 @@ class Batches:
         rows: int,
         seed: int,
         clipped_share: float = 0.0,
+        babble_share: float = BABBLE_SHARE,
         background: Background | None = None,
         plain_share: float = 0.0,
     ) -> None:
@@ -41,6 +42,7 @@ class Batches:
             background or Background(examples, Sounds(), seed=seed),
             seed=seed,
             clipped_share=clipped_share,
+            babble_share=babble_share,
         )
         self._seed = seed
         data = [(len(example.pcm), example.speaker, [label.unit for label in example.labels]) for example in examples]

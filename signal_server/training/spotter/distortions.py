@@ -29,6 +29,12 @@ def colouring(random: np.random.Generator, *, spread_db: float) -> Floats:
     return np.asarray(10 ** (random.normal(0, spread_db / orders**0.8) @ ripples / 10), dtype=np.float32)
 
 
+def proximity(random: np.random.Generator) -> Floats:
+    """A gain for each band. A directional microphone gives more bass to a near voice, and a headset often cuts it."""
+    bass = 1 / (1 + np.exp((np.arange(MEL_BANDS) - random.uniform(4, 12)) / 2))
+    return np.asarray(10 ** (bass * random.uniform(-16, 6) / 10), dtype=np.float32)
+
+
 def reverberated(samples: Floats, random: np.random.Generator) -> Floats:
     decay_seconds = random.uniform(0.1, 0.7)
     times = np.arange(int(decay_seconds * 0.7 * SAMPLE_RATE_HZ)) / SAMPLE_RATE_HZ

@@ -12,6 +12,7 @@ from tqdm import tqdm
 from signal_server.frames.arrays import Floats, Integers
 from signal_server.networks.spotting_network import SpottingNetwork
 from signal_server.training.checkpoint import Checkpoint
+from signal_server.training.spotter.augmentation import BABBLE_SHARE
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.muon import Muon, has_bfloat16
 from signal_server.training.spotter.sequence_loss import sequence_loss
@@ -33,6 +34,7 @@ class TrainingOptions:
     clipped_share: float = 0.2
     width: int = 256
     dilations: tuple[int, ...] = (1, 1, 1, 2, 2, 3, 1, 2, 3, 4, 2, 1)
+    babble_share: float = BABBLE_SHARE
 
 
 class Echo(NamedTuple):

@@ -141,6 +141,7 @@ class Trunk:
                     rows=rows[number],
                     seed=seed * len(models) + number,
                     clipped_share=self._options.clipped_share,
+                    babble_share=self._options.babble_share,
                     background=self._background,
                     plain_share=plain_share,
                 )
