@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing
+from functools import partial
 
 import grpc
 
@@ -26,16 +27,19 @@ class SignalService(SignalServiceServicer):
             raise InputError(_OUT_OF_ORDER)
         if (language := request.open.language) not in self._models:
             raise InputError(f"no model for the language {language[:20]!r}; there is {', '.join(sorted(self._models))}")
+        check = partial(check_active, context)
         with closing(Recording(request.open, self._models[language], self._limits)) as recording:
             ROUND_TRIPS.inc()
             yield ReadResponse(opened=recording.feed(request.open.feed))
+            recording.work_ahead(check)
             for request in request_iterator:
                 ROUND_TRIPS.inc()
                 response = ReadResponse()
                 if request.HasField("feed"):
                     response.opened.CopyFrom(recording.feed(request.feed))
                 elif request.HasField("queries"):
-                    recording.answer(request.queries, response.answers, lambda: check_active(context))
+                    recording.answer(request.queries, response.answers, check)
                 else:
                     raise InputError(_OUT_OF_ORDER)
                 yield response
+                recording.work_ahead(check)

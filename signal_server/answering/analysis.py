@@ -23,6 +23,7 @@ class Analysis:
             spectrogram = Spectrogram(samples, quietness=quietness)
         time, frequency = TimeMeasurements(spectrogram), FrequencyMeasurements(spectrogram)
         networks = NetworkMeasurements(samples, spectrogram, hearing)
+        self.steps_ahead = networks.look_ahead()
         profiles = Profiles(samples, spectrogram)
         self._handlers: Mapping[str | None, Callable[[Any, Answer], None]] = {
             "level": time.level,

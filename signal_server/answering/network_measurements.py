@@ -1,6 +1,6 @@
 """Answers from the networks: identification of a segment, and spotting over the stretch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,12 +42,13 @@ class Hearing(NamedTuple):
     model: Model
     scores: FrameScores | None = None
     phonotactics: float = 0.0
+    occupancy: Floats | None = None  # of the units in the free loop, if aligning has left it
 
 
 class NetworkMeasurements:
     def __init__(self, samples: Floats, spectrogram: Spectrogram, hearing: Hearing) -> None:
         self._samples, self._spectrogram = samples, spectrogram
-        self._model, self._known_scores, self._phonotactics = hearing
+        self._model, self._known_scores, self._phonotactics, self._known_occupancy = hearing
 
     def identify(self, query: IdentifyQuery, answer: Answer) -> None:
         steps = self._spectrogram.steps(query.span)
@@ -70,7 +71,17 @@ class NetworkMeasurements:
     def assess(self, query: AssessQuery, answer: Answer) -> None:
         model = self._model
         lexicon = Lexicon(model.units, query.lexicon, is_for_aligning=True)
-        Assessor(model, lexicon, self._scores, self._spectrogram, self._in_context).assess(query, answer.assessment)
+        assessor = Assessor(
+            model, lexicon, self._scores, self._spectrogram, occupancy=self._free_occupancy, in_context=self._in_context
+        )
+        assessor.assess(query, answer.assessment)
+
+    def look_ahead(self) -> Iterator[object]:
+        """Each step works out something that a reading will ask for, in the order of asking."""
+        yield self._scores
+        with stage("search"):
+            occupancy = self._free_occupancy
+        yield occupancy
 
     def search(self, query: SearchQuery, answer: Answer, check_active: Callable[[], None]) -> None:
         with stage("search"):
@@ -102,9 +113,11 @@ class NetworkMeasurements:
 
     @cached_property
     def _occupancy(self) -> Floats:
-        if self._in_context is None:
-            return unit_occupancy(self._model, self._scores)
-        return summed_by_unit(self._in_context)
+        return self._free_occupancy if self._in_context is None else summed_by_unit(self._in_context)
+
+    @cached_property
+    def _free_occupancy(self) -> Floats:
+        return unit_occupancy(self._model, self._scores) if self._known_occupancy is None else self._known_occupancy
 
     @cached_property
     def _unit_probabilities(self) -> Floats:

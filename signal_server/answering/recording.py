@@ -1,5 +1,6 @@
 """One stream's state: its audio, the stretches that it has announced, and the few that are being measured."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -60,6 +61,7 @@ class Recording:
         self._levels = LevelMemory()
         self._news, self._decoded_samples, self._expected_ms = Opened(), 0, 0.0
         self._steps: Iterator[None] | None = None
+        self._is_announced = False  # every stretch
         self._analysed: dict[int, Analysis] = {}
 
     def feed(self, feed: Feed) -> Opened:
@@ -75,6 +77,7 @@ class Recording:
         for _ in self._steps or ():
             if is_unfinished := time.monotonic() > ends_at or len(self._news.stretches) >= _STEP_STRETCHES:
                 break
+        self._is_announced = not is_unfinished
         news, self._news = self._news, Opened()
         news.is_unfinished, news.decoded_ms, news.expected_ms = (
             is_unfinished,
@@ -93,6 +96,11 @@ class Recording:
                 analysis.answer(query, answers.answers.add())
                 if number % _QUERIES_BETWEEN_CHECKS == 0:
                     check_active()
+
+    def work_ahead(self, check_active: Callable[[], None]) -> None:
+        """While the rules think about a recording of one stretch, prepare for their next queries."""
+        if self._is_announced and len(self._stretches) == 1:
+            next(self._analysis(0, check_active).steps_ahead, None)
 
     def close(self) -> None:
         self._steps = None  # it refers back to this object, and would wait for the collector
@@ -198,13 +206,14 @@ class Recording:
             raise InputError(f"there is no stretch {number}: the recording has {len(self._stretches)}")
         if (analysis := self._analysed.pop(number, None)) is None:
             sound, first, end, quietness, scores_frame = self._stretches[number]
-            frames = -(-(end - first) // HOP_SAMPLES)
-            scores = self._aligner.scores(scores_frame, scores_frame + frames) if self._aligner else None
+            frames = scores_frame, scores_frame + math.ceil((end - first) / HOP_SAMPLES)
+            scores = self._aligner.scores(*frames) if self._aligner else None
+            occupancy = self._aligner.known_occupancy(*frames) if self._aligner else None
             samples = sound.read(first, end)
             if self._heard_as and not scores:
                 scores = self._model.score(self._model.features(samples, quietness=quietness))
                 scores = within_inventory(scores, self._model.units, self._heard_as)
-            hearing = Hearing(self._model, scores, self._phonotactics)
+            hearing = Hearing(self._model, scores, self._phonotactics, occupancy)
             analysis = Analysis(samples, hearing, quietness=quietness, check_active=check_active)
         self._analysed = dict([*self._analysed.items(), (number, analysis)][-_ANALYSED_STRETCHES:])
         return analysis

@@ -1,18 +1,20 @@
 """Measurements along time: levels, threshold crossings, change peaks and regions (Komori 2.8, a to c)."""
 
 import math
+from itertools import islice
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats, true_runs
+from signal_server.frames.arrays import Floats, Integers, true_runs
 from signal_server.frames.compiled import compiled
-from signal_server.measuring.contours import MOST_KEPT, Contours, change_over, steps_in
+from signal_server.measuring.contours import Contours, steps_in
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.signal_pb2 import Answer, Contour, CrossingQuery, Level, LevelQuery, PeaksQuery, RegionsQuery
 
 _CROSSING_HALF_STEPS = 4
+_SIGNS = {PeaksQuery.RISE: 1, PeaksQuery.FALL: -1, PeaksQuery.SUMMIT: 0}
 
 
 def finite_threshold(threshold: float) -> float:
@@ -21,22 +23,37 @@ def finite_threshold(threshold: float) -> float:
     return threshold
 
 
-@compiled("f8[::1](f8[:], f8[:])", is_brief=True)
-def _at_summits(heights: Floats, values: Floats) -> Floats:
-    kept, last = np.empty(len(values)), len(values) - 1
-    for step in range(len(values)):
-        height = heights[step]
-        is_above_earlier = (step < 1 or height > heights[step - 1]) and (step < 2 or height > heights[step - 2])
-        is_summit = is_above_earlier and height >= max(heights[min(step + 1, last)], heights[min(step + 2, last)])
-        kept[step] = values[step] if is_summit else -np.inf
-    return kept
+@compiled("Tuple((i8[::1], f8[::1]))(f8[:], i8, i8, i8, i8, f8, f8)", is_brief=True)
+def _peaks_between(
+    contour: Floats, first: int, end: int, sign: int, half_steps: int, exponent: float, threshold: float
+) -> tuple[Integers, Floats]:
+    """The steps and values of the peaks, highest first. Each is the highest within 5 ms.
+
+    With a `sign`, they are peaks of the contour's rise or fall. With an `exponent`, that of the power ranks them.
+    """
+    last, scale = len(contour) - 1, exponent * math.log(10) / 10
+    start, stop = max(0, first - 2), min(last + 1, end + 2)
+    heights, values = contour[start:stop].copy(), contour[start:stop].copy()
+    for step in range(start, stop if sign else start):
+        earlier, later = contour[max(step - half_steps, 0)], contour[min(step + half_steps, last)]
+        heights[step - start] = values[step - start] = sign * (later - earlier)
+        if exponent:
+            heights[step - start] = sign * (math.exp(later * scale) - math.exp(earlier * scale))
+    is_peak, top = np.zeros(len(heights), np.bool_), len(heights) - 1
+    for at in range(first - start, end - start):
+        height = heights[at]
+        is_above_earlier = (at < 1 or height > heights[at - 1]) and (at < 2 or height > heights[at - 2])
+        is_summit = is_above_earlier and height >= max(heights[min(at + 1, top)], heights[min(at + 2, top)])
+        is_peak[at] = is_summit and values[at] >= threshold
+    found = np.nonzero(is_peak)[0]
+    found = found[np.argsort(-heights[found], kind="mergesort")]
+    return found + start, values[found]
 
 
 class TimeMeasurements:
     def __init__(self, spectrogram: Spectrogram) -> None:
         self._spectrogram = spectrogram
         self._contours = Contours(spectrogram)
-        self._peaks: dict[tuple[bytes, int, int, float], tuple[Floats, Floats]] = {}
 
     def level(self, query: LevelQuery, answer: Answer) -> None:
         if query.is_background:
@@ -61,12 +78,19 @@ class TimeMeasurements:
             answer.events.events.add(time_ms=step * STEP_MS, value=abs(values[after] - values[before]))
 
     def peaks(self, query: PeaksQuery, answer: Answer) -> None:
-        (heights, values), steps = self._peak_heights(query), self._spectrogram.steps(query.span)
-        self._check_not_covered(query.contour, query.span)
-        found = (values[steps] >= finite_threshold(query.threshold)).nonzero()[0] + steps.start
-        answer.events.SetInParent()
-        for step in sorted(found.tolist(), key=heights.__getitem__, reverse=True)[: query.limit or None]:
-            answer.events.events.add(time_ms=step * STEP_MS, value=values[step])
+        contour, span, exponent = query.contour, query.span, query.exponent
+        half_steps = max(1, steps_in(query.step_ms) // 2)
+        if not 0 <= exponent <= 1 or (exponent and contour.kind != Contour.POWER):
+            raise InputError("an exponent is from 0 to 1, and only for a contour of power")
+        if (sign := _SIGNS.get(query.shape)) is None:
+            raise InputError(f"{query.shape} is not a shape of peak")
+        values, steps = self._contours.values(contour), self._spectrogram.steps(span)
+        self._check_not_covered(contour, span)
+        threshold, events = finite_threshold(query.threshold), answer.events
+        found, heights = _peaks_between(values, steps.start, steps.stop, sign, half_steps, exponent, threshold)
+        events.SetInParent()
+        for step, height in islice(zip(found.tolist(), heights.tolist(), strict=True), query.limit or None):
+            events.events.add(time_ms=step * STEP_MS, value=height)
 
     def regions(self, query: RegionsQuery, answer: Answer) -> None:
         if not query.conditions:
@@ -103,23 +127,3 @@ class TimeMeasurements:
         if statistic not in (Level.MINIMUM, Level.MAXIMUM):
             raise InputError(f"{statistic} is not a statistic")
         return min(values) if statistic == Level.MINIMUM else max(values)
-
-    def _peak_heights(self, query: PeaksQuery) -> tuple[Floats, Floats]:
-        """What ranks the peaks, and what they report: minus infinity at a step that is not the highest within 5 ms."""
-        half_steps = max(1, steps_in(query.step_ms) // 2)
-        key = (query.contour.SerializeToString(), query.shape, half_steps, query.exponent)
-        if key not in self._peaks:
-            if not 0 <= query.exponent <= 1 or (query.exponent and query.contour.kind != Contour.POWER):
-                raise InputError("an exponent is from 0 to 1, and only for a contour of power")
-            if query.shape not in PeaksQuery.Shape.values():
-                raise InputError(f"{query.shape} is not a shape of peak")
-            heights = values = contour = self._contours.values(query.contour)
-            if query.shape != PeaksQuery.SUMMIT:
-                sign = 1 if query.shape == PeaksQuery.RISE else -1
-                heights = values = sign * change_over(contour, half_steps)
-                if query.exponent:
-                    heights = sign * change_over(np.exp(contour * (query.exponent * math.log(10) / 10)), half_steps)
-            if len(self._peaks) >= MOST_KEPT:
-                self._peaks.clear()
-            self._peaks[key] = heights, _at_summits(heights, values)
-        return self._peaks[key]

@@ -23,7 +23,7 @@ _PITCH_WINDOW = torch.hann_window(128, periodic=False)  # 32 ms
 _PITCH_LAGS = slice(8, 62)  # 500 down to 65 Hz
 _WINDOW_CORRELATION = np.correlate(_PITCH_WINDOW.numpy(), _PITCH_WINDOW.numpy(), "full")[len(_PITCH_WINDOW) - 1 :]
 _LOW_PASS = np.hanning(19).astype(np.float32)
-MOST_KEPT = 500  # contours of one stretch; the shipped rules use about 150
+_MOST_KEPT = 500  # contours of one stretch; the shipped rules use about 150
 
 
 def steps_in(width_ms: float) -> int:
@@ -63,7 +63,7 @@ class Contours:
     def values(self, contour: Contour) -> Floats:
         key = contour.SerializeToString()
         if (values := self._known.get(key)) is None:
-            if len(self._known) >= MOST_KEPT:
+            if len(self._known) >= _MOST_KEPT:
                 self._known.clear()
             values = self._known[key] = self._compute(contour)
         return values

@@ -27,4 +27,6 @@ def units_of(states: Integers) -> Integers:
 
 def summed_by_unit(by_state: Floats) -> Floats:
     """From frames by states to frames by units."""
-    return np.asarray(np.add.reduceat(by_state, [PAUSE_UNIT, *range(1, by_state.shape[1], 2)], axis=1))
+    by_unit = by_state[:, ::2].copy()
+    by_unit[:, 1:] += by_state[:, 1::2]
+    return by_unit

@@ -16,7 +16,6 @@ from signal_server.search.alignment.lexicon import Lexicon
 from signal_server.search.alignment.timing import passing_chances, usual_frames_of
 from signal_server.search.alignment.word_graph import Placed
 from signal_server.search.phonotactics import Phonotactics
-from signal_server.search.spotting import unit_occupancy
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Assessment, AssessQuery
 
@@ -65,8 +64,10 @@ def _changes_db(power: Floats, steps: Integers, shifts: Integers, width: int) ->
         for number in range(len(shifts)):
             before[:], after[:], middle = width * _EDGE_FLOOR, width * _EDGE_FLOOR, steps[place] + shifts[number]
             for distance in range(1, width + 1):
-                before += power[min(max(middle - distance, 0), last)]
-                after += power[min(max(middle + distance, 0), last)]
+                earlier, later = power[min(max(middle - distance, 0), last)], power[min(max(middle + distance, 0), last)]
+                for band in range(len(before)):
+                    before[band] += earlier[band]
+                    after[band] += later[band]
             total = 0.0
             for band in range(0, len(before), 2):
                 total += np.log10((after[band] + after[band + 1]) / (before[band] + before[band + 1])) ** 2
@@ -78,11 +79,18 @@ class Assessor:
     """`in_context` has the states' probabilities under the n-gram, if that had a say in the phonemes."""
 
     def __init__(
-        self, model: Model, lexicon: Lexicon, scores: FrameScores, spectrogram: Spectrogram, in_context: Floats | None
+        self,
+        model: Model,
+        lexicon: Lexicon,
+        scores: FrameScores,
+        spectrogram: Spectrogram,
+        *,
+        occupancy: Floats,
+        in_context: Floats | None,
     ) -> None:
         self._model, self._lexicon, self._scores = model, lexicon, scores
         self._spectrogram, self._in_context = spectrogram, in_context
-        self._occupancy = unit_occupancy(model, scores)
+        self._occupancy = occupancy
 
     def assess(self, query: AssessQuery, assessment: Assessment) -> None:
         starts_ms, frames = np.array(query.starts_ms), len(self._occupancy)

@@ -53,7 +53,7 @@ def free_occupancy(likelihoods: Floats, bigram: Floats) -> Floats:
     forward, entered = likelihoods.copy(), np.empty(units)
     for frame in range(1, frames):
         before, now = forward[frame - 1], forward[frame]
-        before /= before.sum()
+        before *= 1 / before.sum()
         entered[:] = 0.0
         for unit in range(units):
             leaving, row = before[2 * unit], bigram[unit]
@@ -64,13 +64,15 @@ def free_occupancy(likelihoods: Floats, bigram: Floats) -> Floats:
             now[2 * unit - 1] *= before[2 * unit - 1] + entered[unit]
             now[2 * unit] *= before[2 * unit] + before[2 * unit - 1]
 
-    backward = np.ones(states)
+    backward, ahead = np.ones(states), np.empty(states)
     for frame in range(frames - 1, -1, -1):
-        forward[frame] *= backward
-        forward[frame] /= forward[frame].sum() + 1e-300
-        ahead = backward * likelihoods[frame]
-        ahead /= ahead.sum()
-        entered[0], entered[1:] = ahead[0], ahead[1::2]
+        now = forward[frame]
+        now *= backward
+        now *= 1 / (now.sum() + 1e-300)
+        np.multiply(backward, likelihoods[frame], ahead)
+        ahead *= 1 / ahead.sum()
+        for unit in range(units):
+            entered[unit] = ahead[max(0, 2 * unit - 1)]
         for unit in range(units):
             onward, row = 0.0, bigram[unit]
             for other in range(units):
@@ -88,20 +90,34 @@ def step_probabilities(bigram: Floats) -> Floats:
     return probabilities
 
 
-@compiled("Tuple((f8[:, ::1], i8[:, ::1]))(f4[:, :], f8[:, ::1], f8[:])")
-def viterbi(scores: Floats, transitions: Floats, first: Floats) -> tuple[Floats, Integers]:
-    """Return each state's best score up to and with each frame, and the state before it on that path."""
+@compiled("Tuple((f8[:, ::1], i8[:, ::1]))(f4[:, :], f8[:, ::1], f8[:], i8[:], i8[:])")
+def viterbi(
+    scores: Floats, transitions: Floats, first: Floats, exits: Integers, entries: Integers
+) -> tuple[Floats, Integers]:
+    """Return each state's best score up to and with each frame, and the state before it on that path.
+
+    Any of the `exits` may lead to any of the `entries`. Every other step stays, or goes to a state beside its own.
+    """
     best, previous = np.empty(scores.shape), np.zeros(scores.shape, dtype=np.int64)
+    between_units, states = transitions[exits][:, entries].copy(), scores.shape[1]
+    entering, exits_taken = np.empty(len(entries)), np.zeros(len(entries), dtype=np.int64)
     for frame in range(len(scores)):
-        reached, origins = best[frame], previous[frame]
-        for state in range(len(reached)):
-            reached[state] = -np.inf if frame else first[state]
-        for origin in range(len(reached) if frame else 0):
-            score, row = best[frame - 1, origin], transitions[origin]
-            for state in range(len(reached)):
-                is_better = score + row[state] > reached[state]
-                reached[state] = score + row[state] if is_better else reached[state]
-                origins[state] = origin if is_better else origins[state]
-        for state in range(len(reached)):
-            reached[state] += scores[frame, state]
+        before, reached, origins = best[frame - 1], best[frame], previous[frame]
+        if frame:
+            entering[:] = reached[:] = -np.inf
+            for unit in range(len(exits)):
+                origin, score, row = exits[unit], before[exits[unit]], between_units[unit]
+                for other in range(len(entering)):
+                    is_better = score + row[other] > entering[other]
+                    entering[other] = score + row[other] if is_better else entering[other]
+                    exits_taken[other] = origin if is_better else exits_taken[other]
+            for unit in range(len(entries)):
+                reached[entries[unit]], origins[entries[unit]] = entering[unit], exits_taken[unit]
+            for state in range(states):
+                for origin in range(max(0, state - 1), min(states, state + 2)):
+                    score = before[origin] + transitions[origin, state]
+                    if score > reached[state]:
+                        reached[state], origins[state] = score, origin
+        for state in range(states):
+            reached[state] = (reached[state] if frame else first[state]) + scores[frame, state]
     return best, previous

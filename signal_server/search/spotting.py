@@ -97,7 +97,8 @@ class Spotter:
         self._rears = [rear_state(unit) for unit in range(len(model.units))]
         # A stretch starts and ends as if beside a pause.
         first, self._last = self._transitions[0], self._transitions[:, 0]
-        self._forward, self._previous = viterbi(self._scores, self._transitions, first)
+        fronts, rears = np.array(self._fronts), np.array(self._rears)
+        self._forward, self._previous = viterbi(self._scores, self._transitions, first, rears, fronts)
         self._total = float((self._forward[-1] + self._last).max())
         self._states = [0] * len(self._scores)
         state = int((self._forward[-1] + self._last).argmax())
@@ -136,7 +137,8 @@ class Spotter:
 
     def _detours(self, query: SpotQuery) -> Iterator[_Detour]:
         """For each pair of phonemes that might meet somewhere, the best path on which they do. Cheapest first."""
-        backward, following = viterbi(self._scores[::-1], self._transitions.T.copy(), self._last)
+        fronts, rears = np.array(self._fronts), np.array(self._rears)
+        backward, following = viterbi(self._scores[::-1], self._transitions.T.copy(), self._last, fronts, rears)
         backward, following = backward[::-1], following[::-1]
         leaving, entering = self._forward[:-1, self._rears], backward[1:, self._fronts]
         bigram = self._model.bigram.astype(np.float64)

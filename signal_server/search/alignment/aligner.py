@@ -40,6 +40,7 @@ class Aligner:
     def __init__(self, model: Model, transcript: Transcript) -> None:
         self._model, self.lexicon = model, Lexicon(model.units, transcript, is_for_aligning=True)
         self._scores = Spool(len(FrameScores._fields), state_count(len(model.units)))
+        self._last_occupancy: dict[tuple[int, int], Floats] = {}
         self._begin_passage()
 
     def add(self, samples: Floats, scores: FrameScores) -> None:
@@ -54,6 +55,10 @@ class Aligner:
 
     def scores(self, first_frame: int, end_frame: int) -> FrameScores:
         return FrameScores(*self._scores.read(first_frame, end_frame).swapaxes(0, 1))
+
+    def known_occupancy(self, first_frame: int, end_frame: int) -> Floats | None:
+        """The units' probabilities, if these are the frames of the last piece. A short recording has no other."""
+        return self._last_occupancy.get((first_frame, end_frame))
 
     def close(self) -> None:
         self._scores.close()
@@ -72,6 +77,7 @@ class Aligner:
             with stage("search"):
                 piece = Piece(self._model, lexicon, self.scores(offset + start, offset + end))
                 phonemes = piece.align(words[first_word:end_word], conditions.part(start, end))
+                self._last_occupancy = {(offset + start, offset + end): piece.occupancy}
             for phoneme in phonemes:
                 if phoneme.HasField("word"):
                     phoneme.word += words.start + first_word

@@ -1,6 +1,6 @@
 """Aligns words to a piece of a recording that is short enough to be searched whole."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import groupby, pairwise
 
@@ -13,6 +13,7 @@ from signal_server.networks.states import PAUSE, PAUSE_UNIT, front_state, rear_s
 from signal_server.search.alignment.breaths import possible_breaths, settled_breaths
 from signal_server.search.alignment.conditions import Conditions
 from signal_server.search.alignment.emissions import emissions_of
+from signal_server.search.alignment.fits import Fit, fits_of
 from signal_server.search.alignment.lexicon import Lexicon
 from signal_server.search.alignment.timing import retimed, usual_frames_of
 from signal_server.search.alignment.word_graph import NO_WORD, STRAY_SPEECH, Leniency, Placed, WordGraph
@@ -111,41 +112,39 @@ class Piece:
         return costs
 
     def _phonemes(self, placed: Sequence[Placed], numbers: Sequence[int]) -> Iterator[AlignedPhoneme]:
+        fits = fits_of(placed, self.occupancy, self._lexicon.alike, self._emissions)
         for word, group in groupby(placed, key=lambda each: each.word):
             if word != NO_WORD:
-                yield from self._of_word(list(group), numbers[word])
+                yield from self._of_word(list(group), numbers[word], fits)
                 continue
             for each in group:
                 if each.unit == STRAY_SPEECH:
                     yield from self._recognised(each.start, each.end)
                 else:
-                    yield self._judged(PAUSE, [each])
+                    yield self._judged(PAUSE, [each], fits)
 
-    def _of_word(self, placed: Sequence[Placed], number: int) -> Iterator[AlignedPhoneme]:
+    def _of_word(self, placed: Sequence[Placed], number: int, fits: Mapping[Placed, Fit]) -> Iterator[AlignedPhoneme]:
         word, choice = placed[0].word, placed[0].choice
         positions = self._lexicon.positions(number, choice)
         for position, group in groupby(placed, key=lambda each: positions[each.position]):
             parts = list(group)
-            phoneme = self._judged(self._lexicon.name(number, choice, position, searched_as=parts[0].unit), parts)
+            name = self._lexicon.name(number, choice, position, searched_as=parts[0].unit)
+            phoneme = self._judged(name, parts, fits)
             phoneme.word, phoneme.pronunciation, phoneme.position = word, choice, position
             yield phoneme
 
-    def _judged(self, name: str, parts: Sequence[Placed]) -> AlignedPhoneme:
+    def _judged(self, name: str, parts: Sequence[Placed], fits: Mapping[Placed, Fit]) -> AlignedPhoneme:
         """One phoneme from the units that it was searched as, with how well they fit."""
-        phoneme = AlignedPhoneme(phoneme=name, span=_span(parts[0].start, parts[-1].end))
+        phoneme = AlignedPhoneme(phoneme=name)
+        phoneme.span.start_ms, phoneme.span.end_ms = parts[0].start * FRAME_MS, parts[-1].end * FRAME_MS
         if parts[0].unit == self._lexicon.noise_unit:
             phoneme.probability = _NOISE_PROBABILITY
             return phoneme
-        probabilities, rivals = [], []
-        for part in parts:
-            unit, (start, end) = part.unit, part.searched or (part.start, part.end)
-            phoneme.searched_ms += (end - start) * FRAME_MS
-            occupancy, is_alike = self._occupancy[start:end], self._lexicon.alike[unit]
-            probabilities.append(max((occupancy @ is_alike).tolist()))
-            phoneme.mismatch += self._mismatch(unit, start, end)
-            rivals.append(self._model.units[int((np.add.reduce(occupancy) * (1 - is_alike)).argmax())])
-        phoneme.probability, phoneme.rival = min(zip(probabilities, rivals, strict=True))
-        phoneme.probability = min(1.0, phoneme.probability)
+        own = [fits[part] for part in parts]
+        phoneme.searched_ms = FRAME_MS * sum(fit.frames for fit in own)
+        phoneme.mismatch = sum(fit.mismatch for fit in own)
+        probability, phoneme.rival = min((fit.probability, self._model.units[fit.rival]) for fit in own)
+        phoneme.probability = min(1.0, probability)
         return phoneme
 
     def shortfall(self, alignment: Sequence[AlignedPhoneme], free: Sequence[Arc]) -> float:
@@ -160,7 +159,7 @@ class Piece:
         return -float(sum(map(max, emissions[:, front_state(unit)].tolist(), emissions[:, rear_state(unit)].tolist())))
 
     @cached_property
-    def _occupancy(self) -> Floats:
+    def occupancy(self) -> Floats:
         return unit_occupancy(self._model, self._scores)
 
     @cached_property

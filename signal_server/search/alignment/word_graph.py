@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from signal_server.frames.arrays import Floats, Integers
-from signal_server.frames.compiled import compiled
 from signal_server.networks.states import PAUSE_UNIT, front_state, rear_state
+from signal_server.search.alignment.graph_passes import add_best_paths, best_before_word, frame_scores, traced_back
 
 NO_WORD = -1
 STRAY_SPEECH = -1  # as a unit: speech that the transcript lacks
@@ -52,54 +52,6 @@ class Placed(NamedTuple):
     searched: tuple[int, int] | None = None  # its frames on the best path, if it has been timed again since
 
 
-@compiled("f8(f8[::1], i8[::1])")
-def _best_of(best: Floats, states: Integers) -> float:
-    score = -np.inf
-    for state in states:
-        score = max(score, best[state])
-    return score
-
-
-@compiled("void(f8[:, ::1], i8[:, ::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[::1], f8[::1], f8, f8[::1], f8[::1])")
-def _fill(
-    history: Floats,
-    last_states: Integers,
-    first_states: Integers,
-    first_words: Integers,
-    first_costs: Floats,
-    detour_states: Integers,
-    detour_costs: Floats,
-    pause_costs: Floats,
-    stray_cost: float,
-    skip_totals: Floats,
-    skip_scales: Floats,
-) -> None:
-    """Add to each frame's scores the best path into each state. With no `skip_totals`, no word is left out."""
-    junctions = len(last_states)
-    arrivals, ready = np.empty(history.shape[1]), np.empty(junctions)
-    for frame in range(len(history) - 1):
-        best, reached, furthest = history[frame], history[frame + 1], -np.inf
-        for state in range(len(arrivals) - 1):
-            arrivals[state + 1] = best[state]
-        for detour in range(len(detour_states)):
-            first, after = detour_states[detour, 0], detour_states[detour, 1]
-            arrivals[after] = max(arrivals[after], arrivals[first])
-            arrivals[first] -= detour_costs[detour]
-        for junction in range(junctions):
-            end, pause, stray = _best_of(best, last_states[junction]), best[junction], best[junctions + junction]
-            arrivals[junction] = max(end, stray) - pause_costs[junction]
-            arrivals[junctions + junction] = max(end, pause) - stray_cost
-            ready[junction] = max(end, pause, stray)
-            if len(skip_totals):
-                skipped = skip_totals[junction] * skip_scales[frame]
-                furthest = max(furthest, ready[junction] + skipped)
-                ready[junction] = furthest - skipped
-        for entry in range(len(first_states)):
-            arrivals[first_states[entry]] = ready[first_words[entry]] - first_costs[entry]
-        for state in range(len(arrivals) - 1):
-            reached[state] += max(best[state], arrivals[state])
-
-
 class WordGraph:
     """Junction `j` lies before word `j`. States: each junction's pause, then its stray speech, then the words'."""
 
@@ -135,8 +87,7 @@ class WordGraph:
             numbers.astype(np.int64),
             costs.copy(),
         )
-        self._junction_states = np.column_stack([self._last_states, np.arange(2 * junctions).reshape(2, -1).T])
-        self._entered = {state: (word, cost) for state, word, cost in firsts}
+        self._junction_states = np.column_stack([self._last_states, np.arange(2 * junctions).reshape(2, -1).T]).copy()
 
     def _add_states(self, units: Sequence[int], detours: Sequence[Detour], word: int, choice: int) -> None:
         detours_at = defaultdict[int, list[Detour]](list)
@@ -157,35 +108,28 @@ class WordGraph:
     def best_path(self, scores: Floats) -> list[Placed] | None:
         """`scores` is frames by the network's states. None if there are too few frames for any path."""
         junctions = self._junctions
-        history = np.full((len(scores) + 1, len(self._columns) + 1), -np.inf)
-        history[1:, :-1] = scores[:, self._columns]
+        history = frame_scores(np.ascontiguousarray(scores, dtype=np.float64), np.array(self._columns, dtype=np.int64))
         history[1:, junctions : 2 * junctions] = self._leniency.stray_scores[:, None] if self._leniency else -np.inf
         history[0, 0] = 0.0  # as if in the first pause, which may also last no frame at all
         entries = self._first_states, self._first_words, self._first_costs
         skipping = self._skip_totals, self._skip_scales
         detour_states = np.array([(first, after) for after, first in self._detour_before.items()], dtype=np.int64)
         detours = detour_states.reshape(-1, 2), np.array(list(self._detour_cost_at.values()), dtype=np.float64)
-        _fill(history, self._last_states, *entries, *detours, self._pause_costs, self._stray_cost, *skipping)
-        state = self._best_before_word(history[-1], junctions - 1, len(scores))[0]
+        add_best_paths(history, self._last_states, *entries, *detours, self._pause_costs, self._stray_cost, *skipping)
+        state = best_before_word(history[-1], self._junction_states, junctions - 1, *skipping, len(scores))[0]
         if history[-1, state] < -_NEVER / 2:
             return None
+        return self._placed(traced_back(history, state, self._junction_states, *self._ways_in(), *skipping))
 
-        states = np.empty(len(scores), dtype=np.int64)
-        for frame in reversed(range(len(scores))):
-            states[frame], best = state, history[frame]
-            if state < 2 * junctions:
-                junction = state % junctions
-                other = self._best_at(best, junction, without=state)
-                cost = self._pause_costs[junction] if state < junctions else self._stray_cost
-            elif state in self._entered:
-                word, entry_cost = self._entered[state]
-                other, skip_cost = self._best_before_word(best, word, frame)
-                cost = entry_cost + skip_cost
-            else:
-                other, cost = max(self._states_before(state), key=best.item), self._detour_cost_at.get(state, 0.0)
-            if best[other] - cost > best[state]:
-                state = other
-        return self._placed(states)
+    def _ways_in(self) -> tuple[Integers, Integers, Floats]:
+        """For each state: the word that it begins, the detour that it may follow, and the cost of entering it."""
+        size = len(self._columns) + 1
+        (words, detours), costs = np.full((2, size), -1, dtype=np.int64), np.zeros(size)
+        words[self._first_states], costs[self._first_states] = self._first_words, self._first_costs
+        costs[: self._junctions], costs[self._junctions : 2 * self._junctions] = self._pause_costs, self._stray_cost
+        for after, first in self._detour_before.items():
+            detours[after], costs[first] = first, self._detour_cost_at[first]
+        return words, detours, costs
 
     def _states_before(self, state: int) -> list[int]:
         """Within a word, or at its end: the state just before, and those from which detours are passed by."""
@@ -194,19 +138,6 @@ class WordGraph:
             state = self._detour_before[state]
             sources.append(state - 1)
         return sources
-
-    def _best_at(self, best: Floats, junction: int, *, without: int | None = None) -> int:
-        return int(
-            max((state for state in self._junction_states[junction].tolist() if state != without), key=best.item)
-        )
-
-    def _best_before_word(self, best: Floats, word: int, frame: int) -> tuple[int, float]:
-        """The state, and the cost of the words left out between it and this one."""
-        if self._leniency is None:
-            return self._best_at(best, word), 0.0
-        skipped = self._skip_totals[: word + 1] * self._skip_scales[frame]
-        junction = int((best[self._junction_states[: word + 1]].max(axis=1) + skipped).argmax())
-        return self._best_at(best, junction), float(skipped[word] - skipped[junction])
 
     def _placed(self, states: Integers) -> list[Placed]:
         # The words' states come in pairs from an even index, so halving gives a number for each unit.

@@ -130,7 +130,7 @@ class Verifier:
         steps[np.ix_(lasts, firsts)] = self.loops[lasts, 1:] + (0.0 if self.bigram is None else self.bigram)
         steps[stages, stages] = np.maximum(steps[stages, stages], self.loops[:, 0])
         # A stage may be cut short by the end, so that a search in too short a stretch fails and this does not.
-        return viterbi(self.scores.T[::-1], steps.T.copy(), self.loops[:, 1])[0][::-1]
+        return viterbi(self.scores.T[::-1], steps.T.copy(), self.loops[:, 1], firsts, lasts)[0][::-1]
 
     @cached_property
     def ahead(self) -> Floats:

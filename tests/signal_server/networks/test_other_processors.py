@@ -8,7 +8,7 @@ import pytest
 import soundfile
 import torch
 
-from signal_server.networks import packed_network
+from signal_server.networks import products
 from signal_server.networks.model import SHIPPED_MODELS, load_model
 from signal_server.networks.packed_network import PackedNetwork
 from signal_server.networks.spotting_network import INPUT_TAPS
@@ -17,8 +17,12 @@ from tests.support import SAMPLE
 
 
 def operators(multiply):
+    def as_floats(weight, _):
+        return weight.float()
+
+    product = SimpleNamespace(default=multiply)
     return SimpleNamespace(
-        _reorder_linear_weight=lambda weight, _: weight, _linear_pointwise=SimpleNamespace(default=multiply)
+        _reorder_linear_weight=as_floats, _linear_pointwise=product, qlinear_prepack=as_floats, qlinear_pointwise=product
     )
 
 
@@ -38,7 +42,7 @@ def network():
         pytest.param("AMD64", SimpleNamespace(), id="missing"),
         pytest.param("x86_64", operators(failing), id="failing"),
         pytest.param("x86_64", operators(lambda rows: rows), id="other arguments"),
-        pytest.param("x86_64", operators(lambda rows, weight, *_: -rows @ weight.T), id="wrong sums"),
+        pytest.param("x86_64", operators(lambda rows, *rest: -rows.float() @ next(filter(torch.is_tensor, rest)).T), id="wrong sums"),
     ],
 )
 def test_the_plain_path_gives_the_trained_networks_outputs(network, monkeypatch, machine, onednn):
@@ -46,8 +50,8 @@ def test_the_plain_path_gives_the_trained_networks_outputs(network, monkeypatch,
     with torch.no_grad():
         expected = network(torch.from_numpy(features)[None])
     monkeypatch.setattr(platform, "machine", lambda: machine)
-    monkeypatch.setattr(packed_network, "has_quick_integers", lambda: False)
     monkeypatch.setattr(torch.ops, "mkldnn", onednn, raising=False)
+    monkeypatch.setattr(torch.ops, "onednn", onednn, raising=False)
     for packed, trained in zip(PackedNetwork(network)(features), expected, strict=True):
         assert packed == pytest.approx(trained[0].numpy(), abs=2e-3)
 
@@ -55,9 +59,9 @@ def test_the_plain_path_gives_the_trained_networks_outputs(network, monkeypatch,
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="oneDNN is used only on x86")
 @pytest.mark.parametrize("language", ["ja", "en"])
 def test_every_shipped_layer_passes_the_trial_of_onednn(language):
-    modules = load_model(SHIPPED_MODELS / language).network.modules()
-    layers = [module for module in modules if isinstance(module, torch.nn.Linear)]
-    assert {packed_network._packed(layer).__name__ for layer in layers} == {"apply"}
+    network = load_model(SHIPPED_MODELS / language).network
+    assert {products.float_product(layer).__name__ for layer in (network.input, network.output)} == {"by_onednn"}
+    assert PackedNetwork(network).is_in_bytes
 
 
 def test_training_keeps_to_32_bits_on_arm(monkeypatch):
@@ -65,11 +69,12 @@ def test_training_keeps_to_32_bits_on_arm(monkeypatch):
     assert not has_bfloat16()
 
 
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="oneDNN is used only on x86")
 def test_8_bit_integers_hardly_move_the_probabilities(monkeypatch):
     model = load_model(SHIPPED_MODELS / "ja")
     features = model.features(soundfile.read(SAMPLE, dtype="float32")[0])
-    monkeypatch.setattr(packed_network, "has_quick_integers", lambda: True)
+    features = np.tile(features, (5, 1))  # more rows than one block
     fastest = PackedNetwork(model.network)(features)[1]
-    monkeypatch.setattr(packed_network, "has_quick_integers", lambda: False)
+    monkeypatch.setattr(platform, "machine", lambda: "arm64")
     moved = np.abs(np.exp(fastest) - np.exp(PackedNetwork(model.network)(features)[1]))
     assert 0 < moved.sum(axis=1).mean() < 0.03 and moved.max() < 0.15

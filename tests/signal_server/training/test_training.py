@@ -122,7 +122,7 @@ def test_a_model_from_a_later_release_is_refused(tmp_path):
 
 @pytest.mark.parametrize("frames", [1, 2, 37, 700])
 def test_the_packed_network_gives_the_trained_ones_outputs(frames, monkeypatch):
-    monkeypatch.setattr("signal_server.networks.packed_network.has_quick_integers", lambda: False)
+    monkeypatch.setattr("signal_server.networks.packed_network.byte_product", lambda _: None)
     network = load_model(SHIPPED_MODELS / "ja").network
     features = torch.randn(frames, 64, generator=torch.Generator().manual_seed(0))
     with torch.inference_mode():
