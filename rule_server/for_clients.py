@@ -11,7 +11,7 @@ from rule_server.languages.ipa.files import decode_text, read_text
 from rule_server.languages.ipa.letters import Letters
 from rule_server.languages.ipa.splitting import are_phonemes
 from rule_server.languages.ipa.voices import IPA, find_language, language_for
-from rule_server.languages.language import DEFAULT_LANGUAGE, PAUSE, PAUSE_LABELS, Language
+from rule_server.languages.language import DEFAULT_LANGUAGE, LANGUAGE_FILE, PAUSE, PAUSE_LABELS, Language
 from rule_server.languages.loading import language_tables, load_language
 from rule_server.languages.text_files import read_bytes
 from rule_server.languages.transcripts.words import dictionary_key
@@ -24,6 +24,7 @@ __all__ = [
     "DEFAULT_INTEGRATION",
     "DEFAULT_LANGUAGE",
     "IPA",
+    "LANGUAGE_FILE",
     "PAUSE",
     "PAUSE_LABELS",
     "Language",

@@ -49,9 +49,8 @@ class SignalStream:
     def finish(self) -> None:
         """End in good order, so that the signal server does not log a cancellation."""
         self._is_finished = True
-        cast("grpc.Future[None]", self._responses).add_done_callback(
-            lambda _: None
-        )  # that keeps the call alive unwaited
+        # gRPC cancels a call that nothing refers to. A callback keeps it alive, with no need to wait for its end.
+        cast("grpc.Future[None]", self._responses).add_done_callback(lambda _: None)
         self._requests.put(None)
 
     def cancel(self) -> None:

@@ -2,6 +2,9 @@
 
 import argparse
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
@@ -16,6 +19,16 @@ from sonayomi_wire.v1 import signal_pb2, signal_pb2_grpc
 _FINDING_NEW_REPLICAS = [("grpc.max_connection_age_ms", 60_000)]
 
 
+@contextmanager
+def _without_scipy() -> Iterator[None]:
+    """numba imports scipy only to see whether it has BLAS, which no loop here uses. That is a tenth of the start."""
+    sys.modules["scipy"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules["scipy"]
+
+
 def _start(arguments: argparse.Namespace) -> None:
     if arguments.compile_only:
         import_module("signal_server.service")  # which imports every loop
@@ -27,8 +40,9 @@ def _start(arguments: argparse.Namespace) -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     # Imported once the address is out, so that the rule server can start while torch loads.
-    from signal_server.networks.model import SHIPPED_MODELS, load_model
-    from signal_server.service import SignalService
+    with _without_scipy():
+        from signal_server.networks.model import SHIPPED_MODELS, load_model
+        from signal_server.service import SignalService
 
     folders = arguments.model or sorted(path.parent for path in SHIPPED_MODELS.glob("*/model.json"))
     models = {model.language: model for model in map(load_model, folders)}

@@ -38,6 +38,8 @@ class Damage(NamedTuple):
 
 def mend(samples: Floats, rate_hz: int) -> list[Damage]:
     """Restore damaged samples in place, or else silence them. Full scale is 1."""
+    if max(samples.max(), -samples.min()) <= _RMS_RANGE[0]:
+        return []
     size = round(_FRAME_SECONDS * rate_hz)
     frames = _in_frames(samples, size)
     is_garbage = _garbage(frames)

@@ -1,7 +1,5 @@
 """How the spotting network's outputs are numbered: the pause, and then two states for each other unit."""
 
-import numpy as np
-
 from signal_server.frames.arrays import Floats, Integers
 
 PAUSE = "pau"

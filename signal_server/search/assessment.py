@@ -64,7 +64,10 @@ def _changes_db(power: Floats, steps: Integers, shifts: Integers, width: int) ->
         for number in range(len(shifts)):
             before[:], after[:], middle = width * _EDGE_FLOOR, width * _EDGE_FLOOR, steps[place] + shifts[number]
             for distance in range(1, width + 1):
-                earlier, later = power[min(max(middle - distance, 0), last)], power[min(max(middle + distance, 0), last)]
+                earlier, later = (
+                    power[min(max(middle - distance, 0), last)],
+                    power[min(max(middle + distance, 0), last)],
+                )
                 for band in range(len(before)):
                     before[band] += earlier[band]
                     after[band] += later[band]

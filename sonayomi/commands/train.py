@@ -4,8 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from rule_server.for_clients import IPA, language_tables, reader_for
-from rule_server.for_training import LANGUAGE_FILE, load_language
+from rule_server.for_clients import IPA, LANGUAGE_FILE, language_tables, load_language, reader_for
 from sonayomi.batches.corpora import has_split
 from sonayomi.commands.common import (
     UsageError,

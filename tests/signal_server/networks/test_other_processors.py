@@ -22,7 +22,10 @@ def operators(multiply):
 
     product = SimpleNamespace(default=multiply)
     return SimpleNamespace(
-        _reorder_linear_weight=as_floats, _linear_pointwise=product, qlinear_prepack=as_floats, qlinear_pointwise=product
+        _reorder_linear_weight=as_floats,
+        _linear_pointwise=product,
+        qlinear_prepack=as_floats,
+        qlinear_pointwise=product,
     )
 
 
@@ -42,7 +45,11 @@ def network():
         pytest.param("AMD64", SimpleNamespace(), id="missing"),
         pytest.param("x86_64", operators(failing), id="failing"),
         pytest.param("x86_64", operators(lambda rows: rows), id="other arguments"),
-        pytest.param("x86_64", operators(lambda rows, *rest: -rows.float() @ next(filter(torch.is_tensor, rest)).T), id="wrong sums"),
+        pytest.param(
+            "x86_64",
+            operators(lambda rows, *rest: -rows.float() @ next(filter(torch.is_tensor, rest)).T),
+            id="wrong sums",
+        ),
     ],
 )
 def test_the_plain_path_gives_the_trained_networks_outputs(network, monkeypatch, machine, onednn):
