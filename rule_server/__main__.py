@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from rule_server.reasoning.typos import check_rules
+from rule_server.reasoning.typos import typo_warnings
 from rule_server.service import RecognizerService
 from sonayomi_wire.connecting import RECOGNIZER_PORT, SIGNAL_PORT, bearer, connect, is_serving
 from sonayomi_wire.limits import MOST_REQUESTS
@@ -20,7 +20,7 @@ def _start(arguments: argparse.Namespace) -> None:
         arguments.signal_server, tls_ca=arguments.signal_tls_ca, patience_seconds=arguments.signal_patience_seconds
     ) as channel:
         service = RecognizerService(channel, metadata, arguments.rules)
-        for warning in check_rules(arguments.rules):
+        for warning in typo_warnings(service.knowledge_bases):
             print(f"warning: {warning}", file=sys.stderr, flush=True)
         listener = Listener(arguments)
         recognizer_pb2_grpc.add_RecognizerServicer_to_server(service, listener.server)

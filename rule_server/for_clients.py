@@ -47,12 +47,13 @@ __all__ = [
 
 def check_language_and_integration(code: str, integration: str | None, user_folders: Sequence[Path]) -> None:
     """Raise `InputError` if a rule server started with these folders would not know either name."""
-    from rule_server.reasoning.knowledge_base import load_knowledge
-
     if code not in language_tables(user_folders):
         language_for(code, user_folders)
         code = IPA
-    load_knowledge(code, user_folders).integration(integration or DEFAULT_INTEGRATION)
+    if integration or user_folders:  # the shipped knowledge has the default, and loading it would delay every start
+        from rule_server.reasoning.knowledge_base import load_knowledge
+
+        load_knowledge(code, user_folders).integration(integration or DEFAULT_INTEGRATION)
 
 
 def reader_for(

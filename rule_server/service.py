@@ -72,6 +72,10 @@ class RecognizerService(RecognizerServicer):
         self._readers = {code: TranscriptReader(pool.knowledge.language) for code, pool in self._pools.items()}
         self._voice_readers: dict[str, TranscriptReader] = {}
 
+    @property
+    def knowledge_bases(self) -> list[KnowledgeBase]:
+        return [pool.knowledge for pool in self._pools.values()]
+
     def Recognize(self, request: RecognizeRequest, context: grpc.ServicerContext) -> Reading:
         return self._whole(StreamRequest.Start(options=request.options), request.audio, context)
 

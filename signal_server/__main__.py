@@ -3,8 +3,6 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
@@ -19,12 +17,11 @@ from sonayomi_wire.v1 import signal_pb2, signal_pb2_grpc
 _FINDING_NEW_REPLICAS = [("grpc.max_connection_age_ms", 60_000)]
 
 
-@contextmanager
-def _without_scipy() -> Iterator[None]:
-    """numba imports scipy only to see whether it has BLAS, which no loop here uses. That is a tenth of the start."""
+def _start_numba() -> None:
+    """With its first loop, numba would import scipy just to see if it has BLAS. Only formants need it, and later."""
     sys.modules["scipy"] = None  # type: ignore[assignment]
     try:
-        yield
+        import_module("signal_server.frames.features")
     finally:
         del sys.modules["scipy"]
 
@@ -40,9 +37,9 @@ def _start(arguments: argparse.Namespace) -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     # Imported once the address is out, so that the rule server can start while torch loads.
-    with _without_scipy():
-        from signal_server.networks.model import SHIPPED_MODELS, load_model
-        from signal_server.service import SignalService
+    _start_numba()
+    from signal_server.networks.model import SHIPPED_MODELS, load_model
+    from signal_server.service import SignalService
 
     folders = arguments.model or sorted(path.parent for path in SHIPPED_MODELS.glob("*/model.json"))
     models = {model.language: model for model in map(load_model, folders)}

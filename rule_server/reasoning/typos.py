@@ -39,8 +39,13 @@ class Typo(NamedTuple):
 
 
 def check_rules(user_folders: Sequence[Path] = ()) -> list[str]:
-    """Return a warning for each typo in the user's folders. One in the shipped rules is an error."""
-    typos = find_typos([load_knowledge(code, user_folders) for code in language_tables(user_folders)])
+    """Load every language, and return `typo_warnings`."""
+    return typo_warnings([load_knowledge(code, user_folders) for code in language_tables(user_folders)])
+
+
+def typo_warnings(knowledge_bases: Sequence[KnowledgeBase]) -> list[str]:
+    """One for each typo in the user's folders. A typo in the shipped rules is an error."""
+    typos = find_typos(knowledge_bases)
     for typo in typos:
         if typo.construct.is_shipped:
             raise InputError(str(typo))

@@ -4,7 +4,7 @@ Such samples are white noise over the whole range. Left in, they would set the s
 Copying 16-bit audio as text, which changes line ends, is one way to get them.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +59,7 @@ def mend(samples: Floats, rate_hz: int) -> list[Damage]:
     return damage
 
 
-def _in_frames(values: Floats, size: int) -> Floats:
+def _in_frames(values: NDArray[Any], size: int) -> NDArray[Any]:
     return values[: len(values) // size * size].reshape(-1, size)
 
 

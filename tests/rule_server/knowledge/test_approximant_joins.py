@@ -28,10 +28,23 @@ def test_a_tap_keeps_its_notch(rules):
     assert rules.recognize(500, spots, shapes_differ_by(8, 260), edge("RISE", 235, 8)).phonemes[2].end == 0.235
 
 
-@pytest.mark.parametrize(("distance_db", "start"), [(2, 0.22), (9, 0.265)])
-def test_l_is_syllabic_only_if_no_vowel_shows_before_it(rules, distance_db, start):
+@pytest.mark.parametrize(("distance_db", "starts"), [(2, {"L": 0.2}), (9, {"AH": 0.2, "L": 0.265})])
+def test_l_is_syllabic_only_if_no_vowel_shows_before_it(rules, distance_db, starts):
     spots = lattice([("pau", 100), ("P", 200), ("AH", 250), ("L", 300), ("pau", 500)])
-    assert rules.recognize(500, spots, shapes_differ_by(distance_db), language="en").phonemes[3].start == start
+    phonemes = rules.recognize(500, spots, shapes_differ_by(distance_db), language="en").phonemes
+    assert {each.phoneme: each.start for each in phonemes[2:-1]} == starts
+
+
+@pytest.mark.parametrize(
+    ("before", "schwa_ms", "is_kept"), [("T", 20, False), ("T", 40, True), ("pau", 20, True), ("IY", 20, True)]
+)
+def test_a_schwa_that_is_only_a_release_goes_to_its_nasal(rules, before, schwa_ms, is_kept):
+    spots = lattice([("S", 100), (before, 200), ("AH", 200 + schwa_ms), ("N", 300), ("pau", 500)])
+    phonemes = rules.recognize(500, spots, language="en").phonemes
+    assert [each.phoneme for each in phonemes[2:-1]] == ["AH"] * is_kept + ["N"]
+    assert phonemes[2].start == 0.2
+    (start,) = (each for each in phonemes[2].explanation.decisions if each.subject == "start")
+    assert is_kept or [each.rule for each in start.deciding] == ["schwa-not-said"]
 
 
 @pytest.mark.parametrize(("end_ms", "pauses"), [(500, [(300, 500)]), (350, [])])
