@@ -38,11 +38,10 @@ def _start(arguments: argparse.Namespace) -> None:
         os.environ.setdefault(variable, "1")
     # Imported once the address is out, so that the rule server can start while torch loads.
     _start_numba()
-    from signal_server.networks.model import SHIPPED_MODELS, load_model
+    from signal_server.networks.model import ShippedModels, load_model
     from signal_server.service import SignalService
 
-    folders = arguments.model or sorted(path.parent for path in SHIPPED_MODELS.glob("*/model.json"))
-    models = {model.language: model for model in map(load_model, folders)}
+    models = {model.language: model for model in map(load_model, arguments.model or ())} or ShippedModels()
     service = SignalService(models, Limits(arguments.max_audio_bytes, arguments.max_audio_seconds))
     signal_pb2_grpc.add_SignalServiceServicer_to_server(service, listener.server)
     listener.serve(signal_pb2.DESCRIPTOR.services_by_name["SignalService"].full_name)

@@ -23,7 +23,7 @@ from sonayomi_wire.pipes import STOP_REQUEST, read_what_has_come
 from sonayomi_wire.settings import TOKEN_VARIABLE
 
 _SPARE_THREADS = 32  # for health checks and refusals
-_POLL_SECONDS = {True: 1.0, False: 0.03}  # quick while down, so that a cold start wastes no time
+_POLL_SECONDS = {True: 1.0, False: 0.015}  # quick while down, so that a cold start wastes no time
 _STDIN_WAIT_SECONDS = 60.0
 _TERMINATED = 128 + signal.SIGTERM
 _OPTIONS = [

@@ -1,8 +1,9 @@
 """Model folders: a versioned JSON description, and weights in safetensors."""
 
 import json
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,6 +71,23 @@ class Model:
     def _packed(self) -> PackedNetwork:
         """Of the weights as they are at the first score. Training makes a new `Model` after each pass."""
         return PackedNetwork(self.network)
+
+
+class ShippedModels(Mapping[str, Model]):
+    """By language. Each is read when it is first asked for, since most runs need only one."""
+
+    def __init__(self) -> None:
+        self._folders = {path.parent.name: path.parent for path in SHIPPED_MODELS.glob(f"*/{_DESCRIPTION}")}
+        self._load = cache(load_model)
+
+    def __getitem__(self, language: str) -> Model:
+        return self._load(self._folders[language])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._folders)
+
+    def __len__(self) -> int:
+        return len(self._folders)
 
 
 def save_model(model: Model, folder: Path) -> None:
