@@ -93,6 +93,11 @@ def pocketsphinx_align(entry: Entry) -> None:
     pocketsphinx_aligned(entry, _read(entry), wide_beams=False)
 
 
+def pocketsphinx_align_widely(entry: Entry) -> None:
+    """With the beams that its accuracy is measured with."""
+    pocketsphinx_aligned(entry, _read(entry))
+
+
 class Peer:
     """pydomino has threads of its own. PocketSphinx has none, and gets a process for each core."""
 

@@ -27,6 +27,7 @@ from sonayomi_wire.search_options import DECODERS
 from sonayomi_wire.settings import CORES
 
 _ROUNDS = 3
+_PEER_ROUNDS = 5
 _STAGES = {
     "Decoding": ("decoding",),
     "Spectrogram": ("spectrogram",),
@@ -42,7 +43,7 @@ class _Task(NamedTuple):
     name: str
     corpus: str
     is_alignment: bool
-    peer: Callable[[Entry], None] | None = None
+    peers: Sequence[Callable[[Entry], None]] = ()
 
     def seconds(self, client: Client, entries: Sequence[Entry]) -> float:
         def read(entry: Entry) -> Reading:
@@ -60,10 +61,18 @@ class _Task(NamedTuple):
 _TASKS = (
     _Task("Japanese words, recognition", "ja-words", False),
     _Task("Japanese sentences, recognition", "ja-sentences", False),
-    _Task("Japanese sentences, alignment", "ja-sentences", True, peers.pydomino_align),
-    _Task("English sentences, recognition", "en-timit", False, peers.pocketsphinx_recognize),
-    _Task("English sentences, alignment", "en-timit", True, peers.pocketsphinx_align),
+    _Task("Japanese sentences, alignment", "ja-sentences", True, [peers.pydomino_align]),
+    _Task("English sentences, recognition", "en-timit", False, [peers.pocketsphinx_recognize]),
+    _Task(
+        "English sentences, alignment", "en-timit", True, [peers.pocketsphinx_align, peers.pocketsphinx_align_widely]
+    ),
 )
+_PEER_NAMES = {
+    peers.pydomino_align: "pydomino",
+    peers.pocketsphinx_recognize: "PocketSphinx",
+    peers.pocketsphinx_align: "PocketSphinx",
+    peers.pocketsphinx_align_widely: "PocketSphinx, wide beams",
+}
 
 
 def _audio_seconds(entries: Sequence[Entry]) -> float:
@@ -74,14 +83,13 @@ def beside_peers(bench: Bench) -> str:
     """Rounds alternate, so that a change in the machine's load falls on both."""
     rows = []
     for task in _TASKS:
-        if task.peer:
+        for work in task.peers:
             entries = bench.entries(task.corpus)
             task.seconds(bench.client, entries[:12])
-            with closing(peers.Peer(task.peer, entries[:6])) as peer:
-                rounds = [(task.seconds(bench.client, entries), peer.seconds(entries)) for _ in range(_ROUNDS)]
+            with closing(peers.Peer(work, entries[:6])) as peer:
+                rounds = [(task.seconds(bench.client, entries), peer.seconds(entries)) for _ in range(_PEER_ROUNDS)]
             ours, theirs = (_audio_seconds(entries) / statistics.median(each) for each in zip(*rounds, strict=True))
-            name = "pydomino" if task.peer is peers.pydomino_align else "PocketSphinx"
-            rows.append([task.name, round(ours), name, round(theirs), f"{ours / theirs:.2f}"])
+            rows.append([task.name, round(ours), _PEER_NAMES[work], round(theirs), f"{ours / theirs:.2f}"])
     return table(["Times real time", "Sonayomi", "Peer", "Its speed", "Ratio"], rows)
 
 
