@@ -13,9 +13,8 @@ _RAIL = 0.9995  # of the extreme value
 _LEAST_FLAT_SHARE = 1e-3
 _WINDOW_SECONDS = 0.096
 _BLOCK_SECONDS = 10
-_HOPS_A_WINDOW = 4
-_CLIPPED_SHARES, _ITERATIONS = (0.01, 0.06), (30, 100)  # short gaps fill sooner
-_THRESHOLDS = (0.1, 0.001)  # at the first and the last iteration, against the largest coefficient
+_ITERATIONS = 50
+_THRESHOLDS = (0.3, 0.003)  # at the first and the last iteration, against the largest coefficient
 _MOMENTUM = 0.9
 
 
@@ -40,16 +39,14 @@ def declip(samples: Floats, rate_hz: int) -> None:
 def _redrawn(clipped: torch.Tensor, sides: torch.Tensor, size: int) -> Floats:
     window = torch.hann_window(size, dtype=clipped.dtype).sqrt()
     least, most = clipped.masked_fill(sides < 0, -torch.inf), clipped.masked_fill(sides > 0, torch.inf)
-    hop = size // _HOPS_A_WINDOW
-    iterations = np.interp((sides != 0).float().mean().item(), _CLIPPED_SHARES, _ITERATIONS)
-    largest = torch.stft(clipped, size, hop, window=window, return_complex=True).abs().max().item()
+    largest = torch.stft(clipped, size, size // 2, window=window, return_complex=True).abs().max().item()
     estimate = ahead = clipped
-    for threshold in np.geomspace(*_THRESHOLDS, round(iterations)) * largest:
-        spectrum = torch.stft(ahead, size, hop, window=window, return_complex=True)
+    for threshold in np.geomspace(*_THRESHOLDS, _ITERATIONS) * largest:
+        spectrum = torch.stft(ahead, size, size // 2, window=window, return_complex=True)
         gain = (1 - threshold**2 / (spectrum.real.square() + spectrum.imag.square() + 1e-20)).clamp(min=0)
         previous, estimate = (
             estimate,
-            torch.istft(spectrum * gain, size, hop, window=window, length=len(clipped)).clamp(least, most),
+            torch.istft(spectrum * gain, size, size // 2, window=window, length=len(clipped)).clamp(least, most),
         )
         ahead = estimate + _MOMENTUM * (estimate - previous)
     return np.asarray(estimate.numpy())
