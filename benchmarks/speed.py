@@ -67,7 +67,7 @@ _TASKS = (
         "English sentences, alignment", "en-timit", True, [peers.pocketsphinx_align, peers.pocketsphinx_align_widely]
     ),
 )
-_PEER_NAMES = {
+_PEER_NAMES: dict[Callable[[Entry], None], str] = {
     peers.pydomino_align: "pydomino",
     peers.pocketsphinx_recognize: "PocketSphinx",
     peers.pocketsphinx_align: "PocketSphinx",

@@ -1,5 +1,7 @@
 """One trunk for several languages."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 import soundfile
@@ -7,6 +9,7 @@ import soundfile
 from rule_server.languages.loading import load_language
 from signal_server.networks.model import SHIPPED_MODELS, load_model
 from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.training.spotter.augmentation import Augmenter
 from signal_server.training.spotter.background import Background, Sounds
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.invented_noises import invented_noise
@@ -56,6 +59,7 @@ def test_a_recipe_trains_one_trunk_and_writes_a_model_for_each_language(tmp_path
         ("steps = 3", 'steps = "3"', ":1: steps: must be a positive whole number"),
         ('"repeatedly"', '"twice"', ":6: corpora: each has a manifest"),
         ("rows = 2", "rows = 0", ":7: ja: "),
+        ("steps = 3", "steps = 3\nbabble_share = 1.5", ":2: babble_share: is a share"),
         ("steps = 3", "format_version = 2", "reads version 1"),
     ],
 )
@@ -65,9 +69,10 @@ def test_a_mistake_in_a_recipe_is_named_with_its_line(tmp_path, old, new, proble
         read_recipe(tmp_path / "recipe.toml", tmp_path)
 
 
-def test_the_shipped_recipe_names_files_that_the_corpus_has(corpus):
-    recipe = read_recipe(SHIPPED_MODELS / "recipe.toml", corpus)
-    assert [plan.code for plan in recipe.languages] == ["ja", "en", "ipa"]
+@pytest.mark.parametrize(("name", "codes"), [("recipe", "ja en ipa"), ("japanese", "ja"), ("english", "en")])
+def test_the_shipped_recipes_name_files_that_the_corpus_has(corpus, name, codes):
+    recipe = read_recipe(SHIPPED_MODELS / f"{name}.toml", corpus)
+    assert [plan.code for plan in recipe.languages] == codes.split()
     manifests = [each.manifest for plan in recipe.languages for each in plan.corpora]
     assert all(path.is_file() for path in (*recipe.noises, *recipe.music, *manifests))
 
@@ -94,6 +99,17 @@ def test_an_excerpts_labels_stay_on_its_sound():
     loudest = features.amax(dim=2).numpy()
     assert 0.2 < (states > 0).mean() < 0.9
     assert (loudest[states > 0] > 1).mean() > 0.97
+
+
+@pytest.mark.parametrize(("share", "least", "most"), [(0.0, 0, 0), (0.5, 8, 22), (1.0, 30, 30)])
+def test_the_share_of_recordings_in_babble_can_be_set(share, least, most):
+    example = Example(to_pcm(TONE), [Label("a", 0, 1)], "", "")
+    background, random = Background([example], Sounds(), seed=0), np.random.default_rng(0)
+    augmenter = Augmenter({"pau": 0, "a": 1}, background, seed=0, clipped_share=0, babble_share=share)
+    with patch.object(background, "babble", wraps=background.babble) as babble:
+        for _ in range(30):
+            augmenter.speech(example, random, harsh=True)
+    assert least <= babble.call_count <= most
 
 
 def test_texts_are_synthesised_with_the_phonemes_that_the_voice_says(tmp_path):
