@@ -21,11 +21,14 @@ class Membership:
     shape: str | None = None
 
     def __call__(self, value: float) -> float:
-        right = bisect_right(self.values, value)
-        if right in (0, len(self.values)):
-            return self.certainties[max(0, right - 1)]
-        share = (value - self.values[right - 1]) / (self.values[right] - self.values[right - 1])
-        return self.certainties[right - 1] + share * (self.certainties[right] - self.certainties[right - 1])
+        values, certainties = self.values, self.certainties
+        if (right := bisect_right(values, value)) == 0:
+            return certainties[0]
+        if right == len(values):
+            return certainties[-1]
+        left = right - 1
+        share = (value - values[left]) / (values[right] - values[left])
+        return certainties[left] + share * (certainties[right] - certainties[left])
 
 
 def as_clips_function(memberships: Mapping[str, Membership]) -> str:

@@ -46,10 +46,11 @@ class Phonotactics(NamedTuple):
 
 @compiled("i8(i8, i4[::1], i8, i8)", is_brief=True)
 def _place_of(unit: int, followers: Integers, first: int, end: int) -> int:
-    for place in range(first, end):
-        if followers[place] == unit:
-            return place
-    return -1
+    """Or -1. Followers are in order, so it is at most `unit` places in, and exactly there where every unit follows."""
+    place = min(first + unit, end - 1)
+    while place >= first and followers[place] > unit:
+        place -= 1
+    return place if place >= first and followers[place] == unit else -1
 
 
 @compiled("f8[:, ::1](f8[:, ::1], f8[:, ::1], f8, i4[::1], i4[::1], f4[::1], i4[::1], i4[::1], f4[::1])")

@@ -76,8 +76,9 @@ def chain_occupancy(
 
 def _chain(placed: Sequence[Placed], usual_frames: Floats, stray_column: int, *, is_noisy: bool) -> _Chain:
     """A phoneme has three states, or four in noise. More states make a very short or very long one less likely."""
-    phonemes = [each for each in placed if PAUSE_UNIT < each.unit < len(usual_frames)]
-    tempo = sum(each.end - each.start for each in phonemes) / (sum(usual_frames[each.unit] for each in phonemes) or 1)
+    usual: list[float] = usual_frames.tolist()  # numpy's own numbers are slow one by one
+    phonemes = [each for each in placed if PAUSE_UNIT < each.unit < len(usual)]
+    tempo = sum(each.end - each.start for each in phonemes) / (sum(usual[each.unit] for each in phonemes) or 1)
     states: list[tuple[tuple[int, int], int, float, float]] = []
     for owner, each in enumerate(placed):
         front, rear = front_state(each.unit), rear_state(each.unit)
@@ -85,12 +86,12 @@ def _chain(placed: Sequence[Placed], usual_frames: Floats, stray_column: int, *,
             states.append(((stray_column, stray_column), owner, _PAUSE_STAY, 0.0))
         elif each.unit == PAUSE_UNIT:
             states.append(((front, rear), owner, _PAUSE_STAY, _PAUSE_SKIP if is_noisy else 0.0))
-        elif each.unit >= len(usual_frames):
+        elif each.unit >= len(usual):
             states += [((front, rear), owner, _PAUSE_STAY, 0.0)] * 2
         else:
             middles = [(front, front), (rear, rear)] if is_noisy else [(front, rear)]
             parts = [(front, front), *middles, (rear, rear)]
-            stay = max(_LEAST_STAY, 1 - len(parts) / float(max(1.0, tempo) * usual_frames[each.unit]))
+            stay = max(_LEAST_STAY, 1 - len(parts) / (max(1.0, tempo) * usual[each.unit]))
             states += [(columns, owner, stay, 0.0) for columns in parts]
     return _Chain(*map(np.array, zip(*states, strict=True)))
 
