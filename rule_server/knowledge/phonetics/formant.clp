@@ -3,9 +3,11 @@
 (defrule formant-vowels-compete
   "Two vowels of different quality overlap, so their formants must decide."
   (segment (id ?id) (class vowel) (phoneme ?phoneme) (start ?s) (end ?e))
-  (exists (segment (class vowel|moraic-nasal|semivowel)
+  (exists (segment (id ?rival) (class vowel|moraic-nasal|semivowel)
                    (phoneme ?other&:(neq ?other ?phoneme (sym-cat ?phoneme ":"))&:(neq (sym-cat ?other ":") ?phoneme))
-                   (start ?from&:(< ?from (- ?e 10))) (end ?to&:(> ?to (+ ?s 10)))))
+                   (start ?from&:(< ?from (- ?e 10))) (end ?to&:(> ?to (+ ?s 10))))
+          ;; A neighbour that is weighed only for its explanation must not change a decision.
+          (or (in-question (id ?rival)) (not (in-question (id ?id)))))
   (not (holds (candidate ?id) (name devoiced)))
   =>
   (assert (check-formants ?id)))
