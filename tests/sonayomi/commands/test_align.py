@@ -65,7 +65,7 @@ def test_a_run_of_equal_vowels_keeps_its_count(client):
 
 @pytest.mark.parametrize(
     ("middle", "kind", "text"),
-    [("赤い桃", "mismatch", None), ("", "not-written", "アカイツキ"), ("赤い月 안녕", "unknown-word", "안녕")],
+    [("赤い豆", "mismatch", None), ("", "not-written", "アカイツキ"), ("赤い月 안녕", "unknown-word", "안녕")],
 )
 def test_a_flaw_is_named_with_its_time_and_costs_nothing_else(repeated, middle, kind, text):
     reading = repeated(3, f"赤い月。{middle}。赤い月。")
@@ -162,7 +162,7 @@ def test_a_folder_with_every_kind_of_transcript(client, align, tmp_path):
         "timed.lab": as_lab(reading).encode(),
         "grid.TextGrid": as_textgrid(reading).encode("utf-16"),
         "own.txt": "挨拶".encode(),
-        "typo.txt": "赤いもも".encode(),
+        "typo.txt": "赤いまめ".encode(),
         "other.txt": "明日は晴れるでしょう".encode(),
     }
     for name, content in transcripts.items():
@@ -174,7 +174,7 @@ def test_a_folder_with_every_kind_of_transcript(client, align, tmp_path):
     result = align(tmp_path, "--dictionary", tmp_path / "words.dic", "--format=json", "--output-dir", tmp_path / "out")
     assert (result.returncode, result.stdout) == (1, "")
     spellings = {path.stem: json.loads(path.read_text())["spelling"] for path in (tmp_path / "out").glob("*.json")}
-    assert spellings.pop("typo").replace(" ", "") == "アカイモモ"
+    assert spellings.pop("typo").replace(" ", "") == "アカイマメ"
     assert list(spellings.values()) == ["アカイツキ"] * 8
     assert "alone.flac: no transcript" in result.stderr
     assert "other.flac: the transcript does not match" in result.stderr
