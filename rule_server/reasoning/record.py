@@ -1,9 +1,10 @@
 """Reads back what the rules left in working memory about one stretch. It adds no reasons of its own."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from rule_server.languages.language import PAUSE, SPOKEN_NOISE
 from rule_server.reasoning.engine import Engine
 from rule_server.reasoning.measurements import Description, Measurable, Question
 from sonayomi_wire.v1.audio_pb2 import Activation, Span
@@ -39,6 +40,7 @@ class Record:
         for belief, ground, role in engine.rows("rests-on", "id", "on", "role"):
             self._grounds[belief].append((ground, role))
         self._verdicts = {row[0]: row[1:] for row in engine.rows("verdict", "id", "rule-cf", "network-cf")}
+        self._phonemes: dict[int, str] = dict(engine.rows("verdict", "id", "phoneme"))
         self._rivals: dict[int, list[tuple[float, str, str, int | None]]] = defaultdict(list)
         for winner, cf, phoneme, rule, loser in engine.rows("rival", "id", "cf", "phoneme", "rule", "loser"):
             self._rivals[winner].append((cf, phoneme, rule, loser))
@@ -61,15 +63,20 @@ class Record:
 
     def _write_rivals(self, origin: int, explanation: Explanation) -> None:
         """The most certain first, and each phoneme once, with the strongest objection to it."""
-        named = set[str]()
+        named = set(self._own_units(origin))
         for cf, phoneme, rule, loser in sorted(self._rivals[origin], key=lambda rival: rival[:2], reverse=True):
             if phoneme not in named:
-                rival = explanation.other_rivals.add() if named else explanation.rival
+                rival = explanation.other_rivals.add() if explanation.HasField("rival") else explanation.rival
                 named.add(phoneme)
                 rival.phoneme, rival.certainty = phoneme, _from_0_to_1(cf)
                 rival.rule, rival.reason = rule, self._engine.knowledge.rules[rule].docstring
                 if objections := [entry for entry in self._entries[loser or 0] if entry.cf < 0]:
                     self.write(min(objections, key=lambda entry: entry.cf), "identity", rival.objection)
+
+    def _own_units(self, origin: int) -> Sequence[str]:
+        """The network hears a phone in IPA as its plain letters, which are no rivals to it."""
+        phoneme = self._phonemes.get(origin, PAUSE)
+        return () if phoneme in (PAUSE, SPOKEN_NOISE) else self._engine.knowledge.language.units_in(phoneme)
 
     def memberships(self) -> dict[str, Membership]:
         used = {entry.membership for entries in self._entries.values() for entry in entries}

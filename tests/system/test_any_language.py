@@ -14,7 +14,16 @@ def test_labels_come_out_as_they_went_in_and_are_explained(client):
     assert symbols(reading) == ["pau", *PHONES, "pau"]
     assert_tiles(reading, 1.175)
     assert [each.start for each in reading.phonemes[1:5]] == pytest.approx([0.23, 0.275, 0.375, 0.515], abs=0.03)
-    assert {"laryngeal-long-lag", "unvoiced-stop-start-after-vowel"} <= set(reading.phonemes[2].explanation.rules)
+    assert "unvoiced-stop-start-after-vowel" in reading.phonemes[2].explanation.rules
+    assert "laryngeal-long-lag" in reading.rule_firings
+
+
+def test_a_phones_own_letters_are_not_its_rivals(client):
+    reading = client.align(SAMPLE, " ".join(PHONES), phonemic=True, language="ipa", explain=True)
+    for place, letters in {1: {"a"}, 3: {"a", "i"}, 7: {"i"}}.items():
+        explanation = reading.phonemes[place].explanation
+        assert explanation.network_candidates[0].phoneme in letters
+        assert letters.isdisjoint(rival.phoneme for rival in (explanation.rival, *explanation.other_rivals))
 
 
 def test_a_letter_with_its_mark_built_in_is_aligned(client):
