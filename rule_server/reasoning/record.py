@@ -39,8 +39,7 @@ class Record:
         self._grounds: dict[int, list[tuple[int, str]]] = defaultdict(list)
         for belief, ground, role in engine.rows("rests-on", "id", "on", "role"):
             self._grounds[belief].append((ground, role))
-        self._verdicts = {row[0]: row[1:] for row in engine.rows("verdict", "id", "rule-cf", "network-cf")}
-        self._phonemes: dict[int, str] = dict(engine.rows("verdict", "id", "phoneme"))
+        self._verdicts = {row[0]: row[1:] for row in engine.rows("verdict", "id", "phoneme", "rule-cf", "network-cf")}
         self._rivals: dict[int, list[tuple[float, str, str, int | None]]] = defaultdict(list)
         for winner, cf, phoneme, rule, loser in engine.rows("rival", "id", "cf", "phoneme", "rule", "loser"):
             self._rivals[winner].append((cf, phoneme, rule, loser))
@@ -57,13 +56,14 @@ class Record:
         for entry, role in sorted(entries.values(), key=lambda item: item[0].firing):
             self.write(entry, role, explanation.evidence.add())
         origin = self.origin(chosen_id)
-        explanation.rule_certainty, explanation.network_certainty = self._verdicts.get(origin, (0.0, 0.0))
+        phoneme, rule_cf, network_cf = self._verdicts.get(origin, (PAUSE, 0.0, 0.0))
+        explanation.rule_certainty, explanation.network_certainty = rule_cf, network_cf
         explanation.network_candidates.extend(self._activations[origin])
-        self._write_rivals(origin, explanation)
+        self._write_rivals(origin, phoneme, explanation)
 
-    def _write_rivals(self, origin: int, explanation: Explanation) -> None:
+    def _write_rivals(self, origin: int, winner: str, explanation: Explanation) -> None:
         """The most certain first, and each phoneme once, with the strongest objection to it."""
-        named = set(self._own_units(origin))
+        named = set(self._own_units(winner))
         for cf, phoneme, rule, loser in sorted(self._rivals[origin], key=lambda rival: rival[:2], reverse=True):
             if phoneme not in named:
                 rival = explanation.other_rivals.add() if explanation.HasField("rival") else explanation.rival
@@ -73,9 +73,8 @@ class Record:
                 if objections := [entry for entry in self._entries[loser or 0] if entry.cf < 0]:
                     self.write(min(objections, key=lambda entry: entry.cf), "identity", rival.objection)
 
-    def _own_units(self, origin: int) -> Sequence[str]:
+    def _own_units(self, phoneme: str) -> Sequence[str]:
         """The network hears a phone in IPA as its plain letters, which are no rivals to it."""
-        phoneme = self._phonemes.get(origin, PAUSE)
         return () if phoneme in (PAUSE, SPOKEN_NOISE) else self._engine.knowledge.language.units_in(phoneme)
 
     def memberships(self) -> dict[str, Membership]:
