@@ -17,10 +17,10 @@ from rule_server.languages.language import Language
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
 from rule_server.reasoning.rule_files import Construct
-from signal_server.networks.model import SHIPPED_MODELS, load_model
+from signal_server.acoustic.model import SHIPPED_MODELS, load_model
 from sonayomi import Client, InputError, Reading
 from sonayomi.annotations.labels import Segment
-from sonayomi.batches.corpora import LabelledCorpus
+from sonayomi.corpus.corpora import LabelledCorpus
 from sonayomi.evaluation.marks import label_marks
 from sonayomi.evaluation.phone_errors import align, fold
 from sonayomi_wire.v1.recognizer_pb2 import Options, StreamRequest

@@ -9,7 +9,7 @@ import soundfile
 import soxr
 from scipy import signal
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 
 
 def encode(samples: Floats, rate_hz: int, file_format: str = "WAV", subtype: str | None = None) -> bytes:

@@ -11,8 +11,8 @@ from benchmarks.page import argument_parser, replace_table, table
 from rule_server.languages.language import PAUSE
 from rule_server.languages.loading import load_language
 from sonayomi import Client, InputError
-from sonayomi.batches.corpora import Item, LabelledCorpus
-from sonayomi.batches.ordered import map_in_order
+from sonayomi.corpus.corpora import Item, LabelledCorpus
+from sonayomi.corpus.ordered import map_in_order
 from sonayomi.evaluation.marks import (
     auroc,
     calibration_error,

@@ -12,7 +12,7 @@ import soundfile
 from benchmarks.page import Bench, table
 from benchmarks.watching import run_watched
 from rule_server.languages.loading import load_language
-from signal_server.frames.arrays import SAMPLE_RATE_HZ
+from signal_server.features.arrays import SAMPLE_RATE_HZ
 from sonayomi.annotations.manifest import Entry
 from sonayomi.evaluation.phone_errors import fold
 

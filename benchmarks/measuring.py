@@ -16,9 +16,9 @@ from benchmarks import synthetic_vowels
 from benchmarks.page import argument_parser, replace_table, table
 from benchmarks.trials import Take, Trials
 from rule_server.languages.transcripts.accent_dictionary import dictionary_phrases
-from signal_server.frames.arrays import SAMPLE_RATE_HZ
+from signal_server.features.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Interval, Phoneme, Reading
-from sonayomi.batches.ordered import map_in_order
+from sonayomi.corpus.ordered import map_in_order
 
 _TIMIT_VOWELS = (
     "iy",

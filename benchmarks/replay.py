@@ -5,19 +5,19 @@ from dataclasses import replace
 from typing import Any, cast
 
 from rule_server.interface import SignalStream
-from rule_server.jobs.alignment import align
-from rule_server.jobs.job import Job
-from rule_server.jobs.recognition import recognize
 from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.pipeline.alignment import align
+from rule_server.pipeline.job import Job
+from rule_server.pipeline.recognition import recognize
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.knowledge_base import KnowledgeBase
+from signal_server.acoustic.model import Model
 from signal_server.answering.recording import Recording
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.networks.model import Model
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from sonayomi import Reading
 from sonayomi.transport.messages import reading_from
+from sonayomi_wire.chunking import as_upload, joined
 from sonayomi_wire.limits import Limits
-from sonayomi_wire.parts import as_upload, joined
 from sonayomi_wire.v1.audio_pb2 import Audio
 from sonayomi_wire.v1.recognizer_pb2 import StreamRequest
 from sonayomi_wire.v1.signal_pb2 import Answers, Feed, Open, Opened, ReadRequest

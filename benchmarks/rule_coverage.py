@@ -8,7 +8,7 @@ from pathlib import Path
 from rule_server.reasoning.knowledge_base import load_knowledge
 from sonayomi import Client, Reading
 from sonayomi.annotations.manifest import Entry, read_manifest
-from sonayomi.batches.ordered import map_in_order
+from sonayomi.corpus.ordered import map_in_order
 
 _SETS = {"ja": ("ja-words", "ja-sentences", "ja-words-new-voices"), "en": ("en-timit", "en-phrases", "en-sentences")}
 

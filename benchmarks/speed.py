@@ -19,10 +19,10 @@ from benchmarks.release import beside_the_release, one_second_words
 from benchmarks.scaling import scaling
 from benchmarks.viewer_speed import viewer
 from benchmarks.watching import run_watched, scrape, serving
-from signal_server.frames.arrays import SAMPLE_RATE_HZ
+from signal_server.features.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
 from sonayomi.annotations.manifest import Entry
-from sonayomi.batches.ordered import map_in_order
+from sonayomi.corpus.ordered import map_in_order
 from sonayomi_wire.search_options import DECODERS
 from sonayomi_wire.settings import CORES
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter, resample_poly
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 
 SECONDS = 0.3
 # Men's F1 to F3, from Peterson and Barney, "Control methods used in a study of the vowels".

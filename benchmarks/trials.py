@@ -16,7 +16,7 @@ from signal_server.for_training import SAMPLE_RATE_HZ, Floats
 from sonayomi import Client, InputError, Reading
 from sonayomi.annotations.labels import ReferenceLabels, Segment
 from sonayomi.annotations.manifest import Entry, read_manifest
-from sonayomi.batches.ordered import map_in_order
+from sonayomi.corpus.ordered import map_in_order
 from sonayomi.evaluation.label_scores import score_labels
 from sonayomi.evaluation.tally import Tally
 

@@ -10,7 +10,7 @@ import soundfile
 
 from benchmarks.browser import chromium, viewing
 from benchmarks.page import Bench, table
-from signal_server.frames.arrays import SAMPLE_RATE_HZ
+from signal_server.features.arrays import SAMPLE_RATE_HZ
 
 _STEPS = {
     "Zoom out, from 8 s to the whole": "-" * 11,

@@ -11,7 +11,7 @@ from rule_server.for_clients import PAUSE, load_language
 from sonayomi import Client, InputError, Reading
 from sonayomi.annotations.labels import Segment, read_textgrid
 from sonayomi.annotations.manifest import Entry, read_manifest
-from sonayomi.batches.ordered import map_in_order
+from sonayomi.corpus.ordered import map_in_order
 from sonayomi.evaluation.boundaries import boundary_row, pairs_by_position
 from sonayomi.evaluation.paper_criteria import errors_in_ms
 

@@ -6,24 +6,24 @@ from pathlib import Path
 import grpc
 
 from rule_server.interface import SignalStream
-from rule_server.jobs.alignment import align
-from rule_server.jobs.job import Job
-from rule_server.jobs.measuring.run import measure
-from rule_server.jobs.recognition import recognize
-from rule_server.jobs.symbols import Symbols
 from rule_server.languages.grammars.compiling import compile_search
 from rule_server.languages.ipa.voices import IPA, with_voice
 from rule_server.languages.language import DEFAULT_LANGUAGE
 from rule_server.languages.loading import language_tables
 from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.pipeline.alignment import align
+from rule_server.pipeline.job import Job
+from rule_server.pipeline.measuring.run import measure
+from rule_server.pipeline.recognition import recognize
+from rule_server.pipeline.symbols import Symbols
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
+from sonayomi_wire.chunking import as_upload, in_pieces, joined
 from sonayomi_wire.connecting import Metadata
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.gate import REQUEST_ID_KEY, request_id
 from sonayomi_wire.limits import check_text
-from sonayomi_wire.parts import as_upload, in_pieces, joined
 from sonayomi_wire.search_options import check_decoding
 from sonayomi_wire.v1.audio_pb2 import Audio
 from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, Reading, RecognizeRequest, StreamRequest, StreamResponse

@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from signal_server.frames.heap import keep_freed_memory
+from signal_server.features.heap import keep_freed_memory
 from sonayomi_wire.connecting import SIGNAL_PORT
 from sonayomi_wire.limits import Limits, add_limit_settings
 from sonayomi_wire.serving import Listener, run_server
@@ -21,7 +21,7 @@ def _start_numba() -> None:
     """With its first loop, numba would import scipy just to see if it has BLAS. Only formants need it, and later."""
     sys.modules["scipy"] = None  # type: ignore[assignment]
     try:
-        import_module("signal_server.frames.features")
+        import_module("signal_server.features.filterbank")
     finally:
         del sys.modules["scipy"]
 
@@ -29,7 +29,7 @@ def _start_numba() -> None:
 def _start(arguments: argparse.Namespace) -> None:
     if arguments.compile_only:
         import_module("signal_server.service")  # which imports every loop
-        import_module("signal_server.frames.compiled").compile_all()
+        import_module("signal_server.features.compiled").compile_all()
         return
     listener = Listener(arguments, _FINDING_NEW_REPLICAS)
     keep_freed_memory()
@@ -38,7 +38,7 @@ def _start(arguments: argparse.Namespace) -> None:
         os.environ.setdefault(variable, "1")
     # Imported once the address is out, so that the rule server can start while torch loads.
     _start_numba()
-    from signal_server.networks.model import ShippedModels, load_model
+    from signal_server.acoustic.model import ShippedModels, load_model
     from signal_server.service import SignalService
 
     models = {model.language: model for model in map(load_model, arguments.model or ())} or ShippedModels()

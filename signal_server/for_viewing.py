@@ -11,7 +11,7 @@ from signal_server.audio.containers import read_file
 from signal_server.audio.raw_samples import stated_format
 from signal_server.audio.resampling import Resampler
 from signal_server.audio.spool import spooled_file
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits
 from sonayomi_wire.v1.audio_pb2 import Upload

@@ -6,8 +6,8 @@ from functools import partial
 
 import grpc
 
+from signal_server.acoustic.model import Model
 from signal_server.answering.recording import Recording
-from signal_server.networks.model import Model
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.gate import check_active
 from sonayomi_wire.limits import Limits

@@ -11,11 +11,11 @@ import numpy as np
 
 from benchmarks.page import Bench
 from rule_server.languages.loading import load_language
-from signal_server.frames.arrays import Integers
-from signal_server.networks.model import SHIPPED_MODELS, Model, load_model, save_model
-from signal_server.networks.small_networks import SCANNER, SmallNetwork
+from signal_server.acoustic.model import SHIPPED_MODELS, Model, load_model, save_model
+from signal_server.features.arrays import Integers
+from signal_server.papers.small_networks.networks import SCANNER, SmallNetwork
 from signal_server.training.examples import Example
-from signal_server.training.small.labelled_tokens import consonant_placing, cut_tokens
+from signal_server.training.small_networks.labelled_tokens import consonant_placing, cut_tokens
 from signal_server.training.spotter.relabelling import relabel
 from sonayomi import Client
 from sonayomi.training.corpus import load_examples

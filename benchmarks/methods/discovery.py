@@ -16,8 +16,8 @@ from benchmarks.methods.common import labelled
 from benchmarks.page import Bench, rewrite, table
 from benchmarks.watching import COMMAND
 from rule_server.languages.language import PAUSE
-from signal_server.frames.features import FRAME_MS
-from signal_server.training.discovery.takes import Take
+from signal_server.features.filterbank import FRAME_MS
+from signal_server.papers.discovery.takes import Take
 from sonayomi import Client, WordSearch
 from sonayomi.annotations.labels import read_textgrid
 from sonayomi.annotations.manifest import Entry

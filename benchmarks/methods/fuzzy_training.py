@@ -14,8 +14,8 @@ from benchmarks.methods.common import (
 )
 from benchmarks.page import Bench, rewrite, table
 from rule_server.languages.loading import load_language
-from signal_server.training.small.fitting import Teaching
-from signal_server.training.small.paper_networks import PaperRecipe, train_consonant_network, train_scanner
+from signal_server.training.small_networks.fitting import Teaching
+from signal_server.training.small_networks.paper_networks import PaperRecipe, train_consonant_network, train_scanner
 
 _METHODS = {
     "Squared error": PaperRecipe("tdnn", Teaching(STEPS, "hard", "squared")),

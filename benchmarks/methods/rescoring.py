@@ -16,9 +16,9 @@ from benchmarks.page import Bench, rewrite, table
 from benchmarks.trials import Trials
 from rule_server.languages.language import PAUSE
 from rule_server.languages.loading import load_language
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.search.rescoring.cues import BASIC_CUES, FEATURES
-from signal_server.search.rescoring.rescorer import feature_contours
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.papers.rescoring.cues import BASIC_CUES, FEATURES
+from signal_server.papers.rescoring.rescorer import feature_contours
 from signal_server.training.tables.decoder_tables import units_with_features
 from signal_server.training.tables.feature_networks import train_feature_network
 from signal_server.training.tables.rescoring_tables import cues_of, frame_targets

@@ -4,8 +4,8 @@ from typing import Any
 
 from benchmarks.methods.common import STEPS, labelled, scanning_with, shipped
 from benchmarks.page import Bench, rewrite, table
-from signal_server.training.small.fitting import Teaching
-from signal_server.training.small.paper_networks import PaperRecipe, train_scanner
+from signal_server.training.small_networks.fitting import Teaching
+from signal_server.training.small_networks.paper_networks import PaperRecipe, train_scanner
 from sonayomi import Client
 
 # For sub-phonemes and samples, the paper's best figure with each path type.

@@ -9,11 +9,11 @@ import numpy as np
 from benchmarks.methods.common import TEST_SETS, labelled, shipped
 from benchmarks.page import Bench, rewrite, table
 from rule_server.languages.loading import load_language
-from signal_server.frames.arrays import Floats
+from signal_server.acoustic.states import summed_by_unit
+from signal_server.features.arrays import Floats
 from signal_server.measuring.cepstra import lpc_cepstra
 from signal_server.measuring.contours import change_over
-from signal_server.networks.states import summed_by_unit
-from signal_server.search.decoders.hmm import network_outputs
+from signal_server.papers.word_decoders.hmm import network_outputs
 from signal_server.training.examples import Example
 from signal_server.training.tables.baum_welch import log_likelihood
 from signal_server.training.tables.hmm_tables import codebooks_of, labelled_tokens, train_hmms

@@ -2,8 +2,8 @@
 
 from benchmarks.methods.common import NASALS_AND_VOICED_STOPS, STEPS, TEST_SETS, labelled, ranks, share, shipped
 from benchmarks.page import Bench, rewrite, table
-from signal_server.training.small.fitting import Teaching
-from signal_server.training.small.paper_networks import PaperRecipe, train_consonant_network
+from signal_server.training.small_networks.fitting import Teaching
+from signal_server.training.small_networks.paper_networks import PaperRecipe, train_consonant_network
 
 _SHIFTS_FRAMES = (-2, -1, 0, 1, 2)
 _TEACHING = Teaching(STEPS, error="mcclelland")

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from signal_server.answering.network_measurements import Hearing, NetworkMeasurements
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 from signal_server.measuring.along_frequency import FrequencyMeasurements
 from signal_server.measuring.along_time import TimeMeasurements
 from signal_server.measuring.profiles import Profiles

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats, true_runs
-from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
+from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.states import summed_by_unit
+from signal_server.decoding.alignment.lexicon import Lexicon
+from signal_server.decoding.assessment import Assessor
+from signal_server.decoding.spotting import Spotter, occupancy_in_context, unit_occupancy
+from signal_server.features.arrays import Floats, true_runs
+from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
-from signal_server.networks.model import FrameScores, Model
-from signal_server.networks.scanning import scan
-from signal_server.networks.small_networks import SmallNetwork
-from signal_server.networks.states import summed_by_unit
-from signal_server.networks.tokens import mel_tokens, placed_by_end
-from signal_server.search.alignment.lexicon import Lexicon
-from signal_server.search.assessment import Assessor
-from signal_server.search.decoders.word_search import WordSearch
-from signal_server.search.spotting import Spotter, occupancy_in_context, unit_occupancy
+from signal_server.papers.small_networks.networks import SmallNetwork
+from signal_server.papers.small_networks.scanning import scan
+from signal_server.papers.small_networks.tokens import mel_tokens, placed_by_end
+from signal_server.papers.word_decoders.word_search import WordSearch
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import (

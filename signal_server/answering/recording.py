@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from signal_server.acoustic.model import Model
 from signal_server.answering.analysis import Analysis
 from signal_server.answering.network_measurements import Hearing
 from signal_server.answering.turns import NETWORK_LANES, align_turns, check_turns
@@ -13,12 +14,11 @@ from signal_server.audio.decoding import Decoded
 from signal_server.audio.intake import Intake
 from signal_server.audio.speaker_channels import MIXED, find_channels
 from signal_server.audio.spool import Spool
-from signal_server.audio.stretches import LevelMemory, in_stretches
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
-from signal_server.networks.model import Model
-from signal_server.search.alignment.aligner import AlignedPiece, Aligner
-from signal_server.search.inventory import within_inventory
+from signal_server.decoding.alignment.aligner import AlignedPiece, Aligner
+from signal_server.decoding.inventory import within_inventory
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
+from signal_server.speech.segmentation import LevelMemory, in_stretches
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.limits import Limits

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.states import PAUSE
 from signal_server.audio.spool import Spool
-from signal_server.audio.stretches import in_stretches
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.features import FRAME_MS, HOP_SAMPLES
-from signal_server.networks.model import FrameScores, Model
-from signal_server.networks.states import PAUSE
-from signal_server.search.alignment.aligner import AlignedPiece, Aligner
-from signal_server.search.alignment.conditions import Window
+from signal_server.decoding.alignment.aligner import AlignedPiece, Aligner
+from signal_server.decoding.alignment.conditions import Window
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
+from signal_server.speech.segmentation import in_stretches
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.settings import CORES

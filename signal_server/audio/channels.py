@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 from sonayomi_wire.errors import InputError
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from signal_server.frames.arrays import Floats, true_runs
-from signal_server.frames.smoothing import moving_average
+from signal_server.features.arrays import Floats, true_runs
+from signal_server.features.smoothing import moving_average
 
 _FRAME_SECONDS = 0.02
 _RMS_RANGE = (0.48, 0.66)  # an even spread has 0.58; speech gets there only by clipping

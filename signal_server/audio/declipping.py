@@ -7,7 +7,7 @@ with social sparsity": the sound samples stay, and the clipped ones take the val
 import numpy as np
 import torch
 
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 
 _RAIL = 0.9995  # of the extreme value
 _LEAST_FLAT_SHARE = 1e-3

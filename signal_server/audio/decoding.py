@@ -11,7 +11,7 @@ from signal_server.audio.containers import Block, read_file
 from signal_server.audio.damage import Damage, mend
 from signal_server.audio.declipping import declip
 from signal_server.audio.resampling import Resampler
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits
 

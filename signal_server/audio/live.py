@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import soxr
-from numpy.lib.stride_tricks import sliding_window_view
 
 from signal_server.audio.channels import chosen
 from signal_server.audio.containers.blocks import block_frames, is_much
@@ -12,38 +11,16 @@ from signal_server.audio.containers.tags import starts_chunk
 from signal_server.audio.damage import Damage
 from signal_server.audio.decoding import Decoded, check_long_enough, one_channel
 from signal_server.audio.raw_samples import RawFormat
-from signal_server.audio.stretches import quietest_frame
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.features import HOP_SAMPLES
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.filterbank import HOP_SAMPLES
+from signal_server.speech.vad import settling_frame
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits
 
 _FRAMES_A_SECOND = SAMPLE_RATE_HZ // HOP_SAMPLES
-_PAUSE_FRAMES = 50  # longer than any closure
-_KEPT_FRAMES = 20  # of the pause, for the next stretch to start with
 _LONGEST_FRAMES = 8 * _FRAMES_A_SECOND
 _MOST_PENDING_VALUES = 1 << 24
 _CHUNK_START_BYTES = 5  # padding and a name
-_SMOOTHING_FRAMES = 5
-_LEAST_RISE_DB = 9.0  # of speech over a pause
-_CLEAR_DROP_DB = 30.0
-_SOUND_DB, _LEAST_SOUND_FRAMES = 12.0, 11  # a click before a pause is no stretch
-_QUIET_SHARE = 0.4  # of the way up from the pause's lowest level to the speech
-
-
-def settling_frame(power: Floats, longest_frames: int) -> int | None:
-    """Where the first stretch ends, given each frame's power; None if that is not yet known."""
-    if len(power := power[:longest_frames]) > _PAUSE_FRAMES + _SMOOTHING_FRAMES:
-        levels_db = 10 * np.log10(sliding_window_view(power, _SMOOTHING_FRAMES).mean(axis=1) + 1e-12)
-        windows = sliding_window_view(levels_db[1:], _PAUSE_FRAMES)
-        speech_db = np.maximum.accumulate(levels_db)[: len(windows)]
-        drop_db, range_db = speech_db - windows.max(axis=1), speech_db - windows.min(axis=1)
-        needed_db = np.clip((1 - _QUIET_SHARE) * range_db, _LEAST_RISE_DB, _CLEAR_DROP_DB)
-        for frame in np.flatnonzero(drop_db > needed_db).tolist():
-            if np.count_nonzero(levels_db[: frame + 1] > speech_db[frame] - _SOUND_DB) >= _LEAST_SOUND_FRAMES:
-                return int(frame + _SMOOTHING_FRAMES + _PAUSE_FRAMES - _KEPT_FRAMES)
-    half = longest_frames // 2
-    return half + quietest_frame(np.sqrt(power[half:])) if len(power) == longest_frames else None
 
 
 class LiveAudio:

@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 
 from signal_server.audio.containers import UNKNOWN_LENGTH, Block, block_frames
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits, check_format
 from sonayomi_wire.v1.audio_pb2 import SampleFormat

@@ -3,7 +3,7 @@
 import numpy as np
 import soxr
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 
 _NOTHING: Floats = np.zeros(0, dtype=np.float32)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from signal_server.audio.containers import Block
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 
 MIXED = 0
 _FRAME_SECONDS = 0.05

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 from sonayomi_wire.errors import BusyError
 
 _IN_MEMORY_BYTES = 4 << 20

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.smoothing import moving_average
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.smoothing import moving_average
 from signal_server.measuring.along_time import finite_threshold
 from signal_server.measuring.spectrogram import (
     BAND_CENTRES_HZ,

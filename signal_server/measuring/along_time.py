@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats, Integers, true_runs
-from signal_server.frames.compiled import compiled
+from signal_server.features.arrays import Floats, Integers, true_runs
+from signal_server.features.compiled import compiled
 from signal_server.measuring.contours import Contours, steps_in
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
 from sonayomi_wire.errors import InputError

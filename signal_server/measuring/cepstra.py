@@ -3,8 +3,8 @@
 import numpy as np
 import torch
 
-from signal_server.frames.arrays import Floats
-from signal_server.frames.features import HOP_SAMPLES, framed_power
+from signal_server.features.arrays import Floats
+from signal_server.features.filterbank import HOP_SAMPLES, framed_power
 
 _WINDOW = torch.hamming_window(480, periodic=False)  # 30 ms
 _ORDER = 14

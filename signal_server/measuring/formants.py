@@ -7,8 +7,8 @@ selection for linear prediction analysis of voiced speech". A high voice's harmo
 import numpy as np
 import soxr
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats, Integers
-from signal_server.frames.compiled import compiled
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats, Integers
+from signal_server.features.compiled import compiled
 
 FORMANTS = 3
 _ORDER = 10

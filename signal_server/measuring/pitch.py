@@ -8,9 +8,9 @@ import numpy as np
 import soxr
 import torch
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.compiled import compiled
-from signal_server.frames.features import FRAME_MS, framed_power
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.compiled import compiled
+from signal_server.features.filterbank import FRAME_MS, framed_power
 
 _RATE_HZ = 8000
 _FLOOR_HZ, _CEILING_HZ = 60.0, 800.0

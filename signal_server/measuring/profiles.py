@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.features import FRAME_MS
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.filterbank import FRAME_MS
 from signal_server.measuring.formants import resonances_hz
 from signal_server.measuring.pitch import pitch_hz
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram, UnmeasurableError

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import torch
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.compiled import compiled
-from signal_server.frames.features import framed_power, speech_level
-from signal_server.frames.smoothing import moving_average
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.compiled import compiled
+from signal_server.features.filterbank import framed_power, speech_level
+from signal_server.features.smoothing import moving_average
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Band, Span
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import torch
 from safetensors import SafetensorError, safe_open
 
-from signal_server.networks.tensor_files import write_tensors
+from signal_server.acoustic.tensor_files import write_tensors
 from sonayomi_wire.errors import InputError
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats, Integers
-from signal_server.frames.features import FRAME_MS
-from signal_server.networks.states import PAUSE, front_state, rear_state
+from signal_server.acoustic.states import PAUSE, front_state, rear_state
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats, Integers
+from signal_server.features.filterbank import FRAME_MS
 
 
 @dataclass(frozen=True)

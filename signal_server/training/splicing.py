@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.networks.states import PAUSE
+from signal_server.acoustic.states import PAUSE
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.training.examples import Example, Label, to_pcm
 
 _PIECES = 8

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.batches.lobanov import vowel_quality
-from sonayomi.batches.speakers import Cast, shares
 from sonayomi.commands.common import report
+from sonayomi.corpus.lobanov import vowel_quality
+from sonayomi.corpus.speakers import Cast, shares
 from sonayomi.results import Reading
 
 if TYPE_CHECKING:

@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from sonayomi.annotations.formats import FORMATS, Format, doubt_text
-from sonayomi.batches.ordered import LANES, map_in_order
-from sonayomi.batches.progress import ProgressBar
-from sonayomi.batches.recordings import Recording, find_recordings
 from sonayomi.client import Client, Progress
 from sonayomi.commands.common import UsageError, add_client_options, as_usage_error, check_names, open_client, report
 from sonayomi.commands.result_files import ResultFiles
 from sonayomi.commands.reviewing import ReviewNotes
+from sonayomi.corpus.ordered import LANES, map_in_order
+from sonayomi.corpus.progress import ProgressBar
+from sonayomi.corpus.recordings import Recording, find_recordings
 from sonayomi.results import Reading
 from sonayomi_wire.errors import SonayomiError, UnavailableError
 
 if TYPE_CHECKING:
-    from sonayomi.batches.ray_client import RayClient
+    from sonayomi.corpus.ray_client import RayClient
 
 AnyClient: TypeAlias = "Client | RayClient"
 
@@ -57,7 +57,7 @@ def _open_ray(arguments: argparse.Namespace, recordings: int) -> "RayClient":
         raise UsageError("--ray-address cannot go with --server: each worker starts its own servers")
     check_names(arguments)
     try:
-        from sonayomi.batches.ray_client import RayClient
+        from sonayomi.corpus.ray_client import RayClient
     except ModuleNotFoundError as error:
         raise UsageError("--ray-address needs Ray: install Sonayomi with its `ray` extra") from error
     with as_usage_error():

@@ -8,11 +8,6 @@ from pathlib import Path
 
 from sonayomi.annotations.formats import FORMATS, doubt_text
 from sonayomi.annotations.formats.measure_table import DELIMITERS
-from sonayomi.batches.measuring import CorpusRun
-from sonayomi.batches.ordered import LANES
-from sonayomi.batches.progress import ProgressBar
-from sonayomi.batches.recordings import Recording, find_recordings
-from sonayomi.batches.speakers import FOLDER, Cast
 from sonayomi.commands.align import add_transcript_arguments, report_channels, save_unknown_words, unknown_words_file
 from sonayomi.commands.chart_files import ChartFiles
 from sonayomi.commands.common import UsageError, report
@@ -20,6 +15,11 @@ from sonayomi.commands.labelling import add_labelling_arguments, check_channel, 
 from sonayomi.commands.measurer import Measurer
 from sonayomi.commands.result_files import ResultFiles
 from sonayomi.commands.table_file import TableFile
+from sonayomi.corpus.measuring import CorpusRun
+from sonayomi.corpus.ordered import LANES
+from sonayomi.corpus.progress import ProgressBar
+from sonayomi.corpus.recordings import Recording, find_recordings
+from sonayomi.corpus.speakers import FOLDER, Cast
 from sonayomi.results import Reading
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 

@@ -8,8 +8,8 @@ from tqdm import tqdm
 
 from sonayomi.annotations.formats import Format
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.batches.recordings import Recording
 from sonayomi.commands.common import report
+from sonayomi.corpus.recordings import Recording
 from sonayomi.results import Reading
 
 

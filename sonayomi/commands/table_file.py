@@ -7,9 +7,9 @@ from pathlib import Path
 
 from sonayomi.annotations.formats.measure_table import DELIMITERS, Row, measure_rows, table_lines
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.batches.speakers import Cast, shares
-from sonayomi.batches.spool import Spool
 from sonayomi.commands.common import UsageError, report
+from sonayomi.corpus.speakers import Cast, shares
+from sonayomi.corpus.spool import Spool
 from sonayomi.results import Reading
 
 

@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 
 from rule_server.for_clients import IPA, LANGUAGE_FILE, language_tables, load_language, reader_for
-from sonayomi.batches.corpora import has_split
 from sonayomi.commands.common import (
     UsageError,
     add_language,
@@ -17,6 +16,7 @@ from sonayomi.commands.common import (
     letters_of,
     rule_folders,
 )
+from sonayomi.corpus.corpora import has_split
 from sonayomi_wire.errors import InputError
 
 _ARCHITECTURES = ("residual", "tdnn", "tsnn-simple", "tsnn-tied", "tsnn-compressed", "sub-phoneme")

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 
 from rule_server.for_clients import language_tables
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.batches.recordings import Recording, find_recordings
 from sonayomi.client import Client, Progress
 from sonayomi.commands.align import Aligner
 from sonayomi.commands.common import (
@@ -28,6 +27,7 @@ from sonayomi.commands.common import (
     report,
     rule_folders,
 )
+from sonayomi.corpus.recordings import Recording, find_recordings
 from sonayomi.results import Reading
 from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source

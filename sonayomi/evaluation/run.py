@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from rule_server.for_clients import DEFAULT_INTEGRATION, PAUSE, Language, pronouncer
-from sonayomi.batches.corpora import Item, LabelledCorpus
-from sonayomi.batches.ordered import map_in_order
 from sonayomi.client import Client
+from sonayomi.corpus.corpora import Item, LabelledCorpus
+from sonayomi.corpus.ordered import map_in_order
 from sonayomi.evaluation.tally import REPORT_FORMAT_VERSION, Tally
 from sonayomi.evaluation.word_errors import WordTally
 from sonayomi.results import Reading

@@ -23,8 +23,8 @@ from rule_server.for_training import (
 from signal_server.for_training import SAMPLE_RATE_HZ, Example, Model, relabelled_sample, roughened, spliced
 from sonayomi.annotations.labels import MODEL_LABELS_FILE, Segment
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.batches.ordered import map_in_order
 from sonayomi.client import Client
+from sonayomi.corpus.ordered import map_in_order
 from sonayomi.evaluation.marks import Mark, label_marks, start_marks, swap_marks, with_swaps
 from sonayomi.results import Phoneme
 from sonayomi.training.certainty_fitting import Case, fit_calibration

@@ -16,7 +16,7 @@ from rule_server.for_training import as_units as phonemes_as_units
 from signal_server.for_training import SAMPLE_RATE_HZ, Example, Floats, Label, decode_file, to_pcm
 from sonayomi.annotations.labels import as_units
 from sonayomi.annotations.manifest import Entry
-from sonayomi.batches.corpora import Item, LabelledCorpus
+from sonayomi.corpus.corpora import Item, LabelledCorpus
 from sonayomi.transcript import Utterance
 from sonayomi_wire.errors import InputError
 

@@ -15,8 +15,8 @@ from rule_server.for_training import (
 )
 from signal_server.for_training import SAMPLE_RATE_HZ, Example, Label
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.batches.ordered import map_in_order
 from sonayomi.client import Client
+from sonayomi.corpus.ordered import map_in_order
 from sonayomi.results import WeighedSegment
 from sonayomi.training.curve_fitting import Observation, fit_functions
 from sonayomi.transport.local_servers import LocalServers

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from sonayomi_wire.chunking import in_pieces
 from sonayomi_wire.connecting import PIECE_BYTES
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import MOST_CHANNELS
-from sonayomi_wire.parts import in_pieces
 from sonayomi_wire.v1.audio_pb2 import SampleFormat, Upload
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from sonayomi.batches.recordings import AUDIO_SUFFIX, Recording
 from sonayomi.client import Progress
+from sonayomi.corpus.recordings import AUDIO_SUFFIX, Recording
 from sonayomi.drawing.sound import load_wav
 from sonayomi.results import Reading
 from sonayomi.transcript import Transcript

@@ -4,8 +4,8 @@ from queue import SimpleQueue
 import numpy as np
 import pytest
 
+from sonayomi_wire.chunking import as_upload
 from sonayomi_wire.connecting import connect, is_serving
-from sonayomi_wire.parts import as_upload
 from sonayomi_wire.v1.audio_pb2 import Audio, Samples
 from sonayomi_wire.v1.signal_pb2 import Open, Queries, Query, ReadRequest
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub

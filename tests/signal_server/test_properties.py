@@ -14,7 +14,7 @@ from benchmarks.audio_forms import encode
 from signal_server.audio.containers import read_file
 from signal_server.audio.decoding import decode
 from signal_server.audio.intake import Intake
-from signal_server.frames.smoothing import moving_average, valley_depth
+from signal_server.features.smoothing import moving_average, valley_depth
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits
 from sonayomi_wire.v1.audio_pb2 import Audio, Upload

@@ -6,7 +6,7 @@ import pytest
 import sonayomi
 from sonayomi import InputError, Reading
 from sonayomi.transport.messages import reading_from
-from sonayomi_wire import parts
+from sonayomi_wire import chunking as parts
 from sonayomi_wire.joining import joined_fields
 from sonayomi_wire.v1 import recognizer_pb2 as wire
 from tests.support import SAMPLE

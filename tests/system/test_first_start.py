@@ -43,8 +43,8 @@ def test_each_target_installs_only_what_it_needs(target, expected):
 
 def test_a_loop_that_was_not_kept_is_compiled_when_another_calls_it(tmp_path):
     (tmp_path / "loops.py").write_text(
-        "import signal_server.frames.features\n"
-        "from signal_server.frames.compiled import compiled\n"
+        "import signal_server.features.filterbank\n"
+        "from signal_server.features.compiled import compiled\n"
         "@compiled('i8(i8)')\ndef twice(number): return 2 * number\n"
         "@compiled('i8(i8)')\ndef four_times(number): return twice(twice(number))\n"
         "print(four_times(3))\n"

@@ -145,7 +145,7 @@ def test_a_terminal_shows_progress_within_one_file(address, tmp_path):
     (tmp_path / "long.wav").write_bytes(encode(spoken(45), 16000))
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    at_once = "import sonayomi.batches.progress as p, sonayomi.cli as c; p._DELAY_SECONDS = 0; c.main()"
+    at_once = "import sonayomi.corpus.progress as p, sonayomi.cli as c; p._DELAY_SECONDS = 0; c.main()"
     command = [COMMAND[0], "-c", at_once, "recognize", tmp_path, "--server", address, "--output-dir", tmp_path]
     subprocess.run(command, stderr=theirs, check=True, env=os.environ | {"TQDM_MININTERVAL": "0"})
     os.close(theirs)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from sonayomi_wire.errors import InputError
 
 UNKNOWN_LENGTH = 0x7FFF0000  # and above: what a program that writes to a pipe puts in the header

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from signal_server.audio.containers.blocks import LOSS_OF_UNKNOWN_LENGTH, Block, block_frames, silence
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 
 LONGEST_GAP_SECONDS = 600.0  # more is a clock that was set anew
 _LONGEST_OVERLAP_SECONDS = 0.5  # and so is this, backwards

@@ -8,7 +8,7 @@ import numpy as np
 from signal_server.audio.containers.blocks import Reader, truncated
 from signal_server.audio.containers.timeline import LONGEST_GAP_SECONDS, Timeline
 from signal_server.audio.containers.window import Window
-from signal_server.frames.arrays import Floats
+from signal_server.features.arrays import Floats
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits, check_format
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.features import HOP_SAMPLES, power_spectra, speech_level
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.filterbank import HOP_SAMPLES, power_spectra, speech_level
+from signal_server.features.mel_filters import mel_filters
 from signal_server.training.examples import Example
-from signal_server.training.mel_filters import mel_filters
 from signal_server.training.spotter.invented_noises import invented_noise
 
 _VOICE_POOL_SECONDS = 45 * 60

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
-from signal_server.frames.arrays import Integers
-from signal_server.frames.features import MEL_BANDS, SILENT_FEATURE
+from signal_server.features.arrays import Integers
+from signal_server.features.filterbank import MEL_BANDS, SILENT_FEATURE
 from signal_server.training.examples import Example, sampling_weights
 from signal_server.training.spotter.augmentation import BABBLE_SHARE, EXCERPT_SECONDS, Augmenter
 from signal_server.training.spotter.background import Background, Sounds

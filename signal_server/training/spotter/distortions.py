@@ -9,8 +9,8 @@ import torch
 from scipy import signal
 
 from signal_server.audio.declipping import declip
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.frames.features import MEL_BANDS
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.filterbank import MEL_BANDS
 from signal_server.training.examples import Example, Label, to_pcm
 
 _BAND_POSITIONS = np.linspace(0, 1, MEL_BANDS, dtype=np.float32)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from signal_server.frames.arrays import Floats
-from signal_server.frames.features import MEL_BANDS
+from signal_server.features.arrays import Floats
+from signal_server.features.filterbank import MEL_BANDS
 from signal_server.training.spotter.distortions import colouring
 
 _BANDS = np.arange(MEL_BANDS)

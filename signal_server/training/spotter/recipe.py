@@ -10,13 +10,13 @@ import numpy as np
 import torch
 from tqdm import tqdm
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.networks.model import Model
-from signal_server.networks.spotting_network import FRAMES_PER_STEP, SpottingNetwork
-from signal_server.networks.states import PAUSE, front_state, rear_state, state_count
-from signal_server.search.phone_loop import estimate_bigram
+from signal_server.acoustic.model import Model
+from signal_server.acoustic.states import PAUSE, front_state, rear_state, state_count
+from signal_server.acoustic.tdnn import FRAMES_PER_STEP, SpottingNetwork
+from signal_server.decoding.phone_loop import estimate_bigram
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.mel_filters import mel_filters
 from signal_server.training.examples import Example
-from signal_server.training.mel_filters import mel_filters
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.relabelling import has_plausible_times, relabel
 from signal_server.training.spotter.trainer import Lesson, TrainingOptions, train_network

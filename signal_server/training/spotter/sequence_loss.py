@@ -7,9 +7,10 @@ by a few frames, so the network is not punished for disagreeing with a model-lab
 import numpy as np
 import torch
 
-from signal_server.frames.arrays import Floats, Integers
-from signal_server.frames.compiled import compiled
-from signal_server.search.phone_loop import free_occupancy, step_probabilities
+from signal_server.decoding.forward_backward import free_occupancy
+from signal_server.decoding.phone_loop import step_probabilities
+from signal_server.features.arrays import Floats, Integers
+from signal_server.features.compiled import compiled
 
 _TOLERANCE_FRAMES = 4
 _SCORE_RANGE = 30.0

@@ -9,8 +9,8 @@ import torch
 from torch.nn.functional import nll_loss
 from tqdm import tqdm
 
-from signal_server.frames.arrays import Floats, Integers
-from signal_server.networks.spotting_network import SpottingNetwork
+from signal_server.acoustic.tdnn import SpottingNetwork
+from signal_server.features.arrays import Floats, Integers
 from signal_server.training.checkpoint import Checkpoint
 from signal_server.training.spotter.augmentation import BABBLE_SHARE
 from signal_server.training.spotter.batches import Batches

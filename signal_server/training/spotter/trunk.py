@@ -11,8 +11,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from tqdm import tqdm
 
-from signal_server.networks.model import Model
-from signal_server.networks.states import front_state, rear_state, state_count
+from signal_server.acoustic.model import Model
+from signal_server.acoustic.states import front_state, rear_state, state_count
 from signal_server.training.examples import Example
 from signal_server.training.spotter.background import Background, Sounds
 from signal_server.training.spotter.batches import Batches

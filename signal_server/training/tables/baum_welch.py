@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats, Integers
-from signal_server.frames.compiled import compiled
-from signal_server.search.quantising import Shares
+from signal_server.features.arrays import Floats, Integers
+from signal_server.features.compiled import compiled
+from signal_server.papers.vector_quantisation import Shares
 
 STATES = 3
 _ITERATIONS = 7

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
-from signal_server.networks.model import Model
-from signal_server.search.decoders.hmm import network_outputs
+from signal_server.acoustic.model import Model
+from signal_server.papers.word_decoders.hmm import network_outputs
 from signal_server.training.examples import Example
 from signal_server.training.phonology import Phonology
 from signal_server.training.spotter.relabelling import relabelled_sample

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats
-from signal_server.frames.features import FRAME_MS
+from signal_server.features.arrays import Floats
+from signal_server.features.filterbank import FRAME_MS
 from signal_server.training.examples import Example
 
 _USUAL_LOG_FRAMES, _USUAL_SPREAD = 2.1, 0.45

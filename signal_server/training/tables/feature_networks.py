@@ -3,9 +3,9 @@
 import numpy as np
 import torch
 
-from signal_server.frames.arrays import Floats
-from signal_server.search.rescoring.cues import BASIC_CUES, CUES, FEATURES
-from signal_server.search.rescoring.fuzzy_network import FuzzyRules
+from signal_server.features.arrays import Floats
+from signal_server.papers.rescoring.cues import BASIC_CUES, CUES, FEATURES
+from signal_server.papers.rescoring.fuzzy_network import FuzzyRules
 
 _SIZES = (240, 100, 48, 24)
 _STEPS = 500

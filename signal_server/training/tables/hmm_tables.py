@@ -6,9 +6,9 @@ from itertools import islice
 
 import numpy as np
 
-from signal_server.frames.arrays import Floats
-from signal_server.search.decoders.hmm import table_name
-from signal_server.search.quantising import Shares, lbg_codebooks, quantise
+from signal_server.features.arrays import Floats
+from signal_server.papers.vector_quantisation import Shares, lbg_codebooks, quantise
+from signal_server.papers.word_decoders.hmm import table_name
 from signal_server.training.examples import Example
 from signal_server.training.tables.baum_welch import STATES, Hmm, train_hmm
 from sonayomi_wire.search_options import CODEBOOK_SIZES

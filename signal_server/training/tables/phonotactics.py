@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from signal_server.networks.model import Model
-from signal_server.networks.states import PAUSE, PAUSE_UNIT
-from signal_server.search.phonotactics import Phonotactics
+from signal_server.acoustic.model import Model
+from signal_server.acoustic.states import PAUSE, PAUSE_UNIT
+from signal_server.decoding.phonotactics import Phonotactics
 from signal_server.training.examples import Example
 
 _LONGEST_CONTEXT = 4

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from signal_server.frames.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.acoustic.model import Model
+from signal_server.acoustic.states import PAUSE
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.measuring.spectrogram import Spectrogram
-from signal_server.networks.model import Model
-from signal_server.networks.states import PAUSE
-from signal_server.search.decoders.word_search import WordSearch
-from signal_server.search.rescoring.cues import FEATURES, frame_cues
-from signal_server.search.rescoring.rescorer import BINS, CONTEXTS, Segments, log_ratios, segment_scores
+from signal_server.papers.rescoring.cues import FEATURES, frame_cues
+from signal_server.papers.rescoring.rescorer import BINS, CONTEXTS, Segments, log_ratios, segment_scores
+from signal_server.papers.word_decoders.word_search import WordSearch
 from signal_server.training.examples import Example
 from signal_server.training.spotter.distortions import in_babble, roughened
 from signal_server.training.tables.feature_networks import train_feature_network

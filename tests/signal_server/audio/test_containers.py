@@ -19,7 +19,7 @@ from signal_server.audio.containers import read_file
 from signal_server.audio.decoding import decode
 from signal_server.audio.intake import Intake
 from signal_server.for_viewing import samples_as_recorded
-from sonayomi.batches.recordings import find_recordings
+from sonayomi.corpus.recordings import find_recordings
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import Limits
 from sonayomi_wire.v1.audio_pb2 import Upload

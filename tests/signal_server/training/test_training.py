@@ -7,9 +7,10 @@ import pytest
 import soundfile
 import torch
 
-from signal_server.networks.model import SHIPPED_MODELS, load_model
-from signal_server.networks.packed_network import PackedNetwork
-from signal_server.search.phone_loop import free_occupancy, step_probabilities, transition_scores
+from signal_server.acoustic.model import SHIPPED_MODELS, load_model
+from signal_server.acoustic.packed_tdnn import PackedNetwork
+from signal_server.decoding.forward_backward import free_occupancy
+from signal_server.decoding.phone_loop import step_probabilities, transition_scores
 from signal_server.training.examples import Example, Label, to_pcm
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.muon import orthogonalised
@@ -122,7 +123,7 @@ def test_a_model_from_a_later_release_is_refused(tmp_path):
 
 @pytest.mark.parametrize("frames", [1, 2, 37, 700])
 def test_the_packed_network_gives_the_trained_ones_outputs(frames, monkeypatch):
-    monkeypatch.setattr("signal_server.networks.packed_network.byte_product", lambda _: None)
+    monkeypatch.setattr("signal_server.acoustic.packed_tdnn.byte_product", lambda _: None)
     network = load_model(SHIPPED_MODELS / "ja").network
     features = torch.randn(frames, 64, generator=torch.Generator().manual_seed(0))
     with torch.inference_mode():

@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.methods.discovery import write_manifest
 from benchmarks.page import Bench
-from signal_server.training.discovery.networks import best_path
-from signal_server.training.discovery.phonemes import context_rules
-from signal_server.training.discovery.segmentation import best_division, distortions
+from signal_server.papers.discovery.networks import best_path
+from signal_server.papers.discovery.phonemes import context_rules
+from signal_server.papers.discovery.segmentation import best_division, distortions
 from sonayomi.annotations.labels import read_textgrid
 from sonayomi.annotations.manifest import read_manifest
 from tests.support import SAMPLE, run_command

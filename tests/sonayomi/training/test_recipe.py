@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from rule_server.languages.loading import load_language
-from signal_server.networks.model import SHIPPED_MODELS, load_model
+from signal_server.acoustic.model import SHIPPED_MODELS, load_model
 from signal_server.training.examples import Example, Label, to_pcm
 from signal_server.training.spotter.augmentation import Augmenter
 from signal_server.training.spotter.background import Background, Sounds

@@ -1,0 +1,1 @@
+"""Paths through the frame scores: the free phone loop, and forced alignment."""

@@ -1,0 +1,30 @@
+"""What each state scores at each frame, when the phonemes are given."""
+
+import numpy as np
+
+from signal_server.acoustic.model import FrameScores
+from signal_server.acoustic.states import front_state, rear_state
+from signal_server.decoding.alignment.lexicon import Lexicon
+from signal_server.features.arrays import Floats
+
+# Scores are natural logs, against the best state of the frame.
+_WORST_FRAME = 9.0
+_OTHER_LENGTH = 1.0
+
+
+def emissions_of(scores: FrameScores, lexicon: Lexicon) -> Floats:
+    """No frame may cost too much, or one noise would drag the words around it. Length counts for little."""
+    total = scores.path + scores.log_probability
+    emissions = np.maximum(total - total.max(axis=1, keepdims=True), -_WORST_FRAME)
+    for unit, short in enumerate(lexicon.short):
+        if unit != short:
+            states = [front_state(short), rear_state(short), front_state(unit), rear_state(unit)]
+            emissions[:, states] = np.maximum(
+                emissions[:, states], emissions[:, states].max(axis=1)[:, None] - _OTHER_LENGTH
+            )
+    own = emissions.copy()
+    for unit, costs in lexicon.neighbours.items():
+        for state in (front_state, rear_state) if costs else ():
+            theirs = own[:, [state(other) for other in costs]] - np.array(list(costs.values()), dtype=own.dtype)
+            emissions[:, state(unit)] = np.maximum(own[:, state(unit)], theirs.max(axis=1))
+    return np.asarray(emissions)

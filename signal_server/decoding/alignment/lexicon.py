@@ -1,0 +1,95 @@
+"""Words' pronunciations, in a model's units."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from signal_server.acoustic.states import PAUSE_UNIT
+from signal_server.decoding.alignment.word_graph import Pronunciation
+from signal_server.features.arrays import Floats
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.signal_pb2 import Transcript
+
+SPOKEN_NOISE = "spn"
+_NOISE_PARTS = 5  # so that it lasts at least 100 ms
+_LENGTH_MARK = ":"
+_GEMINATE = "cl"
+_MOST_UNITS_A_WORD = 4000
+_MOST_COST = 70.0
+
+
+def _check(word: Transcript.Word) -> None:
+    if not word.pronunciations or not all(each.phonemes for each in word.pronunciations):
+        raise InputError("every word of a transcript needs a pronunciation")
+    if sum(len(each.phonemes) for each in word.pronunciations) > _MOST_UNITS_A_WORD:
+        raise InputError(f"a word's pronunciations have more than {_MOST_UNITS_A_WORD} phonemes in all")
+    if not all(abs(each.cost) < _MOST_COST for each in word.pronunciations):
+        raise InputError(f"a pronunciation's cost must be within {_MOST_COST:.0f} of zero")
+
+
+class Lexicon:
+    """For aligning, there is one more unit than the model has: `noise_unit`, of which a tag is several in a row."""
+
+    def __init__(self, units: Sequence[str], transcript: Transcript, *, is_for_aligning: bool = False) -> None:
+        self.transcript, self._index = transcript, {name: unit for unit, name in enumerate(units)}
+        self.short = [self._index.get(name.removesuffix(_LENGTH_MARK), unit) for unit, name in enumerate(units)]
+        self.vowels = {short for unit, short in enumerate(self.short) if unit != short}  # where length is written
+        self.geminate_unit = self._index.get(_GEMINATE)
+        self.noise_unit = len(units)
+        self.short.append(self.noise_unit)
+        self._parts: dict[str, list[int]] = {SPOKEN_NOISE: [self.noise_unit] * _NOISE_PARTS} if is_for_aligning else {}
+        for word in transcript.words:
+            _check(word)
+        self.words = [
+            [
+                Pronunciation([unit for name in each.phonemes for unit in self.parts(name)], each.cost)
+                for each in word.pronunciations
+            ]
+            for word in transcript.words
+        ]
+
+    @cached_property
+    def neighbours(self) -> dict[int, dict[int, float]]:
+        """For a unit, the others whose scores count for it, with their costs."""
+        return {
+            self._index[name]: {self._index[other]: cost for other, cost in near.costs.items() if other in self._index}
+            for name, near in self.transcript.neighbours.items()
+            if name in self._index
+        }
+
+    @cached_property
+    def alike(self) -> Floats:
+        """Units by units: 1 where the second counts as the first, being its other length or in IPA its neighbour."""
+        short = np.array(self.short[: self.noise_unit])
+        alike = (short[:, None] == short).astype(np.float64)
+        for unit, others in self.neighbours.items():
+            alike[unit, list(others)] = 1.0
+        return np.asarray(alike)
+
+    def parts(self, name: str) -> list[int]:
+        """The units that one phoneme is searched as."""
+        if name not in self._parts:
+            listed = self.transcript.parts[name].phonemes if name in self.transcript.parts else ()
+            self._parts[name] = [self.unit(part) for part in listed or [name]]
+        return self._parts[name]
+
+    def positions(self, word: int, choice: int) -> list[int]:
+        """For each unit of a pronunciation, the phoneme that it is a part of."""
+        phonemes = self.transcript.words[word].pronunciations[choice].phonemes
+        return [position for position, name in enumerate(phonemes) for _ in self.parts(name)]
+
+    def name(self, word: int, choice: int, position: int, *, searched_as: int) -> str:
+        """As the transcript spells this phoneme, or its short form if a breath has halved it."""
+        name = self.transcript.words[word].pronunciations[choice].phonemes[position]
+        return name if searched_as in self.parts(name) else name.removesuffix(_LENGTH_MARK)
+
+    def is_tag(self, word: int) -> bool:
+        return any(set(each.units) == {self.noise_unit} for each in self.words[word])
+
+    def unit(self, name: str) -> int:
+        stand_ins = self.transcript.stand_ins[name].phonemes if name in self.transcript.stand_ins else ()
+        for candidate in (name, *stand_ins):
+            if self._index.get(candidate, PAUSE_UNIT) != PAUSE_UNIT:
+                return self._index[candidate]
+        raise InputError(f"the model knows neither the phoneme {name[:20]!r} nor any like it")

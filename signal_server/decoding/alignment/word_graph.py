@@ -1,0 +1,147 @@
+"""Viterbi through a row of words, each with its pronunciations, and with optional pauses between them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from signal_server.acoustic.states import PAUSE_UNIT, front_state, rear_state
+from signal_server.decoding.alignment.viterbi import add_best_paths, best_before_word, frame_scores, traced_back
+from signal_server.features.arrays import Floats, Integers
+
+NO_WORD = -1
+STRAY_SPEECH = -1  # as a unit: speech that the transcript lacks
+_NEVER = 1e12
+
+
+class Detour(NamedTuple):
+    """Units that a path may add after number `position` of a pronunciation. Several there are taken in their order."""
+
+    position: int
+    units: Sequence[int]
+    cost: float
+
+
+class Pronunciation(NamedTuple):
+    units: Sequence[int]
+    cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Leniency:
+    """Lets a path leave words out, and pass over speech that no word accounts for."""
+
+    skip_costs: Floats  # for each word
+    skip_scales: Floats  # for each frame, and for the end: what share of that cost is paid there
+    stray_cost: float  # to begin stray speech
+    stray_scores: Floats  # for each frame of it
+
+
+class Placed(NamedTuple):
+    """A unit and its frames. It is number `position` in pronunciation `choice` of `word`, or on a detour there."""
+
+    unit: int
+    start: int
+    end: int
+    word: int = NO_WORD
+    choice: int = 0
+    position: int = 0
+    searched: tuple[int, int] | None = None  # its frames on the best path, if it has been timed again since
+
+
+class WordGraph:
+    """Junction `j` lies before word `j`. States: each junction's pause, then its stray speech, then the words'."""
+
+    def __init__(
+        self,
+        words: Sequence[Sequence[Pronunciation]],
+        pause_costs: Floats,
+        leniency: Leniency | None = None,
+        detours_in: Callable[[Sequence[int]], Sequence[Detour]] | None = None,
+    ) -> None:
+        self._junctions = junctions = len(words) + 1
+        self._pause_costs, self._leniency = pause_costs, leniency
+        self._stray_cost = leniency.stray_cost if leniency else _NEVER
+        self._skip_totals = np.concatenate([[0.0], np.cumsum(leniency.skip_costs)]) if leniency else np.zeros(0)
+        self._skip_scales = leniency.skip_scales if leniency else np.zeros(0)
+        self._meanings = [(PAUSE_UNIT, NO_WORD, 0, 0)] * junctions + [(STRAY_SPEECH, NO_WORD, 0, 0)] * junctions
+        self._columns = [0] * (2 * junctions)
+        self._detour_cost_at: dict[int, float] = {}  # by its first state
+        self._detour_before: dict[int, int] = {}  # by the state after it: its first state
+        firsts, lasts = [], [list[int]() for _ in range(junctions)]
+        for word, pronunciations in enumerate(words):
+            for choice, (units, cost) in enumerate(pronunciations):
+                firsts.append((len(self._columns), word, cost))
+                self._add_states(units, detours_in(units) if detours_in else (), word, choice)
+                lasts[word + 1] += self._states_before(len(self._columns))
+        # One state past the last is never reached. It pads this table, and stands for the word before the first.
+        self._last_states = np.full((junctions, max(1, *map(len, lasts))), -1)
+        for junction, last_states in enumerate(lasts):
+            self._last_states[junction, : len(last_states)] = last_states
+        states, numbers, costs = np.array(firsts, dtype=np.float64).reshape(-1, 3).T
+        self._first_states, self._first_words, self._first_costs = (
+            states.astype(np.int64),
+            numbers.astype(np.int64),
+            costs.copy(),
+        )
+        self._junction_states = np.column_stack([self._last_states, np.arange(2 * junctions).reshape(2, -1).T]).copy()
+
+    def _add_states(self, units: Sequence[int], detours: Sequence[Detour], word: int, choice: int) -> None:
+        detours_at = defaultdict[int, list[Detour]](list)
+        for detour in detours:
+            detours_at[detour.position].append(detour)
+        for position, unit in enumerate(units):
+            self._add_unit(unit, word, choice, position)
+            for detour in detours_at.get(position, ()):
+                first = len(self._columns)
+                for added in detour.units:
+                    self._add_unit(added, word, choice, position)
+                self._detour_cost_at[first], self._detour_before[len(self._columns)] = detour.cost, first
+
+    def _add_unit(self, unit: int, word: int, choice: int, position: int) -> None:
+        self._columns += [front_state(unit), rear_state(unit)]
+        self._meanings += [(unit, word, choice, position)] * 2
+
+    def best_path(self, scores: Floats) -> list[Placed] | None:
+        """`scores` is frames by the network's states. None if there are too few frames for any path."""
+        junctions = self._junctions
+        history = frame_scores(np.ascontiguousarray(scores, dtype=np.float64), np.array(self._columns, dtype=np.int64))
+        history[1:, junctions : 2 * junctions] = self._leniency.stray_scores[:, None] if self._leniency else -np.inf
+        history[0, 0] = 0.0  # as if in the first pause, which may also last no frame at all
+        entries = self._first_states, self._first_words, self._first_costs
+        skipping = self._skip_totals, self._skip_scales
+        detour_states = np.array([(first, after) for after, first in self._detour_before.items()], dtype=np.int64)
+        detours = detour_states.reshape(-1, 2), np.array(list(self._detour_cost_at.values()), dtype=np.float64)
+        add_best_paths(history, self._last_states, *entries, *detours, self._pause_costs, self._stray_cost, *skipping)
+        state = best_before_word(history[-1], self._junction_states, junctions - 1, *skipping, len(scores))[0]
+        if history[-1, state] < -_NEVER / 2:
+            return None
+        return self._placed(traced_back(history, state, self._junction_states, *self._ways_in(), *skipping))
+
+    def _ways_in(self) -> tuple[Integers, Integers, Floats]:
+        """For each state: the word that it begins, the detour that it may follow, and the cost of entering it."""
+        size = len(self._columns) + 1
+        (words, detours), costs = np.full((2, size), -1, dtype=np.int64), np.zeros(size)
+        words[self._first_states], costs[self._first_states] = self._first_words, self._first_costs
+        costs[: self._junctions], costs[self._junctions : 2 * self._junctions] = self._pause_costs, self._stray_cost
+        for after, first in self._detour_before.items():
+            detours[after], costs[first] = first, self._detour_cost_at[first]
+        return words, detours, costs
+
+    def _states_before(self, state: int) -> list[int]:
+        """Within a word, or at its end: the state just before, and those from which detours are passed by."""
+        sources = [state - 1]
+        while state in self._detour_before:
+            state = self._detour_before[state]
+            sources.append(state - 1)
+        return sources
+
+    def _placed(self, states: Integers) -> list[Placed]:
+        # The words' states come in pairs from an even index, so halving gives a number for each unit.
+        numbers = np.where(states < 2 * self._junctions, -1 - states, states // 2)
+        edges = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(states)]
+        meanings = (self._meanings[states[start]] for start in edges[:-1])
+        return [Placed(unit, *frames, *place) for (unit, *place), frames in zip(meanings, pairwise(edges), strict=True)]

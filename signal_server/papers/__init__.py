@@ -1,0 +1,1 @@
+"""The papers' side systems. Recognising, aligning and measuring need none of them."""

@@ -1,0 +1,1 @@
+"""The papers' own small networks, their input tokens, and scanning a stretch with one."""

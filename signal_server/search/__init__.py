@@ -1,1 +1,0 @@
-"""Paths through the networks' scores: free phonemes, a transcript, or the words of a grammar."""

@@ -1,0 +1,1 @@
+"""Where the speech is: voice activity, and the cuts that keep a stretch short."""
