@@ -55,7 +55,8 @@ def _edge_errors_ms(reading: Reading, labels: Sequence[Segment], language: Langu
     errors_ms = []
     for one, other in align([symbol for _, symbol in wanted], [symbol for _, symbol in given]):
         if one is not None and other is not None and wanted[one][1] == given[other][1]:
-            label, phoneme = labels[wanted[one][0]], reading.phonemes[given[other][0]]
+            label = labels[wanted[one][0]]
+            phoneme = reading.phonemes[given[other][0]]
             errors_ms += [1000 * abs(label.start_seconds - phoneme.start), 1000 * abs(label.end_seconds - phoneme.end)]
     return [min(error_ms, _LONGEST_ERROR_MS) for error_ms in errors_ms]
 
@@ -64,12 +65,16 @@ class Bed:
     """One task's recordings. A loss is a file's summed boundary error in ms, or its phone errors and Brier score."""
 
     def __init__(self, task: Task, corpus: Path) -> None:
-        self.task, self.knowledge = task, load_knowledge(task.language)
-        language, model = self.knowledge.language, load_model(SHIPPED_MODELS / task.language)
+        self.task = task
+        self.knowledge = load_knowledge(task.language)
+        language = self.knowledge.language
+        model = load_model(SHIPPED_MODELS / task.language)
         items = {x.entry.id: x for x in LabelledCorpus(corpus / task.corpus / "manifest.tsv", language).read("dev")}
-        reader, pool = TranscriptReader(language), without(self.knowledge, ())
+        reader = TranscriptReader(language)
+        pool = without(self.knowledge, ())
         self._replays: list[tuple[Replay, Sequence[Segment], Sequence[str], Collection[str]]] = []
-        self._losses, self.count = [], 0
+        self._losses = []
+        self.count = 0
         for entry, samples in Trials(corpus, "dev", lambda _: Client(), task.most_files).takes(task.corpus):
             labels = items[entry.id].labels or ()
             said = entry.phones or [label.phoneme for label in labels if label.phoneme != "pau"]
@@ -77,7 +82,8 @@ class Bed:
             if task.is_aligned and task.corpus == "en-timit":
                 start.text = entry.text
             elif task.is_aligned:
-                start.phonemes, start.options.phonemic = " ".join(said), language.is_open
+                start.phonemes = " ".join(said)
+                start.options.phonemic = language.is_open
             replay = Replay(samples, start, model, reader)
             try:
                 reading = replay.read(pool, explain=True)
@@ -100,7 +106,8 @@ class Bed:
         """Files by the two losses: how much more there is of each. None if none of the rules ever fires."""
         if not (touched := [n for n, (*_, fired) in enumerate(self._replays) if not set(fired).isdisjoint(rules)]):
             return None
-        pool, changes = without(self.knowledge, rules), np.zeros((len(self._replays), 2))
+        pool = without(self.knowledge, rules)
+        changes = np.zeros((len(self._replays), 2))
         for number in touched:
             replay, labels, said, _ = self._replays[number]
             changes[number] = np.subtract(self._loss(replay.read(pool), labels, said), self._losses[number])
@@ -142,7 +149,8 @@ def each_rule(beds: Sequence[Bed], write: Callable[[str], object]) -> None:
     for bed in beds:
         for rule in phonetic_rules(bed.knowledge):
             if (changes := bed.losses_without([rule.name])) is not None:
-                changed, (loss, brier) = np.count_nonzero(changes[:, 0]), changes.sum(axis=0)
+                changed = np.count_nonzero(changes[:, 0])
+                (loss, brier) = changes.sum(axis=0)
                 write(f"{bed.task.title}\t{rule.name}\t{family_of(rule)}\t{changed}\t{loss:.1f}\t{brier:.3f}")
 
 

@@ -8,7 +8,10 @@ from benchmarks.intervals import total_with_interval
 from benchmarks.page import Bench, rewrite, table
 
 _SETS = ("ja-words", "ja-words-new-voices", "ja-sentences")
-_DEFAULT, _CONTROL, _PAPERS_BEST, _RULES_ALONE = "best-path", "network-only", "reject-filter", "simple"
+_DEFAULT = "best-path"
+_CONTROL = "network-only"
+_PAPERS_BEST = "reject-filter"
+_RULES_ALONE = "simple"
 _COMPARED = (_PAPERS_BEST, _DEFAULT, _CONTROL)
 
 

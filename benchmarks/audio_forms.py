@@ -24,7 +24,8 @@ def encode_with_ffmpeg(samples: Floats, rate_hz: int, container_name: str, codec
         stream = container.add_stream(codec, rate=48000, layout="mono")
         assert isinstance(stream, av.AudioStream)
         frame = av.AudioFrame.from_ndarray(samples[None].astype(np.float32), format="fltp", layout="mono")
-        frame.sample_rate, frame.pts = rate_hz, 0
+        frame.sample_rate = rate_hz
+        frame.pts = 0
         container.mux([*stream.encode(frame), *stream.encode(None)])
     return buffer.getvalue()
 

@@ -31,7 +31,9 @@ class CertaintyTrials:
     """Each method gives the marks of each file. A refused transcript has none."""
 
     def __init__(self, client: Client, corpus: Path, split: str) -> None:
-        self._client, self._corpus, self._split = client, corpus, split
+        self._client = client
+        self._corpus = corpus
+        self._split = split
 
     def recognised(self, integration: str | None = None) -> list[Marks]:
         language = load_language("ja")
@@ -58,7 +60,8 @@ class CertaintyTrials:
         language = load_language(code)
 
         def marks(item: Item) -> Marks:
-            entry, labels = item.entry, item.labels or ()
+            entry = item.entry
+            labels = item.labels or ()
             said = entry.phones or [label.phoneme for label in labels if label.phoneme != PAUSE]
             if code == "en":
                 reading = self._client.align(entry.audio, entry.text, language=code)
@@ -86,13 +89,15 @@ def pooled(files: Iterable[Marks]) -> Marks:
 def _row(files: Sequence[Marks]) -> list[object]:
     marks = pooled(files)
     low, high = interval(files, lambda drawn: auroc(pooled(drawn)) or 0.5, draws=_DRAWS)
-    wrong, found = sum(not right for _, right in marks) / len(marks), share_found(marks, share_checked=0.1)
+    wrong = sum(not right for _, right in marks) / len(marks)
+    found = share_found(marks, share_checked=0.1)
     ranking = f"{auroc(marks):.3f} ({low:.3f} to {high:.3f})"
     return [len(marks), f"{wrong:.1%}", ranking, f"{calibration_error(marks):.3f}", f"{found:.0%}"]
 
 
 def _curve(trials: dict[str, list[Marks]], path: Path) -> None:
-    figure, shares = Figure((5.5, 3.6), layout="constrained"), range(101)
+    figure = Figure((5.5, 3.6), layout="constrained")
+    shares = range(101)
     axes = figure.add_subplot(xlabel="Boundaries checked, least certain first, %", ylabel="Bad boundaries found, %")
     for name, files in trials.items():
         found = (share_found(pooled(files), share_checked=share / 100) or 0.0 for share in shares)

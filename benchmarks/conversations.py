@@ -44,10 +44,15 @@ def sentences_in_turn(corpus: Path, split: str) -> list[Entry]:
 def conversation(entries: Sequence[Entry], *, turns: int, overlap_seconds: float) -> Conversation:
     """Each speaker has a channel. The turns' times are those of the words, made rough."""
     sounds = {entry.id: decode_file(entry.audio.read_bytes()) for entry in entries}
-    random, placed, said, words = np.random.default_rng(0), [], list[Utterance](), list[Interval]()
-    free_from, start = [0, 0], 0
+    random = np.random.default_rng(0)
+    placed = []
+    said = list[Utterance]()
+    words = list[Interval]()
+    free_from = [0, 0]
+    start = 0
     for number, entry in enumerate(islice(cycle(entries), turns)):
-        side, sound = number % 2, sounds[entry.id] / np.abs(sounds[entry.id]).max() / 2
+        side = number % 2
+        sound = sounds[entry.id] / np.abs(sounds[entry.id]).max() / 2
         start = max(start, free_from[side])
         own = list(_words_of(entry, start / SAMPLE_RATE_HZ, NAMES[side]))
         early, late = random.uniform(-_ROUGHNESS_SECONDS, _ROUGHNESS_SECONDS, 2).tolist()
@@ -71,7 +76,8 @@ def _textgrid(turns: Sequence[Utterance]) -> str:
     end = max(turn.end for turn in turns)
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", 0, end, "<exists>", len(NAMES)]
     for name in NAMES:
-        cells, reached = list[object](), 0.0
+        cells = list[object]()
+        reached = 0.0
         for turn in (each for each in turns if each.speaker == name):
             cells += [reached, turn.start, '""'] * (turn.start > reached)
             cells += [turn.start, reached := turn.end, '"{}"'.format(turn.text.replace('"', '""'))]

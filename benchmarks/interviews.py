@@ -32,7 +32,8 @@ def an_hours_interview(bench: Bench) -> str:
     talk = conversation(entries, turns=_INTERVALS, overlap_seconds=-0.5)
     sounds = [decode_file(entry.audio.read_bytes()) for entry in entries]
     with tempfile.TemporaryDirectory() as folder:
-        whole, apart = Path(folder, "whole"), Path(folder, "apart")
+        whole = Path(folder, "whole")
+        apart = Path(folder, "apart")
         whole.mkdir()
         apart.mkdir()
         write_conversation(talk, "TextGrid", whole)

@@ -85,11 +85,13 @@ def adaptation(bench: Bench) -> str:
         entries = [entry for entry in read_manifest(bench.manifest(name), split="test") if entry.speaker == speaker]
         with tempfile.TemporaryDirectory() as folder:
             halves = ((entry, entry.audio, "test" if n % 2 else "train") for n, entry in enumerate(entries))
-            manifest, model = _write_manifest(Path(folder), halves), Path(folder, "model")
+            manifest = _write_manifest(Path(folder), halves)
+            model = Path(folder, "model")
             command = [sys.executable, "-m", "sonayomi", "train", str(manifest), "--from=ja", f"--output-dir={model}"]
             subprocess.run(command, check=True, capture_output=True)
             with Client(model=model) as adapted:
-                before, after = evaluate(bench.client, manifest), evaluate(adapted, manifest)
+                before = evaluate(bench.client, manifest)
+                after = evaluate(adapted, manifest)
         seconds = round(sum(soundfile.info(entry.audio).duration for entry in entries[::2]))
         rows.append([f"{name}: {speaker}", seconds, before["phones"], before["error_rate"], after["error_rate"]])
     return table(["Speaker", "Seconds to adapt on", "Phones held out", "Error rate before", "After"], rows)

@@ -23,8 +23,10 @@ _RUNS = [*(("recognize", *form) for form in (*_FORMS, (6, "live"))), *(("align",
 
 def _edit_distance(reference: Sequence[str], answer: Sequence[str]) -> int:
     """A row at a time: an hour has 30,000 phonemes."""
-    given, offsets = np.array(answer), np.arange(len(answer) + 1)
-    row, differs = offsets, {symbol: given != symbol for symbol in set(reference)}
+    given = np.array(answer)
+    offsets = np.arange(len(answer) + 1)
+    row = offsets
+    differs = {symbol: given != symbol for symbol in set(reference)}
     for wanted in reference:
         entered = np.concatenate([row[:1] + 1, np.minimum(row[:-1] + differs[wanted], row[1:] + 1)])
         row = np.minimum.accumulate(entered - offsets) + offsets
@@ -59,7 +61,8 @@ def long_recordings(bench: Bench) -> str:
     for command, minutes, form in _RUNS:
         parts = sentences[: bisect_left(joins, 60 * minutes) + 1]
         with tempfile.TemporaryDirectory() as folder:
-            inputs, results = Path(folder, "in"), Path(folder, "out")
+            inputs = Path(folder, "in")
+            results = Path(folder, "out")
             _write_inputs(inputs, [[part] for part in parts] if form == "apart" else [parts])
             with (inputs / "0000.wav").open("rb") as first:
                 options = ("-" if form == "live" else inputs, "--format=json", "--output-dir", results)

@@ -58,7 +58,9 @@ class Judges:
     """Each method says of each case whether it agrees. A measure that is missing does not."""
 
     def __init__(self, client: Client, corpus: Path, split: str) -> None:
-        self._client, self._corpus, self._trials = client, corpus, Trials(corpus, split, lambda _: client)
+        self._client = client
+        self._corpus = corpus
+        self._trials = Trials(corpus, split, lambda _: client)
 
     def stops(self, symbols: str) -> list[bool]:
         """Released before a vowel, where the dictionary has that stop too. TIMIT marks the release."""
@@ -96,7 +98,8 @@ class Judges:
     def synthetic_errors(self, voice: synthetic_vowels.Voice) -> tuple[float, float]:
         """Our median error and Praat's over F1 to F3, in percent. Praat is told a ceiling, and we choose one."""
         symbols, known_hz, sounds = zip(*synthetic_vowels.vowels(voice), strict=True)
-        samples, seconds = np.concatenate(sounds), synthetic_vowels.SECONDS
+        samples = np.concatenate(sounds)
+        seconds = synthetic_vowels.SECONDS
         labels = [
             Interval(text=x, start=n * seconds + 0.03, end=(n + 1) * seconds - 0.03) for n, x in enumerate(symbols)
         ]

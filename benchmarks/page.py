@@ -43,7 +43,8 @@ class Bench:
     """The corpus and a recogniser. Calling it evaluates a set with a mechanism, once."""
 
     def __init__(self, corpus: Path, docs: Path = Path("docs")) -> None:
-        self.corpus, self.docs = corpus, docs
+        self.corpus = corpus
+        self.docs = docs
         self._figures = cache(lambda name, integration: evaluate(self.client, self.manifest(name), integration))
 
     def words(

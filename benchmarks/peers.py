@@ -102,7 +102,8 @@ class Peer:
     """pydomino has threads of its own. PocketSphinx has none, and gets a process for each core."""
 
     def __init__(self, work: Callable[[Entry], None], warm_up: Sequence[Entry]) -> None:
-        self._work, self._pool = work, get_context("spawn").Pool(1 if work is pydomino_align else CORES)
+        self._work = work
+        self._pool = get_context("spawn").Pool(1 if work is pydomino_align else CORES)
         self.seconds(warm_up)
 
     def seconds(self, entries: Sequence[Entry]) -> float:

@@ -33,7 +33,9 @@ class Replay:
     def __init__(self, samples: Floats, start: StreamRequest.Start, model: Model, reader: TranscriptReader) -> None:
         audio: Any = {"float32": samples.astype("<f4").tobytes(), "rate_hz": SAMPLE_RATE_HZ, "channels": 1}
         self._upload, self._content = as_upload(Audio(samples=audio))
-        self._start, self._model, self._reader = start, model, reader
+        self._start = start
+        self._model = model
+        self._reader = reader
         self._opened: list[Opened] = []
         self._answers: dict[tuple[int, bytes], bytes] = {}
 

@@ -63,7 +63,8 @@ def sentences_and_turns(trials: Trials) -> str:
 def english_in_babble(trials: Trials) -> str:
     recognisers = _labellers(trials, "en", peers.pocketsphinx_recognized, aligning=False)
     aligners = _labellers(trials, "en", peers.pocketsphinx_aligned, aligning=True)
-    clean, rows = trials.takes("en-timit"), list[list[object]]()
+    clean = trials.takes("en-timit")
+    rows = list[list[object]]()
     for condition, takes in {"Clean": clean, "Babble 5 dB below": trials.in_babble(clean, below_db=5)}.items():
         rates = (trials.timit_scores(takes, each)["error_rate"] for each in recognisers)
         rows.append([f"{condition}: phone error rate of recognition", *rates])
@@ -72,7 +73,8 @@ def english_in_babble(trials: Trials) -> str:
 
 
 def singing(trials: Trials) -> str:
-    songs, aligners = trials.takes("ja-songs"), _labellers(trials, "ja", peers.pydomino_aligned, aligning=True)
+    songs = trials.takes("ja-songs")
+    aligners = _labellers(trials, "ja", peers.pydomino_aligned, aligning=True)
     scores = [trials.song_scores(songs, each) for each in aligners]
     return table(["", *_COMPARED, "pydomino"], _boundary_rows("One singer", scores))
 

@@ -46,7 +46,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     corpus = parser.parse_args().corpus
-    seen, silent = set[str](), set[str]()
+    seen = set[str]()
+    silent = set[str]()
     with Client() as client:
         for code in _SETS:
             rules = load_knowledge(code).rules.keys() - seen  # shared rules are checked with the first language

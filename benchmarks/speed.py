@@ -94,12 +94,15 @@ def beside_peers(bench: Bench) -> str:
 
 
 def word_search(bench: Bench) -> str:
-    entries, rows = bench.entries("ja-words"), []
+    entries = bench.entries("ja-words")
+    rows = []
     for decoder in DECODERS:
         search = bench.search("ja-words", decoder=decoder, nbest=5)
-        recognize, started = partial(bench.client.recognize, search=search), time.perf_counter()
+        recognize = partial(bench.client.recognize, search=search)
+        started = time.perf_counter()
         recognize(entries[0].audio)
-        first_seconds, started = time.perf_counter() - started, time.perf_counter()
+        first_seconds = time.perf_counter() - started
+        started = time.perf_counter()
         assert all(isinstance(reading, Reading) for _, reading in map_in_order(recognize, [e.audio for e in entries]))
         rows.append(
             [f"`{decoder}`", f"{first_seconds:.2f}", round(_audio_seconds(entries) / (time.perf_counter() - started))]
@@ -112,7 +115,8 @@ def folders(bench: Bench) -> str:
     for name in ("ja-words", "ja-sentences"):
         entries = bench.entries(name)
         runs = sorted(run_watched("recognize", *(entry.audio for entry in entries)) for _ in range(_ROUNDS))
-        (seconds, megabytes), audio_seconds = runs[_ROUNDS // 2], _audio_seconds(entries)
+        (seconds, megabytes) = runs[_ROUNDS // 2]
+        audio_seconds = _audio_seconds(entries)
         rows.append(
             [name, len(entries), round(audio_seconds), f"{seconds:.1f}", round(audio_seconds / seconds), megabytes]
         )
@@ -138,8 +142,10 @@ def _spent(bench: Bench) -> list[_Spent]:
         for task in _TASKS:
             entries = bench.entries(task.corpus)
             task.seconds(client, entries[:12])
-            before, client_seconds = list(map(scrape, ports)), time.process_time()
-            seconds, scale = task.seconds(client, entries), 1000 / (audio_seconds := _audio_seconds(entries))
+            before = list(map(scrape, ports))
+            client_seconds = time.process_time()
+            seconds = task.seconds(client, entries)
+            scale = 1000 / (audio_seconds := _audio_seconds(entries))
             client_seconds = time.process_time() - client_seconds
             signal, rule = (scrape(port) - earlier for port, earlier in zip(ports, before, strict=True))
             both = signal + rule
@@ -174,7 +180,8 @@ def _delays_after_pauses(client: Client, words: Sequence[Entry]) -> list[float]:
     pause = np.zeros(SAMPLE_RATE_HZ * 3 // 4)
     speech = np.concatenate([part for entry in words for part in (soundfile.read(entry.audio)[0], pause)])
     samples = (20_000 * speech + np.random.default_rng(0).normal(0, 30, len(speech))).astype("<i2")
-    started, size = time.perf_counter(), SAMPLE_RATE_HZ // 20
+    started = time.perf_counter()
+    size = SAMPLE_RATE_HZ // 20
 
     def pieces() -> Iterator[bytes]:
         for first in range(0, len(samples), size):
@@ -197,7 +204,9 @@ def latency(bench: Bench) -> str:
 
 
 def memory(bench: Bench) -> str:
-    entries, rows, done = bench.entries("ja-words", "train"), [], 0
+    entries = bench.entries("ja-words", "train")
+    rows = []
+    done = 0
     with serving() as served, Client(served.address) as client:
         for requests in (500, 1000, 3000, 5000):
             _TASKS[0].seconds(client, entries[done:requests])

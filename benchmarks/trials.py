@@ -92,7 +92,8 @@ class Trials:
         return list(self._among(takes, self._unseen_talkers("ja-sentences"), 1, below_db))
 
     def with_sound(self, takes: Iterable[Take], name: str, *, below_db: float) -> list[Take]:
-        sound, random = self._sound(name), np.random.default_rng(0)
+        sound = self._sound(name)
+        random = np.random.default_rng(0)
         return [
             Take(entry, mixed(speech, excerpt(sound, len(speech), random), below_db=below_db))
             for entry, speech in takes
@@ -107,7 +108,8 @@ class Trials:
 
     def phonemes_a_minute(self, name: str, integration: str | None = None) -> float:
         """What Japanese recognition hears in a sound that holds no speech, given in pieces of a sentence's length."""
-        sound, length = self._sound(name), _MUSIC_PIECE_SECONDS * SAMPLE_RATE_HZ
+        sound = self._sound(name)
+        length = _MUSIC_PIECE_SECONDS * SAMPLE_RATE_HZ
         pieces = [sound[start : start + length] for start in range(0, len(sound) - length, length)][: self.most_files]
         readings = self._recognized(pieces, integration)
         heard = sum(each.phoneme != PAUSE for reading in readings for each in reading.phonemes)
@@ -177,7 +179,8 @@ class Trials:
         return samples_of(self.corpus / "sounds" / f"{name}.opus")
 
     def _unseen_talkers(self, name: str) -> dict[str, list[Path]]:
-        manifest, recordings = self.corpus / name / "manifest.tsv", defaultdict(list)
+        manifest = self.corpus / name / "manifest.tsv"
+        recordings = defaultdict(list)
         trained_on = {entry.speaker for entry in read_manifest(manifest, split="train")}
         for entry in read_manifest(manifest, split=self.split):
             if entry.speaker not in trained_on:

@@ -34,7 +34,8 @@ def viewer(bench: Bench) -> str:
     with tempfile.TemporaryDirectory() as folder:
         soundfile.write(Path(folder, "long.wav"), samples[: 600 * SAMPLE_RATE_HZ], SAMPLE_RATE_HZ)
         with viewing(folder) as url, chromium() as browser:
-            page, started = browser.new_page(viewport={"width": 1440, "height": 900}), time.perf_counter()
+            page = browser.new_page(viewport={"width": 1440, "height": 900})
+            started = time.perf_counter()
             page.goto(url)
             page.locator("#panel").wait_for(timeout=0)
             opening = ["Open, recognise and explain", f"{time.perf_counter() - started:.0f} s", None]

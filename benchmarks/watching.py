@@ -58,7 +58,8 @@ class MemoryWatch:
 
     def __init__(self, process_id: int) -> None:
         self.peak_megabytes = 0
-        self._process, self._ended = psutil.Process(process_id), threading.Event()
+        self._process = psutil.Process(process_id)
+        self._ended = threading.Event()
         self._thread = threading.Thread(target=self._watch)
 
     def __enter__(self) -> "MemoryWatch":

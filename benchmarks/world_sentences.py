@@ -78,7 +78,8 @@ def world_sentences(bench: Bench) -> str:
 
 def _adapt(entries: Sequence[Entry], folder: Path) -> Path:
     rows = "".join(f"{each.id}\t{each.audio}\t{each.speaker}\t{' '.join(each.phones)}\n" for each in entries)
-    manifest, model = folder / "manifest.tsv", folder / "model"
+    manifest = folder / "manifest.tsv"
+    model = folder / "model"
     manifest.write_text(f"id\taudio\tspeaker\tphones\n{rows}", encoding="utf-8")
     command = [sys.executable, "-m", "sonayomi", "train", str(manifest), "--from=ipa", f"--output-dir={model}"]
     subprocess.run(command, check=True)
@@ -88,7 +89,8 @@ def _adapt(entries: Sequence[Entry], folder: Path) -> Path:
 def ipa_adaptation(bench: Bench) -> str:
     entries = _by_language(bench)[_ADAPTED_LANGUAGE]
     speakers = sorted({entry.speaker for entry in entries})
-    taught_speakers, held_out_speakers = speakers[::2], speakers[1::2]
+    taught_speakers = speakers[::2]
+    held_out_speakers = speakers[1::2]
     taught = [entry for entry in entries if entry.speaker in taught_speakers]
     held_out = [entry for entry in entries if entry.speaker in held_out_speakers]
     errors_before, units = _errors_and_units(bench.client, held_out)

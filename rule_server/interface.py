@@ -21,12 +21,16 @@ class SignalStream:
     def __init__(self, stub: SignalServiceStub, *, metadata: Metadata, timeout_seconds: float | None) -> None:
         self._requests: SimpleQueue[ReadRequest | None] = SimpleQueue()
         self._responses = stub.Read(iter(self._requests.get, None), timeout=timeout_seconds, metadata=metadata)
-        self._sending, self._last_turn = threading.Lock(), threading.Lock()
+        self._sending = threading.Lock()
+        self._last_turn = threading.Lock()
         self._is_finished = False
 
     def open(self, request: Open, pieces: Iterable[bytes]) -> Iterator[Opened]:
         """Send the audio, and yield what the signal server makes known, to the last stretch."""
-        remaining, sent_bytes, is_last, is_open = iter(pieces), 0, False, False
+        remaining = iter(pieces)
+        sent_bytes = 0
+        is_last = False
+        is_open = False
         while True:
             piece = None if is_last else next(remaining, None)
             sent_bytes += len(piece or b"")
@@ -61,7 +65,8 @@ class SignalStream:
     def _exchange(self, request: ReadRequest) -> ReadResponse:
         with (turn := threading.Lock()):
             with self._sending:
-                earlier, self._last_turn = self._last_turn, turn
+                earlier = self._last_turn
+                self._last_turn = turn
                 self._requests.put(request)
             try:
                 with earlier:

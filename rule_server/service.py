@@ -40,7 +40,8 @@ def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
     Symbols(knowledge.language, start.options).check()
     name = start.options.integration or DEFAULT_INTEGRATION
     search = start.options.search
-    is_aligned, is_searched = bool(start.WhichOneof("transcript")), start.options.HasField("search")
+    is_aligned = bool(start.WhichOneof("transcript"))
+    is_searched = start.options.HasField("search")
     if knowledge.integration(name).candidates != "spotting" and (is_aligned or is_searched):
         raise InputError(f"the integration {name!r} cannot align or find words: it has no path to follow")
     if start.HasField("boundaries") and not start.options.measure:
@@ -67,7 +68,8 @@ def _start_of(request: AlignRequest, form: str | None) -> StreamRequest.Start:
 
 class RecognizerService(RecognizerServicer):
     def __init__(self, signal_channel: grpc.Channel, signal_metadata: Metadata, user_folders: Sequence[Path]) -> None:
-        self._signal_stub, self._signal_metadata = SignalServiceStub(signal_channel), signal_metadata
+        self._signal_stub = SignalServiceStub(signal_channel)
+        self._signal_metadata = signal_metadata
         self._pools = {code: EnginePool(load_knowledge(code, user_folders)) for code in language_tables(user_folders)}
         self._readers = {code: TranscriptReader(pool.knowledge.language) for code, pool in self._pools.items()}
         self._voice_readers: dict[str, TranscriptReader] = {}
@@ -122,7 +124,8 @@ class RecognizerService(RecognizerServicer):
         if start.options.letters:
             reader = TranscriptReader(reader.language, start.options.letters)
         pool = self._pools[code if code in self._pools else IPA]
-        knowledge, loans = pool.knowledge, Loans(pool)
+        knowledge = pool.knowledge
+        loans = Loans(pool)
         _check(start, knowledge)
         words = compile_search(start.options.search, reader) if start.options.HasField("search") else None
         remaining_seconds = context.time_remaining()

@@ -24,7 +24,8 @@ _PEAK = 0.9
 def samples_as_recorded(upload: Upload, pieces: Iterable[bytes]) -> Floats:
     """One channel at the recogniser's rate, scaled to one peak level. Nothing is mended or declipped."""
     read = stated_format(upload.samples).read if upload.HasField("samples") else read_file
-    blocks, resampler = [], Resampler()
+    blocks = []
+    resampler = Resampler()
     with spooled_file() as file:
         for piece in pieces:
             file.write(piece)

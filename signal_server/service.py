@@ -20,7 +20,8 @@ _OUT_OF_ORDER = "a stream opens one recording first, and then only feeds it or a
 
 class SignalService(SignalServiceServicer):
     def __init__(self, models: Mapping[str, Model], limits: Limits) -> None:
-        self._models, self._limits = models, limits
+        self._models = models
+        self._limits = limits
 
     def Read(self, request_iterator: Iterator[ReadRequest], context: grpc.ServicerContext) -> Iterator[ReadResponse]:
         if not (request := next(request_iterator, ReadRequest())).HasField("open"):

@@ -53,7 +53,8 @@ def _with_transcript(
     phonemes: str | Sequence[str] | None,
     dictionary: Mapping[str, str] | Iterable[tuple[str, str]],
 ) -> tuple[StreamRequest.Start, Transcript | None]:
-    start, given = StreamRequest.Start(options=options), _with_times(text)
+    start = StreamRequest.Start(options=options)
+    given = _with_times(text)
     if phonemes is not None:
         start.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)
     elif given and given.text is None:
@@ -97,7 +98,8 @@ class Client:
         token: str | None = None,
         tls_ca: PathLike | None = None,
     ) -> None:
-        self._servers, self._metadata = None, bearer(token)
+        self._servers = None
+        self._metadata = bearer(token)
         if server is None:
             if tls_ca:
                 raise InputError("a certificate to trust needs a server to connect to")
@@ -234,7 +236,8 @@ class Client:
             raise InputError("give either text or phonemes to align")
         with self._naming_errors(audio):
             options = _options(language, integration, explain, symbols)
-            options.phonemic, options.stress = phonemic, stress
+            options.phonemic = phonemic
+            options.stress = stress
             options.letters.update(letters or {})
             start, given = _with_transcript(options, text, phonemes, dictionary)
             reading = self._whole(start, Source(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
@@ -288,7 +291,9 @@ class Client:
             raise InputError("give only one of text, phonemes and boundaries to measure")
         with self._naming_errors(audio):
             options = _options(language, integration, explain, symbols)
-            options.measure, options.phonemic, options.stress = True, phonemic, stress
+            options.measure = True
+            options.phonemic = phonemic
+            options.stress = stress
             options.letters.update(letters or {})
             options.formant_ceilings_hz.update(formant_ceilings_hz or {})
             start, given = _with_transcript(options, text, phonemes, dictionary)

@@ -107,7 +107,8 @@ class LiveCall:
 
 def loop_occupancy(likelihoods, transitions):
     """The plain forward-backward algorithm, as a reference."""
-    forward, backward = likelihoods.copy(), np.ones_like(likelihoods)
+    forward = likelihoods.copy()
+    backward = np.ones_like(likelihoods)
     for frame in range(1, len(likelihoods)):
         forward[frame] *= forward[frame - 1] @ transitions
         backward[-1 - frame] = transitions @ (backward[-frame] * likelihoods[-frame])

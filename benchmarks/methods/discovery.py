@@ -46,7 +46,8 @@ def _at_frames(take: Take, segments: Sequence[tuple[str, float, float]]) -> list
 
 def _agreement(true: np.ndarray, found: np.ndarray) -> list[object]:
     counts = crosstab(true, found).count
-    own, other = entropy(counts.sum(axis=1)), entropy(counts.sum(axis=0))
+    own = entropy(counts.sum(axis=1))
+    other = entropy(counts.sum(axis=0))
     information = 2 * (own + other - entropy(counts.ravel())) / (own + other)
     return [
         counts.shape[1],

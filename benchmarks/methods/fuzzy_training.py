@@ -39,7 +39,8 @@ def top_n_curves(bench: Bench) -> str:
         "/b d g m n N/": NASALS_AND_VOICED_STOPS,
         "18 consonants": load_language("ja").small_networks["groups"]["consonants"],
     }
-    figure, rows = Figure(figsize=(9, 5), layout="constrained"), []
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    rows = []
     for (task, groups), panels in zip(tasks.items(), figure.subplots(2, len(TEST_SETS), sharex=True), strict=True):
         for (method, recipe), (colour, marker) in zip(_METHODS.items(), _STYLES, strict=True):
             training = labelled(bench, "ja-words", "train")

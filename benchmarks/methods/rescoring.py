@@ -39,7 +39,9 @@ def _rate(count: int, total: int) -> str:
 def _basic_network(cues: Floats, targets: np.ndarray) -> torch.nn.Module:
     """One hidden layer on the 42 basic cues, with about as many weights as the fuzzy network has before pruning."""
     torch.manual_seed(0)
-    size, frames, wanted = len(BASIC_CUES), torch.from_numpy(cues), torch.from_numpy(targets).float()
+    size = len(BASIC_CUES)
+    frames = torch.from_numpy(cues)
+    wanted = torch.from_numpy(targets).float()
     network = torch.nn.Sequential(
         torch.nn.BatchNorm1d(size),
         torch.nn.Linear(size, 28),
@@ -49,7 +51,8 @@ def _basic_network(cues: Floats, targets: np.ndarray) -> torch.nn.Module:
     )
     optimiser = torch.optim.Adam(network.parameters())
     for step in range(2000):
-        optimiser.param_groups[0]["lr"], batch = 0.03 * (1 - step / 2000), torch.randint(len(frames), (512,))
+        optimiser.param_groups[0]["lr"] = 0.03 * (1 - step / 2000)
+        batch = torch.randint(len(frames), (512,))
         optimiser.zero_grad()
         torch.autograd.backward(
             torch.nn.functional.binary_cross_entropy(network(frames[batch, :size])[:, 0], wanted[batch])
@@ -61,12 +64,15 @@ def _basic_network(cues: Floats, targets: np.ndarray) -> torch.nn.Module:
 def feature_errors(bench: Bench) -> str:
     rows: list[list[object]] = []
     for code, names in _TASKS.items():
-        features, model = units_with_features(phonology_of(load_language(code))), shipped(code)
+        features = units_with_features(phonology_of(load_language(code)))
+        model = shipped(code)
         training = [example for name in names for example in labelled(bench, name, "train")[:1500]]
         cues = [cues_of(example, model)[:, : -len(FEATURES)] for example in training]
-        basic, fuzzy = [], {}
+        basic = []
+        fuzzy = {}
         for name in FEATURES:
-            frames, targets = np.vstack(cues), frame_targets(training, cues, features[name])
+            frames = np.vstack(cues)
+            targets = frame_targets(training, cues, features[name])
             basic.append(_basic_network(frames, targets))
             fuzzy[f"rules-{name}"] = train_feature_network(name, frames, targets).as_table()
         for name in names:
@@ -86,7 +92,8 @@ def feature_errors(bench: Bench) -> str:
 
 
 def entries_in_babble(bench: Bench, name: str, folder: Path, *, split: str = "test") -> list[Entry]:
-    trials, entries = Trials(bench.corpus, split, lambda _: bench.client), []
+    trials = Trials(bench.corpus, split, lambda _: bench.client)
+    entries = []
     for entry, samples in trials.in_babble(trials.takes(name), below_db=_BABBLE_BELOW_DB):
         entries.append(replace(entry, audio=folder / f"{entry.id}.wav"))
         soundfile.write(entries[-1].audio, samples, SAMPLE_RATE_HZ)
@@ -97,7 +104,8 @@ def _comparison(bench: Bench, name: str, decoder: str, entries: Sequence[Entry] 
     searches = (bench.search(name, decoder=decoder, rescore=each) for each in (False, True))
     before, after = (bench.words(name, search, entries=entries) for search in searches)
     pairs = [(one != 1, other != 1) for one, other in zip(before.ranks, after.ranks, strict=True)]
-    mended, spoiled = pairs.count((True, False)), pairs.count((False, True))
+    mended = pairs.count((True, False))
+    spoiled = pairs.count((False, True))
     wrong = [sum(column) for column in zip(*pairs, strict=True)]
     chance = binomtest(mended, mended + spoiled).pvalue if mended + spoiled else 1.0
     rates = (f"{count}: {_rate(count, len(pairs))}" for count in wrong)

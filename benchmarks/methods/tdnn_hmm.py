@@ -71,7 +71,8 @@ def _by_hmm(
 
 
 def _by_network(test: Sequence[Example]) -> _Scores:
-    model, scores = shipped("ja"), defaultdict[str, list[Floats]](list)
+    model = shipped("ja")
+    scores = defaultdict[str, list[Floats]](list)
     for example in test:
         outputs = summed_by_unit(np.exp(model.score_samples(example.samples).log_probability))
         for label in example.labels:

@@ -30,7 +30,8 @@ _NETWORKS: dict[str, tuple[PaperRecipe, tuple[float | None, ...]]] = {
 
 def time_state_networks(bench: Bench) -> str:
     words, voices, sentences = (labelled(bench, name, "test") for name in TEST_SETS.values())
-    rows, training = [], labelled(bench, "ja-words", "train")
+    rows = []
+    training = labelled(bench, "ja-words", "train")
     for name, (recipe, theirs) in _NETWORKS.items():
         network = train_consonant_network(training, shipped("ja"), recipe, NASALS_AND_VOICED_STOPS, {})
         found = [*(ranks(network, words, shift_frames=shift) for shift in _SHIFTS_FRAMES), ranks(network, sentences)]

@@ -10,7 +10,8 @@ from sonayomi_wire.v1.recognizer_pb2 import Hypothesis, Reading
 
 def as_upload(audio: Audio) -> tuple[Upload, bytes]:
     if audio.WhichOneof("form") != "samples":
-        content, form = audio.file_content, None
+        content = audio.file_content
+        form = None
     else:
         content = audio.samples.float32
         form = SampleFormat(rate_hz=audio.samples.rate_hz, channels=audio.samples.channels)

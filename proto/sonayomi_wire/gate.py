@@ -40,12 +40,14 @@ class Gate(grpc.ServerInterceptor):
 
     def __init__(self, *, token: str | None, max_requests: int, idle_seconds: float) -> None:
         self._authorization = bearer(token)[0][1].encode() if token else None
-        self._max_requests, self._idle_seconds = max_requests, idle_seconds
+        self._max_requests = max_requests
+        self._idle_seconds = idle_seconds
         self._lock = threading.Lock()
         self._waiting_since: dict[grpc.ServicerContext, float | None] = {}  # for its client, of each call in hand
 
     def intercept_service(self, continuation: Callable[[Any], Any], details: grpc.HandlerCallDetails) -> Any:
-        handler, metadata = continuation(details), dict(details.invocation_metadata)
+        handler = continuation(details)
+        metadata = dict(details.invocation_metadata)
         given = str(metadata.get("authorization", "")).encode()
         is_allowed = not self._authorization or hmac.compare_digest(given, self._authorization)
         # A health probe needs no token, but one that it gives must be right: that is how a peer tests its own.
@@ -105,7 +107,8 @@ class Gate(grpc.ServerInterceptor):
     def _reported(self, method: str, given_id: str, context: grpc.ServicerContext) -> Iterator[None]:
         _current.request_id = identity = given_id if _REQUEST_ID.fullmatch(given_id) else secrets.token_hex(8)
         context.set_trailing_metadata(((REQUEST_ID_KEY, identity),))
-        started, bug = time.monotonic(), None
+        started = time.monotonic()
+        bug = None
         failure: SonayomiError | None = None
         try:
             yield
@@ -116,9 +119,11 @@ class Gate(grpc.ServerInterceptor):
             elif isinstance(error, SonayomiError):
                 failure = error
             else:
-                failure, bug = SonayomiError(f"internal error; see request {identity} in the server's log"), error
+                failure = SonayomiError(f"internal error; see request {identity} in the server's log")
+                bug = error
         codes = (code for kind, code in STATUS_OF_ERROR.items() if isinstance(failure, kind))
-        code, seconds = next(codes, grpc.StatusCode.OK), time.monotonic() - started
+        code = next(codes, grpc.StatusCode.OK)
+        seconds = time.monotonic() - started
         metrics.REQUESTS.labels(method, code.name).inc()
         metrics.REQUEST_SECONDS.labels(method).observe(seconds)
         cause = {"error": str(failure)} if failure else {}

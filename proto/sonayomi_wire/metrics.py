@@ -22,10 +22,12 @@ _counted = threading.local()
 @contextmanager
 def stage(name: str) -> Iterator[None]:
     """Count this thread's processor time, less that of any stage inside."""
-    started, before = time.thread_time(), getattr(_counted, "seconds", 0.0)
+    started = time.thread_time()
+    before = getattr(_counted, "seconds", 0.0)
     try:
         yield
     finally:
-        seconds, inside = time.thread_time() - started, getattr(_counted, "seconds", 0.0) - before
+        seconds = time.thread_time() - started
+        inside = getattr(_counted, "seconds", 0.0) - before
         _stage_seconds(name).inc(max(0.0, seconds - inside))
         _counted.seconds = before + seconds

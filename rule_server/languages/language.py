@@ -105,8 +105,10 @@ class Language:
 
     def moras(self, phonemes: Sequence[str]) -> Iterator[tuple[str, int]]:
         """Yield each mora's spelling, and how many phonemes it takes. A consonant with no vowel stays as it is."""
-        vowels, syllables = self.spelling["vowels"], self.spelling["syllables"]
-        plain, index = [*map(self.plain, phonemes), ""], 0
+        vowels = self.spelling["vowels"]
+        syllables = self.spelling["syllables"]
+        plain = [*map(self.plain, phonemes), ""]
+        index = 0
         while phoneme := plain[index]:
             count = 2 if phoneme in syllables and plain[index + 1] in vowels else 1
             if phoneme in vowels and phoneme == plain[index - 1]:

@@ -63,7 +63,8 @@ def _found_turns(turns: Sequence[Turn], opened: Opened) -> list[_FoundTurn]:
         if phoneme.HasField("word"):
             phoneme.word = word_numbers[phoneme.word]
     for number, path in groupby(opened.alignment, key=lambda each: each.stretch):
-        own, is_last = found[opened.turns[number] if opened.turns else 0], number + 1 == len(opened.stretches)
+        own = found[opened.turns[number] if opened.turns else 0]
+        is_last = number + 1 == len(opened.stretches)
         own.stretches.append(Stretch(number, opened.stretches[number], is_last, list(path), own.turn.utterance.speaker))
     return found
 
@@ -92,7 +93,8 @@ def _written(
     path: Sequence[AlignedPhoneme], words: Sequence[Word], origins: Sequence[int], language: Language
 ) -> Iterator[Written]:
     """For each phoneme of a reading, given which of the path's it came from."""
-    is_phonemic, last_key = any(word.verbatim for word in words), None
+    is_phonemic = any(word.verbatim for word in words)
+    last_key = None
     for origin in origins:
         aligned = path[origin]
         if (number := word_of(aligned)) is None:
@@ -100,7 +102,8 @@ def _written(
             key = SPOKEN_NOISE if is_phonemic and aligned.phoneme != PAUSE else None
             yield Written(verbatim=key or "", continues=key is not None and key == last_key)
         else:
-            word, key = words[number], str(origin)
+            word = words[number]
+            key = str(origin)
             stresses = word.stresses.get(list(word.pronunciations)[aligned.pronunciation], ())
             stress = stresses[aligned.position] if aligned.position < len(stresses) else ""
             verbatim = "".join(word.verbatim) or (aligned.phoneme if language.is_open else "")
@@ -121,7 +124,8 @@ def _guesses(found: _FoundTurn) -> Iterator[tuple[str, str]]:
 
 def _next_starts_seconds(found: Sequence[_FoundTurn]) -> dict[int, float]:
     """For each stretch, where the network hears the same speaker's next one begin."""
-    limits, upcoming = {}, dict[str, float]()
+    limits = {}
+    upcoming = dict[str, float]()
     for each in reversed(found):
         for stretch in reversed(each.stretches):
             limits[stretch.number] = upcoming.get(each.turn.utterance.speaker, math.inf)
@@ -136,13 +140,15 @@ class _Assembly:
     def __init__(self, found: Sequence[_FoundTurn], speakers: Sequence[str] | None, language: Language) -> None:
         self._turn_of = {stretch.number: each for each in found for stretch in each.stretches}
         self._tracks = Tracks(speakers) if speakers else None
-        self._limits_seconds, self._language = _next_starts_seconds(found), language
+        self._limits_seconds = _next_starts_seconds(found)
+        self._language = language
         self._has_several = len(speakers or ()) > 1
         self.doubts: list[Doubt] = []
 
     def complete(self, stretch: Stretch, reading: Reading, origins: Sequence[int]) -> list[Written]:
         found = self._turn_of[stretch.number]
-        words, speaker = found.turn.words, found.turn.utterance.speaker
+        words = found.turn.words
+        speaker = found.turn.utterance.speaker
         written = list(_written(stretch.path, words, origins, self._language))
         owners = [word_of(stretch.path[origin]) for origin in origins]
         if self._tracks:
@@ -191,7 +197,8 @@ def align(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Ite
 
     aligned = [each for each in found if not each.turn.problem]
     stretches = [stretch for each in aligned for stretch in each.stretches]
-    parts, assembly = Parts(job.symbols, job.integration_name), _Assembly(aligned, speakers, reader.language)
+    parts = Parts(job.symbols, job.integration_name)
+    assembly = _Assembly(aligned, speakers, reader.language)
     for done, (stretch, reading, origins) in enumerate(job.read(stretches), start=1):
         written = assembly.complete(stretch, reading, origins)
         yield parts.add(reading, _SHARE_BEFORE_RULES + (1 - _SHARE_BEFORE_RULES) * done / (len(stretches) + 1), written)

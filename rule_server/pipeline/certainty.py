@@ -29,7 +29,8 @@ class _Sound(NamedTuple):
 
 
 def _sounds(chosen: Sequence[Chosen], language: Language) -> Iterator[_Sound]:
-    symbols, first = [each.symbol if language.is_open else language.plain(each.symbol) for each in chosen], 0
+    symbols = [each.symbol if language.is_open else language.plain(each.symbol) for each in chosen]
+    first = 0
     for end, symbol in enumerate(symbols, start=1):
         if end == len(symbols) or symbols[end] != symbol or symbol not in language.long:
             phoneme_class = "unspelled" if symbol == SPOKEN_NOISE else language.class_of[symbol]
@@ -42,7 +43,9 @@ def _sounds(chosen: Sequence[Chosen], language: Language) -> Iterator[_Sound]:
 
 class Certainties:
     def __init__(self, chosen: Sequence[Chosen], knowledge: KnowledgeBase) -> None:
-        self._chosen, self._language, self._calibrations = chosen, knowledge.language, knowledge.calibrations
+        self._chosen = chosen
+        self._language = knowledge.language
+        self._calibrations = knowledge.calibrations
         self._sounds = list(_sounds(chosen, self._language))
 
     def write(
@@ -59,7 +62,8 @@ class Certainties:
             self._write_starts(phonemes, self._start_signs(assessment, labels))
 
     def _assessment(self, stream: SignalStream, stretch: int) -> Assessment:
-        request, language = ReadRequest(), self._language
+        request = ReadRequest()
+        language = self._language
         request.queries.stretch = stretch
         query = request.queries.queries.add().assess
         query.phonemes.extend(sound.symbol for sound in self._sounds)
@@ -72,7 +76,8 @@ class Certainties:
         columns = {
             name: list(each.values) for name, each in assessment.of_labels.items() if name != "length_probability"
         }
-        means, class_of = columns["mean_probability"], self._language.class_of
+        means = columns["mean_probability"]
+        class_of = self._language.class_of
         spoken = [mean for mean, sound in zip(means, self._sounds, strict=True) if sound.symbol != PAUSE]
         clarity = sum(1 / (1 + math.exp(-mean)) for mean in spoken) / len(spoken) if spoken else 1.0
         rows = []
@@ -102,7 +107,8 @@ class Certainties:
 
     def _start_signs(self, assessment: Assessment, labels: Sequence[_Signs]) -> list[_Signs]:
         """For each sound but the first."""
-        columns, rows = {name: list(each.values) for name, each in assessment.of_starts.items()}, []
+        columns = {name: list(each.values) for name, each in assessment.of_starts.items()}
+        rows = []
         for number in range(1, len(self._sounds)):
             before, after = self._sounds[number - 1 : number + 1]
             signs = {name: values[number] for name, values in columns.items()}

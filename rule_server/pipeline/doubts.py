@@ -10,16 +10,21 @@ from sonayomi_wire.v1.recognizer_pb2 import Doubt, Interval, Phoneme, Utterance
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Opened
 
 # A word fails on one odd sound far more easily than a sentence, so less is asked of it.
-_LEAST_WORD_AGREEMENT, _LEAST_SENTENCE_AGREEMENT = 0.45, 0.615
-_WORD_PHONEMES, _SENTENCE_PHONEMES = 7, 12
+_LEAST_WORD_AGREEMENT = 0.45
+_LEAST_SENTENCE_AGREEMENT = 0.615
+_WORD_PHONEMES = 7
+_SENTENCE_PHONEMES = 12
 # With few vowels, a wrong transcript finds many of its own in the recording by chance.
-_FEW_VOWELS, _LEAST_AGREEMENT_WITH_FEW_VOWELS = 5, 0.68
+_FEW_VOWELS = 5
+_LEAST_AGREEMENT_WITH_FEW_VOWELS = 0.68
 _MORE_AGREEMENT_IN_NOISE = 0.07
-_UNHEARD_PROBABILITY, _HEARD_PROBABILITY = 0.001, 0.1
+_UNHEARD_PROBABILITY = 0.001
+_HEARD_PROBABILITY = 0.1
 _SQUEEZED_MS = 20  # the least that the search can give a phoneme
 _ACCENTED_AGREEMENT = 0.6  # of a phoneme that has a sound of its own, but not the written one
 # What only one side has weighs little, since the rest of such a transcript is still right.
-_LEFT_OUT_WEIGHT, _STRAY_WEIGHT = 0.3, 0.1
+_LEFT_OUT_WEIGHT = 0.3
+_STRAY_WEIGHT = 0.1
 _DOUBTFUL_MISMATCH = 60.0  # in one phoneme that was stretched over other sounds
 _DOUBTFUL_PROBABILITY = 3e-7  # of a word's two least likely phonemes together
 
@@ -53,7 +58,8 @@ def agreement(words: Sequence[Word], alignment: Sequence[AlignedPhoneme]) -> flo
     left_out = sum(len(next(iter(word.pronunciations), ())) for word in unspoken)
     borne_out = sum(_phoneme_agreement(speech[index]) for index in places)
     # An introduction or an ending that is not written says nothing against the words between.
-    stray, stray_between = len(speech) - len(places), places[-1] + 1 - places[0] - len(places)
+    stray = len(speech) - len(places)
+    stray_between = places[-1] + 1 - places[0] - len(places)
     replaced = min(left_out, stray)
     one_sided = _LEFT_OUT_WEIGHT * (left_out - replaced) + _STRAY_WEIGHT * max(0, stray_between - replaced)
     return borne_out / (len(places) + replaced + one_sided)

@@ -81,10 +81,14 @@ class Job:
         return read
 
     def _read(self, stretch: Stretch) -> StretchReading:
-        number, span, path, options = stretch.number, stretch.span, stretch.path, self.options
+        number = stretch.number
+        span = stretch.span
+        path = stretch.path
+        options = self.options
         if options.measure:
             self.stretches_read.append(stretch._replace(path=()))
-        is_recorded, duration_ms = options.explain or options.keep_segments, span.end_ms - span.start_ms
+        is_recorded = options.explain or options.keep_segments
+        duration_ms = span.end_ms - span.start_ms
         with self.loans.engine() as engine, stage("interface"):
             with stage("clips"):
                 requests = engine.begin(
@@ -131,7 +135,8 @@ def _reading_of(chosen: Sequence[Chosen], span: Span) -> Reading:
 
 
 def _origins(chosen: Sequence[Chosen], engine: Engine) -> list[int]:
-    spots, origins = {spot: index for index, (spot,) in enumerate(sorted(engine.rows("spot", "id")))}, [0]
+    spots = {spot: index for index, (spot,) in enumerate(sorted(engine.rows("spot", "id")))}
+    origins = [0]
     for each in chosen:
         origins.append(spots.get(each.id, origins[-1]))  # the second part of a divided phoneme has a new id
     return origins[1:]

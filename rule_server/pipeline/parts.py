@@ -13,7 +13,9 @@ class Parts:
     """A stretch's last pause is held back, because the cut usually runs through it."""
 
     def __init__(self, symbols: Symbols, integration: str) -> None:
-        self._symbols, self._language, self._integration = symbols, symbols.language, integration
+        self._symbols = symbols
+        self._language = symbols.language
+        self._integration = integration
         self._held: _Sourced | None = None
         self._has_spelled = False
 
@@ -41,11 +43,13 @@ class Parts:
 
     def _response(self, reading: Reading, sourced: Sequence[_Sourced], progress: float) -> StreamResponse:
         response = StreamResponse(progress=min(1.0, progress))
-        part, phonemes = response.part, [phoneme for phoneme, _ in sourced]
+        part = response.part
+        phonemes = [phoneme for phoneme, _ in sourced]
         for field, value in reading.ListFields():
             if field.name != "phonemes":
                 getattr(part, field.name).MergeFrom(value)
-        part.language, part.integration = self._language.code, self._integration
+        part.language = self._language.code
+        part.integration = self._integration
 
         spelled = _spelled(phonemes)  # moras and kana go by the language's own symbols
         part.moras.extend(moras_of(phonemes, self._language))
@@ -53,12 +57,14 @@ class Parts:
         spelled = spelled if self._language.spelling else _spelled(part.phonemes)
         if spelling := self._language.spell(spelled):
             is_apart = self._has_spelled and (spelled[0] == PAUSE or not self._language.spelling)
-            part.spelling, self._has_spelled = " " * is_apart + spelling, True
+            part.spelling = " " * is_apart + spelling
+            self._has_spelled = True
         return response
 
 
 def moras_of(phonemes: Sequence[Phoneme], language: Language) -> Iterator[Interval]:
-    spelled, index = _spelled(phonemes), 0
+    spelled = _spelled(phonemes)
+    index = 0
     for text, count in language.moras(spelled) if language.spelling else ():
         first, last = phonemes[index], phonemes[index + count - 1]
         if spelled[index] != PAUSE:

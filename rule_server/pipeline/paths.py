@@ -13,7 +13,8 @@ def single_path(aligned: Sequence[AlignedPhoneme]) -> Lattice:
     for number, each in enumerate(aligned):
         spot = lattice.spots.add(phoneme=each.phoneme, span=each.span, probability=each.probability, on_best_path=True)
         if each.HasField("word") and each.rival and each.probability < _CONTESTED_PROBABILITY:
-            spot.is_contested, spot.heard = True, each.rival
+            spot.is_contested = True
+            spot.heard = each.rival
         lattice.links.add(before=number, after=number + 1, time_ms=each.span.start_ms)
     lattice.links.add(before=len(aligned), after=0, time_ms=aligned[-1].span.end_ms)
     return lattice

@@ -30,10 +30,12 @@ class Tracks:
                 if spoken[0]
                 else Phoneme(phoneme=PAUSE, certainty=1.0, start_certainty=1.0, end_seconds=begin_seconds)
             )
-            pause.start_seconds, reached = reached, begin_seconds
+            pause.start_seconds = reached
+            reached = begin_seconds
             laid.append((pause, None))
         for index in range(spoken[0], spoken[-1] + 1):
-            phoneme, room_seconds = phonemes[index], latest_seconds - (spoken[-1] - index) * _STEP_SECONDS
+            phoneme = phonemes[index]
+            room_seconds = latest_seconds - (spoken[-1] - index) * _STEP_SECONDS
             end_seconds = min(phoneme.end_seconds, room_seconds)
             phoneme.start_seconds = reached
             phoneme.end_seconds = reached = end_seconds if end_seconds > reached else reached + _STEP_SECONDS

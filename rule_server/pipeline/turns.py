@@ -82,5 +82,6 @@ def turns_message(turns: Sequence[Turn], speakers: Sequence[str] | None, languag
     for turn in turns if speakers else ():
         said = turn.utterance
         added = message.turns.add(words=len(turn.readable), speaker=numbers[said.speaker], channel=said.channel)
-        added.span.start_ms, added.span.end_ms = 1000 * max(0.0, said.start_seconds), 1000 * said.end_seconds
+        added.span.start_ms = 1000 * max(0.0, said.start_seconds)
+        added.span.end_ms = 1000 * said.end_seconds
     return message

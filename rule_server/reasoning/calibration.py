@@ -10,7 +10,9 @@ from typing import Any
 from rule_server.languages.tables import FORMAT_VERSION, Table, is_number
 from rule_server.reasoning.memberships import Membership
 
-RECOGNISED, ALIGNED, START = "recognised", "aligned", "start"
+RECOGNISED = "recognised"
+ALIGNED = "aligned"
+START = "start"
 _SUBJECTS = (RECOGNISED, ALIGNED, START)
 _LARGEST_LOG_ODDS = 30.0
 
@@ -25,7 +27,9 @@ class Calibration:
 
     def chance(self, signs: Mapping[str, float]) -> float:
         """A kind is a sign whose value is 1."""
-        log_odds, curves, offsets = self.bias, self.curves, self.offsets
+        log_odds = self.bias
+        curves = self.curves
+        offsets = self.offsets
         for name, value in signs.items():
             log_odds += curves[name](value) if name in curves else offsets.get(name, 0.0)
         return 1 / (1 + math.exp(-max(log_odds, -_LARGEST_LOG_ODDS)))

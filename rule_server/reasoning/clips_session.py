@@ -11,7 +11,8 @@ import clips
 from clips import _clips
 
 _STRING = re.compile(r'"((?:[^"\\]|\\.)*)"')
-_END_OF_ROW, _END = "/", object()
+_END_OF_ROW = "/"
+_END = object()
 
 
 class _Messages(clips.Router):  # type: ignore[misc]
@@ -39,13 +40,15 @@ def _value(word: str) -> Any:
 
 def parse_rows(text: str) -> list[tuple[Any, ...]]:
     """Read what `implode$` wrote. A nil becomes None."""
-    has_escapes, values = "\\" in text, list[Any]()
+    has_escapes = "\\" in text
+    values = list[Any]()
     for is_string, part in zip(cycle((False, True)), _STRING.split(text) if has_escapes else text.split('"')):
         if is_string:
             values.append(re.sub(r"\\(.)", r"\1", part) if has_escapes else part)
         else:
             values += map(_value, part.split())
-    rows, first = [], 0
+    rows = []
+    first = 0
     while first < len(values):
         rows.append(tuple(values[first : (end := values.index(_END, first))]))
         first = end + 1
@@ -67,7 +70,8 @@ class ClipsSession:
         self._readers: dict[tuple[str, ...], str] = {}
 
     def take_errors(self) -> str:
-        errors, self._messages.errors = self._messages.errors, ""
+        errors = self._messages.errors
+        self._messages.errors = ""
         return errors
 
     @contextmanager

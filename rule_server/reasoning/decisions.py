@@ -29,7 +29,10 @@ def _weight(factor: float) -> float:
 
 class Decisions:
     def __init__(self, engine: Engine, record: Record, *, offset_ms: float, is_aligned: bool) -> None:
-        self._engine, self._record, self._offset_ms, self._is_aligned = engine, record, offset_ms, is_aligned
+        self._engine = engine
+        self._record = record
+        self._offset_ms = offset_ms
+        self._is_aligned = is_aligned
         self._verdicts = {row[0]: row[1:] for row in engine.rows("verdict", "id", "phoneme", "gain")}
         self._lost: dict[int, list[tuple[int, str]]] = defaultdict(list)
         for after, boundary, rule in engine.rows("lost-offer", "after", "boundary", "rule"):
@@ -52,7 +55,8 @@ class Decisions:
             earlier.decisions[-1].subject = Decision.END
 
     def _write_edge(self, before: Chosen, after: Chosen, decision: Decision) -> None:
-        record, join = self._record, after.join
+        record = self._record
+        join = after.join
         if join is None:
             decision.by = Decision.RULES
             afterwards = [entry for each in (before, after) for entry in self._afterthoughts(each)]
@@ -70,11 +74,13 @@ class Decisions:
             record.write(entry, "start", offer.evidence)
 
     def _write_label(self, chosen: Chosen, explanation: Explanation) -> None:
-        origin, decision = self._record.origin(chosen.id), explanation.decisions.add(subject=Decision.LABEL)
+        origin = self._record.origin(chosen.id)
+        decision = explanation.decisions.add(subject=Decision.LABEL)
         named = self._verdicts.get(origin, (chosen.symbol,))[0]
         heard, deciding = self._overrulings.get(origin, _Overruling([named], []))
         if self._is_aligned:
-            decision.by, heard = Decision.TRANSCRIPT, [self._heard.get(origin) or named]
+            decision.by = Decision.TRANSCRIPT
+            heard = [self._heard.get(origin) or named]
             for entry in self._objections(origin):
                 self._record.write(entry, "identity", decision.objections.add())
         if chosen.symbol not in (named, self._engine.knowledge.language.short.get(named)):
@@ -112,8 +118,10 @@ class Decisions:
         best = [number for number, _, is_best in spots if is_best == "TRUE"]
         following = dict(engine.rows("next", "before", "after"))
         costs = {(before, after): cost for before, after, cost in engine.rows("link", "before", "after", "cost")}
-        phonemes, places = {row[0]: row[1] for row in spots}, {spot: place for place, spot in enumerate(best)}
-        parted, detour = 0, list[int]()
+        phonemes = {row[0]: row[1] for row in spots}
+        places = {spot: place for place, spot in enumerate(best)}
+        parted = 0
+        detour = list[int]()
         while best and (spot := following.get(detour[-1] if detour else parted)) is not None:
             if spot and spot not in places:
                 detour.append(spot)
@@ -127,7 +135,8 @@ class Decisions:
                     yield each, _Overruling([phonemes[number] for number in heard], deciding)
             if not spot:
                 return
-            parted, detour = spot, []
+            parted = spot
+            detour = []
 
     def _outweighing(self, winners: Sequence[int], losers: Sequence[int], network_lead: float) -> list[Entry]:
         """The evidence of the fewest rules without which the network's choice would have stood."""

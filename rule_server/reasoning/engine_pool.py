@@ -26,11 +26,14 @@ class Loans:
     """One request's use of a pool. `cancel` ends its waiting, and halts its engines."""
 
     def __init__(self, pool: EnginePool) -> None:
-        self._pool, self._held, self._is_cancelled = pool, set[Engine](), False
+        self._pool = pool
+        self._held = set[Engine]()
+        self._is_cancelled = False
 
     @contextmanager
     def engine(self) -> Iterator[Engine]:
-        pool, engine = self._pool, self._take_turn()
+        pool = self._pool
+        engine = self._take_turn()
         try:
             engine = engine or Engine(pool.knowledge)
             with pool.changed:
@@ -58,7 +61,8 @@ class Loans:
 
     def _take_turn(self) -> Engine | None:
         """First come, first served. None means that there is room for a new engine."""
-        pool, ticket = self._pool, object()
+        pool = self._pool
+        ticket = object()
         with pool.changed:
             pool.waiting.append(ticket)
             pool.changed.wait_for(

@@ -20,7 +20,8 @@ INTEGRATIONS_FILE = "integrations.toml"
 SUITABILITY_FILE = "suitability.toml"
 CERTAINTY_FILE = "certainty.toml"
 _RETIRED = SHIPPED_KNOWLEDGE / "retired"
-_NAME_SLOT, _ASSUMED_VARIANT = re.compile(r"\(name\s+([^()]+?)\s*\)"), re.compile(r"\(assume-variant \S+ (\S+)")
+_NAME_SLOT = re.compile(r"\(name\s+([^()]+?)\s*\)")
+_ASSUMED_VARIANT = re.compile(r"\(assume-variant \S+ (\S+)")
 _SHARED_FOLDERS = ("search", "phonetics", "paper", "measures")
 # The shipped rules make these facts only where they need them. A user's rule that reads one gets them everywhere.
 _SPARED_FACTS = {

@@ -39,7 +39,8 @@ class Description(NamedTuple):
     found_ms: tuple[float, float] = (0.0, 0.0)  # where the answer lies, if it is a region
 
     def quantity(self, quantity: str, unit: str) -> None:
-        self.measurement.quantity, self.measurement.unit = quantity, unit
+        self.measurement.quantity = quantity
+        self.measurement.unit = unit
 
     def band(self, low_hz: float, high_hz: float) -> None:
         self.measurement.band.low_hz, self.measurement.band.high_hz = low_hz, high_hz
@@ -143,8 +144,11 @@ class Peaks(NamedTuple):
 
     def fill(self, query: Query, language: Language) -> None:
         peaks = query.peaks
-        peaks.shape, peaks.step_ms, peaks.exponent = _SHAPES[self.shape], self.step_ms, self.exponent
-        peaks.threshold, peaks.limit = self.threshold, self.limit
+        peaks.shape = _SHAPES[self.shape]
+        peaks.step_ms = self.step_ms
+        peaks.exponent = self.exponent
+        peaks.threshold = self.threshold
+        peaks.limit = self.limit
         peaks.contour.CopyFrom(self.contour)
         _set_span(peaks.span, self.start_ms, self.end_ms)
 
@@ -165,7 +169,8 @@ class Crossing(NamedTuple):
 
     def fill(self, query: Query, language: Language) -> None:
         crossing = query.crossing
-        crossing.falling, crossing.backward = self.slope == "fall", self.to_ms < self.from_ms
+        crossing.falling = self.slope == "fall"
+        crossing.backward = self.to_ms < self.from_ms
         crossing.threshold = self.threshold
         crossing.contour.CopyFrom(self.contour)
         _set_span(crossing.span, *sorted((self.from_ms, self.to_ms)))
@@ -195,7 +200,8 @@ class Regions(NamedTuple):
     conditions: Sequence[Condition]
 
     def fill(self, query: Query, language: Language) -> None:
-        query.regions.shortest_ms, query.regions.longest_ms = self.shortest_ms, self.longest_ms
+        query.regions.shortest_ms = self.shortest_ms
+        query.regions.longest_ms = self.longest_ms
         for each in self.conditions:
             query.regions.conditions.add(contour=each.contour, threshold=each.threshold, below=each.is_below)
 
@@ -219,7 +225,8 @@ class SpectralPeak(NamedTuple):
     def fill(self, query: Query, language: Language) -> None:
         spectral = query.spectral_peaks
         spectral.linear_prediction = self.method == "formant"
-        spectral.smoothing_hz, spectral.threshold_db = self.smoothing_hz, self.threshold_db
+        spectral.smoothing_hz = self.smoothing_hz
+        spectral.threshold_db = self.threshold_db
         _set_band(spectral.band, self.low_hz, self.high_hz)
         _set_span(spectral.span, self.start_ms, self.end_ms)
 
@@ -252,7 +259,8 @@ class Cutoff(NamedTuple):
     def fill(self, query: Query, language: Language) -> None:
         cutoff = query.cutoff
         cutoff.upward = self.direction == "up"
-        cutoff.smoothing_hz, cutoff.threshold_db = self.smoothing_hz, self.threshold_db
+        cutoff.smoothing_hz = self.smoothing_hz
+        cutoff.threshold_db = self.threshold_db
         _set_band(cutoff.band, self.low_hz, self.high_hz)
         _set_span(cutoff.span, self.start_ms, self.end_ms)
 
@@ -333,7 +341,8 @@ class Spot(NamedTuple):
 
     def fill(self, query: Query, language: Language) -> None:
         query.spot.SetInParent()
-        query.spot.beam, query.spot.hinted_beam = self.beam, self.hinted_beam
+        query.spot.beam = self.beam
+        query.spot.hinted_beam = self.hinted_beam
         for hint in self.hints:
             added = query.spot.hints.add(phonemes=language.classes.get(hint.phoneme_class, ()))
             _set_span(added.span, hint.start_ms, hint.end_ms)

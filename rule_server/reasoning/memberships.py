@@ -21,7 +21,8 @@ class Membership:
     shape: str | None = None
 
     def __call__(self, value: float) -> float:
-        values, certainties = self.values, self.certainties
+        values = self.values
+        certainties = self.certainties
         if (right := bisect_right(values, value)) == 0:
             return certainties[0]
         if right == len(values):

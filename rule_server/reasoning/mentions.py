@@ -68,7 +68,8 @@ def slot_kind(template: str, slot: str) -> str | None:
 
 def find_mentions(construct: Construct, templates: Templates) -> list[Mention]:
     """Every name that is written out in a rule, a function or a list of facts."""
-    reader, body = _Reader(templates), construct.form[2:]
+    reader = _Reader(templates)
+    body = construct.form[2:]
     if construct.kind == "defrule":
         words = [text_of(item) for item in body]
         arrow = words.index("=>") if "=>" in words else len(body)
@@ -178,7 +179,8 @@ class _Reader:
         if isinstance(item, list):
             if head_of(item) != "fact-slot-value" or len(item) != 3:
                 return None
-            variable, slot = text_of(item[1]), text_of(item[2])
+            variable = text_of(item[1])
+            slot = text_of(item[2])
         else:
             variable, _, slot = item[0].lstrip("$").partition(":")
         if not slot:

@@ -33,7 +33,8 @@ def chosen_phonemes(engine: Engine, duration_ms: float) -> list[Chosen]:
     joins = {row[1]: Join(*row) for row in engine.rows("joined", "before", "after", "rough", "time", "grounds", "cf")}
     weighed = {segment for (segment,) in engine.rows("in-question", "id")}
     factors = {verdict: cf for verdict, cf in engine.rows("verdict", "id", "rule-cf") if verdict in weighed}
-    phonemes, start_ms = [], 0.0
+    phonemes = []
+    start_ms = 0.0
     for _, end_ms, number, symbol in sorted(engine.rows("chosen", "start", "end", "id", "phoneme")):
         if (end_ms := min(end_ms, duration_ms)) > start_ms:
             join = joins.get(number)

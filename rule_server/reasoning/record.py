@@ -57,7 +57,8 @@ class Record:
             self.write(entry, role, explanation.evidence.add())
         origin = self.origin(chosen_id)
         phoneme, rule_cf, network_cf = self._verdicts.get(origin, (PAUSE, 0.0, 0.0))
-        explanation.rule_certainty, explanation.network_certainty = rule_cf, network_cf
+        explanation.rule_certainty = rule_cf
+        explanation.network_certainty = network_cf
         explanation.network_candidates.extend(self._activations[origin])
         self._write_rivals(origin, phoneme, explanation)
 
@@ -68,8 +69,10 @@ class Record:
             if phoneme not in named:
                 rival = explanation.other_rivals.add() if explanation.HasField("rival") else explanation.rival
                 named.add(phoneme)
-                rival.phoneme, rival.certainty = phoneme, _from_0_to_1(cf)
-                rival.rule, rival.reason = rule, self._engine.knowledge.rules[rule].docstring
+                rival.phoneme = phoneme
+                rival.certainty = _from_0_to_1(cf)
+                rival.rule = rule
+                rival.reason = self._engine.knowledge.rules[rule].docstring
                 if objections := [entry for entry in self._entries[loser or 0] if entry.cf < 0]:
                     self.write(min(objections, key=lambda entry: entry.cf), "identity", rival.objection)
 
@@ -107,17 +110,20 @@ class Record:
             yield from self._gather(ground, role if ground_role == "same" else role or ground_role)
 
     def write(self, entry: Entry, role: str, evidence: Evidence) -> None:
-        evidence.rule, evidence.knowledge = entry.rule, self._engine.knowledge.rules[entry.rule].docstring
+        evidence.rule = entry.rule
+        evidence.knowledge = self._engine.knowledge.rules[entry.rule].docstring
         evidence.role = Evidence.Role.Value(role.upper())
         evidence.relation = Evidence.Relation.Value(entry.relation.upper())
-        evidence.membership, evidence.certainty = entry.membership or "", entry.cf
+        evidence.membership = entry.membership or ""
+        evidence.certainty = entry.cf
         if entry.measurement is not None:
             self._describe(self._asked[entry.measurement], entry, evidence.measurement)
 
     def write_value(self, rule: str, request: int, name: str, value: float, unit: str, evidence: Evidence) -> None:
         """One value of a profile."""
         self.write(Entry(0, rule, "measure", "none", 0.0, None, request, value, None, None), "measure", evidence)
-        evidence.measurement.quantity, evidence.measurement.unit = name.rpartition("_")[0].replace("_", " "), unit
+        evidence.measurement.quantity = name.rpartition("_")[0].replace("_", " ")
+        evidence.measurement.unit = unit
 
     def _describe(self, question: Question, entry: Entry, measurement: Measurement) -> None:
         measurement.value = entry.value

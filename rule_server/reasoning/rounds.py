@@ -25,8 +25,12 @@ class Rounds:
         path: Lattice | None = None,
         with_tracks: bool = False,
     ) -> None:
-        self._engine, self._stream, self._language = engine, stream, engine.knowledge.language
-        self._stretch, self._path, self._with_tracks = stretch, path, with_tracks
+        self._engine = engine
+        self._stream = stream
+        self._language = engine.knowledge.language
+        self._stretch = stretch
+        self._path = path
+        self._with_tracks = with_tracks
         self.asked: dict[int, Question] = {}
         self.profiles: dict[int, Profile] = {}
 
@@ -42,7 +46,8 @@ class Rounds:
 
     def _answer_rows(self, requests: Sequence[tuple[int, Words]]) -> list[str]:
         """One round's answers, for `receive` in engine/7-exchange.clp."""
-        message, language = ReadRequest(), self._language
+        message = ReadRequest()
+        language = self._language
         message.queries.stretch = self._stretch
         sent: list[int] = []
         network_rows: list[str] = []
@@ -85,7 +90,8 @@ class Rounds:
             case "frequencies" if isinstance(question := self.asked[request_id], SpectralPeak):
                 return [f"v {request_id} {frequency}" for frequency in question.frequencies_hz(answer)]
             case "profile":
-                self.profiles[request_id], values = answer.profile, answer.profile.values
+                self.profiles[request_id] = answer.profile
+                values = answer.profile.values
                 named = " ".join(f"{name} {values[name]:.5f}" for name in sorted(values))
                 return [f"profile {request_id} {len(values)} {named}"]
         return []
@@ -117,7 +123,8 @@ def _network_rows(request_id: int, answer: Answer, language: Language) -> Iterat
     if answer.HasField("lattice"):
         yield "lattice"
     for spot in answer.lattice.spots:
-        place, flags = f"{spot.span.start_ms} {spot.span.end_ms}", f"{spot.on_best_path} {spot.is_contested}".upper()
+        place = f"{spot.span.start_ms} {spot.span.end_ms}"
+        flags = f"{spot.on_best_path} {spot.is_contested}".upper()
         heard = symbol(spot.heard) if spot.heard else "nil"
         yield f"spot {request_id} {symbol(spot.phoneme)} {place} {spot.probability:.6f} {flags} {heard}"
     for link in answer.lattice.links:

@@ -86,7 +86,8 @@ class _Vocabulary:
         self._names = defaultdict[str, set[str]](set, {kind: set(names) for kind, names in _FIXED_NAMES.items()})
         self._templates: dict[str, dict[str, str | None]] = {}
         self._phonemes_by_file: dict[Path, set[str]] = {}
-        self._made, self._sought = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
+        self._made = defaultdict[str, set[str]](set)
+        self._sought = defaultdict[str, set[str]](set)
 
         shipped = {code: load_language(code) for code in language_tables()}
         in_use = {knowledge.language.code: knowledge.language for knowledge in knowledge_bases}
@@ -114,7 +115,8 @@ class _Vocabulary:
         self._learn_coined_names()
 
     def problem_with(self, mention: Mention, construct: Construct) -> str | None:
-        kind, name = mention.kind, mention.name
+        kind = mention.kind
+        name = mention.name
         label = kind.rpartition(".")[2]
         known = self._phonemes_by_file[construct.path] if kind == "phoneme" else self._names[kind]
         if name not in known:

@@ -28,7 +28,8 @@ _TRIAL_TOLERANCE = 1e-4  # of the largest sum
 
 
 def float_product(layer: nn.Linear) -> Product:
-    weight, bias = layer.weight.detach(), layer.bias.detach()
+    weight = layer.weight.detach()
+    bias = layer.bias.detach()
 
     def plain(rows: Floats) -> Floats:
         return nn.functional.linear(torch.from_numpy(rows), weight, bias).numpy()
@@ -46,13 +47,16 @@ def byte_product(layer: nn.Linear) -> Product | None:
     """For rows of bytes, which is two to four times as fast. Each output's weights have a scale of their own."""
     weights = layer.weight.detach().numpy()
     steps = np.abs(weights).max(axis=1) / _LARGEST_WEIGHT + np.float32(1e-20)
-    rounded, scales = np.rint(weights / steps[:, None]), steps / np.float32(STEPS_A_UNIT)
+    rounded = np.rint(weights / steps[:, None])
+    scales = steps / np.float32(STEPS_A_UNIT)
     biases = layer.bias.detach().numpy() - BYTE_OF_ZERO * rounded.sum(axis=1) * scales
 
     def by_onednn() -> Product:
-        onednn, no_offsets = torch.ops.onednn, torch.zeros(len(scales), dtype=torch.long)
+        onednn = torch.ops.onednn
+        no_offsets = torch.zeros(len(scales), dtype=torch.long)
         ordered = onednn.qlinear_prepack(torch.from_numpy(rounded.astype(np.int8)), [_MOST_ROWS, layer.in_features])
-        multiply, own = onednn.qlinear_pointwise.default, (torch.tensor(scales), no_offsets, torch.tensor(biases))
+        multiply = onednn.qlinear_pointwise.default
+        own = (torch.tensor(scales), no_offsets, torch.tensor(biases))
         return _in_blocks(lambda rows: multiply(rows, 1.0, 0, ordered, *own, 1.0, 0, torch.float32, "none", [], ""))
 
     trial = np.random.default_rng(0).integers(256, size=(ROW_MULTIPLE, layer.in_features), dtype=np.uint8)

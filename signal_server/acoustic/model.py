@@ -113,7 +113,8 @@ def load_model(folder: Path) -> Model:
     try:
         description = _read_description(folder)
         tensors = load_file(folder / _SPOTTER)
-        mel_filters, bigram = tensors.pop("mel_filters"), tensors.pop("bigram").numpy()
+        mel_filters = tensors.pop("mel_filters")
+        bigram = tensors.pop("bigram").numpy()
         network = SpottingNetwork(states=state_count(len(description["units"])), **description["spotter"])
         network.load_state_dict(tensors)
         designs = description["small_networks"].items()
@@ -122,7 +123,8 @@ def load_model(folder: Path) -> Model:
             small_network.load_state_dict(load_file(folder / f"{name}.safetensors"))
         tensors = load_file(folder / _TABLES) if (folder / _TABLES).exists() else {}
         tables = {name: tensor.numpy() for name, tensor in tensors.items()}
-        language, units = description["language"], description["units"]
+        language = description["language"]
+        units = description["units"]
         return Model(language, units, network.eval(), mel_filters, bigram, small_networks, tables)
     except (OSError, ValueError, KeyError, TypeError, RuntimeError, SafetensorError) as error:
         raise InputError(f"{folder}: not a usable model folder: {' '.join(str(error).split())}") from error

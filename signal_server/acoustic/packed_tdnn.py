@@ -20,7 +20,11 @@ def _add_and_normalise(hidden: Floats, change: Floats, normalised: Floats) -> No
     """Add a layer's rectified `change` to each step."""
     steps, width = hidden.shape
     for step in range(steps):
-        row, added, written, total, squares = hidden[step], change[step], normalised[step], np.float32(0), np.float32(0)
+        row = hidden[step]
+        added = change[step]
+        written = normalised[step]
+        total = np.float32(0)
+        squares = np.float32(0)
         for unit in range(width):
             row[unit] += max(added[unit], np.float32(0))
             total += row[unit]
@@ -35,7 +39,8 @@ def _add_and_normalise(hidden: Floats, change: Floats, normalised: Floats) -> No
 @compiled("void(f4[:, ::1], u1[:, ::1])", is_brief=True)
 def _round_to_bytes(values: Floats, rounded: NDArray[np.uint8]) -> None:
     for step in range(len(values)):
-        row, written = values[step], rounded[step]
+        row = values[step]
+        written = rounded[step]
         for unit in range(len(row)):
             shifted = row[unit] * np.float32(STEPS_A_UNIT) + np.float32(BYTE_OF_ZERO + 0.5)
             written[unit] = np.int32(min(max(shifted, np.float32(0)), np.float32(255)))
@@ -43,18 +48,23 @@ def _round_to_bytes(values: Floats, rounded: NDArray[np.uint8]) -> None:
 
 def _lay_out(values: NDArray[Any], dilation: int, taps: NDArray[Any], *, zero: int) -> None:
     """Write each step wherever it is one of the three `taps`."""
-    steps, reached = len(values), max(0, len(values) - dilation)
-    taps[:dilation, 0], taps[dilation:steps, 0] = zero, values[:reached]
+    steps = len(values)
+    reached = max(0, len(values) - dilation)
+    taps[:dilation, 0] = zero
+    taps[dilation:steps, 0] = values[:reached]
     taps[:steps, 1] = values
-    taps[:reached, 2], taps[reached:steps, 2] = values[dilation:], zero
+    taps[:reached, 2] = values[dilation:]
+    taps[reached:steps, 2] = zero
 
 
 class PackedNetwork:
     """The hidden layers are most of the work. They run in 8-bit integers where torch has a quick way to."""
 
     def __init__(self, network: SpottingNetwork) -> None:
-        self._width, self._dilations = network.width, network.dilations
-        self._input, self._output = float_product(network.input), float_product(network.output)
+        self._width = network.width
+        self._dilations = network.dilations
+        self._input = float_product(network.input)
+        self._output = float_product(network.output)
         linears = [module for module in network.layers.modules() if isinstance(module, nn.Linear)]
         in_bytes = [product for product in map(byte_product, linears) if product]
         self.is_in_bytes = len(in_bytes) == len(linears)
@@ -62,7 +72,8 @@ class PackedNetwork:
 
     def __call__(self, features: Floats) -> tuple[Floats, Floats]:
         """As `SpottingNetwork.forward`, without the batch."""
-        steps, margin = -(-len(features) // FRAMES_PER_STEP), (INPUT_TAPS - FRAMES_PER_STEP) // 2
+        steps = -(-len(features) // FRAMES_PER_STEP)
+        margin = (INPUT_TAPS - FRAMES_PER_STEP) // 2
         rows = -(-steps // ROW_MULTIPLE) * ROW_MULTIPLE
         padded = np.zeros((rows * FRAMES_PER_STEP + 2 * margin, features.shape[1]), dtype=np.float32)
         padded[margin : margin + len(features)] = features
@@ -73,7 +84,8 @@ class PackedNetwork:
 
     def _through_layers(self, hidden: Floats, rows: int) -> Floats:
         """The products are taken over `rows`, which may be more than the steps."""
-        steps, normalised = len(hidden), np.zeros((rows, self._width), dtype=np.float32)
+        steps = len(hidden)
+        normalised = np.zeros((rows, self._width), dtype=np.float32)
         rounded = np.empty(hidden.shape, dtype=np.uint8)
         values, zero = (rounded, BYTE_OF_ZERO) if self.is_in_bytes else (normalised[:steps], 0)
         taps = np.zeros((rows, 3, self._width), dtype=values.dtype)

@@ -67,4 +67,7 @@ class SpottingNetwork(nn.Module):
 
     def share_trunk(self, other: "SpottingNetwork") -> None:
         """From here on, only the output layer is this network's own."""
-        self.input, self.layers, self.width, self.dilations = other.input, other.layers, other.width, other.dilations
+        self.input = other.input
+        self.layers = other.layers
+        self.width = other.width
+        self.dilations = other.dilations

@@ -21,7 +21,8 @@ class Analysis:
     ) -> None:
         with stage("spectrogram"):
             spectrogram = Spectrogram(samples, quietness=quietness)
-        time, frequency = TimeMeasurements(spectrogram), FrequencyMeasurements(spectrogram)
+        time = TimeMeasurements(spectrogram)
+        frequency = FrequencyMeasurements(spectrogram)
         networks = NetworkMeasurements(samples, spectrogram, hearing)
         self.steps_ahead = networks.look_ahead()
         profiles = Profiles(samples, spectrogram)

@@ -47,7 +47,8 @@ class Hearing(NamedTuple):
 
 class NetworkMeasurements:
     def __init__(self, samples: Floats, spectrogram: Spectrogram, hearing: Hearing) -> None:
-        self._samples, self._spectrogram = samples, spectrogram
+        self._samples = samples
+        self._spectrogram = spectrogram
         self._model, self._known_scores, self._phonotactics, self._known_occupancy = hearing
 
     def identify(self, query: IdentifyQuery, answer: Answer) -> None:
@@ -55,12 +56,14 @@ class NetworkMeasurements:
         first = min(round(steps.start * STEP_MS / FRAME_MS), -(-len(self._samples) // HOP_SAMPLES) - 1)
         end = max(first + 1, round((steps.stop - 1) * STEP_MS / FRAME_MS))
         if query.network == IdentifyQuery.SPOTTER:
-            names, values = self._model.units, self._unit_probabilities[first:end].mean(axis=0)
+            names = self._model.units
+            values = self._unit_probabilities[first:end].mean(axis=0)
         else:
             network = self._small_network(_SMALL_NETWORKS.get(query.network, str(query.network)))
             lengths = np.array([end - first]) if network.design.is_duration_normalised else None
             token = mel_tokens(self._features, placed_by_end(np.array([end]), network.design.frames, lengths))
-            names, values = network.design.phonemes, network.activations(token)[0, 0]
+            names = network.design.phonemes
+            values = network.activations(token)[0, 0]
         for index in (-values).argsort()[: query.limit or None].tolist():
             answer.activations.activations.add(phoneme=names[index], value=values[index])
 

@@ -52,14 +52,19 @@ class Recording:
             raise InputError(f"a weight of {request.phonotactics} for the phonotactics is outside 0 to 1")
         check_turns(request.transcript)
         self._phonotactics = request.phonotactics
-        self._model, self._intake, self._transcript = model, Intake(request.upload, limits), request.transcript
-        self._channel, self._heard_as = request.upload.channel, request.heard_as
+        self._model = model
+        self._intake = Intake(request.upload, limits)
+        self._transcript = request.transcript
+        self._channel = request.upload.channel
+        self._heard_as = request.heard_as
         self._sounds = defaultdict[int, Spool](Spool)  # by channel
         self._aligner = Aligner(model, request.transcript) if request.HasField("transcript") else None
         self._stretches: list[_Stretch] = []
         self._gap_end_frames: list[int] = []
         self._levels = LevelMemory()
-        self._news, self._decoded_samples, self._expected_ms = Opened(), 0, 0.0
+        self._news = Opened()
+        self._decoded_samples = 0
+        self._expected_ms = 0.0
         self._steps: Iterator[None] | None = None
         self._is_announced = False  # every stretch
         self._analysed: dict[int, Analysis] = {}
@@ -73,17 +78,17 @@ class Recording:
             self._steps = self._prepare() if feed.is_last else None
         elif feed.audio:
             raise InputError("audio came after its last piece")
-        is_unfinished, ends_at = self._steps is None, time.monotonic() + _STEP_SECONDS
+        is_unfinished = self._steps is None
+        ends_at = time.monotonic() + _STEP_SECONDS
         for _ in self._steps or ():
             if is_unfinished := time.monotonic() > ends_at or len(self._news.stretches) >= _STEP_STRETCHES:
                 break
         self._is_announced = not is_unfinished
-        news, self._news = self._news, Opened()
-        news.is_unfinished, news.decoded_ms, news.expected_ms = (
-            is_unfinished,
-            _ms(self._decoded_samples),
-            self._expected_ms,
-        )
+        news = self._news
+        self._news = Opened()
+        news.is_unfinished = is_unfinished
+        news.decoded_ms = _ms(self._decoded_samples)
+        news.expected_ms = self._expected_ms
         return news
 
     def answer(self, queries: Queries, answers: Answers, check_active: Callable[[], None]) -> None:
@@ -177,7 +182,8 @@ class Recording:
         sound = self._sounds[channel]
         sound.append(block.samples)
         AUDIO_SECONDS.inc(max(0, len(sound) - self._decoded_samples) / SAMPLE_RATE_HZ)
-        self._decoded_samples, self._expected_ms = max(len(sound), self._decoded_samples), 1000 * block.expected_seconds
+        self._decoded_samples = max(len(sound), self._decoded_samples)
+        self._expected_ms = 1000 * block.expected_seconds
         for start_seconds, end_seconds, is_restored in block.damage:
             spans = self._news.restored if is_restored else self._news.damaged
             spans.add(start_ms=1000 * start_seconds, end_ms=1000 * end_seconds)

@@ -71,7 +71,8 @@ def align_turns(
 
     def stretches() -> Iterator[tuple[int, Floats, bool]]:
         for number, window in enumerate(windows):
-            sound, first = sound_of[number], window.start * HOP_SAMPLES
+            sound = sound_of[number]
+            first = window.start * HOP_SAMPLES
             end = min(window.stop * HOP_SAMPLES, len(sound))
             blocks = (sound.read(at, min(at + _BLOCK_SAMPLES, end)) for at in range(first, end, _BLOCK_SAMPLES))
             for samples in in_stretches(blocks) if window else ():
@@ -85,7 +86,8 @@ def align_turns(
     for number, samples, is_last, scores in in_lanes(scored, stretches(), lanes=NETWORK_LANES):
         aligner.add(samples, scores)
         yield None
-        turn, origin = turns[number], windows[number].start
+        turn = turns[number]
+        origin = windows[number].start
         first, end = (round(time_ms / FRAME_MS) - origin for time_ms in (turn.span.start_ms, turn.span.end_ms))
         window = Window(first, end, max(0, spoken_until.get(turn.speaker, 0) - origin))
         for whole in aligner.align(range(*word_edges[number : number + 2]), window=window) if is_last else ():

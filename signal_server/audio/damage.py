@@ -14,7 +14,8 @@ from signal_server.features.smoothing import moving_average
 
 _FRAME_SECONDS = 0.02
 _RMS_RANGE = (0.48, 0.66)  # an even spread has 0.58; speech gets there only by clipping
-_RAIL, _MOST_AT_RAILS = 0.97, 0.08
+_RAIL = 0.97
+_MOST_AT_RAILS = 0.08
 _MOST_CORRELATION = 0.2
 _LEAST_FRAMES = 4
 _BRIDGED_FRAMES = 40  # quiet sounds within the damage do not overflow, but are just as wrong
@@ -23,9 +24,12 @@ _FULL_SCALE = 32768
 _LEAST_PEAKS_TRIED = 200
 _PEAK_SHORTFALLS = 6  # times what is usual: the peak of so many even values falls about a value's share short
 _TRIAL_SAMPLES = 4000
-_SCREENING_SAMPLES, _SCREENED_SCALES = 250, 12
-_BRIEF_FRAME_SECONDS, _LEAST_BRIEF_FRAMES = 0.005, 2
-_SEAM_SECONDS, _BESIDE_SEAM_SECONDS = 0.0015, 0.01
+_SCREENING_SAMPLES = 250
+_SCREENED_SCALES = 12
+_BRIEF_FRAME_SECONDS = 0.005
+_LEAST_BRIEF_FRAMES = 2
+_SEAM_SECONDS = 0.0015
+_BESIDE_SEAM_SECONDS = 0.01
 _SHIFTS = (-1, 0, 1)
 _LEAST_SMOOTHING = 8
 
@@ -84,9 +88,11 @@ def _put_back(samples: Floats, restored: Floats, rate_hz: int) -> list[Damage]:
 
 def _smooth_seam(samples: Floats, seam: int, rate_hz: int) -> None:
     """Where the byte slipped, a few samples are wrong on either reading, and would be a loud click."""
-    reach, beside = round(_SEAM_SECONDS * rate_hz), round(_BESIDE_SEAM_SECONDS * rate_hz)
+    reach = round(_SEAM_SECONDS * rate_hz)
+    beside = round(_BESIDE_SEAM_SECONDS * rate_hz)
     places = np.arange(max(0, seam - beside), min(len(samples), seam + beside))
-    is_near, heights = np.abs(places - seam) <= reach, np.abs(samples[places])
+    is_near = np.abs(places - seam) <= reach
+    heights = np.abs(samples[places])
     is_wrong = is_near & (heights > heights[~is_near].max(initial=0.0))
     samples[places[is_wrong]] = np.interp(places[is_wrong], places[~is_wrong], samples[places[~is_wrong]])
 
@@ -133,7 +139,8 @@ def _with_bytes_paired_again(samples: Floats, garbage: Floats) -> Floats | None:
     scales = scales[screened.argsort(kind="stable")[:_SCREENED_SCALES]]
     roughness = _roughness_when_paired(garbage, scales)
     row, column = np.unravel_index(roughness.argmin(), roughness.shape)
-    scale, shift = float(scales[column]), _SHIFTS[row]
+    scale = float(scales[column])
+    shift = _SHIFTS[row]
     # Medians, because the frames at the ends of the garbage also hold sound samples, which this pairing spoils.
     before, after = (np.median(_roughness(each)) for each in (garbage, _paired_again(garbage, scale, shift)))
     return _paired_again(samples, scale, shift) if after * _LEAST_SMOOTHING < before else None

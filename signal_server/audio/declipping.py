@@ -20,7 +20,8 @@ _MOMENTUM = 0.9
 
 def declip(samples: Floats, rate_hz: int) -> None:
     """Works in place, and leaves audio with no flat tops alone."""
-    highest, lowest = float(samples.max()), float(samples.min())
+    highest = float(samples.max())
+    lowest = float(samples.min())
     if not lowest < 0 < highest:
         return
     sides = (samples >= _RAIL * highest).astype(np.int8) - (samples <= _RAIL * lowest)
@@ -28,7 +29,8 @@ def declip(samples: Floats, rate_hz: int) -> None:
         (sides[2:] != 0) & (sides[2:] == sides[1:-1]) & (sides[2:] == sides[:-2])
     ) < _LEAST_FLAT_SHARE * len(samples):
         return
-    size, block = 4 * round(_WINDOW_SECONDS * rate_hz / 4), _BLOCK_SECONDS * rate_hz
+    size = 4 * round(_WINDOW_SECONDS * rate_hz / 4)
+    block = _BLOCK_SECONDS * rate_hz
     for first in range(0, len(samples), block):
         if (own := sides[first : first + block]).any() and len(own) > size:
             samples[first : first + block] = _redrawn(
@@ -38,15 +40,14 @@ def declip(samples: Floats, rate_hz: int) -> None:
 
 def _redrawn(clipped: torch.Tensor, sides: torch.Tensor, size: int) -> Floats:
     window = torch.hann_window(size, dtype=clipped.dtype).sqrt()
-    least, most = clipped.masked_fill(sides < 0, -torch.inf), clipped.masked_fill(sides > 0, torch.inf)
+    least = clipped.masked_fill(sides < 0, -torch.inf)
+    most = clipped.masked_fill(sides > 0, torch.inf)
     largest = torch.stft(clipped, size, size // 2, window=window, return_complex=True).abs().max().item()
     estimate = ahead = clipped
     for threshold in np.geomspace(*_THRESHOLDS, _ITERATIONS) * largest:
         spectrum = torch.stft(ahead, size, size // 2, window=window, return_complex=True)
         gain = (1 - threshold**2 / (spectrum.real.square() + spectrum.imag.square() + 1e-20)).clamp(min=0)
-        previous, estimate = (
-            estimate,
-            torch.istft(spectrum * gain, size, size // 2, window=window, length=len(clipped)).clamp(least, most),
-        )
+        previous = estimate
+        estimate = torch.istft(spectrum * gain, size, size // 2, window=window, length=len(clipped)).clamp(least, most)
         ahead = estimate + _MOMENTUM * (estimate - previous)
     return np.asarray(estimate.numpy())

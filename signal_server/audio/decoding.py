@@ -25,7 +25,8 @@ class Decoded(NamedTuple):
 
 
 def decode(blocks: Iterable[Block], limits: Limits, *, channel: int = 0) -> Iterator[Decoded]:
-    seconds, resampler = 0.0, Resampler()
+    seconds = 0.0
+    resampler = Resampler()
     loss: Damage | None = None  # it may go on in the next block
     for channels, rate_hz, expected_seconds, is_lost in blocks:
         end_seconds = seconds + len(channels) / rate_hz
@@ -36,7 +37,8 @@ def decode(blocks: Iterable[Block], limits: Limits, *, channel: int = 0) -> Iter
             continue
         samples, damage = one_channel(channels, rate_hz, channel=channel, start_seconds=seconds)
         if loss and not is_lost:
-            damage, loss = [loss, *damage], None
+            damage = [loss, *damage]
+            loss = None
         seconds = end_seconds
         yield Decoded(resampler.add(samples, rate_hz), damage, expected_seconds)
     check_long_enough(seconds)

@@ -17,10 +17,12 @@ _LONGEST_HEADER_BYTES = 1 << 16
 
 class Intake:
     def __init__(self, upload: Upload, limits: Limits) -> None:
-        self._upload, self._limits = upload, limits
+        self._upload = upload
+        self._limits = limits
         self._form = stated_format(upload.samples) if upload.HasField("samples") else None
         self._check_size(upload.total_bytes)
-        self._file, self._size = spooled_file(), 0
+        self._file = spooled_file()
+        self._size = 0
         self._live = LiveAudio(self._form, limits, channel=upload.channel) if upload.live and self._form else None
 
     @property

@@ -25,9 +25,12 @@ _CHUNK_START_BYTES = 5  # padding and a name
 
 class LiveAudio:
     def __init__(self, form: RawFormat, limits: Limits, *, channel: int) -> None:
-        self._form, self._limits, self._channel = form, limits, channel
+        self._form = form
+        self._limits = limits
+        self._channel = channel
         self._longest_frames = min(_LONGEST_FRAMES, _MOST_PENDING_VALUES * 100 // (form.rate_hz * form.channels))
-        self._partial, self._data_bytes = b"", 0
+        self._partial = b""
+        self._data_bytes = 0
         self._surplus_start, self._surplus_bytes = b"", 0  # of what follows the size that the header states
         self._pending: Floats = np.zeros((0, 1 if channel else form.channels), dtype=np.float32)
         self._power: Floats = np.zeros(0)  # of each whole frame that is pending
@@ -76,14 +79,17 @@ class LiveAudio:
 
     def _take(self, channels: Floats) -> None:
         self._pending = np.concatenate([self._pending, channels])
-        size, starts = -(-self._form.rate_hz // _FRAMES_A_SECOND), list[int]()
+        size = -(-self._form.rate_hz // _FRAMES_A_SECOND)
+        starts = list[int]()
         while (start := self._sample_at(len(self._power) + len(starts))) + size <= len(self._pending):
             starts.append(start)
         frames = self._pending[np.array(starts, dtype=np.int64)[:, None] + np.arange(size)]
         self._power = np.concatenate([self._power, frames.var(axis=1, dtype=np.float64).sum(axis=1)])
 
     def _settle(self, end: int, length: int) -> Decoded:
-        channels, self._pending, rate_hz = self._pending[:end], self._pending[end:], self._form.rate_hz
+        channels = self._pending[:end]
+        self._pending = self._pending[end:]
+        rate_hz = self._form.rate_hz
         start_seconds = self._settled_frames / _FRAMES_A_SECOND
         samples, damage = one_channel(channels, rate_hz, channel=0, start_seconds=start_seconds)
         samples = samples if rate_hz == SAMPLE_RATE_HZ else soxr.resample(samples, rate_hz, SAMPLE_RATE_HZ)

@@ -76,7 +76,8 @@ def wav_format(start: bytes) -> RawFormat | None:
     """None unless these bytes hold the whole header of an uncompressed WAV file."""
     if start[:4] != b"RIFF" or start[8:12] != b"WAVE":
         return None
-    position, description = 12, b""
+    position = 12
+    description = b""
     while position + 8 <= len(start):
         name, size = struct.unpack_from("<4sI", start, position)
         position += 8

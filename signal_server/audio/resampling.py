@@ -18,7 +18,8 @@ class Resampler:
     def add(self, samples: Floats, rate_hz: int) -> Floats:
         held_back = _NOTHING
         if rate_hz != self._rate_hz:
-            held_back, self._rate_hz = self.finish(), rate_hz
+            held_back = self.finish()
+            self._rate_hz = rate_hz
             self._stream = None if rate_hz == SAMPLE_RATE_HZ else soxr.ResampleStream(rate_hz, SAMPLE_RATE_HZ, 1)
         if self._stream:
             samples = self._stream.resample_chunk(samples)

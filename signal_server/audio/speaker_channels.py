@@ -19,11 +19,14 @@ Spans = Sequence[tuple[float, float]]  # in seconds
 
 def _frame_powers(blocks: Iterable[Block]) -> tuple[Floats, Floats] | None:
     """Each frame's time, and its power on each channel. None unless there are several channels throughout."""
-    times, powers, seconds = [], list[Floats](), 0.0
+    times = []
+    powers = list[Floats]()
+    seconds = 0.0
     for block in blocks:
         if not len(block.channels):
             continue
-        count, size = block.channels.shape[1], round(_FRAME_SECONDS * block.rate_hz)
+        count = block.channels.shape[1]
+        size = round(_FRAME_SECONDS * block.rate_hz)
         if count == 1 or (powers and count != powers[0].shape[1]):
             return None
         whole = block.channels[: len(block.channels) // size * size]

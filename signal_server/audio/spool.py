@@ -30,8 +30,11 @@ class Spool:
     """An array of 32-bit floats that grows by rows."""
 
     def __init__(self, *row_shape: int) -> None:
-        self._file, self._lock = spooled_file(), threading.Lock()
-        self._row_shape, self._row_bytes, self._rows = row_shape, 4 * int(np.prod(row_shape)), 0
+        self._file = spooled_file()
+        self._lock = threading.Lock()
+        self._row_shape = row_shape
+        self._row_bytes = 4 * int(np.prod(row_shape))
+        self._rows = 0
 
     def __len__(self) -> int:
         return self._rows

@@ -39,8 +39,11 @@ def substitution_scores(scores: Floats, units: Integers, starts: Integers, ends:
     for place in range(len(units)):
         before_state = 2 * units[place - 1] if place else 0
         after_state = max(0, 2 * units[place + 1] - 1) if place + 1 < len(units) else 0
-        before, skipped = 0.0, -np.inf
-        fronts, rears, afters = np.full(count, -np.inf), np.full(count, -np.inf), np.full(count, -np.inf)
+        before = 0.0
+        skipped = -np.inf
+        fronts = np.full(count, -np.inf)
+        rears = np.full(count, -np.inf)
+        afters = np.full(count, -np.inf)
         for frame in range(max(0, starts[place] - margin), min(len(scores), ends[place] + margin)):
             row = scores[frame]
             for unit in range(count):
@@ -58,16 +61,17 @@ def substitution_scores(scores: Floats, units: Integers, starts: Integers, ends:
 @compiled("f8[:, ::1](f8[:, ::1], i8[::1], i8[::1], i8)", is_brief=True, in_any_order=True)
 def _changes_db(power: Floats, steps: Integers, shifts: Integers, width: int) -> Floats:
     """Steps by shifts: how much the spectrum differs between the `width` before and after, as a root mean square."""
-    changes, last = np.zeros((len(steps), len(shifts))), len(power) - 1
+    changes = np.zeros((len(steps), len(shifts)))
+    last = len(power) - 1
     before, after = np.empty(power.shape[1]), np.empty(power.shape[1])
     for place in range(len(steps)):
         for number in range(len(shifts)):
-            before[:], after[:], middle = width * _EDGE_FLOOR, width * _EDGE_FLOOR, steps[place] + shifts[number]
+            before[:] = width * _EDGE_FLOOR
+            after[:] = width * _EDGE_FLOOR
+            middle = steps[place] + shifts[number]
             for distance in range(1, width + 1):
-                earlier, later = (
-                    power[min(max(middle - distance, 0), last)],
-                    power[min(max(middle + distance, 0), last)],
-                )
+                earlier = power[min(max(middle - distance, 0), last)]
+                later = power[min(max(middle + distance, 0), last)]
                 for band in range(len(before)):
                     before[band] += earlier[band]
                     after[band] += later[band]
@@ -91,12 +95,16 @@ class Assessor:
         occupancy: Floats,
         in_context: Floats | None,
     ) -> None:
-        self._model, self._lexicon, self._scores = model, lexicon, scores
-        self._spectrogram, self._in_context = spectrogram, in_context
+        self._model = model
+        self._lexicon = lexicon
+        self._scores = scores
+        self._spectrogram = spectrogram
+        self._in_context = in_context
         self._occupancy = occupancy
 
     def assess(self, query: AssessQuery, assessment: Assessment) -> None:
-        starts_ms, frames = np.array(query.starts_ms), len(self._occupancy)
+        starts_ms = np.array(query.starts_ms)
+        frames = len(self._occupancy)
         is_in_order = len(starts_ms) and (np.diff(starts_ms, prepend=0, append=(frames + 1) * FRAME_MS) >= 0).all()
         if len(starts_ms) != len(query.phonemes) or not is_in_order:
             raise InputError("an assessment needs phonemes that each have a start, in order and within the stretch")
@@ -118,12 +126,14 @@ class Assessor:
 
     def _label_signs(self, placed: Sequence[Placed]) -> tuple[dict[str, Floats], list[str]]:
         units, starts, ends = np.array([each[:3] for each in placed]).T.copy()
-        places, alike = np.arange(len(units)), self._lexicon.alike[units]
+        places = np.arange(len(units))
+        alike = self._lexicon.alike[units]
         totals = np.add.reduceat(self._occupancy, starts)
         by_frame = np.add.reduceat(summed_by_unit(np.exp(self._scores.log_probability)), starts)
         total = np.ascontiguousarray(self._scores.path + self._scores.log_probability, dtype=np.float32)
         scores = substitution_scores(total, units, starts, ends, _MARGIN_FRAMES)
-        own, others = np.where(alike, scores[:, :-1], -np.inf).max(axis=1), np.where(alike, -np.inf, scores[:, :-1])
+        own = np.where(alike, scores[:, :-1], -np.inf).max(axis=1)
+        others = np.where(alike, -np.inf, scores[:, :-1])
         is_absent = scores[:, -1] > others.max(axis=1)
         shares = by_frame / by_frame.sum(axis=1, keepdims=True)
         signs = {
@@ -141,7 +151,8 @@ class Assessor:
         return signs, [self._model.units[unit] for unit in rivals.tolist()]
 
     def _context_signs(self, in_context: Floats, placed: Sequence[Placed], alike: Floats) -> dict[str, Floats]:
-        phonotactics, by_unit = Phonotactics.in_tables(self._model.tables), summed_by_unit(in_context)
+        phonotactics = Phonotactics.in_tables(self._model.tables)
+        by_unit = summed_by_unit(in_context)
         assert phonotactics
         usualness = np.pad(phonotactics.log_chances_of([each.unit for each in placed]), (0, 2))
         return {
@@ -157,8 +168,10 @@ class Assessor:
 
         def passed_at(times_ms: Floats) -> Floats:
             frames = (times_ms / FRAME_MS - 0.5).clip(0, len(passed) - 1)
-            below, places = frames.astype(int), np.arange(len(frames))
-            lower, upper = passed[below, places], passed[np.minimum(below + 1, len(passed) - 1), places]
+            below = frames.astype(int)
+            places = np.arange(len(frames))
+            lower = passed[below, places]
+            upper = passed[np.minimum(below + 1, len(passed) - 1), places]
             return np.asarray(lower + (frames - below) * (upper - lower))
 
         # Half of the mean distance between two draws from the posterior.
@@ -169,7 +182,8 @@ class Assessor:
     def _edge_signs(self, starts_ms: Floats) -> dict[str, Floats]:
         steps = np.round(starts_ms / STEP_MS).astype(np.int64)
         changes_db = _changes_db(self._spectrogram.power, steps, _EDGE_SHIFTS_STEPS, _EDGE_STEPS)
-        here, beside = changes_db[:, 0], changes_db[:, 1:].max(axis=1)
+        here = changes_db[:, 0]
+        beside = changes_db[:, 1:].max(axis=1)
         return {"sharpness_db": here, "sharper_nearby_db": beside - here}
 
 

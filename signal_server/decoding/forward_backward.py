@@ -24,14 +24,18 @@ def free_occupancy(likelihoods: Floats, bigram: Floats) -> Floats:
 
     Only a rear state leads to another unit, which spares three quarters of the sums.
     """
-    (frames, states), units = likelihoods.shape, len(bigram)
-    forward, entered = likelihoods.copy(), np.empty(units)
+    (frames, states) = likelihoods.shape
+    units = len(bigram)
+    forward = likelihoods.copy()
+    entered = np.empty(units)
     for frame in range(1, frames):
-        before, now = forward[frame - 1], forward[frame]
+        before = forward[frame - 1]
+        now = forward[frame]
         before *= 1 / before.sum()
         entered[:] = 0.0
         for unit in range(units):
-            leaving, row = before[2 * unit], bigram[unit]
+            leaving = before[2 * unit]
+            row = bigram[unit]
             for other in range(units):
                 entered[other] += leaving * row[other]
         now[0] *= entered[0]
@@ -39,7 +43,8 @@ def free_occupancy(likelihoods: Floats, bigram: Floats) -> Floats:
             now[2 * unit - 1] *= before[2 * unit - 1] + entered[unit]
             now[2 * unit] *= before[2 * unit] + before[2 * unit - 1]
 
-    backward, ahead = np.ones(states), np.empty(states)
+    backward = np.ones(states)
+    ahead = np.empty(states)
     for frame in range(frames - 1, -1, -1):
         now = forward[frame]
         now *= backward
@@ -49,7 +54,8 @@ def free_occupancy(likelihoods: Floats, bigram: Floats) -> Floats:
         for unit in range(units):
             entered[unit] = ahead[max(0, 2 * unit - 1)]
         for unit in range(units):
-            onward, row = 0.0, bigram[unit]
+            onward = 0.0
+            row = bigram[unit]
             for other in range(units):
                 onward += row[other] * entered[other]
             backward[2 * unit] = onward + (ahead[2 * unit] if unit else 0.0)

@@ -17,7 +17,8 @@ def within_inventory(scores: FrameScores, units: Sequence[str], heard_as: Mappin
     path, log_probability = (np.array(each) for each in scores)
 
     def move(values: Floats, combine: np.ufunc, state: int, target: int) -> None:
-        values[:, target], values[:, state] = combine(values[:, target], values[:, state]), _RULED_OUT
+        values[:, target] = combine(values[:, target], values[:, state])
+        values[:, state] = _RULED_OUT
 
     for name, target in heard_as.items():
         for state in (front_state, rear_state) if name != target and {name, target} <= index.keys() else ():

@@ -23,7 +23,8 @@ def estimate_bigram(sequences: Iterable[Sequence[int]], *, units: int) -> Floats
 def transition_scores(bigram: Floats) -> Floats:
     """Return the log score of each step from one state (row) to the next (column)."""
     units = range(len(bigram))
-    fronts, rears = [front_state(unit) for unit in units], [rear_state(unit) for unit in units]
+    fronts = [front_state(unit) for unit in units]
+    rears = [rear_state(unit) for unit in units]
     scores = np.full((state_count(len(bigram)),) * 2, IMPOSSIBLE)
     scores[np.ix_(rears, fronts)] = bigram
     scores[fronts, rears] = 0.0

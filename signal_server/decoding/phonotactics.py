@@ -31,11 +31,14 @@ class Phonotactics(NamedTuple):
 
     def log_chances_of(self, units: Sequence[int]) -> Floats:
         """Of each unit after those before it. The first comes as if after a pause."""
-        context, found = 0, list[float]()
+        context = 0
+        found = list[float]()
         for unit in units:
-            total, firsts = 0.0, self.first_followers
+            total = 0.0
+            firsts = self.first_followers
             while (place := _place_of(unit, self.followers, firsts[context], firsts[context + 1])) < 0:
-                total, context = total + self.log_shares.item(context), self.shorter_contexts.item(context)
+                total = total + self.log_shares.item(context)
+                context = self.shorter_contexts.item(context)
             found.append(total + self.log_chances.item(place) if found or unit else 0.0)
             context = self.next_contexts.item(place)
         return np.array(found)
@@ -69,20 +72,25 @@ def weighed_occupancy(
 
     A path is a context and a state. Only the strong ones go on, and the steps between them are kept for the way back.
     """
-    frames, units = len(likelihoods), len(log_steps)
-    contexts, states = np.zeros((frames + 1, _MOST_PATHS), np.int32), np.zeros((frames + 1, _MOST_PATHS), np.int32)
-    forward, counts = np.zeros((frames + 1, _MOST_PATHS), np.float32), np.zeros(frames + 1, np.int64)
-    steps, chances = (
-        np.empty((64 * frames + _MOST_STEPS_A_FRAME, 2), np.int16),
-        np.empty(64 * frames + _MOST_STEPS_A_FRAME),
-    )
-    step_ends, places = np.zeros(frames + 1, np.int64), np.full(2 * len(shorter), -1, np.int16)
+    frames = len(likelihoods)
+    units = len(log_steps)
+    contexts = np.zeros((frames + 1, _MOST_PATHS), np.int32)
+    states = np.zeros((frames + 1, _MOST_PATHS), np.int32)
+    forward = np.zeros((frames + 1, _MOST_PATHS), np.float32)
+    counts = np.zeros(frames + 1, np.int64)
+    steps = np.empty((64 * frames + _MOST_STEPS_A_FRAME, 2), np.int16)
+    chances = np.empty(64 * frames + _MOST_STEPS_A_FRAME)
+    step_ends = np.zeros(frames + 1, np.int64)
+    places = np.full(2 * len(shorter), -1, np.int16)
     entered = np.zeros(units, np.int64)
     forward[0, 0], counts[0], taken = 1.0, 1, 0  # as if after a pause
     for frame in range(frames):
         if taken + _MOST_STEPS_A_FRAME > len(steps):
-            steps, chances = np.concatenate((steps, steps)), np.concatenate((chances, chances))
-        heard, least, count = likelihoods[frame], 0.0, 0
+            steps = np.concatenate((steps, steps))
+            chances = np.concatenate((chances, chances))
+        heard = likelihoods[frame]
+        least = 0.0
+        count = 0
         strongest_first = np.argsort(-forward[frame, : counts[frame]])
         for path in strongest_first:
             state = states[frame, path]
@@ -90,38 +98,51 @@ def weighed_occupancy(
         audible = 0
         for unit in range(units):
             if heard[max(0, 2 * unit - 1)] >= least:
-                entered[audible], audible = unit, audible + 1
+                entered[audible] = unit
+                audible = audible + 1
         for path in strongest_first:
-            context, state, reached = contexts[frame, path], states[frame, path], forward[frame, path]
+            context = contexts[frame, path]
+            state = states[frame, path]
+            reached = forward[frame, path]
             for move in range(2 if state % 2 else audible + 1):  # stay, and then go on or into each audible unit
                 unit = entered[max(0, move - 1)]
                 target = state if move == 0 else state + 1 if state % 2 else max(0, 2 * unit - 1)
-                chance, following = heard[target], np.int64(context)
+                chance = heard[target]
+                following = np.int64(context)
                 if reached * chance < least or (move and state == target == 0):
                     continue
                 if move and state % 2 == 0:
-                    log_chance, place = 0.0, _place_of(unit, followers, firsts[following], firsts[following + 1])
+                    log_chance = 0.0
+                    place = _place_of(unit, followers, firsts[following], firsts[following + 1])
                     while place < 0:
-                        log_chance, following = log_chance + log_shares[following], np.int64(shorter[following])
+                        log_chance = log_chance + log_shares[following]
+                        following = np.int64(shorter[following])
                         place = _place_of(unit, followers, firsts[following], firsts[following + 1])
-                    log_chance, following = log_chance + log_chances[place], np.int64(next_contexts[place])
+                    log_chance = log_chance + log_chances[place]
+                    following = np.int64(next_contexts[place])
                     chance *= np.exp(log_steps[state // 2, unit] + weight * log_chance)
                 key = 2 * following + target % 2
                 is_full = (places[key] < 0 and count == _MOST_PATHS) or taken - step_ends[frame] == _MOST_STEPS_A_FRAME
                 if reached * chance < least or is_full:
                     continue
                 if places[key] < 0:
-                    places[key], contexts[frame + 1, count], states[frame + 1, count] = count, following, target
+                    places[key] = count
+                    contexts[frame + 1, count] = following
+                    states[frame + 1, count] = target
                     count += 1
                 forward[frame + 1, places[key]] += reached * chance
-                steps[taken, 0], steps[taken, 1], chances[taken] = path, places[key], chance
+                steps[taken, 0] = path
+                steps[taken, 1] = places[key]
+                chances[taken] = chance
                 taken += 1
         for path in range(count):
             places[2 * contexts[frame + 1, path] + states[frame + 1, path] % 2] = -1
         forward[frame + 1, :count] /= forward[frame + 1, :count].max()
-        counts[frame + 1], step_ends[frame + 1] = count, taken
+        counts[frame + 1] = count
+        step_ends[frame + 1] = taken
 
-    occupancy, backward = np.zeros(likelihoods.shape), np.ones(_MOST_PATHS)
+    occupancy = np.zeros(likelihoods.shape)
+    backward = np.ones(_MOST_PATHS)
     for frame in range(frames, 0, -1):
         for path in range(counts[frame]):
             occupancy[frame - 1, states[frame, path]] += forward[frame, path] * backward[path]

@@ -23,7 +23,9 @@ from sonayomi_wire.v1.signal_pb2 import Lattice, SpotQuery
 _WIDEST_BEAM = 30.0
 _FRAME_SCORE_WEIGHT = 0.2  # path scores choose the phonemes, but are loose about where each begins
 _PROBABILITY_SCALE = 0.7
-_SCORE_WEIGHT_IN_CONTEXT, _CONTEXT_WEIGHT, _LEAST_OCCUPANCY = 0.3, 0.7, 1e-6
+_SCORE_WEIGHT_IN_CONTEXT = 0.3
+_CONTEXT_WEIGHT = 0.7
+_LEAST_OCCUPANCY = 1e-6
 _COST_SCALE_IN_CONTEXT = 3.0  # every frame of a phoneme repeats what the whole path says of it
 _SAME_EDGE_FRAMES = 4
 _SAME_LINK_FRAMES = 6
@@ -83,22 +85,27 @@ class Spotter:
     """The loop knows only the bigram. So an n-gram steers it through each frame's probabilities `in_context`."""
 
     def __init__(self, model: Model, scores: FrameScores, in_context: Floats | None = None) -> None:
-        self._model, self._scores, self._cost_scale = model, decoding_scores(scores), 1.0
+        self._model = model
+        self._scores = decoding_scores(scores)
+        self._cost_scale = 1.0
         if in_context is not None:
             steering = _CONTEXT_WEIGHT * np.log(in_context + _LEAST_OCCUPANCY, dtype=np.float32)
-            self._scores, self._cost_scale = _SCORE_WEIGHT_IN_CONTEXT * self._scores + steering, _COST_SCALE_IN_CONTEXT
+            self._scores = _SCORE_WEIGHT_IN_CONTEXT * self._scores + steering
+            self._cost_scale = _COST_SCALE_IN_CONTEXT
         self._transitions = transition_scores(model.bigram)
         self._fronts = [front_state(unit) for unit in range(len(model.units))]
         self._rears = [rear_state(unit) for unit in range(len(model.units))]
         # A stretch starts and ends as if beside a pause.
-        first, self._last = self._transitions[0], self._transitions[:, 0]
+        first = self._transitions[0]
+        self._last = self._transitions[:, 0]
         fronts, rears = np.array(self._fronts), np.array(self._rears)
         self._forward, self._previous = viterbi(self._scores, self._transitions, first, rears, fronts)
         self._total = float((self._forward[-1] + self._last).max())
         self._states = [0] * len(self._scores)
         state = int((self._forward[-1] + self._last).argmax())
         for frame in reversed(range(len(self._scores))):
-            self._states[frame], state = state, self._previous.item(frame, state)
+            self._states[frame] = state
+            state = self._previous.item(frame, state)
         self.best_arcs = _arcs(self._states)
         self._starts = [arc.start for arc in self.best_arcs]
 
@@ -110,7 +117,8 @@ class Spotter:
             spot = lattice.spots.add(phoneme=self._model.units[arc.unit], on_best_path=on_best_path)
             spot.is_contested = not on_best_path
             spot.probability = min(1.0, occupancy[arc.start : arc.end, arc.unit].max())
-            spot.span.start_ms, spot.span.end_ms = arc.start * FRAME_MS, arc.end * FRAME_MS
+            spot.span.start_ms = arc.start * FRAME_MS
+            spot.span.end_ms = arc.end * FRAME_MS
             return len(lattice.spots)
 
         def add_links(numbers: list[int], edge_frames: list[int], cost: float) -> None:
@@ -134,8 +142,10 @@ class Spotter:
         """For each pair of phonemes that might meet somewhere, the best path on which they do. Cheapest first."""
         fronts, rears = np.array(self._fronts), np.array(self._rears)
         backward, following = viterbi(self._scores[::-1], self._transitions.T.copy(), self._last, fronts, rears)
-        backward, following = backward[::-1], following[::-1]
-        leaving, entering = self._forward[:-1, self._rears], backward[1:, self._fronts]
+        backward = backward[::-1]
+        following = following[::-1]
+        leaving = self._forward[:-1, self._rears]
+        entering = backward[1:, self._fronts]
         bigram = self._model.bigram.astype(np.float64)
         bigram[0, 0] = IMPOSSIBLE
         beams = self._beams(query)[1:] * self._cost_scale
@@ -177,7 +187,8 @@ class Spotter:
         for hint in query.hints:
             if not math.isfinite(frame := hint.span.start_ms / FRAME_MS):
                 raise InputError(f"a hint cannot start at {hint.span.start_ms} ms")
-            first, end = math.ceil(frame - _SAME_EDGE_FRAMES), math.floor(frame + _SAME_EDGE_FRAMES) + 1
+            first = math.ceil(frame - _SAME_EDGE_FRAMES)
+            end = math.floor(frame + _SAME_EDGE_FRAMES) + 1
             units = [index[name] for name in hint.phonemes if name in index]
             beams[max(0, first) : max(0, end), units] = max(query.beam, query.hinted_beam)
         return beams
@@ -187,13 +198,15 @@ class Spotter:
         states = []
         while 0 <= frame < len(self._states) and state != self._states[frame]:
             states.append(state)
-            state, frame = pointers.item(frame, state), frame + step
+            state = pointers.item(frame, state)
+            frame = frame + step
         return states
 
     def _compare(self, first_frame: int, states: list[int], cost: float) -> tuple[_Detour, list[Arc]]:
         """Put these states into the best path, and trim what the two share. Also return the rest with neighbours."""
         end_frame = first_frame + len(states)
-        head, after = bisect_right(self._starts, max(0, first_frame - 1)) - 1, bisect_right(self._starts, end_frame)
+        head = bisect_right(self._starts, max(0, first_frame - 1)) - 1
+        after = bisect_right(self._starts, end_frame)
         start, end = self._starts[head], self.best_arcs[after - 1].end
         changed = _arcs([*self._states[start:first_frame], *states, *self._states[end_frame:end]], start)
         arcs = [*self.best_arcs[:head], *changed, *self.best_arcs[after:]]

@@ -14,26 +14,35 @@ def viterbi(
 
     Any of the `exits` may lead to any of the `entries`. Every other step stays, or goes to a state beside its own.
     """
-    best, previous = np.empty(scores.shape), np.zeros(scores.shape, dtype=np.int64)
-    between_units, states = transitions[exits][:, entries].copy(), scores.shape[1]
-    entering, exits_taken = np.empty(len(entries)), np.zeros(len(entries), dtype=np.int64)
+    best = np.empty(scores.shape)
+    previous = np.zeros(scores.shape, dtype=np.int64)
+    between_units = transitions[exits][:, entries].copy()
+    states = scores.shape[1]
+    entering = np.empty(len(entries))
+    exits_taken = np.zeros(len(entries), dtype=np.int64)
     for frame in range(len(scores)):
-        before, reached, origins = best[frame - 1], best[frame], previous[frame]
+        before = best[frame - 1]
+        reached = best[frame]
+        origins = previous[frame]
         if frame:
             entering[:] = reached[:] = -np.inf
             for unit in range(len(exits)):
-                origin, score, row = exits[unit], before[exits[unit]], between_units[unit]
+                origin = exits[unit]
+                score = before[exits[unit]]
+                row = between_units[unit]
                 for other in range(len(entering)):
                     is_better = score + row[other] > entering[other]
                     entering[other] = score + row[other] if is_better else entering[other]
                     exits_taken[other] = origin if is_better else exits_taken[other]
             for unit in range(len(entries)):
-                reached[entries[unit]], origins[entries[unit]] = entering[unit], exits_taken[unit]
+                reached[entries[unit]] = entering[unit]
+                origins[entries[unit]] = exits_taken[unit]
             for state in range(states):
                 for origin in range(max(0, state - 1), min(states, state + 2)):
                     score = before[origin] + transitions[origin, state]
                     if score > reached[state]:
-                        reached[state], origins[state] = score, origin
+                        reached[state] = score
+                        origins[state] = origin
         for state in range(states):
             reached[state] = (reached[state] if frame else first[state]) + scores[frame, state]
     return best, previous

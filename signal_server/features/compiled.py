@@ -35,7 +35,9 @@ class _Loop:
     """Reading a kept loop takes a while, and a request needs few of them, so each is read when it is first called."""
 
     def __init__(self, source: Callable[..., object], signatures: Sequence[str], options: dict[str, Any]) -> None:
-        self._source, self._signatures, self._options = source, list(signatures), options
+        self._source = source
+        self._signatures = list(signatures)
+        self._options = options
 
     @cached_property
     def ready(self) -> Any:

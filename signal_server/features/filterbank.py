@@ -27,7 +27,9 @@ def _windowed(samples: Floats, window: Floats, hop: int, size: int, before: int,
     for frame in range(len(frames)):
         start = frame * hop - before
         first, end = max(0, -start), min(len(window), len(samples) - start)
-        part, weights, written = samples[start + first : start + end], window[first:end], frames[frame, first:end]
+        part = samples[start + first : start + end]
+        weights = window[first:end]
+        written = frames[frame, first:end]
         for index in range(len(part)):
             written[index] = part[index] * weights[index]
     return frames

@@ -4,7 +4,8 @@ import ctypes
 import platform
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's names for the options of mallopt
-_KEPT_BYTES, _LARGEST_KEPT_BLOCK_BYTES = 24 << 20, 8 << 20
+_KEPT_BYTES = 24 << 20
+_LARGEST_KEPT_BLOCK_BYTES = 8 << 20
 
 
 def keep_freed_memory() -> None:

@@ -8,7 +8,8 @@ from signal_server.features.compiled import compiled
 
 @compiled("f8[::1](f8[:], i8)", "f8[::1](f4[:], i8)", is_brief=True)
 def _average(values: Floats, half: int) -> Floats:
-    averages, last = np.empty(len(values)), len(values) - 1
+    averages = np.empty(len(values))
+    last = len(values) - 1
     ahead, behind = 0.0, 0.0  # two sums that only grow: one running sum would drift below zero after a loud sound
     for index in range(-half, half):
         ahead += values[min(max(index, 0), last)]
@@ -21,10 +22,13 @@ def _average(values: Floats, half: int) -> Floats:
 
 @compiled("f8[:, ::1](f8[:, :], i8)", is_brief=True)
 def _average_columns(values: Floats, half: int) -> Floats:
-    averages, last = np.empty(values.shape), len(values) - 1
-    ahead, behind = np.zeros(values.shape[1]), np.zeros(values.shape[1])
+    averages = np.empty(values.shape)
+    last = len(values) - 1
+    ahead = np.zeros(values.shape[1])
+    behind = np.zeros(values.shape[1])
     for index in range(-2 * half, len(values)):
-        entering, leaving = values[min(max(index + half, 0), last)], values[max(index - half, 0)]
+        entering = values[min(max(index + half, 0), last)]
+        leaving = values[max(index - half, 0)]
         for column in range(len(ahead)):
             ahead[column] += entering[column]
         for column in range(len(ahead) if index >= 0 else 0):
@@ -43,7 +47,8 @@ def moving_average(values: Floats, width: int) -> Floats:
 @compiled("f8[::1](f8[::1], i8)", is_brief=True)
 def _window_maxima(values: Floats, width: int) -> Floats:
     """In time that does not grow with the width, from running maxima within blocks (van Herk's method)."""
-    rising, falling = values.copy(), values.copy()
+    rising = values.copy()
+    falling = values.copy()
     for first in range(0, len(values), width):
         end = min(first + width, len(values))
         for index in range(first + 1, end):

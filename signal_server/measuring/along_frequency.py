@@ -36,9 +36,11 @@ class FrequencyMeasurements:
         self._spectrogram.bands(query.band)
         self._spectrogram.check_not_covered(query.band, query.span)
         if query.linear_prediction:
-            frequencies_hz, levels_db = _ENVELOPE_HZ, self._envelope(query.span)
+            frequencies_hz = _ENVELOPE_HZ
+            levels_db = self._envelope(query.span)
         else:
-            frequencies_hz, levels_db = BAND_CENTRES_HZ, self._spectrum(query.span, query.smoothing_hz)
+            frequencies_hz = BAND_CENTRES_HZ
+            levels_db = self._spectrum(query.span, query.smoothing_hz)
         summits = ((levels_db[1:-1] > levels_db[:-2]) & (levels_db[1:-1] >= levels_db[2:])).nonzero()[0] + 1
         low_hz, high_hz = query.band.low_hz, query.band.high_hz
         peaks = zip(frequencies_hz[summits].tolist(), levels_db[summits].tolist(), strict=True)
@@ -69,14 +71,16 @@ class FrequencyMeasurements:
 
     def _midpoint(self, query: SpectralDistanceQuery, bands: slice, answer: Answer) -> None:
         """Follow all formants at once, as a move from one spectral shape to another: there is no track to lose."""
-        first, other = self._spectrogram.steps(query.span), self._spectrogram.steps(query.other_span)
+        first = self._spectrogram.steps(query.span)
+        other = self._spectrogram.steps(query.other_span)
         answer.events.SetInParent()
         if other.start <= first.stop:
             return
         power = moving_average(self._spectrogram.power[first.start : other.stop, bands], _PITCH_PERIOD_STEPS)
         shapes_db = decibels(power + _SHAPE_FLOOR)
         shapes_db -= shapes_db.mean(axis=1, keepdims=True)
-        leaving, arriving = first.stop - first.start, other.start - first.start
+        leaving = first.stop - first.start
+        arriving = other.start - first.start
         origin_db = shapes_db[:leaving].mean(axis=0)
         movement_db = shapes_db[arriving:].mean(axis=0) - origin_db
         if not movement_db.any():

@@ -31,15 +31,19 @@ def _peaks_between(
 
     With a `sign`, they are peaks of the contour's rise or fall. With an `exponent`, that of the power ranks them.
     """
-    last, scale = len(contour) - 1, exponent * math.log(10) / 10
+    last = len(contour) - 1
+    scale = exponent * math.log(10) / 10
     start, stop = max(0, first - 2), min(last + 1, end + 2)
-    heights, values = contour[start:stop].copy(), contour[start:stop].copy()
+    heights = contour[start:stop].copy()
+    values = contour[start:stop].copy()
     for step in range(start, stop if sign else start):
-        earlier, later = contour[max(step - half_steps, 0)], contour[min(step + half_steps, last)]
+        earlier = contour[max(step - half_steps, 0)]
+        later = contour[min(step + half_steps, last)]
         heights[step - start] = values[step - start] = sign * (later - earlier)
         if exponent:
             heights[step - start] = sign * (math.exp(later * scale) - math.exp(earlier * scale))
-    is_peak, top = np.zeros(len(heights), np.bool_), len(heights) - 1
+    is_peak = np.zeros(len(heights), np.bool_)
+    top = len(heights) - 1
     for at in range(first - start, end - start):
         height = heights[at]
         is_above_earlier = (at < 1 or height > heights[at - 1]) and (at < 2 or height > heights[at - 2])
@@ -65,7 +69,8 @@ class TimeMeasurements:
         answer.value = self._level(query.level) - (self._level(query.against) if query.HasField("against") else 0.0)
 
     def crossing(self, query: CrossingQuery, answer: Answer) -> None:
-        values, steps = self._contours.values(query.contour), self._spectrogram.steps(query.span)
+        values = self._contours.values(query.contour)
+        steps = self._spectrogram.steps(query.span)
         self._check_not_covered(query.contour, query.span)
         offset = self._level(query.against) if query.HasField("against") else 0.0
         threshold = finite_threshold(query.threshold) + offset
@@ -74,19 +79,24 @@ class TimeMeasurements:
         answer.events.SetInParent()
         if len(crossings):
             step = steps.start + 1 + int(crossings[-1 if query.backward else 0])
-            before, after = max(0, step - _CROSSING_HALF_STEPS), min(len(values) - 1, step + _CROSSING_HALF_STEPS)
+            before = max(0, step - _CROSSING_HALF_STEPS)
+            after = min(len(values) - 1, step + _CROSSING_HALF_STEPS)
             answer.events.events.add(time_ms=step * STEP_MS, value=abs(values[after] - values[before]))
 
     def peaks(self, query: PeaksQuery, answer: Answer) -> None:
-        contour, span, exponent = query.contour, query.span, query.exponent
+        contour = query.contour
+        span = query.span
+        exponent = query.exponent
         half_steps = max(1, steps_in(query.step_ms) // 2)
         if not 0 <= exponent <= 1 or (exponent and contour.kind != Contour.POWER):
             raise InputError("an exponent is from 0 to 1, and only for a contour of power")
         if (sign := _SIGNS.get(query.shape)) is None:
             raise InputError(f"{query.shape} is not a shape of peak")
-        values, steps = self._contours.values(contour), self._spectrogram.steps(span)
+        values = self._contours.values(contour)
+        steps = self._spectrogram.steps(span)
         self._check_not_covered(contour, span)
-        threshold, events = finite_threshold(query.threshold), answer.events
+        threshold = finite_threshold(query.threshold)
+        events = answer.events
         found, heights = _peaks_between(values, steps.start, steps.stop, sign, half_steps, exponent, threshold)
         events.SetInParent()
         for step, height in islice(zip(found.tolist(), heights.tolist(), strict=True), query.limit or None):
@@ -97,17 +107,20 @@ class TimeMeasurements:
             raise InputError("a regions query needs a condition")
         if not (query.shortest_ms >= 0 and query.longest_ms >= 0):
             raise InputError(f"{query.shortest_ms} to {query.longest_ms} ms is not a range of lengths")
-        shortest_steps, longest_steps = query.shortest_ms / STEP_MS, (query.longest_ms or math.inf) / STEP_MS
+        shortest_steps = query.shortest_ms / STEP_MS
+        longest_steps = (query.longest_ms or math.inf) / STEP_MS
         holds = np.ones(len(self._spectrogram.power), dtype=bool)
         for condition in query.conditions:
-            values, threshold = self._contours.values(condition.contour), finite_threshold(condition.threshold)
+            values = self._contours.values(condition.contour)
+            threshold = finite_threshold(condition.threshold)
             holds &= values < threshold if condition.below else values > threshold
         values = self._contours.values(query.conditions[0].contour)
         answer.regions.SetInParent()
         for first, end in true_runs(holds):
             if shortest_steps <= end - first <= longest_steps:
                 region = answer.regions.regions.add(value=values[first:end].sum() / (end - first))
-                region.span.start_ms, region.span.end_ms = first * STEP_MS, min(end, len(holds) - 1) * STEP_MS
+                region.span.start_ms = first * STEP_MS
+                region.span.end_ms = min(end, len(holds) - 1) * STEP_MS
 
     def _check_not_covered(self, contour: Contour, span: Span) -> None:
         kind = contour.kind

@@ -15,7 +15,8 @@ _NOISE_FLOOR = 1e-6  # of the loudest frame, so that digital silence has a spect
 
 def lpc_cepstra(samples: Floats) -> Floats:
     """Return frames by 16, on the frames of `log_mel`."""
-    frames, before = max(1, -(-len(samples) // HOP_SAMPLES)), (len(_WINDOW) - HOP_SAMPLES) // 2
+    frames = max(1, -(-len(samples) // HOP_SAMPLES))
+    before = (len(_WINDOW) - HOP_SAMPLES) // 2
     margins = before, (frames - 1) * HOP_SAMPLES + len(_WINDOW) - before - len(samples)
     power = framed_power(samples, _WINDOW, HOP_SAMPLES, _FFT_SAMPLES, margins=margins)
     lags = torch.fft.irfft(torch.from_numpy(power).double())[:, : _ORDER + 1].numpy()

@@ -46,7 +46,8 @@ def _low_passed(samples: Floats) -> Floats:
     padded[half : half + len(samples)] = samples
     low = np.empty(-(-len(samples) // _PITCH_DECIMATION), dtype=np.float32)
     for index in range(len(low)):
-        around, total = padded[index * _PITCH_DECIMATION :], np.float32(0)
+        around = padded[index * _PITCH_DECIMATION :]
+        total = np.float32(0)
         for tap in range(len(_LOW_PASS)):
             total += around[tap] * _LOW_PASS[tap]
         low[index] = total
@@ -69,7 +70,8 @@ class Contours:
         return values
 
     def _compute(self, contour: Contour) -> Floats:
-        spectrogram, smoothing = self._spectrogram, steps_in(contour.smoothing_ms)
+        spectrogram = self._spectrogram
+        smoothing = steps_in(contour.smoothing_ms)
         if contour.kind == Contour.PERIODICITY:
             return moving_average(self._periodicity, smoothing)
         match contour.kind:
@@ -91,7 +93,8 @@ class Contours:
                 mean_square = np.einsum("ij,ij->i", change, change).astype(np.float64) / change.shape[1]
                 return moving_average(10 * np.sqrt(mean_square), smoothing)
             case Contour.CENTRE_OF_GRAVITY:
-                bands, power = spectrogram.bands(contour.band), spectrogram.band_power(contour.band)
+                bands = spectrogram.bands(contour.band)
+                power = spectrogram.band_power(contour.band)
                 moment = spectrogram.power[:, bands] @ BAND_CENTRES_HZ[bands]
                 return moving_average(moment, smoothing) / (moving_average(power, smoothing) + FLOOR_POWER)
         raise InputError(f"{contour.kind} is not a kind of contour")
@@ -105,7 +108,8 @@ class Contours:
     def _periodicity(self) -> Floats:
         """After Boersma, "Accurate short-term analysis of the fundamental frequency ...": below 1 kHz, every 5 ms."""
         low = _low_passed(self._spectrogram.samples)
-        hop, size = round(2 * STEP_MS * SAMPLE_RATE_HZ / _PITCH_DECIMATION / 1000), len(_PITCH_WINDOW)
+        hop = round(2 * STEP_MS * SAMPLE_RATE_HZ / _PITCH_DECIMATION / 1000)
+        size = len(_PITCH_WINDOW)
         power = framed_power(low, _PITCH_WINDOW, hop, 2 * size, margins=(size // 2, size // 2))
         correlation = torch.fft.irfft(torch.from_numpy(power)).numpy()
         # Sound 45 dB under the loudest is not counted as voice, however regular: it is hum or an echo.

@@ -13,22 +13,28 @@ from signal_server.features.compiled import compiled
 from signal_server.features.filterbank import FRAME_MS, framed_power
 
 _RATE_HZ = 8000
-_FLOOR_HZ, _CEILING_HZ = 60.0, 800.0
+_FLOOR_HZ = 60.0
+_CEILING_HZ = 800.0
 _WINDOW = torch.hann_window(352, periodic=False)  # 44 ms
 _FFT_SAMPLES = 512
 _LAGS = round(_RATE_HZ / _FLOOR_HZ) + 2
 _WINDOW_CORRELATION = np.correlate(_WINDOW.numpy(), _WINDOW.numpy(), "full")[len(_WINDOW) - 1 :][:_LAGS]
 _CANDIDATES = 6
-_VOICING_STRENGTH, _SILENT_DB = 0.45, -36.0
-_OCTAVE_COST, _JUMP_COST, _SWITCH_COST = 0.02, 0.5, 0.14
+_VOICING_STRENGTH = 0.45
+_SILENT_DB = -36.0
+_OCTAVE_COST = 0.02
+_JUMP_COST = 0.5
+_SWITCH_COST = 0.14
 # Creak and strong formants suggest pitches far from the speaker's own. A second pass makes those pay.
-_FREE_OCTAVES, _STRAYING_COST = 0.6, 0.6
+_FREE_OCTAVES = 0.6
+_STRAYING_COST = 0.6
 
 
 @compiled("UniTuple(f8[:, ::1], 2)(f4[:, ::1])", is_brief=True)
 def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
     """Frames by candidates: their pitches in octaves above 1 Hz, and their strengths. Column 0 is left for no pitch."""
-    octaves, strengths = np.zeros((len(correlation), _CANDIDATES)), np.full((len(correlation), _CANDIDATES), -1e3)
+    octaves = np.zeros((len(correlation), _CANDIDATES))
+    strengths = np.full((len(correlation), _CANDIDATES), -1e3)
     for frame in range(len(correlation)):
         for lag in range(int(_RATE_HZ / _CEILING_HZ), _LAGS - 1):
             before, here, after = correlation[frame, lag - 1 : lag + 2]
@@ -39,13 +45,15 @@ def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
                 strength = min(height, 1 / height) + _OCTAVE_COST * (octave - np.log2(_CEILING_HZ))
                 weakest = 1 + strengths[frame, 1:].argmin()
                 if strength > strengths[frame, weakest]:
-                    octaves[frame, weakest], strengths[frame, weakest] = octave, strength
+                    octaves[frame, weakest] = octave
+                    strengths[frame, weakest] = strength
     return octaves, strengths
 
 
 @compiled("f8[::1](f8[:, ::1], f8[:, ::1])", is_brief=True)
 def _best_path(octaves: Floats, strengths: Floats) -> Floats:
-    totals, origins = strengths.copy(), np.zeros(strengths.shape, np.int64)
+    totals = strengths.copy()
+    origins = np.zeros(strengths.shape, np.int64)
     for frame in range(1, len(totals)):
         for now in range(_CANDIDATES):
             best = -np.inf
@@ -53,17 +61,21 @@ def _best_path(octaves: Floats, strengths: Floats) -> Floats:
                 jump = _JUMP_COST * abs(octaves[frame, now] - octaves[frame - 1, last])
                 total = totals[frame - 1, last] - (jump if now and last else _SWITCH_COST if now or last else 0.0)
                 if total > best:
-                    best, origins[frame, now] = total, last
+                    best = total
+                    origins[frame, now] = last
             totals[frame, now] += best
-    path, choice = np.empty(len(totals)), totals[-1].argmax()
+    path = np.empty(len(totals))
+    choice = totals[-1].argmax()
     for frame in range(len(totals) - 1, -1, -1):
-        path[frame], choice = octaves[frame, choice] if choice else np.nan, origins[frame, choice]
+        path[frame] = octaves[frame, choice] if choice else np.nan
+        choice = origins[frame, choice]
     return path
 
 
 def pitch_hz(samples: Floats) -> Floats:
     """Frame `n` is centred on `n` times 10 ms. It is NaN where there is no voice."""
-    slow, half = soxr.resample(samples, SAMPLE_RATE_HZ, _RATE_HZ, "LQ"), len(_WINDOW) // 2
+    slow = soxr.resample(samples, SAMPLE_RATE_HZ, _RATE_HZ, "LQ")
+    half = len(_WINDOW) // 2
     power = framed_power(slow, _WINDOW, _RATE_HZ * FRAME_MS // 1000, _FFT_SAMPLES, margins=(half, half))
     correlation = torch.fft.irfft(torch.from_numpy(power)).numpy()[:, :_LAGS]
     energy = correlation[:, 0] + 1e-30

@@ -39,11 +39,13 @@ class Profiles:
     """`samples` are as they were recorded, since intensity is absolute."""
 
     def __init__(self, samples: Floats, spectrogram: Spectrogram) -> None:
-        self._samples, self._spectrogram = samples, spectrogram
+        self._samples = samples
+        self._spectrogram = spectrogram
 
     def profile(self, query: ProfileQuery, answer: Answer) -> None:
         steps = self._spectrogram.steps(query.span)
-        span, profile = Span(start_ms=steps.start * STEP_MS, end_ms=(steps.stop - 1) * STEP_MS), answer.profile
+        span = Span(start_ms=steps.start * STEP_MS, end_ms=(steps.stop - 1) * STEP_MS)
+        profile = answer.profile
         profile.SetInParent()
         match query.kind:
             case ProfileQuery.VOICE:
@@ -87,7 +89,8 @@ class Profiles:
         return slice(first, max(first, round(end_ms / FRAME_MS)) + 1)
 
     def _voice(self, span: Span, with_tracks: Profile | None) -> dict[str, float | None]:
-        start_ms, length_ms = span.start_ms, span.end_ms - span.start_ms
+        start_ms = span.start_ms
+        length_ms = span.end_ms - span.start_ms
         frames = self._frames(start_ms, span.end_ms)
         pitches_hz = self._pitch_hz[frames]
         is_voiced = ~np.isnan(pitches_hz)
@@ -132,7 +135,8 @@ class Profiles:
         """Of the mean power spectrum of the middle half."""
         if self._spectrogram.usable_hz[1] < SAMPLE_RATE_HZ / 2:
             raise UnmeasurableError  # most of a fricative's noise lies above a telephone's band
-        quarter_ms, size = (span.end_ms - span.start_ms) / 4, _NOISE_FFT_SAMPLES
+        quarter_ms = (span.end_ms - span.start_ms) / 4
+        size = _NOISE_FFT_SAMPLES
         first, end = (round(ms * _SAMPLES_A_MS) for ms in (span.start_ms + quarter_ms, span.end_ms - quarter_ms))
         sound = self._samples[max(0, min(first, (first + end - size) // 2)) : max(end, (first + end + size) // 2)]
         if len(sound) < size:

@@ -46,7 +46,8 @@ def decibels(power: Floats) -> Floats:
 @compiled("UniTuple(f8[:, ::1], 2)(f4[:, ::1], f8)", is_brief=True)
 def _in_bands(bins: Floats, level: float) -> tuple[Floats, Floats]:
     """Steps by bands, and the sums of the bands below each edge, as edges by steps."""
-    power, sums = np.empty((len(bins), BANDS)), np.zeros((BANDS + 1, len(bins)))
+    power = np.empty((len(bins), BANDS))
+    sums = np.zeros((BANDS + 1, len(bins)))
     for step in range(len(bins)):
         total = 0.0
         for band in range(BANDS):
@@ -73,7 +74,8 @@ class Spectrogram:
         start_ms, end_ms = span.start_ms, span.end_ms
         if not -1e9 < start_ms <= end_ms < 1e9:
             raise InputError(f"{start_ms} to {end_ms} ms is not a span of time")
-        first, last = max(0, round(start_ms / STEP_MS)), min(len(self.power) - 1, round(end_ms / STEP_MS))
+        first = max(0, round(start_ms / STEP_MS))
+        last = min(len(self.power) - 1, round(end_ms / STEP_MS))
         if first > last:
             raise UnmeasurableError
         return slice(first, last + 1)
@@ -82,7 +84,8 @@ class Spectrogram:
         """The bands of a frequency range: at least one, and cut to what the recording has."""
         if not 0 <= band.low_hz < band.high_hz <= NYQUIST_HZ:
             raise InputError(f"{band.low_hz} to {band.high_hz} Hz is not a band within 0 to {NYQUIST_HZ:.0f} Hz")
-        low_hz, high_hz = max(band.low_hz, self.usable_hz[0]), min(band.high_hz, self.usable_hz[1])
+        low_hz = max(band.low_hz, self.usable_hz[0])
+        high_hz = min(band.high_hz, self.usable_hz[1])
         if high_hz - low_hz < _LEAST_SHARE_OF_BAND * (band.high_hz - band.low_hz):
             raise UnmeasurableError
         first = min(BANDS - 1, round(band.low_hz / BAND_WIDTH_HZ))
@@ -123,7 +126,8 @@ class Spectrogram:
         samples = self.samples if len(self.samples) >= size else np.resize(self.samples, size)
         spectrum = framed_power(samples, _CLIFF_WINDOW, size, size).mean(axis=0) + 1e-30
         levels_db = 10 * np.log10(spectrum[1:].reshape(BANDS, -1).mean(axis=1))
-        telephone_db, above_db = levels_db[8:26].mean(), levels_db[34:60].max()
+        telephone_db = levels_db[8:26].mean()
+        above_db = levels_db[34:60].max()
         is_narrow = above_db < telephone_db - 25 and above_db < levels_db.max() - _MISSING_BAND_DB
         if not is_narrow:
             return 0.0, NYQUIST_HZ

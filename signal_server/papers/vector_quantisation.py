@@ -39,13 +39,15 @@ def quantise(vectors: Floats, codebook: Floats, *, is_fuzzy: bool) -> Shares:
 
 def lbg_codebooks(vectors: Floats, *, seed: int = 0) -> Iterator[tuple[Floats, float]]:
     """Yield codebooks of 2, 4, 8... codes, each with its mean squared distortion. Every code is split, then moved."""
-    random, codebook = np.random.default_rng(seed), vectors.mean(axis=0, keepdims=True)
+    random = np.random.default_rng(seed)
+    codebook = vectors.mean(axis=0, keepdims=True)
     while True:
         nudges = (_SPLIT * vectors.std(axis=0) * random.standard_normal(codebook.shape)).astype(vectors.dtype)
         codebook = np.vstack([codebook + nudges, codebook - nudges])
         for _ in range(_ITERATIONS):
             distances = squared_distances(vectors, codebook)
-            cells, errors = distances.argmin(axis=1), distances.min(axis=1)
+            cells = distances.argmin(axis=1)
+            errors = distances.min(axis=1)
             counts = np.bincount(cells, minlength=len(codebook))
             sums = torch.zeros(codebook.shape).index_add_(0, torch.from_numpy(cells), torch.from_numpy(vectors).float())
             codebook = (sums.numpy() / np.maximum(counts, 1)[:, None]).astype(vectors.dtype)

@@ -25,7 +25,8 @@ def settling_frame(power: Floats, longest_frames: int) -> int | None:
         levels_db = 10 * np.log10(sliding_window_view(power, _SMOOTHING_FRAMES).mean(axis=1) + 1e-12)
         windows = sliding_window_view(levels_db[1:], _PAUSE_FRAMES)
         speech_db = np.maximum.accumulate(levels_db)[: len(windows)]
-        drop_db, range_db = speech_db - windows.max(axis=1), speech_db - windows.min(axis=1)
+        drop_db = speech_db - windows.max(axis=1)
+        range_db = speech_db - windows.min(axis=1)
         needed_db = np.clip((1 - _QUIET_SHARE) * range_db, _LEAST_RISE_DB, _CLEAR_DROP_DB)
         for frame in np.flatnonzero(drop_db > needed_db).tolist():
             if np.count_nonzero(levels_db[: frame + 1] > speech_db[frame] - _SOUND_DB) >= _LEAST_SOUND_FRAMES:

@@ -92,7 +92,8 @@ def with_paper_networks(model: Model, examples: Sequence[Example], language: Pho
     sample = relabelled_sample(model, examples, seed=recipe.seed, seconds=_PAPER_SECONDS)
     networks = model.small_networks | {SCANNER: train_scanner(sample, model, recipe)}
     if recipe.trains_consonants(language):
-        groups, outputs = language.small_network_groups[CONSONANTS], language.small_network_outputs
+        groups = language.small_network_groups[CONSONANTS]
+        outputs = language.small_network_outputs
         networks[CONSONANTS] = train_consonant_network(sample, model, recipe, groups, outputs)
     # The rescorer's weights were chosen for the scores of the network that these two decoders read before.
     tables = {name: table for name, table in model.tables.items() if name not in ("weights-lr", "weights-dtw")}

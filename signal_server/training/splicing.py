@@ -31,12 +31,15 @@ def _piece(example: Example, random: np.random.Generator) -> tuple[Floats, list[
 def spliced(examples: Sequence[Example], random: np.random.Generator) -> tuple[Example, list[float]]:
     """Runs of phonemes from these labelled recordings, each fading into the next, and the middle of each fade."""
     pieces = (_piece(examples[number], random) for number in random.integers(len(examples), size=4 * _PIECES))
-    sound, labels, joins = np.zeros(round(_PAUSE_SECONDS * SAMPLE_RATE_HZ), np.float32), list[Label](), []
+    sound = np.zeros(round(_PAUSE_SECONDS * SAMPLE_RATE_HZ), np.float32)
+    labels = list[Label]()
+    joins = []
     for samples, own in list(filter(None, pieces))[:_PIECES]:
         edges = (*labels[-1:], own[0])
         fade_seconds = min(random.uniform(*_FADE_SECONDS), *((x.end_seconds - x.start_seconds) / 2 for x in edges))
         fade = max(1, round(fade_seconds * SAMPLE_RATE_HZ))
-        rising, start_seconds = np.linspace(0, 1, fade, dtype=np.float32), (len(sound) - fade) / SAMPLE_RATE_HZ
+        rising = np.linspace(0, 1, fade, dtype=np.float32)
+        start_seconds = (len(sound) - fade) / SAMPLE_RATE_HZ
         sound[-fade:] = sound[-fade:] * np.sqrt(1 - rising) + samples[:fade] * np.sqrt(rising)
         sound = np.concatenate([sound, samples[fade:]])
         joins += [start_seconds + fade_seconds / 2] if labels else []

@@ -80,7 +80,9 @@ def _from_textgrid(path: Path, language: Language | None, wanted: Sequence[str])
         raise _NoPhonesError(f"{path} has no tier of phones (it has {listing}; --tier chooses one)")
 
     word_tiers = _by_speaker(_of_kind(current, Holds.WORDS, "words"))
-    phonemes, words, taken = [], [], set()
+    phonemes = []
+    words = []
+    taken = set()
     for speaker, tier in phone_tiers.items():
         phonemes += _intervals(_with_whole_stops(tier.entries), speaker)
         taken.add(tier.name)

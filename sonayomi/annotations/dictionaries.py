@@ -137,7 +137,8 @@ def _pronunciation(cells: list[str]) -> str:
     first = next((place for place, cell in enumerate(cells) if not _NUMBER.fullmatch(cell)), None)
     if first is None:
         return ""
-    numbers, sounds = [cell.replace(",", ".") for cell in cells[:first]], cells[first:]
+    numbers = [cell.replace(",", ".") for cell in cells[:first]]
+    sounds = cells[first:]
     if " " in sounds[0] or re.match("[ぁ-ヿ]", sounds[0]):
         sounds = sounds[:1]
     fields = _OUTPUT_SYMBOL.sub("", " ".join([*numbers, *sounds])).split()

@@ -106,7 +106,8 @@ def read_tiers(path: Path, *, language: str | None = None) -> dict[str, list[Seg
     """A TextGrid's interval tiers, by name. A second tier of one name is `name (2)`."""
     tiers: dict[str, list[Segment]] = {}
     for tier in _interval_tiers(path, language):
-        name, number = tier.name, 1
+        name = tier.name
+        number = 1
         while name in tiers:
             number += 1
             name = f"{tier.name} ({number})"
@@ -184,7 +185,9 @@ class ReferenceLabels:
 
     def __init__(self, manifest: Path, *, language: str | None = None, without_gaps: bool = False) -> None:
         """With `without_gaps`, the time of TIMIT's glottal stop goes to the next phone."""
-        self._folder, self._language, self._without_gaps = manifest.parent / _LABEL_FOLDER, language, without_gaps
+        self._folder = manifest.parent / _LABEL_FOLDER
+        self._language = language
+        self._without_gaps = without_gaps
         table = manifest.parent / MODEL_LABELS_FILE
         self._table = read_label_table(table) if table.exists() else {}
         self._sources: set[str] = set()

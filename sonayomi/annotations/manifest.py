@@ -65,7 +65,9 @@ def has_split(path: Path, split: str, *, language: str | None = None) -> bool:
 
 def read_manifest(path: Path, *, split: str | None, language: str | None = None) -> list[Entry]:
     """Return the entries of one split. A manifest without a `split` column is all one split."""
-    entries, splits, lines_by_id = [], set(), dict[str, int]()
+    entries = []
+    splits = set()
+    lines_by_id = dict[str, int]()
     for number, row in read_rows(path, ["id", "audio"], language):
         if (first := lines_by_id.setdefault(row["id"], number)) != number:
             raise InputError(f"{path}:{number}: the id {row['id']!r} is already on line {first}")

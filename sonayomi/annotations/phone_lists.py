@@ -46,7 +46,8 @@ def read_letters(path: str | os.PathLike[str]) -> dict[str, str]:
         cells = line.split("\t") if "\t" in line else line.split(maxsplit=1)
         if len(cells) < 2:
             raise InputError(f"{path}:{number}: {line[:20]!r} has no phones; write - for a silent letter")
-        letters, phones = cells[0].strip(), "" if cells[1].strip() in _SILENT else cells[1].strip()
+        letters = cells[0].strip()
+        phones = "" if cells[1].strip() in _SILENT else cells[1].strip()
         try:
             Letters({letters: phones})
         except InputError as error:

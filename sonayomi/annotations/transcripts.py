@@ -80,7 +80,8 @@ def read_transcript(
     >>> transcript = read_transcript("talk.eaf", language="en")
     >>> client.align("talk.wav", transcript, language="en").speakers
     """
-    path, wanted = Path(path), [tiers] if isinstance(tiers, str) else tiers
+    path = Path(path)
+    wanted = [tiers] if isinstance(tiers, str) else tiers
     code = language.code if isinstance(language, Language) else language
     if isinstance(language, str):
         language = find_language(language)

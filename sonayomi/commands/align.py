@@ -56,9 +56,11 @@ class Aligner:
     """Aligns a recording with the transcript that the options give, or else with the one beside it."""
 
     def __init__(self, arguments: argparse.Namespace, files: Mapping[Path, Path] | None = None) -> None:
-        self._arguments, self._tiers = arguments, arguments.tier or ()
+        self._arguments = arguments
+        self._tiers = arguments.tier or ()
         self._letters = letters_of(arguments)
-        self._code, self._language = language_of(arguments.language, arguments.model), local_language(arguments)
+        self._code = language_of(arguments.language, arguments.model)
+        self._language = local_language(arguments)
         self._dictionary = dictionary_of(arguments)
         self._reads_files = arguments.text is None and arguments.phonemes is None
         self._files = files or {}
@@ -86,14 +88,17 @@ class Aligner:
 
     def what_was_said(self, transcript: Transcript | None) -> dict[str, Any]:
         """The client's arguments for a file's transcript, or else for the one in the options."""
-        text, phonemes, phonemic = self._arguments.text, self._arguments.phonemes, self._arguments.phonemic
+        text = self._arguments.text
+        phonemes = self._arguments.phonemes
+        phonemic = self._arguments.phonemic
         if transcript:
             text = transcript
             if not phonemic and is_phonemes(transcript, self._language):
                 if transcript.text is None:
                     phonemic = True
                 else:
-                    text, phonemes = None, transcript.text
+                    text = None
+                    phonemes = transcript.text
         return {"text": text, "phonemes": phonemes, "phonemic": phonemic}
 
     def transcript(self, audio: Path, on_note: Callable[[str], object] = report) -> Transcript | None:
@@ -123,7 +128,8 @@ def _tiers_note(transcript: Transcript) -> str | None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    aligner, labelling = Aligner(arguments), Labelling(arguments)
+    aligner = Aligner(arguments)
+    labelling = Labelling(arguments)
     recordings = [recording.path for recording in labelling.recordings]
     transcripts = aligner.find_transcripts(recordings)
     unknown_words = unknown_words_file(arguments, [*recordings, *transcripts, *filter(None, [arguments.letters])])

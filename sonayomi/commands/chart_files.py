@@ -36,7 +36,8 @@ class ChartFiles:
     """Flagged measures are left out."""
 
     def __init__(self, folder: Path, *, overwrite: bool) -> None:
-        self._folder, self._overwrite = folder, overwrite
+        self._folder = folder
+        self._overwrite = overwrite
         self._formants_hz: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
         self._vots_ms: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
 

@@ -68,7 +68,8 @@ def rule_folders(arguments: argparse.Namespace) -> list[Path]:
 def local_language(arguments: argparse.Namespace) -> Language | None:
     """None for a language that has no table or voice here. A remote server may know it."""
     model = arguments.model or getattr(arguments, "origin", None)
-    code, rules = language_of(arguments.language, model), rule_folders(arguments)
+    code = language_of(arguments.language, model)
+    rules = rule_folders(arguments)
     with as_usage_error():
         return find_language(code, rules)
 

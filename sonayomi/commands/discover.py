@@ -23,7 +23,8 @@ def run(arguments: argparse.Namespace) -> int:
     from sonayomi.training.discovered_corpus import PARTS, write_discovery
     from sonayomi.training.word_takes import read_takes, with_enough_takes, word_of
 
-    manifest, folder = arguments.manifest, arguments.output_dir
+    manifest = arguments.manifest
+    folder = arguments.output_dir
     if (
         not re.fullmatch(r"[A-Za-z][\w-]*", arguments.language)
         or arguments.language in ("ja", "en")

@@ -66,7 +66,8 @@ def _open_ray(arguments: argparse.Namespace, recordings: int) -> "RayClient":
 
 class Labelling:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments, output_format = arguments, checked_format(arguments)
+        self._arguments = arguments
+        output_format = checked_format(arguments)
         self.recordings, problems = find_recordings(arguments.paths)
         self._files = ResultFiles(arguments, output_format, self.recordings)
         self.failed = 0

@@ -66,7 +66,8 @@ def _check(arguments: argparse.Namespace) -> None:
 
 class _Run:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments, self._measurer = arguments, Measurer(arguments)
+        self._arguments = arguments
+        self._measurer = Measurer(arguments)
         self._recordings, problems = find_recordings(arguments.paths)
         self.measured = self.failed = 0
         for problem in problems:

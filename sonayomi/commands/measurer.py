@@ -26,8 +26,10 @@ def _speaker_source(option: str | None) -> str | re.Pattern[str] | None:
 
 class Measurer:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments, self._aligner = arguments, Aligner(arguments)
-        self._language, self._speaker_source = local_language(arguments), _speaker_source(arguments.speaker_from)
+        self._arguments = arguments
+        self._aligner = Aligner(arguments)
+        self._language = local_language(arguments)
+        self._speaker_source = _speaker_source(arguments.speaker_from)
         self._keeps_boundaries = arguments.keep_boundaries or arguments.labels_dir is not None
         if self._keeps_boundaries and (arguments.text, arguments.phonemes) != (None, None):
             raise UsageError("--text and --phonemes cannot go with --keep-boundaries, which aligns nothing")
@@ -81,5 +83,6 @@ class Measurer:
         return folder / recording.name if folder else recording.path.with_suffix("")
 
     def _boundaries(self, recording: Recording) -> Boundaries:
-        stem, tiers = self._label_stem(recording), self._arguments.tier or ()
+        stem = self._label_stem(recording)
+        tiers = self._arguments.tier or ()
         return read_boundaries(stem, recording.path, language=self._language, tiers=tiers)

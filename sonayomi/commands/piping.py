@@ -40,7 +40,8 @@ def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSear
     if target and target.exists() and not arguments.overwrite:
         raise UsageError(f"{target} exists; --overwrite replaces it")
     language = language_of(arguments.language, arguments.model)
-    interrupted, parts = threading.Event(), list[Reading]()
+    interrupted = threading.Event()
+    parts = list[Reading]()
 
     def on_interrupt(*_: object) -> None:
         interrupted.set()

@@ -37,7 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
         return recognize_pipe(arguments, checked_format(arguments), search, phones)
     if arguments.sample_rate is not None:
         raise UsageError("--sample-rate is for bare samples on standard input; a file has its own")
-    labelling, language = Labelling(arguments), language_of(arguments.language, arguments.model)
+    labelling = Labelling(arguments)
+    language = language_of(arguments.language, arguments.model)
 
     def recognize(client: AnyClient, path: Path, on_progress: Progress) -> Reading:
         return client.recognize(

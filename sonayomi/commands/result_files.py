@@ -15,7 +15,9 @@ from sonayomi.results import Reading
 
 class ResultFiles:
     def __init__(self, arguments: argparse.Namespace, output_format: Format, recordings: list[Recording]) -> None:
-        self._arguments, self._format, self._recordings = arguments, output_format, recordings
+        self._arguments = arguments
+        self._format = output_format
+        self._recordings = recordings
         self.kept = 0
 
     def pending(self, other_inputs: Collection[Path], on_failure: Callable[[str], object]) -> list[Recording]:

@@ -15,7 +15,8 @@ from sonayomi.viewer.review.places import Listing, Run, open_places, uncertain_p
 
 class ReviewNotes:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments, self._folder = arguments, arguments.output_dir
+        self._arguments = arguments
+        self._folder = arguments.output_dir
         self._list = ReviewList(self._folder)
         self._list.read()  # a file that cannot be added to stops the run before its work
         self._run = Run(

@@ -54,7 +54,8 @@ def compile_ahead(client: Any, arguments: argparse.Namespace, search: WordSearch
     try:
         client.recognize(silence.getvalue(), language=language, integration=arguments.integration, search=search)
     except InputError as error:
-        path, problem = arguments.vocabulary or arguments.grammar, str(error)
+        path = arguments.vocabulary or arguments.grammar
+        problem = str(error)
         if problem.startswith("line "):
             raise UsageError(f"{path}:{problem.removeprefix('line ')}") from error
         is_about_file = problem.startswith(("the grammar", "the vocabulary", "there is no word"))

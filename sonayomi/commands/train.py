@@ -115,7 +115,8 @@ def _adopt_language_beside_manifest(arguments: argparse.Namespace) -> None:
     folder = first if first.is_dir() else first.parent
     tables = list((folder / "rules").glob(f"{arguments.language or '*'}/{LANGUAGE_FILE}"))
     if len(tables) == 1 and not arguments.rules:
-        arguments.language, arguments.rules = tables[0].parent.name, tables[0].parents[1]
+        arguments.language = tables[0].parent.name
+        arguments.rules = tables[0].parents[1]
 
 
 def _run_recipe(arguments: argparse.Namespace) -> None:
@@ -149,7 +150,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     arguments.origin = arguments.origin and model_folder(arguments.origin)
     _adopt_language_beside_manifest(arguments)
-    letters, rules = letters_of(arguments), rule_folders(arguments)
+    letters = letters_of(arguments)
+    rules = rule_folders(arguments)
     code = language_of(arguments.language, arguments.model or arguments.origin)
     with as_usage_error():
         reader = reader_for(code, rules, letters)

@@ -153,7 +153,8 @@ def _figure(arguments: argparse.Namespace, language: str, read: _Reader) -> byte
     from sonayomi.viewer.companions import reference_beside
 
     text = _transcript(arguments, language)
-    reading, file = read(arguments.path, language, text, None), io.BytesIO()
+    reading = read(arguments.path, language, text, None)
+    file = io.BytesIO()
     try:
         reference = reference_beside(arguments.path, text)
     except InputError as error:
@@ -209,7 +210,8 @@ def _review(arguments: argparse.Namespace) -> int:
 
 def _read_again(arguments: argparse.Namespace, client: Client, listing: Listing, on_progress: Progress) -> Reading:
     """With explanations this time."""
-    folder, run = arguments.path, listing.run
+    folder = arguments.path
+    run = listing.run
     audio = folder / listing.audio
     if run.command == "recognize":
         return client.recognize(

@@ -57,8 +57,11 @@ class LabelledCorpus:
         on_problem: Callable[[str], object] = warnings.warn,
     ) -> None:
         """`on_problem` is told of each recording of a folder that is left out, and of each line that is skipped."""
-        self._path, self._language, self._on_problem = path, language, on_problem
-        self._code, self._for_training = language.code if language else None, for_training
+        self._path = path
+        self._language = language
+        self._on_problem = on_problem
+        self._code = language.code if language else None
+        self._for_training = for_training
         self._manifest = _manifest_of(path)
         self.label_source: str | None = None
 

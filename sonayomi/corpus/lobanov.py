@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from sonayomi.results import Phoneme
 
 _FORMANTS = ("f1", "f2", "f3")
-_LEAST_VOWELS, _LEAST_QUALITIES = 5, 3
+_LEAST_VOWELS = 5
+_LEAST_QUALITIES = 3
 
 
 @dataclass

@@ -22,7 +22,8 @@ class CorpusRun:
     """A reading waits on disk until its speakers' other recordings are measured. Recordings go by their index."""
 
     def __init__(self, casts: Sequence[Cast], *, fixed_ceiling_hz: float | None = None) -> None:
-        self._casts, self._fixed_ceiling_hz = casts, fixed_ceiling_hz
+        self._casts = casts
+        self._fixed_ceiling_hz = fixed_ceiling_hz
         files: dict[str, list[int]] = defaultdict(list)
         for index, cast in enumerate(casts):
             for speaker in dict.fromkeys(cast.speakers.values()):
@@ -86,7 +87,8 @@ class CorpusRun:
         self._ceilings_hz = {speaker: hertz for speaker, vote in votes.items() if (hertz := vote.ceiling_hz)}
 
     def _final(self, measure: Measure, index: int) -> Reading:
-        cast, tried = self._casts[index], self._tried.get(index)
+        cast = self._casts[index]
+        tried = self._tried.get(index)
         if isinstance(tried, SonayomiError):
             raise tried
         if tried is not None and self._has_its_ceilings(index, reading := self._spool.get(tried)):
@@ -116,7 +118,8 @@ class CorpusRun:
 
     def _release(self) -> Outcome:
         index, ticket = self._waiting.popleft()
-        cast, reading = self._casts[index], self._spool.get(ticket)
+        cast = self._casts[index]
+        reading = self._spool.get(ticket)
         phonemes = []
         for phoneme in reading.phonemes:
             space = self._spaces.get(speaker_in_corpus(cast, phoneme.speaker))

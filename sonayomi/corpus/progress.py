@@ -14,7 +14,8 @@ class ProgressBar:
         self._bar = tqdm(
             total=recordings, bar_format=layout, leave=False, disable=None, delay=_DELAY_SECONDS, miniters=0
         )
-        self._recordings, self._lock = recordings, threading.Lock()
+        self._recordings = recordings
+        self._lock = threading.Lock()
 
     def tracker(self) -> Callable[[float], None]:
         """For one recording: call it with the share that is done."""

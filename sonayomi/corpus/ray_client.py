@@ -89,9 +89,12 @@ class RayClient:
         cores = [int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
         workers, self._cores = plan_workers(cores, recordings)
         self.lanes = workers * _RECORDINGS_A_WORKER
-        self._folders, self._lock, self._dead = ray.put(folders), threading.Lock(), set[Any]()
+        self._folders = ray.put(folders)
+        self._lock = threading.Lock()
+        self._dead = set[Any]()
         self._free: SimpleQueue[Any] = SimpleQueue()  # a worker for each free place in it, or why none can start
-        self._is_closed, self._failed_starts = False, 0
+        self._is_closed = False
+        self._failed_starts = 0
         for _ in range(workers):
             self._add_worker()
 

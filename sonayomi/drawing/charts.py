@@ -40,7 +40,8 @@ def vowel_chart(speaker: str, formants_hz: Mapping[str, Sequence[tuple[float, fl
     figure, axes = _axes(5.2)
     count = sum(map(len, formants_hz.values()))
     for number, (vowel, pairs) in enumerate(sorted(formants_hz.items())):
-        colour, points = _COLOURS[number % len(_COLOURS)], np.array(pairs)[:, ::-1]
+        colour = _COLOURS[number % len(_COLOURS)]
+        points = np.array(pairs)[:, ::-1]
         mean_f2_hz, mean_f1_hz = points.mean(axis=0)
         axes.scatter(points[:, 0], points[:, 1], s=12, color=colour, alpha=_opacity(count), linewidths=0)
         if len(points) >= _LEAST_FOR_A_SPREAD:
@@ -68,7 +69,8 @@ def vot_chart(vots_ms: Mapping[str, Mapping[str, Sequence[float]]]) -> Figure:
     stops = sorted(pooled, key=lambda stop: float(np.median(pooled[stop])))
     figure, axes = _axes(1.5 + 0.45 * len(stops))
     has_colours = 1 < len(vots_ms) <= _MOST_SPEAKERS_IN_COLOUR
-    opacity, scatter = _opacity(max(map(len, pooled.values()))), np.random.default_rng(0)
+    opacity = _opacity(max(map(len, pooled.values())))
+    scatter = np.random.default_rng(0)
     dots = []
     for number, own in enumerate(vots_ms.values()):
         rows = np.array([stops.index(stop) for stop, values in own.items() for _ in values])

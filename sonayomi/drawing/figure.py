@@ -34,7 +34,8 @@ from sonayomi.transport.uploads import Source
 from sonayomi_wire.errors import InputError
 
 _WIDTH_INCHES = 7.2  # two columns of a journal
-_TIER_INCHES, _LINE_INCHES = 0.24, 0.128
+_TIER_INCHES = 0.24
+_LINE_INCHES = 0.128
 _COLUMNS = 2400
 _WINDOW_SAMPLES = 80
 _RANGE_DB = 55
@@ -155,7 +156,8 @@ def _finding(evidence: Evidence) -> str:
 
 
 def _draw_sound(wave: Axes, picture: Axes, samples: Floats, start: float, end: float) -> None:
-    first, last = round(start * SAMPLE_RATE_HZ), min(len(samples), round(end * SAMPLE_RATE_HZ))
+    first = round(start * SAMPLE_RATE_HZ)
+    last = min(len(samples), round(end * SAMPLE_RATE_HZ))
     edges = np.linspace(first, last, min(_COLUMNS, last - first), endpoint=False).astype(int)
     lowest, highest = (extreme.reduceat(samples[:last], edges) for extreme in (np.minimum, np.maximum))
     wave.plot(edges.repeat(2) / SAMPLE_RATE_HZ, np.column_stack([lowest, highest]).ravel(), "black", linewidth=0.35)
@@ -194,7 +196,8 @@ def _draw_tiers(axes: Axes, tiers: Sequence[_Row], start: float, end: float) -> 
 
 def _draw_mark(axes: Axes, mark: Mark, colour: str) -> tuple[float, float]:
     """Return where its number belongs."""
-    (first, last), (low, high) = mark.span, np.divide(mark.band, 1000)
+    (first, last) = mark.span
+    (low, high) = np.divide(mark.band, 1000)
     style: dict[str, Any] = {"color": colour, "path_effects": _HALO, "linewidth": 1.3}
     if mark.hertz is not None:
         level = mark.hertz / 1000
@@ -212,11 +215,13 @@ def _draw_mark(axes: Axes, mark: Mark, colour: str) -> tuple[float, float]:
 
 
 def _draw_evidence(picture: Axes, foot: Axes, evidence: Sequence[Evidence], notes: Sequence[Sequence[str]]) -> None:
-    taken, line = list[tuple[float, float]](), 0
+    taken = list[tuple[float, float]]()
+    line = 0
     reach = np.ptp(picture.get_xlim()) / 48
     foot.set_ylim(max(1, sum(map(len, notes))), 0)
     for number, each, note in zip(count(1), evidence, notes):
-        mark, colour = mark_of(each.measurement), COLOURS[each.role]
+        mark = mark_of(each.measurement)
+        colour = COLOURS[each.role]
         assert mark
         time, level = _draw_mark(picture, mark, colour)
         while any(abs(time - x) < reach and abs(level - y) < 0.42 for x, y in taken):

@@ -49,5 +49,6 @@ def pairs_by_position(
     labels: Sequence[Segment], answer: Sequence[Segment], language: Language
 ) -> list[tuple[Segment, Segment]] | None:
     """For an alignment of the reference's own phones, however they are spelled. None if the counts differ."""
-    wanted, given = spoken(labels, language), spoken(answer, language)
+    wanted = spoken(labels, language)
+    given = spoken(answer, language)
     return list(zip(wanted, given, strict=True)) if len(wanted) == len(given) else None

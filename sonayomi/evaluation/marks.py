@@ -44,7 +44,8 @@ def start_marks(
         if wanted_at is None or given_at is None or (symbol := wanted[wanted_at][1]) != answer[given_at][1]:
             continue
         is_second_half = symbol in language.long and given_at and answer[given_at - 1][1] == symbol
-        phoneme, start = phonemes[answer[given_at][0]], reference[wanted[wanted_at][0]].start_seconds
+        phoneme = phonemes[answer[given_at][0]]
+        start = reference[wanted[wanted_at][0]].start_seconds
         if not is_second_half and (only_at is None or start in only_at):
             yield Mark(phoneme, abs(phoneme.start - start) <= _NEAR_SECONDS)
 
@@ -92,7 +93,8 @@ def share_found(marks: Sequence[tuple[float, bool]], *, share_checked: float) ->
 
 
 def certainty_row(marks: Sequence[tuple[float, bool]]) -> dict[str, float | None]:
-    ranking, found = auroc(marks), share_found(marks, share_checked=0.1)
+    ranking = auroc(marks)
+    found = share_found(marks, share_checked=0.1)
     return {
         "count": len(marks),
         "auroc": ranking and round(ranking, 3),

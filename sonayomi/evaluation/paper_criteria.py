@@ -45,7 +45,8 @@ def _consonants(segments: Sequence[Segment], language: Language) -> list[Segment
 
 
 def errors_in_ms(reference: Segment, answer: Segment) -> tuple[float, float]:
-    start_error, end_error = answer.start_seconds - reference.start_seconds, answer.end_seconds - reference.end_seconds
+    start_error = answer.start_seconds - reference.start_seconds
+    end_error = answer.end_seconds - reference.end_seconds
     return round(1000 * abs(start_error), 3), round(1000 * abs(end_error), 3)
 
 
@@ -53,7 +54,8 @@ class ConsonantCriteria:
     """A consonant is segmented if both of its boundaries are found within 50 ms."""
 
     def __init__(self, language: Language, *, reference_is_ipa: bool) -> None:
-        self._language, self._is_ipa = language, reference_is_ipa
+        self._language = language
+        self._is_ipa = reference_is_ipa
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
         self._error_ms: dict[str, float] = defaultdict(float)
 
@@ -100,7 +102,8 @@ class PlaceCriteria:
         self._counts: dict[str, Counter[str]] = defaultdict(Counter)
 
     def add(self, reference: Sequence[Segment], answer: Sequence[Segment]) -> None:
-        unused, missed = self._spoken(answer), []
+        unused = self._spoken(answer)
+        missed = []
         for wanted in self._spoken(reference):
             self._counts[wanted.phoneme]["count"] += 1
             same = [given for given in unused if given.phoneme == wanted.phoneme and self._shared(wanted, given) > 0]

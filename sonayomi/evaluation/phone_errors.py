@@ -31,7 +31,8 @@ def align(reference: Sequence[str], answer: Sequence[str]) -> list[Pair]:
     """One cheapest alignment. From the end, ties go to a match or substitution, and then to a deletion."""
     table = [list(range(len(answer) + 1))]
     for wanted in reference:
-        above, row = table[-1], [len(table)]
+        above = table[-1]
+        row = [len(table)]
         for diagonal, up, given in zip(above, above[1:], answer, strict=False):
             row.append(min(diagonal + (wanted != given), up + 1, row[-1] + 1))
         table.append(row)

@@ -31,12 +31,14 @@ class Evaluation:
         language: Language | None = None,
         on_problem: Callable[[str], object] = warnings.warn,
     ) -> None:
-        self._search, self.words = search, WordTally(search.nbest if search else 0)
+        self._search = search
+        self.words = WordTally(search.nbest if search else 0)
         self._has_words = bool(search and (search.vocabulary, search.grammar) != (None, None))
         self._heading = {"format_version": REPORT_FORMAT_VERSION, "manifest": str(manifest), "split": split}
         corpus = LabelledCorpus(manifest, language, on_problem=on_problem)
         self._items = corpus.read(split)
-        self._label_source, self._pronounces_text = corpus.label_source, corpus.is_plain_folder
+        self._label_source = corpus.label_source
+        self._pronounces_text = corpus.is_plain_folder
         for item in self._items:
             entry = item.entry
             if self._has_words and not entry.text:
@@ -47,7 +49,9 @@ class Evaluation:
 
     def _with_phones(self, language: Language, *, labels_are_ipa: bool) -> tuple[list[Item], str | None]:
         """Give each recording a string of phonemes to be compared with, and say where those came from."""
-        items, sources, pronounce = [], set(), None
+        items = []
+        sources = set()
+        pronounce = None
         for item in self._items:
             phones = item.entry.phones
             if phones:

@@ -30,7 +30,8 @@ def _error_row(counts: Counter[str]) -> dict[str, float | None]:
 class Tally:
     def __init__(self, language: Language, *, reference_is_ipa: bool = False, by_position: bool = False) -> None:
         """Labels in IPA can be compared by their times alone. `by_position` pairs phones whatever their names."""
-        self._language, self._is_ipa = language, reference_is_ipa
+        self._language = language
+        self._is_ipa = reference_is_ipa
         self._by_position = by_position
         self._boundary_errors_ms: list[float] = []
         self._word_errors_ms: list[float] = []

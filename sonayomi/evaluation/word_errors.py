@@ -19,10 +19,13 @@ class WordTally:
     """A text that has no spaces where a hypothesis has them, as in Japanese, is still the same sentence."""
 
     def __init__(self, nbest: int) -> None:
-        self._nbest, self._counts, self.ranks = nbest, Counter[str](), list[int | None]()
+        self._nbest = nbest
+        self._counts = Counter[str]()
+        self.ranks = list[int | None]()
 
     def add(self, text: str, reading: Reading | None) -> None:
-        wanted, found = _words(text), [_words(each.text) for each in (reading.hypotheses if reading else ())]
+        wanted = _words(text)
+        found = [_words(each.text) for each in (reading.hypotheses if reading else ())]
         rank = next((n for n, words in enumerate(found, start=1) if "".join(words) == "".join(wanted)), None)
         best = wanted if rank == 1 else found[0] if found else []
         errors = sum(one is None or other is None or wanted[one] != best[other] for one, other in align(wanted, best))
@@ -33,7 +36,8 @@ class WordTally:
         self.ranks.append(rank)
 
     def report(self) -> dict[str, Any]:
-        counts, tops = self._counts, (n for n in sorted({1, 2, 3, 4, 5, self._nbest}) if n <= self._nbest)
+        counts = self._counts
+        tops = (n for n in sorted({1, 2, 3, 4, 5, self._nbest}) if n <= self._nbest)
         return {
             "words": counts["words"],
             "errors": counts["errors"],

@@ -51,8 +51,10 @@ class Trials:
     """Each method reads labelled examples in one way."""
 
     def __init__(self, client: Client, language: Language, *, seed: int) -> None:
-        self._client, self._language = client, language
-        self._random, self._swapping = np.random.default_rng(seed), Random(seed)
+        self._client = client
+        self._language = language
+        self._random = np.random.default_rng(seed)
+        self._swapping = Random(seed)
 
     def recognised(self, examples: Sequence[Example]) -> list[Case]:
         def trial(example: Example) -> list[Case]:
@@ -93,7 +95,8 @@ class Trials:
 
         def trial(job: tuple[Example, Example]) -> list[Case]:
             example, rough = job
-            scale, given = len(rough.pcm) / len(example.pcm), self._said(example)
+            scale = len(rough.pcm) / len(example.pcm)
+            given = self._said(example)
             clean = [Segment(x.phoneme, scale * x.start, scale * x.end) for x in self._aligned(example, given)]
             return _start_cases(start_marks(self._aligned(rough, given), clean, self._language))
 

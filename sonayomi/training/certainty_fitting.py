@@ -25,14 +25,17 @@ def _is_kind(name: str) -> bool:
 
 def fit_calibration(cases: Sequence[Case], known: Calibration) -> Calibration:
     """Few cases change the `known` calibration little."""
-    seen, rows_of = Counter(name for case in cases for name in case.signs), defaultdict[str, list[int]](list)
+    seen = Counter(name for case in cases for name in case.signs)
+    rows_of = defaultdict[str, list[int]](list)
     for row, case in enumerate(cases):
         for name in case.signs:
             if seen[name] >= _LEAST_SEEN:
                 rows_of[name].append(row)
 
     # Each parameter is a change to what was known. A curve's are its first height, and then its steps.
-    columns, pulls, knots_of = [sparse.csr_array(np.ones((len(cases), 1)))], [_BIAS_PULL], {}
+    columns = [sparse.csr_array(np.ones((len(cases), 1)))]
+    pulls = [_BIAS_PULL]
+    knots_of = {}
     for name, rows in rows_of.items():
         values = np.array([cases[row].signs[name] for row in rows])
         knots = known.curves[name].values if name in known.curves else np.quantile(values, _QUANTILES)
@@ -41,7 +44,8 @@ def fit_calibration(cases: Sequence[Case], known: Calibration) -> Calibration:
         placement = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(cases), len(rows)))
         columns.append(placement @ sparse.csr_array(design))
         pulls += [_OFFSET_PULL if _is_kind(name) else _CURVE_PULL] * len(knots)
-    matrix, pull = sparse.hstack(columns, format="csr"), np.array(pulls)
+    matrix = sparse.hstack(columns, format="csr")
+    pull = np.array(pulls)
     given = special.logit(np.clip([known.chance(case.signs) for case in cases], 1e-9, 1 - 1e-9))
     sides = np.array([1.0 if case.is_right else -1.0 for case in cases])
 
@@ -52,7 +56,8 @@ def fit_calibration(cases: Sequence[Case], known: Calibration) -> Calibration:
 
     changes = optimize.minimize(loss, np.zeros(len(pull)), jac=True, method="L-BFGS-B").x
     bias_change, *own_changes = np.split(changes, np.cumsum([1, *map(len, knots_of.values())])[:-1])
-    curves, offsets = dict(known.curves), dict(known.offsets)
+    curves = dict(known.curves)
+    offsets = dict(known.offsets)
     for (name, knots), steps in zip(knots_of.items(), own_changes, strict=True):
         if _is_kind(name):
             offsets[name] = offsets.get(name, 0.0) + float(steps[0])

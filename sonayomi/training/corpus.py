@@ -127,7 +127,8 @@ def _utterance_examples(
     item: Item, spelled: Callable[[Entry], list[list[tuple[str, ...]]]], corpus_name: str
 ) -> list[Example]:
     """Cut a recording at its transcript's times. What is not transcribed is not trained on."""
-    entry, pcm = item.entry, read_pcm(item.entry.audio)
+    entry = item.entry
+    pcm = read_pcm(item.entry.audio)
     examples = []
     for utterance in item.utterances:
         first, last = (max(0, round(seconds * SAMPLE_RATE_HZ)) for seconds in (utterance.start, utterance.end))

@@ -33,11 +33,14 @@ class _Curve:
     """One function as a top height and a non-negative drop for each gap between knots, on the scale of weights."""
 
     def __init__(self, shape: str, values: Floats, is_right: Sequence[bool]) -> None:
-        self._shape, self._values, self._is_right = shape, values, np.array(is_right)
+        self._shape = shape
+        self._values = values
+        self._is_right = np.array(is_right)
         self.knots = np.unique([float(f"{knot:.3g}") for knot in np.quantile(values, _QUANTILES)])
         typical = int(np.abs(self.knots - np.median(values[self._is_right])).argmin())
         top = {"rising": len(self.knots) - 1, "falling": 0}.get(shape, typical)
-        knot, gap = np.arange(len(self.knots))[:, None], np.arange(len(self.knots) - 1)
+        knot = np.arange(len(self.knots))[:, None]
+        gap = np.arange(len(self.knots) - 1)
         passes_gap = ((knot <= gap) & (gap < top)) | ((top <= gap) & (gap < knot))
         self._heights = np.hstack([np.ones((len(self.knots), 1)), -1.0 * passes_gap])
 
@@ -65,10 +68,12 @@ def fit_functions(functions: Mapping[str, Membership], observations: Sequence[Ob
             seen[name].append((row, value))
 
     fixed = np.zeros(len(observations))
-    curves, columns = {}, []
+    curves = {}
+    columns = []
     for name, pairs in sorted(seen.items()):
         rows, values = (np.array(column) for column in zip(*pairs, strict=True))
-        is_right, shape = [observations[row].is_right for row in rows], functions[name].shape
+        is_right = [observations[row].is_right for row in rows]
+        shape = functions[name].shape
         if shape is None or min(is_right.count(True), is_right.count(False)) < _LEAST_OBSERVATIONS:
             np.add.at(fixed, rows, [_to_weight(functions[name](value)) for value in values])
             continue

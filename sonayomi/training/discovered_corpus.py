@@ -39,7 +39,8 @@ def _file_names(entries: Sequence[Entry]) -> list[str]:
 def write_discovery(
     folder: Path, code: str, discovery: Discovered, entries: Sequence[Entry], takes: Sequence[Take]
 ) -> None:
-    labels, classes = discovery.labels, discovery.classes
+    labels = discovery.labels
+    classes = discovery.classes
     writer = csv.writer(manifest := io.StringIO(), delimiter="\t", lineterminator="\n")
     writer.writerow(["id", "audio", "speaker", "text"])
     for name, entry, take, own in zip(_file_names(entries), entries, takes, labels, strict=True):

@@ -24,7 +24,8 @@ from sonayomi_wire.errors import SonayomiError
 
 # The network has heard these recordings, so it takes a wide beam to bring out wrong hypotheses.
 _WIDE_BEAM = "[wide-beam]\nbeam = 13.0\nhinted_beam = 13.0\n"
-_SPOTTED, _CUED = "wide-beam", "simple"
+_SPOTTED = "wide-beam"
+_CUED = "simple"
 _TOLERANCE_SECONDS = 0.035
 
 

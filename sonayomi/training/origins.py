@@ -10,7 +10,8 @@ from signal_server.for_training import SHIPPED_MODELS, Example, Model, Origin, P
 
 def phonology_of(language: Language) -> Phonology:
     small = language.small_networks
-    groups, outputs = small.get("groups", {}), small.get("outputs", {})
+    groups = small.get("groups", {})
+    outputs = small.get("outputs", {})
     return Phonology(language.code, language.class_of, groups, outputs, is_open=language.is_open)
 
 

@@ -43,7 +43,9 @@ def _paper_recipe(arguments: argparse.Namespace, teaching: Teaching) -> PaperRec
 
 class TrainingRun:
     def __init__(self, arguments: argparse.Namespace, language: Language, rules: Sequence[Path]) -> None:
-        self._arguments, self._language, self._folder = arguments, language, Path(arguments.output_dir)
+        self._arguments = arguments
+        self._language = language
+        self._folder = Path(arguments.output_dir)
         self._rules = rules
         self._base: Path = arguments.model or arguments.origin or SHIPPED_MODELS / language.code
         error = arguments.error or ("squared" if arguments.targets == "fuzzy" else "cross-entropy")
@@ -79,7 +81,8 @@ class TrainingRun:
         return model
 
     def _train_all(self, examples: Sequence[Example], held_out: Callable[[], Sequence[Example]]) -> None:
-        arguments, names = self._arguments, ("steps", "seed", "learning_rate", "clipped_share")
+        arguments = self._arguments
+        names = ("steps", "seed", "learning_rate", "clipped_share")
         origin = find_origin(arguments.origin, examples, self._language, self._rules)
         choices = {name: value for name in names if (value := getattr(arguments, name)) is not None}
         model = train_networks(

@@ -16,7 +16,8 @@ _DEVOICED = str.maketrans("AIUEO", "aiueo")
 def synthesised_examples(manifest: Path, language: Language, *, count: int) -> list[Example]:
     """`count` of the manifest's training texts, each at a speed and a pitch of its own."""
     texts = sorted({entry.text for entry in read_manifest(manifest, split="train") if entry.text})
-    random, examples = np.random.default_rng(0), []
+    random = np.random.default_rng(0)
+    examples = []
     for number in tqdm(random.permutation(len(texts))[:count], f"synthesising {manifest.parent.name}", unit="file"):
         text = texts[number]
         samples, rate_hz = open_jtalk().tts(text, speed=random.uniform(0.8, 1.15), half_tone=random.uniform(-6, 2))

@@ -81,7 +81,8 @@ def complete_model(
     manifests = [corpus.manifest for corpus in plan.corpora if not corpus.trunk_only]
     if not (examples := [example for example in examples if Path(example.corpus) in manifests]):
         return
-    language, model = load_language(plan.code, rules), load_model(folder)
+    language = load_language(plan.code, rules)
+    model = load_model(folder)
     held_out = load_examples([path for path in manifests if has_split(path, "dev")], language, split="dev")
     save_model(with_decoder_tables(model, phonology_of(language), examples, held_out, seed=seed), folder)
     sample = relabelled_sample(model, examples, seed=seed)
@@ -111,7 +112,8 @@ def branches_of(recipe: Recipe, rules: Sequence[Path]) -> list[Branch]:
 
 def train_recipe(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path], folder: Path) -> None:
     sounds = Sounds([read_samples(path) for path in recipe.noises], [read_samples(path) for path in recipe.music])
-    branches, shared_steps = branches_of(recipe, rules), round(recipe.shared_share * options.steps)
+    branches = branches_of(recipe, rules)
+    shared_steps = round(recipe.shared_share * options.steps)
     trunk = Trunk(branches, options, sounds, folder / "checkpoints")
     trunk.train_together(shared_steps)
     for number, (plan, branch) in enumerate(zip(recipe.languages, branches, strict=True)):

@@ -43,7 +43,8 @@ def _apart_from_the_terminal() -> dict[str, Any]:
 
 class _Child:
     def __init__(self, package: str, arguments: Sequence[str], variables: Mapping[str, str]) -> None:
-        self._name, self._last_error = package.replace("_", " "), "no message"
+        self._name = package.replace("_", " ")
+        self._last_error = "no message"
         self.is_started = False  # until then, what it prints is the cause of a failure, which is raised instead
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(PREFIX) or k.startswith(_INHERITED)}
         self.process = subprocess.Popen(

@@ -35,7 +35,8 @@ def page_html(setup: Mapping[str, Any]) -> str:
     """`setup` is a Setup of page/types.d.ts. It is the only place where users' text enters the page, and as JSON."""
     modules: dict[str, str] = {}
     _add_module("main", modules)
-    script, style = "".join(modules.values()), (_FOLDER / "style.css").read_text(encoding="utf-8")
+    script = "".join(modules.values())
+    style = (_FOLDER / "style.css").read_text(encoding="utf-8")
     reach = "'none'" if "fixed" in setup else "'self'"
     looks = {
         "colours": COLOURS,

@@ -39,9 +39,13 @@ class ViewerServer(LocalServer):
         setup: Mapping[str, Any],
     ) -> None:
         self.uploads = TemporaryDirectory(prefix="sonayomi-")
-        self.read, self.channel, self.lock = read, channel, threading.Lock()
-        self.tiers, self.language = tiers, language
-        self.paths, self.given = [each.path for each in recordings], len(recordings)
+        self.read = read
+        self.channel = channel
+        self.lock = threading.Lock()
+        self.tiers = tiers
+        self.language = language
+        self.paths = [each.path for each in recordings]
+        self.given = len(recordings)
         names = [str(each.name.with_name(each.path.name)) for each in recordings]
         suffixes = {"audioPattern": AUDIO_SUFFIX.pattern, "companionSuffixes": COMPANION_SUFFIXES}
         super().__init__(port, _Handler, {**setup, **suffixes, "recordings": names})
@@ -84,7 +88,8 @@ class _Handler(GuardedHandler):
     def _send_reading(self, path: Path) -> None:
         try:
             request = json.loads(self.rfile.read(self._length(MOST_TEXT_BYTES)))
-            language, text = str(request["language"]), str(request["text"])
+            language = str(request["language"])
+            text = str(request["text"])
             wants_timed = request.get("timed") and not text.strip()
         except (ValueError, LookupError, TypeError, RecursionError) as error:
             raise InputError("the request is not JSON with a language and a text") from error

@@ -49,7 +49,8 @@ class GuardedHandler(BaseHTTPRequestHandler, ABC):
 
     def _is_from_our_page(self) -> bool:
         """Host stops a name that another site has pointed here. Origin stops another site's own requests."""
-        host, origin = self.headers["Host"], self.headers["Origin"]
+        host = self.headers["Host"]
+        origin = self.headers["Origin"]
         if host not in (f"{name}:{self.server.server_port}" for name in ("127.0.0.1", "localhost")):
             return False
         if self.path != "/" and self.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin"):

@@ -17,7 +17,9 @@ class ScriptedSignalServer(signal_pb2_grpc.SignalServiceServicer):
     """Answers each query with the first part of its script that returns something, and otherwise with nothing."""
 
     def __init__(self):
-        self.script, self.duration_ms, self.batches = [], 0, []
+        self.script = []
+        self.duration_ms = 0
+        self.batches = []
         self.server = grpc.server(ThreadPoolExecutor(4))
         signal_pb2_grpc.add_SignalServiceServicer_to_server(self, self.server)
         health_pb2_grpc.add_HealthServicer_to_server(health.HealthServicer(), self.server)
@@ -35,10 +37,14 @@ class ScriptedSignalServer(signal_pb2_grpc.SignalServiceServicer):
 
 class RuleServer:
     def __init__(self, signal, address, client):
-        self.signal, self.address, self._client = signal, address, client
+        self.signal = signal
+        self.address = address
+        self._client = client
 
     def recognize(self, duration_ms, *script, explain=True, **options):
-        self.signal.script, self.signal.duration_ms, self.signal.batches = (*script, plain_assessment), duration_ms, []
+        self.signal.script = (*script, plain_assessment)
+        self.signal.duration_ms = duration_ms
+        self.signal.batches = []
         return self._client.recognize(np.zeros(160), sample_rate_hz=16000, explain=explain, **options)
 
 

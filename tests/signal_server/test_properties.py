@@ -114,7 +114,8 @@ def test_any_spoiled_file_whole_or_live(content):
 
 @given(st.lists(st.floats(0, 100), min_size=1, max_size=30), st.integers(0, 20))
 def test_the_compiled_filters_match_their_definitions(numbers, width):
-    values, half = np.array(numbers), width // 2
+    values = np.array(numbers)
+    half = width // 2
 
     def around(values, index):
         return values[np.arange(index - half, index + half + 1).clip(0, len(values) - 1)]

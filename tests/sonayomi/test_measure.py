@@ -29,11 +29,14 @@ def hum(ms, pitch_hz, level=0.3):
 
 def measured(client, *parts, language="en", **options):
     """Each part is a label and its sounds."""
-    labels, sounds, start = [], [noise(200, 1e-4)], 0.2
+    labels = []
+    sounds = [noise(200, 1e-4)]
+    start = 0.2
     for label, *own in parts:
         end = start + sum(map(len, own)) / RATE_HZ
         labels.append(Interval(text=label, start=start, end=end))
-        sounds, start = [*sounds, *own], end
+        sounds = [*sounds, *own]
+        start = end
     samples = np.concatenate([*sounds, noise(200, 1e-4)])
     return client.measure(samples, sample_rate_hz=RATE_HZ, boundaries=labels, language=language, **options)
 
@@ -89,7 +92,9 @@ def test_lobanov_values_are_z_scores_and_need_enough_vowels(client):
 
 
 def test_each_utterance_has_its_rate_and_pauses(client):
-    vowel, short, long = ("AA1", MEN["AA"]), ("", noise(250, 1e-4)), ("sil", noise(900, 1e-4))
+    vowel = ("AA1", MEN["AA"])
+    short = ("", noise(250, 1e-4))
+    long = ("sil", noise(900, 1e-4))
     phonemes = [each for each in measured(client, vowel, short, vowel, long, vowel).phonemes if each.phoneme != "pau"]
     names = ("utterance", "utterance_pauses", "utterance_pause_ms", "utterance_syllables_per_second")
     assert [tuple(round(each.measures[name], 1) for name in names) for each in phonemes[1:]] == [

@@ -12,7 +12,8 @@ import pytest
 
 from sonayomi_wire import pipes
 
-fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
+fcntl = pytest.importorskip("fcntl")
+termios = pytest.importorskip("termios")
 
 
 def peek_named_pipe(descriptor):

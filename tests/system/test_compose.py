@@ -70,7 +70,8 @@ def test_both_services_start_as_the_file_says(tmp_path):
 
     with ExitStack() as stack:
         for name in ("signal-server", "rule-server"):
-            service, image = SERVICES[name], tmp_path / name
+            service = SERVICES[name]
+            image = tmp_path / name
             for source, target in re.findall(r"^COPY (\S+) (\w+)$", STAGES[service["build"]["target"]], re.M):
                 shutil.copytree(ROOT / source, image / target)  # with the compiled loops, as the image has them
             options = {

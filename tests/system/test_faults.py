@@ -54,7 +54,8 @@ def test_serve_starts_its_signal_server_again():
 @pytest.mark.parametrize("ending", ["deadline", "cancellation"])
 def test_both_servers_stop_working_when_the_call_ends(start, signal_server, ending):
     front = start("rule_server", f"--signal-server={signal_server.address}").ready()
-    samples, trips = spoken(1500), signal_server.metric("sonayomi_round_trips_total")
+    samples = spoken(1500)
+    trips = signal_server.metric("sonayomi_round_trips_total")
     with Client(front.address) as client:
         if ending == "deadline":
             with pytest.raises(DeadlineError):
@@ -98,7 +99,8 @@ def test_sigterm_finishes_the_requests_in_hand_and_takes_no_more(start):
 
 def test_32_clients_at_once_get_the_answers_of_one_at_a_time(address, client):
     def ask(client, number):
-        samples, options = spoken(1 + number % 3)[200 * number :], {"sample_rate_hz": 16000, "explain": number % 2 == 0}
+        samples = spoken(1 + number % 3)[200 * number :]
+        options = {"sample_rate_hz": 16000, "explain": number % 2 == 0}
         if number % 4 == 3:
             return client.align(samples, "赤い月" * (1 + number % 3), **options) if number < 12 else None
         way = {"language": "en"} if number % 8 == 1 else {"integration": "close"} if number % 8 == 2 else {}

@@ -168,7 +168,10 @@ def test_bytes_that_are_no_message_are_refused(front):
 
 
 def test_tls_and_tokens_on_both_hops(start, tmp_path):
-    authority, ca, pair, other = trustme.CA(), tmp_path / "ca.pem", tmp_path / "pair.pem", tmp_path / "other.pem"
+    authority = trustme.CA()
+    ca = tmp_path / "ca.pem"
+    pair = tmp_path / "pair.pem"
+    other = tmp_path / "other.pem"
     authority.cert_pem.write_to_path(ca)
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(pair)
     trustme.CA().cert_pem.write_to_path(other)

@@ -21,7 +21,8 @@ def quoted(text):
 class Home:
     def __init__(self, folder):
         folder.mkdir()
-        self.folder, self.plugin = folder, folder / ".praat-dir/plugin_sonayomi"
+        self.folder = folder
+        self.plugin = folder / ".praat-dir/plugin_sonayomi"
         self.environment = os.environ | {"HOME": str(folder), "USERPROFILE": str(folder)}
         assert self.install().returncode == 0
 
@@ -125,7 +126,8 @@ def test_a_loud_stereo_sound_that_starts_late(home):
     )
     assert status == 0, printed
     assert "月_one_aligned\n4 objects from 10.1\n" in printed
-    before, tiers = home.tiers("before"), home.tiers()
+    before = home.tiers("before")
+    tiers = home.tiers()
     assert home.tiers("after") == before
     assert [tiers[name] for name in (TIER, "words (original)", "bell")] == list(before.values())
     assert [text for _, _, text in tiers["words"] if text] == ["紅月"]

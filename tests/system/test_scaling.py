@@ -47,7 +47,8 @@ def cluster():
         Path(home, "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
         closed = {"HOME": home, "RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
         closed["RAY_USAGE_STATS_REPORT_URL"] = "nowhere"  # it would still report that reporting is off
-        address, variables = f"127.0.0.1:{free_port()}", os.environ | closed | {"RAY_TMPDIR": home}
+        address = f"127.0.0.1:{free_port()}"
+        variables = os.environ | closed | {"RAY_TMPDIR": home}
         options = ["--head", "--block", "--node-ip-address=127.0.0.1", f"--port={address.partition(':')[2]}"]
         options += ["--disable-usage-stats", "--include-dashboard=false", "--num-cpus=2", "--num-gpus=0"]
         ray = Path(sys.executable).with_name("ray")

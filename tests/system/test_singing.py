@@ -10,7 +10,8 @@ import soundfile
 
 from tests.support import SAMPLE, assert_tiles
 
-HIGHEST_MEAN_MS, LEAST_WITHIN_20_MS = 8, 92
+HIGHEST_MEAN_MS = 8
+LEAST_WITHIN_20_MS = 92
 
 
 @pytest.fixture(scope="module")

@@ -96,7 +96,8 @@ def test_json_from_a_pipe_is_one_object_and_bad_audio_is_named(address):
 
 
 def test_a_file_larger_than_any_message_is_taken(client, tmp_path):
-    wav, padding = encode(spoken(), 16000), LARGEST_MESSAGE_BYTES + 2
+    wav = encode(spoken(), 16000)
+    padding = LARGEST_MESSAGE_BYTES + 2
     with (tmp_path / "large.wav").open("wb") as file:
         file.write(
             b"RIFF" + (len(wav) + padding).to_bytes(4, "little") + wav[8:] + b"JUNK" + padding.to_bytes(4, "little")
@@ -108,7 +109,8 @@ def test_a_file_larger_than_any_message_is_taken(client, tmp_path):
 def test_the_unary_calls_give_the_joined_parts(address, client):
     content = encode(spoken(40), 16000)
     with connect(address) as channel:
-        stub, audio = RecognizerStub(channel), {"file_content": content}
+        stub = RecognizerStub(channel)
+        audio = {"file_content": content}
         whole = stub.Recognize(RecognizeRequest(audio=audio, options={"explain": True}))
         aligned = stub.Align(AlignRequest(audio=audio, text="赤い月。" * 40))
     streamed = client.recognize(content, explain=True)

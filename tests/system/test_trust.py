@@ -40,8 +40,11 @@ def test_start_certainty_finds_misplaced_boundaries_and_marks_few(trials):
 
 def interventions(corpus, name, code, subject, *, files, aligning):
     """Each phoneme that the rules decided, with the reading that comes once the deciding rules are taken away."""
-    knowledge, model = load_knowledge(code), load_model(SHIPPED_MODELS / code)
-    reader, pool, cases = TranscriptReader(knowledge.language), without(knowledge, ()), defaultdict(list)
+    knowledge = load_knowledge(code)
+    model = load_model(SHIPPED_MODELS / code)
+    reader = TranscriptReader(knowledge.language)
+    pool = without(knowledge, ())
+    cases = defaultdict(list)
     for entry, samples in Trials(corpus, "dev", None, files).takes(name):
         replay = Replay(samples, StreamRequest.Start(text=entry.text if aligning else None), model, reader)
         reading = replay.read(pool, explain=True)

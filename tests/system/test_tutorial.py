@@ -39,7 +39,8 @@ def places_in_review(arguments, folder):
 @pytest.fixture(scope="module")
 def followed(tmp_path_factory):
     """The folder in which the tutorial was followed, and what each `sonayomi` command told its user."""
-    folder, told = tmp_path_factory.mktemp("tutorial"), []
+    folder = tmp_path_factory.mktemp("tutorial")
+    told = []
     (folder / "samples").symlink_to(ROOT / "samples")
     lines = "".join(blocks(TUTORIAL, "sh")).splitlines()
     assert lines[: len(INSTALLING)] == INSTALLING

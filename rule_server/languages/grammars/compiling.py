@@ -55,7 +55,8 @@ def _pronounced(word: str, written: str, reader: TranscriptReader, dictionary: D
 
 @lru_cache(_KEPT)
 def _compiled(content: bytes, reader: TranscriptReader) -> Compiled:
-    search, grammar = WordSearch.FromString(content), Grammar()
+    search = WordSearch.FromString(content)
+    grammar = Grammar()
     dictionary = reader.dictionary((entry.word, entry.pronunciation) for entry in search.dictionary)
     productions = read_jsgf(search.grammar) if search.HasField("grammar") else None
     listed = (

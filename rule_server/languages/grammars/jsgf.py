@@ -38,7 +38,8 @@ COMMENT.2: /\/\/[^\n]*/ | /\/\*.*?\*\//s
 %ignore COMMENT
 %ignore /\s+/
 """
-_NULL, _VOID = "NULL", "VOID"
+_NULL = "NULL"
+_VOID = "VOID"
 _Symbol = str | int  # a word, or the number of a rule
 
 
@@ -61,10 +62,13 @@ def _error(token: Token, problem: str) -> InputError:
 
 class _Reader:
     def __init__(self) -> None:
-        self.found, self._fresh = Productions(), count(1)
+        self.found = Productions()
+        self._fresh = count(1)
         self._numbers: dict[str, int] = {}
         self._first_uses: dict[str, Token] = {}
-        self._defined, self._grammar_name, self._symbols = {_NULL, _VOID}, "", 0
+        self._defined = {_NULL, _VOID}
+        self._grammar_name = ""
+        self._symbols = 0
 
     def read(self, text: str) -> Productions:
         try:

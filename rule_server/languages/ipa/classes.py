@@ -67,7 +67,8 @@ def class_of(sounds: Sequence[Sound]) -> str:
 
 def traits_of(sounds: Sequence[Sound]) -> set[str]:
     sound = _main_sound(sounds)
-    kind, features = _class_of_sound(sound), sound.features
+    kind = _class_of_sound(sound)
+    features = sound.features
     letter = "ç" if sound.base == "c\u0327" else sound.base[-1]  # an affricate's place is its fricative's
     traits = {name for name, letters in _BY_LETTER.items() if letter in letters}
     traits |= {name for name, mark in _BY_MARK.items() if mark in sound.marks}

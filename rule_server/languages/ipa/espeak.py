@@ -10,7 +10,9 @@ from rule_server.languages.ipa.sounds import is_phone
 from rule_server.languages.ipa.splitting import split_phones
 from sonayomi_wire.errors import InputError
 
-_NO_PLAYBACK, _DO_NOT_EXIT, _UTF_8 = 2, 0x8000, 1
+_NO_PLAYBACK = 2
+_DO_NOT_EXIT = 0x8000
+_UTF_8 = 1
 _SEPARATOR = "_"
 _IN_IPA = 2 | ord(_SEPARATOR) << 8
 _LANGUAGE_SWITCH = re.compile(r"\([\w-]+\)")
@@ -61,7 +63,8 @@ class _Library:
                 raise InputError(f"eSpeak NG cannot load its voice {voice!r}")
             self._current = voice
         content = ctypes.create_string_buffer(text.encode())
-        rest, clauses = ctypes.c_void_p(ctypes.addressof(content)), []
+        rest = ctypes.c_void_p(ctypes.addressof(content))
+        clauses = []
         while rest.value:
             clauses.append(self._calls.espeak_TextToPhonemes(ctypes.byref(rest), _UTF_8, _IN_IPA) or b"")
         return b" ".join(clauses).decode(errors="ignore")

@@ -7,7 +7,8 @@ from rule_server.languages.ipa.splitting import Split, listed_phones
 from sonayomi_wire.errors import InputError
 
 _APOSTROPHES = str.maketrans("’‘ʼꞌ", "''''")
-_MOST_ENTRIES, _LONGEST_ENTRY = 5000, 20
+_MOST_ENTRIES = 5000
+_LONGEST_ENTRY = 20
 _UNSPOKEN = "-‐'.="
 
 
@@ -36,7 +37,8 @@ class Letters:
 
     def read(self, word: str) -> Split:
         """An accent that the table lacks is passed over, since it mostly marks tone or stress."""
-        key, at = spelling_key(word), 0
+        key = spelling_key(word)
+        at = 0
         phones: list[str] = []
         strays: list[tuple[int, str]] = []
         while at < len(key):

@@ -56,7 +56,8 @@ def split_phones(word: str) -> Split:
             if len(current) <= _MOST_MARKS:
                 current = phones[-1] = current + symbol
         elif is_mark and not symbol.isdecimal() and len(onset) < _MOST_MARKS:
-            current, onset = "", onset + symbol
+            current = ""
+            onset = onset + symbol
         elif symbol in _BETWEEN_PHONES or symbol in _APOSTROPHES:
             current = ""
         elif unicodedata.category(symbol) == "Cf":
@@ -67,7 +68,8 @@ def split_phones(word: str) -> Split:
         elif _is_tied(current) or (not has_ties and _starts_an_affricate(current.lstrip(_NASAL_ONSETS), symbol)):
             current = phones[-1] = current + symbol
         else:
-            current, onset = onset + symbol, ""
+            current = onset + symbol
+            onset = ""
             phones.append(current)
     if onset and not phones:
         strays.append((word.index(onset[0]) + 1, onset[0]))

@@ -19,7 +19,8 @@ _HEARD_AS = {
     **{"ɒ": "ɔ", "ɵ": "ø", "ɞ": "ø", "ɘ": "ə", "ʏ": "y", "ɑ̃": "ã", "ɐ̃": "ã", "ɔ̃": "õ", "ɛ̃": "ẽ", "nʲ": "ɲ"},
 }
 
-_NEIGHBOURHOOD, _COST_A_DISTANCE = 1.4, 3.0
+_NEIGHBOURHOOD = 1.4
+_COST_A_DISTANCE = 3.0
 # The training languages hardly write it. The network hears its silence or its creak as these.
 _GLOTTAL_STOP_HEARD_AS = {"pau": 1.0, "t": 1.0, "k": 1.0, "p": 1.0, "h": 2.0}
 

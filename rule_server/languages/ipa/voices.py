@@ -15,7 +15,8 @@ IPA = "ipa"
 
 def with_voice(ipa: Language, code: str, tables: Sequence[str]) -> Language:
     """The language `ipa` under this code, with the voice that reads its text. `tables` are named in a refusal."""
-    voice, voices = code.lower().replace("_", "-"), espeak.voices()
+    voice = code.lower().replace("_", "-")
+    voices = espeak.voices()
     if voice in voices:
         return replace(ipa, code=code, text={**ipa.text, "voice": voice})
     unknown = unknown_language(code, tables)

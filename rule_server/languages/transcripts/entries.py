@@ -63,7 +63,8 @@ class EntryReader:
     """`pronounce` reads the language's own script of sounds, and gives None for anything else."""
 
     def __init__(self, language: Language, pronounce: Callable[[str], Phonemes | None]) -> None:
-        self._language, self._pronounce = language, pronounce
+        self._language = language
+        self._pronounce = pronounce
         self._known: dict[str, tuple[str, str]] = {}
         self.key: Callable[[str], str] = spelling_key if language.is_open else dictionary_key
 
@@ -102,7 +103,8 @@ class EntryReader:
         return self._known[symbol]
 
     def _entry(self, written: str) -> Way:
-        written, cost = _COMMENT.sub("", written.strip()).strip(), 0.0
+        written = _COMMENT.sub("", written.strip()).strip()
+        cost = 0.0
         if (preamble := _PREAMBLE.match(written)) and preamble.end():
             written = written[preamble.end() :]
             cost = -math.log(min(max(float(preamble[1] or 1), _LEAST_PROBABILITY), 1.0))

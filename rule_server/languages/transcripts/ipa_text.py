@@ -67,7 +67,8 @@ class IpaTextReader:
         said = self._said(tokens) if self._voice else [[] for _ in tokens]
         clause = 0
         for token, own, spoken in zip(tokens, listed, said, strict=True):
-            pause_before, clause = token.clause > clause, token.clause
+            pause_before = token.clause > clause
+            clause = token.clause
             if own or self._voice:
                 if own or spoken or any(map(str.isalnum, token.text)):
                     yield word_from(token.text, own or spoken, pause_before=pause_before)
@@ -112,7 +113,8 @@ class IpaTextReader:
         words = [word if len(word) <= _LONGEST_SPOKEN_WORD else "" for word in words]
         alone = [spoken_words(word, self._voice) for word in words]
         together = spoken_words(" ".join(words), self._voice)
-        is_parallel, start = len(together) == sum(map(len, alone)), 0
+        is_parallel = len(together) == sum(map(len, alone))
+        start = 0
         for parts in alone:
             in_clause = together[start : start + len(parts)] if is_parallel else parts
             start += len(parts)

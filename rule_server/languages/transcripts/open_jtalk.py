@@ -94,7 +94,8 @@ def _analyse_head(head: str, following: str) -> tuple[list[tuple[str, str]], str
     tokens = _analyse(head + following)
     count = len(tokens)
     while count > 1 and following.endswith(surface := normalise(tokens[count - 1][0])):
-        following, count = following.removesuffix(surface), count - 1
+        following = following.removesuffix(surface)
+        count = count - 1
     return tokens[:count], following, tokens[count:]
 
 
@@ -123,7 +124,9 @@ def _split_at_entries(text: str, dictionary: Dictionary) -> Iterator[tuple[str, 
         pair = text[at - 1 : at + 1] if 0 < at < len(text) else ""
         return pair.isascii() and (pair.isalpha() or pair.isdecimal())
 
-    lengths, start, at = key_lengths(dictionary), 0, 0
+    lengths = key_lengths(dictionary)
+    start = 0
+    at = 0
     while lengths and at < len(text):
         ends = (at + length for length in lengths if at + length <= len(text))
         end = next((end for end in ends if text[at:end].casefold() in dictionary and not splits_word(end)), None)
@@ -146,7 +149,8 @@ class OpenJTalkReader:
         )
 
     def words(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
-        pause_before, last = False, None
+        pause_before = False
+        last = None
         for word in self._with_furigana(normalise(text), dictionary):
             if isinstance(word, Word) and word.text.startswith("ー") and not word.pronunciations:
                 if held := self._kana.phonemes(word.text, after=last if last in self._language.class_of else None):
@@ -157,17 +161,20 @@ class OpenJTalkReader:
                 pause_before = True
                 continue
             yield replace(word, pause_before=pause_before)
-            pause_before, last = False, next(iter(word.pronunciations), (None,))[-1]
+            pause_before = False
+            last = next(iter(word.pronunciations), (None,))[-1]
 
     def _with_furigana(self, text: str, dictionary: Dictionary) -> Iterator[Word | None]:
         """None stands for punctuation, here and below."""
-        start, in_romaji = 0, is_romaji(text)
+        start = 0
+        in_romaji = is_romaji(text)
         for match in _FURIGANA.finditer(text):
             reading = (match["given"] or match["reading"]).replace(" ", "").replace("・", "")
             if not (said := self._kana.phonemes(reading)) or not reading.endswith(match["ending"] or ""):
                 continue
             if match["marked"]:
-                base, base_start = match["marked"], match.start()
+                base = match["marked"]
+                base_start = match.start()
             else:
                 honorific = match.start() > start and text[match.start() - 1] == reading[0] in "おご"
                 run = text[match.start() - honorific : match.end("ending")]
@@ -216,7 +223,8 @@ class OpenJTalkReader:
 
     def _plain(self, text: str) -> Iterator[Word | None]:
         for clause in _CLAUSE.finditer(text):
-            words, marks = clause["words"], clause["marks"]
+            words = clause["words"]
+            marks = clause["marks"]
             if words.strip():
                 sentence, start = words + marks[:1].strip(), 0  # one mark tells Open JTalk as much as many
                 while piece := _whole_words(_ANYTHING, sentence, start, _LONGEST_INPUT):
@@ -245,7 +253,8 @@ class OpenJTalkReader:
         readings = [re.sub("[^ァ-ー]", "", "".join(reading for _, reading in tokens))]
         if digits == "1" and following.startswith("日"):  # Open JTalk needs the month to read it as a date
             readings = ["ツイタチ", "イチニチ"]
-            counter, rest = "日", _analyse(following[1:]) if following[1:] else []
+            counter = "日"
+            rest = _analyse(following[1:]) if following[1:] else []
         readings += [_reading(form + counter) for form in forms[1:]]
         readings += _other_readings(tokens[0][0]) if counter and len(tokens) == 1 else []
         if not forms:
@@ -268,7 +277,8 @@ class OpenJTalkReader:
         letters = self._kana.phonemes(letter_by_letter(word))
         is_listed = bool(ending) or not _is_spelled_out(word, tokens)
         if in_romaji and romaji:
-            readings, is_guess = [*romaji, usual if is_listed or word.isupper() else None], False
+            readings = [*romaji, usual if is_listed or word.isupper() else None]
+            is_guess = False
         else:
             english, is_guess = english_style(word)
             said = [*romaji, *english] if is_guess else [*english, *romaji]

@@ -63,7 +63,8 @@ class SpacedTextReader:
         self, token: str, before: str, after: str, dictionary: Dictionary
     ) -> Iterator[tuple[str, list[Way], bool]]:
         """Yield the spelling and pronunciations of each word in it, and whether they are guessed."""
-        written, dotted = token.strip(_PUNCTUATION), dictionary_key(token.lstrip(_PUNCTUATION))
+        written = token.strip(_PUNCTUATION)
+        dotted = dictionary_key(token.lstrip(_PUNCTUATION))
         key = dictionary_key(written)
         if token[0] in "(*!" and (whole := dictionary_key(token)) in dictionary:
             yield token, self._listed(whole, dictionary), False
@@ -81,7 +82,8 @@ class SpacedTextReader:
                 written = sign[0][0] + written
             ways, is_guess = self._read(written, dictionary, before, after)
             if self._is_english and key not in dictionary and (others := readings_besides(written, before)):
-                ways, is_guess = ways + [way.dearer(OTHER_COST) for way in self._phrases(others, dictionary)], False
+                ways = ways + [way.dearer(OTHER_COST) for way in self._phrases(others, dictionary)]
+                is_guess = False
             yield written, ways, is_guess
 
     def _listed(self, key: str, dictionary: Dictionary, *, expanding: bool = False) -> list[Way]:
@@ -127,7 +129,8 @@ class SpacedTextReader:
         for sign in self._language.text.get("said_after", ()):
             if key.startswith(sign):
                 key = key.removeprefix(sign) + sign
-        parts, is_guess = [], False
+        parts = []
+        is_guess = False
         spellings = _PART.findall(key)
         for at, part in enumerate(spellings):
             restart = spellings[at + 2] if spellings[at + 1 : at + 2] == ["-"] and spellings[at + 2 :] else ""
@@ -138,7 +141,8 @@ class SpacedTextReader:
             elif part.isalpha() and restart.startswith(part) and restart != part:  # a stutter: "th-the"
                 found = self._lexicon.beginnings(part, restart)
             elif not (found := self._part(part, dictionary)) and part[0].isalpha():
-                found, is_guess = self._guesses(part, is_capitals=written.isupper()), True
+                found = self._guesses(part, is_capitals=written.isupper())
+                is_guess = True
             parts += [found] if found else []
         return joined(parts, MOST_NUMBER_PRONUNCIATIONS if has_digits else MOST_PRONUNCIATIONS), is_guess
 

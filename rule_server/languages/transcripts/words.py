@@ -15,7 +15,8 @@ MOST_NUMBER_PRONUNCIATIONS = 48
 _MOST_PHONEMES_A_WORD = 4000  # over all of its pronunciations: the signal server's limit
 _MOST_VARIED_PHONEMES = 200
 _HIGHEST_COST = 20.0
-_SHORTEST_PAUSE_MS, _LONGEST_CLOSURE_MS = 50, 120
+_SHORTEST_PAUSE_MS = 50
+_LONGEST_CLOSURE_MS = 120
 _STARTING_WITH_CLOSURE = ("unvoiced-stop", "voiced-stop", "geminate")
 _APOSTROPHES = str.maketrans("’‘ʼ`´", "'''''")
 
@@ -73,7 +74,8 @@ def _in_a_row(ways: Sequence[Way]) -> Way:
 
 def joined(parts: Iterable[Sequence[Way]], most: int = MOST_PRONUNCIATIONS) -> list[Way]:
     """The cheapest ways to say the parts one after another. Only the start of a very long word varies."""
-    ways, remaining = [Way(())], iter(parts)
+    ways = [Way(())]
+    remaining = iter(parts)
     for part in remaining:
         ways = cheapest((start.then(end) for start in ways for end in part), most)
         if ways and len(ways[0].phonemes) > _MOST_VARIED_PHONEMES:

@@ -75,7 +75,8 @@ def accent_phrases(reading: Reading, speaker: str, phones: Sequence[Phone]) -> l
         )
         text = "".join(word.text for word in words[first:end])
         for moras, dictionary_mora in _by_dictionary(group, text) if text else [(group, None)]:
-            kana, times = "".join(x.interval.text for x in moras), (moras[0].interval, moras[-1].interval)
+            kana = "".join(x.interval.text for x in moras)
+            times = (moras[0].interval, moras[-1].interval)
             interval = Interval(
                 text=kana, start_seconds=times[0].start_seconds, end_seconds=times[1].end_seconds, speaker=speaker
             )

@@ -32,7 +32,8 @@ def chosen_ceiling_hz(stream: SignalStream, portions: Sequence[tuple[Stretch, Se
 
     def profiles(query_for: Callable[[Span], Query]) -> Iterator[Profile]:
         for stretch, own in groupby(vowels, key=lambda vowel: vowel[0]):
-            request, offset_ms = ReadRequest(), stretch.span.start_ms
+            request = ReadRequest()
+            offset_ms = stretch.span.start_ms
             request.queries.stretch = stretch.number
             spans = (Span(start_ms=x.start_ms - offset_ms, end_ms=x.end_ms - offset_ms) for _, x in own)
             request.queries.queries.extend(map(query_for, spans))

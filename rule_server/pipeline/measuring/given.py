@@ -46,7 +46,8 @@ def _check_language(labels: Sequence[Interval], language: Language) -> None:
 
 
 def read_boundaries(job: Job, boundaries: Boundaries) -> Reading:
-    language, by_speaker = job.knowledge.language, defaultdict[str, list[Interval]](list)
+    language = job.knowledge.language
+    by_speaker = defaultdict[str, list[Interval]](list)
     for label in boundaries.phonemes:
         if label.text.strip() not in PAUSE_LABELS:
             by_speaker[label.speaker].append(label)
@@ -78,7 +79,8 @@ def read_boundaries(job: Job, boundaries: Boundaries) -> Reading:
 
 def assess_given(job: Job, stretch: Stretch, phones: Sequence[Phone]) -> None:
     """Their certainties say which of another's labels to check."""
-    offset_ms, length_ms = stretch.span.start_ms, stretch.span.end_ms - stretch.span.start_ms
+    offset_ms = stretch.span.start_ms
+    length_ms = stretch.span.end_ms - stretch.span.start_ms
     chosen = [
         Chosen(0, x.symbol, max(0, x.start_ms - offset_ms), min(length_ms, x.end_ms - offset_ms), None, None)
         for x in phones

@@ -28,7 +28,8 @@ class Phone(NamedTuple):
 
 
 def _phone(message: Phoneme, language: Language) -> Phone:
-    label, plain = message.phoneme, language.plain(message.phoneme)
+    label = message.phoneme
+    plain = language.plain(message.phoneme)
     times_ms = round(1000 * message.start_seconds, 4), round(1000 * message.end_seconds, 4)
     if label in language.devoiced.values():
         return Phone(message, label, "", "devoiced", *times_ms)
@@ -42,8 +43,10 @@ def phones_of(reading: Reading, language: Language) -> dict[str, list[Phone]]:
     """By speaker. Each gets its duration, which needs no rule."""
     by_speaker = defaultdict[str, list[Phone]](list)
     for message in reading.phonemes:
-        phone, earlier = _phone(message, language), by_speaker[message.speaker]
-        message.measures["duration_ms"], message.stress = phone.end_ms - phone.start_ms, phone.stress
+        phone = _phone(message, language)
+        earlier = by_speaker[message.speaker]
+        message.measures["duration_ms"] = phone.end_ms - phone.start_ms
+        message.stress = phone.stress
         if earlier:
             earlier[-1] = earlier[-1]._replace(right=phone.phoneme_class, next_end_ms=phone.end_ms)
             phone = phone._replace(left=earlier[-1].phoneme_class)

@@ -44,7 +44,8 @@ def report(
     job: Job, stretch: Stretch, phones: Sequence[Phone], phrases: Sequence[Phrase], ceiling_hz: float
 ) -> Reading:
     """Return the firings, if they were counted."""
-    offset_ms, explain = stretch.span.start_ms, job.options.explain
+    offset_ms = stretch.span.start_ms
+    explain = job.options.explain
     # The engine's own ids count up from 1, so these count down.
     spoken = {-number: x for number, x in enumerate(phones, start=1) if x.phoneme_class != "pause"}
     numbered = {-number: phrase for number, phrase in enumerate(phrases, start=len(phones) + 1)}
@@ -96,7 +97,8 @@ def _explain(engine: Engine, rounds: Rounds, record: Record, messages: Mapping[i
             record.write(entry, "measure", message.explanation.evidence.add())
     for request, about, rule in engine.rows("inquiry", "measurement", "about", "rule"):
         if about in messages and request in rounds.profiles:
-            profile, message = rounds.profiles[request], messages[about]
+            profile = rounds.profiles[request]
+            message = messages[about]
             for name, track in profile.tracks.items():
                 if name in message.measures or (name == "f0_hz" and name in message.unmeasured):
                     message.tracks[name].times_ms.extend(time_ms + offset_ms for time_ms in track.times_ms)

@@ -42,9 +42,11 @@ def _labelled(
     """In the language's own symbols, with stress."""
     if start.HasField("boundaries"):
         return read_boundaries(job, start.boundaries)
-    options, parts = Options(), []
+    options = Options()
+    parts = []
     options.CopyFrom(job.options)
-    options.symbols, options.stress = "", True
+    options.symbols = ""
+    options.stress = True
     job = replace(job, options=options)
     for response in align(job, start, reader) if start.WhichOneof("transcript") else recognize(job):
         parts += [response.part] if response.HasField("part") else []
@@ -89,8 +91,10 @@ def _in_parts(reading: Reading) -> Iterator[StreamResponse]:
 
 
 def measure(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Iterator[StreamResponse]:
-    reading, language = (yield from _labelled(job, start, reader)), job.knowledge.language
-    by_speaker, portions = phones_of(reading, language), list[_Portion]()
+    reading = yield from _labelled(job, start, reader)
+    language = job.knowledge.language
+    by_speaker = phones_of(reading, language)
+    portions = list[_Portion]()
     phrases = defaultdict[str, list[Phrase]](list)
     for speaker, phones in by_speaker.items():
         name = reading.speakers[0].name if len(reading.speakers) == 1 else speaker

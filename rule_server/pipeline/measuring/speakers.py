@@ -5,7 +5,8 @@ from statistics import fmean, stdev
 
 from rule_server.pipeline.measuring.phones import Phone
 
-_LEAST_VOWELS, _LEAST_QUALITIES = 5, 3
+_LEAST_VOWELS = 5
+_LEAST_QUALITIES = 3
 _UTTERANCE_PAUSE_MS = 700.0  # a longer pause ends an utterance
 _NUCLEI = ("vowel", "devoiced")
 

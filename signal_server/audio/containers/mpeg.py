@@ -55,7 +55,9 @@ def has_frames(file: Window) -> bool:
 
 
 def read_frames(file: Window, limits: Limits) -> Reader:
-    end, seconds, promised_seconds = 0, 0.0, 0.0
+    end = 0
+    seconds = 0.0
+    promised_seconds = 0.0
     for run in _runs(file):
         lost_frames = round(run.unread_bytes * run.frames / (run.end - run.start))
         if run.promised_frames or not end:
@@ -71,7 +73,8 @@ def read_frames(file: Window, limits: Limits) -> Reader:
             yield from read_with_sndfile(file.part(run.start, run.end), limits)
         else:
             yield from read_with_ffmpeg(file.part(run.start, run.end), run.form.container_name, limits)
-        end, seconds = run.end, seconds + run.seconds(run.frames)
+        end = run.end
+        seconds = seconds + run.seconds(run.frames)
     if seconds < promised_seconds:
         raise truncated(seconds)
     return end
@@ -82,20 +85,25 @@ def _runs(file: Window) -> Iterator[_Run]:
     while (position := after_tags(file, position)) < file.size:
         if run := _run_at(file, position):
             yield run._replace(unread_bytes=unread_bytes)
-            position, unread_bytes = run.end, 0
+            position = run.end
+            unread_bytes = 0
         else:
             found = file.find(_SYNC_OR_TAG, position + 1)
             position, unread_bytes = found, unread_bytes + found - position
 
 
 def _run_at(file: Window, start: int) -> _Run | None:
-    form, end, frames, promised_frames = None, start, 0, 0
+    form = None
+    end = start
+    frames = 0
+    promised_frames = 0
     while frame := _frame(header := file.at(end, _XING_WITHIN_BYTES)):
         own_form, size = frame
         xing = _XING.search(header)
         if end + size > file.size or (form and (own_form != form or xing)):
             break
-        form, end = own_form, end + size
+        form = own_form
+        end = end + size
         if xing:
             promised_frames = int.from_bytes(xing[2], "big") if xing[1][0] & 1 else 0
         elif (frames := frames + 1) == promised_frames:
@@ -114,7 +122,8 @@ def _frame(header: bytes) -> tuple[_Form, int] | None:
 
 
 def _aac_frame(header: bytes) -> tuple[_Form, int] | None:
-    rate_index, channels = header[2] >> 2 & 15, (header[2] & 1) << 2 | header[3] >> 6
+    rate_index = header[2] >> 2 & 15
+    channels = (header[2] & 1) << 2 | header[3] >> 6
     size = int.from_bytes(header[3:6], "big") >> 5 & 0x1FFF
     if rate_index >= len(_AAC_RATES_HZ) or size < 7:
         return None
@@ -122,8 +131,11 @@ def _aac_frame(header: bytes) -> tuple[_Form, int] | None:
 
 
 def _mp3_frame(header: bytes) -> tuple[_Form, int] | None:
-    version, layer = header[1] >> 3 & 3, 4 - (header[1] >> 1 & 3)
-    bit_rate_index, rate_index, padding = header[2] >> 4, header[2] >> 2 & 3, header[2] >> 1 & 1
+    version = header[1] >> 3 & 3
+    layer = 4 - (header[1] >> 1 & 3)
+    bit_rate_index = header[2] >> 4
+    rate_index = header[2] >> 2 & 3
+    padding = header[2] >> 1 & 1
     if version not in _RATE_DIVISORS or layer == 4 or bit_rate_index in (0, 15) or rate_index == 3:
         return None
     is_mpeg1 = version == 3

@@ -14,8 +14,11 @@ from sonayomi_wire.limits import Limits
 _CAPTURE = re.compile(rb"OggS\x00[\x00-\x07]")
 _HEADER = struct.Struct("<5xBqII4xB")
 _PEEK_BYTES = _HEADER.size + 255 + 8  # the longest table of segments, and the start of a packet
-_CONTINUED, _FIRST, _LAST = 1, 2, 4
-_OPUS, _VORBIS = b"OpusHead", b"\x01vorbis"
+_CONTINUED = 1
+_FIRST = 2
+_LAST = 4
+_OPUS = b"OpusHead"
+_VORBIS = b"\x01vorbis"
 _OPUS_FRAME_SAMPLES = (480, 960, 1920, 2880) * 3 + (480, 960) * 2 + (120, 240, 480, 960) * 4  # RFC 6716, table 2
 
 
@@ -41,7 +44,8 @@ def read_ogg(file: Window, limits: Limits) -> Reader:
 
 def _first_link(file: Window) -> _Link:
     position = end = pages = flags = last_granule = unread_bytes = 0
-    is_plain, is_opus = True, False
+    is_plain = True
+    is_opus = False
     while len(page := file.at(position, _PEEK_BYTES)) >= _HEADER.size:
         if not _CAPTURE.match(page):
             position = file.find(_CAPTURE, position + 1)
@@ -51,9 +55,11 @@ def _first_link(file: Window) -> _Link:
             # A recording of a broadcast may begin a link without ending the one before.
             return _Link(end, is_plain and bool(flags & _LAST), True, unread_bytes)
         flags = next_flags
-        sizes, body = page[_HEADER.size : _HEADER.size + segments], page[_HEADER.size + segments :]
+        sizes = page[_HEADER.size : _HEADER.size + segments]
+        body = page[_HEADER.size + segments :]
         if not pages:
-            is_plain, is_opus = body.startswith((_OPUS, _VORBIS)), body.startswith(_OPUS)
+            is_plain = body.startswith((_OPUS, _VORBIS))
+            is_opus = body.startswith(_OPUS)
         unread_bytes = position - end
         if sequence != pages or unread_bytes:
             is_plain = False

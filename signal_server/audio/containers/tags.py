@@ -5,10 +5,13 @@ import re
 from signal_server.audio.containers.window import Window
 
 _ID3V2 = re.compile(rb"ID3[\x02-\x04][^\xff].[\x00-\x7f]{4}", re.DOTALL)
-_ID3V2_HEADER_BYTES, _ID3V2_HAS_FOOTER = 10, 0x10
+_ID3V2_HEADER_BYTES = 10
+_ID3V2_HAS_FOOTER = 0x10
 _ID3V1_BYTES = 128
-_APE, _APE_HEADER_BYTES = b"APETAGEX", 32
-_APE_HAS_HEADER, _APE_IS_HEADER = 0x80, 0x20
+_APE = b"APETAGEX"
+_APE_HEADER_BYTES = 32
+_APE_HAS_HEADER = 0x80
+_APE_IS_HEADER = 0x20
 _CHUNK_NAME = re.compile(rb"(?!RIFF|RIFX|RF64|FORM|riff|caff|NIST|fLaC|OggS|data)[A-Za-z_][\w ]{3}")
 _NOT_ZERO = re.compile(rb"[^\x00]")
 

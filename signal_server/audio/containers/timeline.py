@@ -20,7 +20,8 @@ class Timeline:
     def __init__(self, origin_seconds: float, expected_seconds: float) -> None:
         self.seconds = 0.0
         self.skipped_seconds = 0.0  # of gaps that were too long to fill
-        self._origin_seconds, self._expected_seconds = origin_seconds, expected_seconds
+        self._origin_seconds = origin_seconds
+        self._expected_seconds = expected_seconds
         self._pending: list[Floats] = []
         self._pending_frames = self._rate_hz = self._channels = 0
         self._follows_loss = False
@@ -32,7 +33,8 @@ class Timeline:
     def add(self, channels: Floats, rate_hz: int, stamp_seconds: float | None) -> Iterator[Block]:
         if (rate_hz, channels.shape[1]) != (self._rate_hz, self._channels):
             yield from self.flush()
-            self._rate_hz, self._channels = rate_hz, channels.shape[1]
+            self._rate_hz = rate_hz
+            self._channels = channels.shape[1]
         yield from self._bridge(0.0 if stamp_seconds is None else stamp_seconds - self._origin_seconds - self.seconds)
         self._pending.append(channels)
         self._pending_frames += len(channels)
@@ -43,7 +45,8 @@ class Timeline:
     def flush(self) -> Iterator[Block]:
         if self._pending:
             yield Block(np.concatenate(self._pending), self._rate_hz, self._expected_seconds)
-            self._pending, self._pending_frames = [], 0
+            self._pending = []
+            self._pending_frames = 0
 
     def _bridge(self, gap_seconds: float) -> Iterator[Block]:
         is_start = not self.seconds
@@ -52,7 +55,8 @@ class Timeline:
         if not -_LONGEST_OVERLAP_SECONDS <= gap_seconds <= LONGEST_GAP_SECONDS:
             self._origin_seconds += gap_seconds
             self.skipped_seconds += max(0.0, gap_seconds)
-            is_lost, gap_seconds = is_lost or gap_seconds > 0, 0.0
+            is_lost = is_lost or gap_seconds > 0
+            gap_seconds = 0.0
         if gap_seconds > (_ROUNDING_SECONDS if is_start or is_lost else _JITTER_SECONDS):
             frames = round(gap_seconds * self._rate_hz)
             yield from self.flush()

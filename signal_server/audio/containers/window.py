@@ -4,13 +4,17 @@ import io
 import re
 from typing import IO
 
-_SEARCH_BYTES, _LONGEST_MATCH_BYTES = 1 << 16, 16
+_SEARCH_BYTES = 1 << 16
+_LONGEST_MATCH_BYTES = 16
 
 
 class Window:
     def __init__(self, file: IO[bytes], start: int, size: int, header: bytes = b"") -> None:
         """`header` is read in place of the first bytes."""
-        self._file, self._start, self._header, self._position = file, start, header, 0
+        self._file = file
+        self._start = start
+        self._header = header
+        self._position = 0
         self.size = size
 
     def part(self, start: int, end: int | None = None) -> "Window":

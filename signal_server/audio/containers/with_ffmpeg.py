@@ -62,10 +62,12 @@ def _read_track(container: "InputContainer", container_name: str, limits: Limits
         try:
             frames = cast("list[AudioFrame]", packet.decode())
         except av.FFmpegError:
-            failed_bytes, ends_badly = failed_bytes + packet.size, True
+            failed_bytes = failed_bytes + packet.size
+            ends_badly = True
             timeline.note_loss()
             continue
-        decoded_bytes, ends_badly = decoded_bytes + packet.size, ends_badly and not packet.size
+        decoded_bytes = decoded_bytes + packet.size
+        ends_badly = ends_badly and not packet.size
         for frame in frames:
             check_format(frame.sample_rate, frame.layout.nb_channels)
             stamp_seconds = frame.pts * seconds_a_tick if seconds_a_tick and frame.pts is not None else None

@@ -38,7 +38,8 @@ class Aligner:
     """A passage is what has been added since the last one was aligned."""
 
     def __init__(self, model: Model, transcript: Transcript) -> None:
-        self._model, self.lexicon = model, Lexicon(model.units, transcript, is_for_aligning=True)
+        self._model = model
+        self.lexicon = Lexicon(model.units, transcript, is_for_aligning=True)
         self._scores = Spool(len(FrameScores._fields), state_count(len(model.units)))
         self._last_occupancy: dict[tuple[int, int], Floats] = {}
         self._begin_passage()
@@ -67,7 +68,8 @@ class Aligner:
         self, words: range, gap_end_frames: Sequence[int] = (), window: Window | None = None
     ) -> Iterator[AlignedPiece]:
         """Align these words of the transcript to the passage."""
-        lexicon, offset = self.lexicon, self._offset
+        lexicon = self.lexicon
+        offset = self._offset
         conditions = conditions_of(np.concatenate(self._levels_db), gap_end_frames, window)
         written = [[lexicon.short[unit] for unit in lexicon.words[number][0].units] for number in words]
         with stage("search"):

@@ -37,14 +37,16 @@ def match_positions(heard: Integers, written: Integers, *, band: int = _BAND) ->
     padded = np.concatenate([[-1], written])
     moves = np.empty((len(heard), width), dtype=np.int8)
     lows = np.zeros(len(heard), dtype=np.int64)
-    row, low = offsets.copy(), 0
+    row = offsets.copy()
+    low = 0
     for index, unit in enumerate(heard):
         shift = int(np.clip(int(row.argmin()) - width // 2, 0, len(padded) - width - low))
         lows[index] = low = low + shift
         above = np.concatenate([[np.inf], row, np.full(shift, np.inf)], dtype=np.float32)[shift:]
         diagonal = above[:-1] + np.where(padded[low : low + width] == unit, -1, 1).astype(np.float32)
         unwritten = np.ones(width, dtype=np.float32)
-        unwritten[0], unwritten[-1] = low > 0, low + width < len(padded)
+        unwritten[0] = low > 0
+        unwritten[-1] = low + width < len(padded)
         entered = np.minimum(diagonal, above[1:] + unwritten)
         row = np.minimum.accumulate(entered - offsets) + offsets
         moves[index] = np.where(row < entered, _LEFT, np.where(diagonal == entered, _DIAGONAL, _UP))
@@ -68,7 +70,8 @@ def find_cuts(heard: Sequence[Heard], words: Sequence[Sequence[int]], *, frames:
         written = np.array([unit for word in words for unit in word], dtype=np.int64)
         word_starts = np.cumsum([0, *map(len, words)]).tolist()
         positions = match_positions(units, written).tolist()
-        anchors, reach = [], _AGREEING_NEIGHBOURS
+        anchors = []
+        reach = _AGREEING_NEIGHBOURS
         for index, position in enumerate(positions[reach:-reach], start=reach):
             word = bisect_left(word_starts, position)
             around = units[index - reach : index + reach], written[max(0, position - reach) : position + reach]
@@ -76,7 +79,8 @@ def find_cuts(heard: Sequence[Heard], words: Sequence[Sequence[int]], *, frames:
                 anchors.append(
                     (Cut(heard[index].start - heard[index].pause_frames // 2, word), heard[index].pause_frames)
                 )
-        times, starts = [cut.frame for cut, _ in anchors], [phoneme.start for phoneme in heard]
+        times = [cut.frame for cut, _ in anchors]
+        starts = [phoneme.start for phoneme in heard]
 
         while frames - (start := cuts[-1].frame) > _LONGEST_FRAMES:
             first = bisect_left(times, start + _SHORTEST_FRAMES)
@@ -95,11 +99,13 @@ def _unanchored_cut(
     heard: Sequence[Heard], starts: list[int], positions: list[int], word_starts: list[int], start: int
 ) -> Cut:
     """Nothing agrees for a long way, as in a long silence or music: take the longest pause there is."""
-    first, end = bisect_left(starts, start + _SHORTEST_FRAMES), bisect_right(starts, start + _FORCED_FRAMES)
+    first = bisect_left(starts, start + _SHORTEST_FRAMES)
+    end = bisect_right(starts, start + _FORCED_FRAMES)
     if first < end:
         index = max(range(first, end), key=lambda index: heard[index].pause_frames)
         frame = max(start + _SHORTEST_FRAMES // 2, starts[index] - heard[index].pause_frames // 2)
     else:
-        index, frame = end, start + _LONGEST_FRAMES
+        index = end
+        frame = start + _LONGEST_FRAMES
     position = positions[index] if index < len(positions) else word_starts[-1]
     return Cut(frame, int(np.abs(np.array(word_starts) - position).argmin()))

@@ -20,7 +20,8 @@ def possible_breaths(units: Sequence[int], *, lexicon: Lexicon, bigram: Floats) 
     """
     if lexicon.noise_unit in units:
         return []
-    shorts, detours = [lexicon.short[unit] for unit in units], []
+    shorts = [lexicon.short[unit] for unit in units]
+    detours = []
     for position, (unit, short) in enumerate(zip(units, shorts, strict=True)):
         cost = _BREATH_COST - float(bigram[short, PAUSE_UNIT])
         if unit != short:

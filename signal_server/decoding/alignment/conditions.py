@@ -8,14 +8,18 @@ import numpy as np
 from signal_server.features.arrays import Floats
 
 # Scores are natural logs a frame, against the best state of the frame.
-_SKIP_SCALE_AFTER_GAP, _FRAMES_AFTER_GAP = 0.02, 40
+_SKIP_SCALE_AFTER_GAP = 0.02
+_FRAMES_AFTER_GAP = 40
 _OUTSIDE_PAUSE, _OUTSIDE_SPEECH = -2.0, -0.5  # beyond an utterance's interval, speech is probably someone else's
 _EDGE_PAUSE, _EDGE_FRAMES = -3.4, 30  # and just inside a rough one, it may be
 _TAKEN_SPEECH = -30.0
-_NOISE_OVER_SPEECH, _NOISE_OVER_SOUND, _NOISE_OVER_QUIET = -2.5, 0.5, -1.5
+_NOISE_OVER_SPEECH = -2.5
+_NOISE_OVER_SOUND = 0.5
+_NOISE_OVER_QUIET = -1.5
 _NOISY_FLOOR_DB = -18.0
 _COVERING_FLOORS_DB = (-24.0, -13.0)
-_LEAST_SOUND_DB, _SOUND_OVER_FLOOR_DB = -24.0, 10.0
+_LEAST_SOUND_DB = -24.0
+_SOUND_OVER_FLOOR_DB = 10.0
 
 
 class Conditions(NamedTuple):

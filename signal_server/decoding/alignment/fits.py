@@ -19,9 +19,12 @@ class Fit(NamedTuple):
 
 @compiled("Tuple((f8[::1], i8[::1], f8[::1]))(i8[:, ::1], f8[:, ::1], f8[:, ::1], f4[:, :])", is_brief=True)
 def _fits(spans: Integers, occupancy: Floats, alike: Floats, emissions: Floats) -> tuple[Floats, Integers, Floats]:
-    probabilities, rivals, mismatches = np.zeros(len(spans)), np.zeros(len(spans), np.int64), np.zeros(len(spans))
+    probabilities = np.zeros(len(spans))
+    rivals = np.zeros(len(spans), np.int64)
+    mismatches = np.zeros(len(spans))
     for place in range(len(spans)):
-        unit, others = spans[place, 0], np.zeros(len(alike))
+        unit = spans[place, 0]
+        others = np.zeros(len(alike))
         for frame in range(spans[place, 1], spans[place, 2]):
             own = 0.0
             for other in range(len(alike)):

@@ -27,9 +27,11 @@ _PAUSE_COST = 3.0
 _STRAY_COST = 70.0
 _STRAY_FRAME = 3.5
 _COVERED_SPEECH = 3.0
-_SKIP_COST, _SKIP_COST_A_PHONEME = 15.0, 14.0
+_SKIP_COST = 15.0
+_SKIP_COST_A_PHONEME = 14.0
 # Some of a long word always fits by chance, so at the full rate it would be squeezed in though nobody said it.
-_FIRST_PHONEMES, _SKIP_COST_A_LATER_PHONEME = 3, 4.0
+_FIRST_PHONEMES = 3
+_SKIP_COST_A_LATER_PHONEME = 4.0
 _KEPT_WORD_SKIP_COST = 1e4
 _NOISE_PROBABILITY = 0.5  # the network has no view on what a tag stands for
 _MOST_UNITS = 8000  # the search keeps a score for each of their states at each frame
@@ -41,7 +43,10 @@ def _span(start_frame: int, end_frame: int) -> Span:
 
 class Piece:
     def __init__(self, model: Model, lexicon: Lexicon, scores: FrameScores) -> None:
-        self._model, self._lexicon, self._scores, self._short = model, lexicon, scores, lexicon.short
+        self._model = model
+        self._lexicon = lexicon
+        self._scores = scores
+        self._short = lexicon.short
 
     def align_strictly(self, numbers: Sequence[int]) -> Iterator[AlignedPhoneme]:
         """Each phoneme's `word` is an index into `numbers`, which are the lexicon's. Too many words yield nothing."""
@@ -103,7 +108,8 @@ class Piece:
 
     def _pause_costs(self, numbers: Sequence[int]) -> Floats:
         """For the place before each word, and for the end."""
-        lexicon, costs = self._lexicon, np.zeros(len(numbers) + 1)
+        lexicon = self._lexicon
+        costs = np.zeros(len(numbers) + 1)
         for junction, (before, after) in enumerate(pairwise(numbers), start=1):
             last_unit = lexicon.words[before][0].units[-1]
             is_free = lexicon.transcript.words[after].pause_before or lexicon.is_tag(after)
@@ -124,19 +130,23 @@ class Piece:
                     yield self._judged(PAUSE, [each], fits)
 
     def _of_word(self, placed: Sequence[Placed], number: int, fits: Mapping[Placed, Fit]) -> Iterator[AlignedPhoneme]:
-        word, choice = placed[0].word, placed[0].choice
+        word = placed[0].word
+        choice = placed[0].choice
         positions = self._lexicon.positions(number, choice)
         for position, group in groupby(placed, key=lambda each: positions[each.position]):
             parts = list(group)
             name = self._lexicon.name(number, choice, position, searched_as=parts[0].unit)
             phoneme = self._judged(name, parts, fits)
-            phoneme.word, phoneme.pronunciation, phoneme.position = word, choice, position
+            phoneme.word = word
+            phoneme.pronunciation = choice
+            phoneme.position = position
             yield phoneme
 
     def _judged(self, name: str, parts: Sequence[Placed], fits: Mapping[Placed, Fit]) -> AlignedPhoneme:
         """One phoneme from the units that it was searched as, with how well they fit."""
         phoneme = AlignedPhoneme(phoneme=name)
-        phoneme.span.start_ms, phoneme.span.end_ms = parts[0].start * FRAME_MS, parts[-1].end * FRAME_MS
+        phoneme.span.start_ms = parts[0].start * FRAME_MS
+        phoneme.span.end_ms = parts[-1].end * FRAME_MS
         if parts[0].unit == self._lexicon.noise_unit:
             phoneme.probability = _NOISE_PROBABILITY
             return phoneme

@@ -11,12 +11,18 @@ def chain_occupancy(
     likelihoods: Floats, columns: Integers, stays: Floats, skips: Floats, firsts: Integers, ends: Integers
 ) -> Floats:
     """Frames by the states from `firsts` to `ends` of each frame. It is all zero if there is no time for the chain."""
-    frames, states = len(likelihoods), len(stays)
+    frames = len(likelihoods)
+    states = len(stays)
     occupancy = np.zeros((frames, (ends - firsts).max()))
     # Two spare states on each side spare the checks at the ends. The one before the first is where paths begin.
-    entering, passing, leaving = np.ones(states + 4), np.zeros(states + 4), np.ones(states + 4)
-    entering[2:-2], passing[2:-2], leaving[2:-2] = 1 - skips, skips, 1 - stays
-    before, reached = np.zeros(states + 4), np.zeros(states + 4)
+    entering = np.ones(states + 4)
+    passing = np.zeros(states + 4)
+    leaving = np.ones(states + 4)
+    entering[2:-2] = 1 - skips
+    passing[2:-2] = skips
+    leaving[2:-2] = 1 - stays
+    before = np.zeros(states + 4)
+    reached = np.zeros(states + 4)
     before[1] = 1.0
     for frame in range(frames):
         first, end = firsts[frame], ends[frame]
@@ -30,7 +36,8 @@ def chain_occupancy(
         for state in range(first, end):
             occupancy[frame, state - first] = before[state + 2] = reached[state + 2] * scale
 
-    ahead, behind = np.zeros(states + 4), reached
+    ahead = np.zeros(states + 4)
+    behind = reached
     ahead[states + 2] = 1.0
     for frame in range(frames - 1, -1, -1):
         first, end = firsts[frame], ends[frame]
@@ -40,7 +47,8 @@ def chain_occupancy(
             rest = stays[state] * ahead[at] + leaving[at] * onward
             occupancy[frame, state - first] *= rest
             behind[at] = rest * max(likelihoods[frame, columns[state, 0]], likelihoods[frame, columns[state, 1]])
-        scale, share = 1 / (behind[first + 2 : end + 2].sum() + 1e-300), 1 / (occupancy[frame].sum() + 1e-300)
+        scale = 1 / (behind[first + 2 : end + 2].sum() + 1e-300)
+        share = 1 / (occupancy[frame].sum() + 1e-300)
         ahead[end + 2 : ends[frame + 1] + 2 if frame + 1 < frames else states + 3] = 0
         for state in range(first, end):
             ahead[state + 2] = behind[state + 2] * scale

@@ -32,7 +32,8 @@ class Lexicon:
     """For aligning, there is one more unit than the model has: `noise_unit`, of which a tag is several in a row."""
 
     def __init__(self, units: Sequence[str], transcript: Transcript, *, is_for_aligning: bool = False) -> None:
-        self.transcript, self._index = transcript, {name: unit for unit, name in enumerate(units)}
+        self.transcript = transcript
+        self._index = {name: unit for unit, name in enumerate(units)}
         self.short = [self._index.get(name.removesuffix(_LENGTH_MARK), unit) for unit, name in enumerate(units)]
         self.vowels = {short for unit, short in enumerate(self.short) if unit != short}  # where length is written
         self.geminate_unit = self._index.get(_GEMINATE)

@@ -19,7 +19,8 @@ from signal_server.features.compiled import compiled
 _SCORE_WEIGHT = 0.3  # neighbouring frames say much the same, so their scores overstate the evidence
 _REACH_FRAMES = 80  # of a unit, from where the best path has it
 _CLOSE_REACH_FRAMES = 20  # from where it has been timed already
-_PAUSE_STAY, _PAUSE_SKIP = 0.96, 0.95
+_PAUSE_STAY = 0.96
+_PAUSE_SKIP = 0.95
 _LEAST_STAY = 0.2
 _USUAL_FRAMES = 8.0
 
@@ -76,7 +77,8 @@ def _at_or_past(occupancy: Floats, first_states: Integers, states: Integers) -> 
     """Frames by these rising states: the chance of having reached each."""
     chances = np.zeros((len(occupancy), len(states)))
     for frame in range(len(occupancy)):
-        left, column = 1.0, 0
+        left = 1.0
+        column = 0
         for number, state in enumerate(states):
             if state >= first_states[frame] + occupancy.shape[1]:
                 break

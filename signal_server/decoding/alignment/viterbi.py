@@ -10,9 +10,11 @@ from signal_server.features.compiled import compiled
 def frame_scores(scores: Floats, columns: Integers) -> Floats:
     """Frames by states, after a first row for the start, and with one state more that is never reached."""
     history = np.empty((len(scores) + 1, len(columns) + 1))
-    history[0], history[:, -1] = -np.inf, -np.inf
+    history[0] = -np.inf
+    history[:, -1] = -np.inf
     for frame in range(len(scores)):
-        row, written = scores[frame], history[frame + 1]
+        row = scores[frame]
+        written = history[frame + 1]
         for state in range(len(columns)):
             written[state] = row[columns[state]]
     return history
@@ -42,17 +44,23 @@ def add_best_paths(
 ) -> None:
     """Add to each frame's scores the best path into each state. With no `skip_totals`, no word is left out."""
     junctions = len(last_states)
-    arrivals, ready = np.empty(history.shape[1]), np.empty(junctions)
+    arrivals = np.empty(history.shape[1])
+    ready = np.empty(junctions)
     for frame in range(len(history) - 1):
-        best, reached, furthest = history[frame], history[frame + 1], -np.inf
+        best = history[frame]
+        reached = history[frame + 1]
+        furthest = -np.inf
         for state in range(len(arrivals) - 1):
             arrivals[state + 1] = best[state]
         for detour in range(len(detour_states)):
-            first, after = detour_states[detour, 0], detour_states[detour, 1]
+            first = detour_states[detour, 0]
+            after = detour_states[detour, 1]
             arrivals[after] = max(arrivals[after], arrivals[first])
             arrivals[first] -= detour_costs[detour]
         for junction in range(junctions):
-            end, pause, stray = _best_of(best, last_states[junction]), best[junction], best[junctions + junction]
+            end = _best_of(best, last_states[junction])
+            pause = best[junction]
+            stray = best[junctions + junction]
             arrivals[junction] = max(end, stray) - pause_costs[junction]
             arrivals[junctions + junction] = max(end, pause) - stray_cost
             ready[junction] = max(end, pause, stray)
@@ -82,11 +90,13 @@ def best_before_word(
     """The state, and the cost of the words left out between it and this one."""
     if not len(skip_totals):
         return _best_state(best, junction_states[word], len(best)), 0.0
-    junction, furthest = 0, -np.inf
+    junction = 0
+    furthest = -np.inf
     for earlier in range(word + 1):
         score = _best_of(best, junction_states[earlier]) + skip_totals[earlier] * skip_scales[frame]
         if score > furthest:
-            junction, furthest = earlier, score
+            junction = earlier
+            furthest = score
     cost = skip_totals[word] * skip_scales[frame] - skip_totals[junction] * skip_scales[frame]
     return _best_state(best, junction_states[junction], len(best)), cost
 
@@ -107,16 +117,20 @@ def traced_back(
     For each state, `begun_words` has the word that it begins, and `passed_detours` the first state of a detour that
     ends just before it. Both are otherwise negative.
     """
-    states, junctions = np.empty(len(history) - 1, dtype=np.int64), len(junction_states)
+    states = np.empty(len(history) - 1, dtype=np.int64)
+    junctions = len(junction_states)
     for frame in range(len(states) - 1, -1, -1):
-        states[frame], best, skip_cost = state, history[frame], 0.0
+        states[frame] = state
+        best = history[frame]
+        skip_cost = 0.0
         if state < 2 * junctions:
             other = _best_state(best, junction_states[state % junctions], state)
         elif begun_words[state] >= 0:
             word = begun_words[state]
             other, skip_cost = best_before_word(best, junction_states, word, skip_totals, skip_scales, frame)
         else:
-            other, passed = state - 1, passed_detours[state]
+            other = state - 1
+            passed = passed_detours[state]
             while passed >= 0:
                 if best[passed - 1] > best[other]:
                     other = passed - 1

@@ -63,7 +63,8 @@ class WordGraph:
         detours_in: Callable[[Sequence[int]], Sequence[Detour]] | None = None,
     ) -> None:
         self._junctions = junctions = len(words) + 1
-        self._pause_costs, self._leniency = pause_costs, leniency
+        self._pause_costs = pause_costs
+        self._leniency = leniency
         self._stray_cost = leniency.stray_cost if leniency else _NEVER
         self._skip_totals = np.concatenate([[0.0], np.cumsum(leniency.skip_costs)]) if leniency else np.zeros(0)
         self._skip_scales = leniency.skip_scales if leniency else np.zeros(0)
@@ -71,7 +72,8 @@ class WordGraph:
         self._columns = [0] * (2 * junctions)
         self._detour_cost_at: dict[int, float] = {}  # by its first state
         self._detour_before: dict[int, int] = {}  # by the state after it: its first state
-        firsts, lasts = [], [list[int]() for _ in range(junctions)]
+        firsts = []
+        lasts = [list[int]() for _ in range(junctions)]
         for word, pronunciations in enumerate(words):
             for choice, (units, cost) in enumerate(pronunciations):
                 firsts.append((len(self._columns), word, cost))
@@ -82,11 +84,9 @@ class WordGraph:
         for junction, last_states in enumerate(lasts):
             self._last_states[junction, : len(last_states)] = last_states
         states, numbers, costs = np.array(firsts, dtype=np.float64).reshape(-1, 3).T
-        self._first_states, self._first_words, self._first_costs = (
-            states.astype(np.int64),
-            numbers.astype(np.int64),
-            costs.copy(),
-        )
+        self._first_states = states.astype(np.int64)
+        self._first_words = numbers.astype(np.int64)
+        self._first_costs = costs.copy()
         self._junction_states = np.column_stack([self._last_states, np.arange(2 * junctions).reshape(2, -1).T]).copy()
 
     def _add_states(self, units: Sequence[int], detours: Sequence[Detour], word: int, choice: int) -> None:
@@ -99,7 +99,8 @@ class WordGraph:
                 first = len(self._columns)
                 for added in detour.units:
                     self._add_unit(added, word, choice, position)
-                self._detour_cost_at[first], self._detour_before[len(self._columns)] = detour.cost, first
+                self._detour_cost_at[first] = detour.cost
+                self._detour_before[len(self._columns)] = first
 
     def _add_unit(self, unit: int, word: int, choice: int, position: int) -> None:
         self._columns += [front_state(unit), rear_state(unit)]
@@ -124,11 +125,15 @@ class WordGraph:
     def _ways_in(self) -> tuple[Integers, Integers, Floats]:
         """For each state: the word that it begins, the detour that it may follow, and the cost of entering it."""
         size = len(self._columns) + 1
-        (words, detours), costs = np.full((2, size), -1, dtype=np.int64), np.zeros(size)
-        words[self._first_states], costs[self._first_states] = self._first_words, self._first_costs
-        costs[: self._junctions], costs[self._junctions : 2 * self._junctions] = self._pause_costs, self._stray_cost
+        (words, detours) = np.full((2, size), -1, dtype=np.int64)
+        costs = np.zeros(size)
+        words[self._first_states] = self._first_words
+        costs[self._first_states] = self._first_costs
+        costs[: self._junctions] = self._pause_costs
+        costs[self._junctions : 2 * self._junctions] = self._stray_cost
         for after, first in self._detour_before.items():
-            detours[after], costs[first] = first, self._detour_cost_at[first]
+            detours[after] = first
+            costs[first] = self._detour_cost_at[first]
         return words, detours, costs
 
     def _states_before(self, state: int) -> list[int]:

@@ -39,7 +39,8 @@ def spellings(discovery: Discovery) -> dict[str, str]:
 
 def segments(discovery: Discovery, take: Take, places: np.ndarray) -> list[Label]:
     """A take's phonemes. One that the take was too quick for is missing."""
-    positions, phones = places // STATES, discovery.phones.spellings[take.word]
+    positions = places // STATES
+    phones = discovery.phones.spellings[take.word]
     starts = np.flatnonzero(np.diff(positions, prepend=-1)).tolist()
     times = [min(take.seconds, (take.first_frame + frame) * FRAME_MS / 1000) for frame in (*starts, len(places))]
     names = (name_of(discovery.phoneme_of[phones[positions[start]]]) for start in starts)
@@ -67,7 +68,8 @@ def guess_classes(
 
 def inventory(discovery: Discovery, classes: dict[str, str]) -> dict[str, Any]:
     """docs/methods/discovery.md describes it."""
-    phones, rules = discovery.phones, context_rules(discovery.phones.spellings, discovery.phoneme_of) or {}
+    phones = discovery.phones
+    rules = context_rules(discovery.phones.spellings, discovery.phoneme_of) or {}
 
     def phone_entry(phone: int) -> dict[str, Any]:
         states = phones.networks.outputs[STATES * phone : STATES * (phone + 1)]
@@ -83,7 +85,8 @@ def inventory(discovery: Discovery, classes: dict[str, str]) -> dict[str, Any]:
         }
 
     def phoneme_entry(phoneme: int) -> dict[str, Any]:
-        own, name = np.flatnonzero(discovery.phoneme_of == phoneme).tolist(), name_of(phoneme)
+        own = np.flatnonzero(discovery.phoneme_of == phoneme).tolist()
+        name = name_of(phoneme)
         words = [word for word, spelled in phones.spellings.items() if set(own) & set(spelled)]
         return {"phoneme": name, "class": classes[name], "words": words, "phones": list(map(phone_entry, own))}
 

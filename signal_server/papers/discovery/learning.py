@@ -30,7 +30,8 @@ class Discovery(NamedTuple):
 
 def _parted(takes: Sequence[Take], units: Units) -> tuple[list[Heard], list[Heard]]:
     """Every fourth take of each word is held back."""
-    parts, seen = (list[Heard](), list[Heard]()), Counter[str]()
+    parts = (list[Heard](), list[Heard]())
+    seen = Counter[str]()
     for take in takes:
         seen[take.word] += 1
         parts[seen[take.word] % LEAST_TAKES == 0].append(Heard(take, units.of(take)))
@@ -43,7 +44,8 @@ def discover(takes: Sequence[Take], *, seed: int = 0) -> Discovery:
         return word_networks(shown, units=len(units.codebook))[0].accuracy(held_back)
 
     units = max(tqdm(list(unit_hypotheses(takes, seed=seed)), "sub-phonetic units", disable=None), key=word_accuracy)
-    (shown, held_back), size = _parted(takes, units), len(units.codebook)
+    (shown, held_back) = _parted(takes, units)
+    size = len(units.codebook)
     separate = separate_phones(shown, units=size)
     accuracies = {
         reach: shared_phones(separate, shown, reach=reach, units=size).networks.accuracy(held_back)

@@ -23,9 +23,11 @@ class Heard(NamedTuple):
 def best_path(scores: Floats, chain: Integers, places: Integers) -> float:
     """`scores` is states by frames. Return the best score through the chain, and fill in each frame's place in it."""
     frames = scores.shape[1]
-    best, origins = np.empty((frames, len(chain))), np.zeros((frames, len(chain)), dtype=np.int64)
+    best = np.empty((frames, len(chain)))
+    origins = np.zeros((frames, len(chain)), dtype=np.int64)
     for frame in range(frames):
-        arriving, origin = -np.inf if frame else 0.0, 0
+        arriving = -np.inf if frame else 0.0
+        origin = 0
         for place in range(len(chain)):
             staying = best[frame - 1, place] if frame else -np.inf
             best[frame, place] = max(staying, arriving) + scores[chain[place], frame]
@@ -34,7 +36,8 @@ def best_path(scores: Floats, chain: Integers, places: Integers) -> float:
     ends = best[-1] + _SKIP * np.arange(len(chain) - 1, -1, -1)
     place = ends.argmax()
     for frame in range(frames - 1, -1, -1):
-        places[frame], place = place, origins[frame, place]
+        places[frame] = place
+        place = origins[frame, place]
     return float(ends.max())
 
 
@@ -44,7 +47,8 @@ class Networks(NamedTuple):
 
     def places(self, heard: Heard) -> Integers:
         """For each frame, its place in its word's chain."""
-        chain, places = self.chains[heard.take.word], np.empty(len(heard.units.codes), dtype=np.int64)
+        chain = self.chains[heard.take.word]
+        places = np.empty(len(heard.units.codes), dtype=np.int64)
         best_path(
             np.ascontiguousarray(np.log(heard.units.likelihoods(self.outputs[chain]))), np.arange(len(chain)), places
         )
@@ -81,7 +85,8 @@ def word_networks(
     takes: Sequence[Heard], *, units: int, frames_a_state: float = 3.0
 ) -> tuple[Networks, list[Integers]]:
     """Each word has states of its own. They start evenly spread."""
-    chains, states = {}, 0
+    chains = {}
+    states = 0
     for word in dict.fromkeys(heard.take.word for heard in takes):
         frames = np.median([len(heard.take.cepstra) for heard in takes if heard.take.word == word])
         chains[word] = states + np.arange(max(2, round(frames / frames_a_state)))

@@ -30,7 +30,8 @@ class Phones(NamedTuple):
 
 
 def _means(vectors: Floats, owners: Integers, size: int) -> tuple[Floats, Floats]:
-    sums, counts = np.zeros((size, vectors.shape[1])), np.bincount(owners, minlength=size) + 1e-9
+    sums = np.zeros((size, vectors.shape[1]))
+    counts = np.bincount(owners, minlength=size) + 1e-9
     np.add.at(sums, owners, vectors)
     return sums / counts[:, None], counts
 
@@ -47,7 +48,9 @@ def separate_phones(takes: Sequence[Heard], *, units: int) -> Phones:
     networks, places = word_networks(takes, units=units)
     owners = np.concatenate([networks.chains[heard.take.word][own] for heard, own in zip(takes, places, strict=True)])
     means, _ = _means(np.vstack([heard.take.cepstra for heard in takes]), owners, len(networks.outputs))
-    spellings, new_places, phones = {}, {}, 0
+    spellings = {}
+    new_places = {}
+    phones = 0
     for word, chain in networks.chains.items():
         edges = best_division(distortions(means[chain], False), price=_PHONE_PRICE, shortest=STATES)
         spellings[word] = tuple(range(phones, phones := phones + len(edges) - 1))
@@ -85,7 +88,8 @@ def mergers(means: Floats, frames: Floats, is_allowed: Callable[[Integers], bool
         if not is_allowed(trial := np.where(groups == joined, kept, groups)):
             distances[kept, joined] = distances[joined, kept] = np.inf
             continue
-        groups, means[kept] = trial, np.average(means[[kept, joined]], axis=0, weights=frames[[kept, joined]])
+        groups = trial
+        means[kept] = np.average(means[[kept, joined]], axis=0, weights=frames[[kept, joined]])
         frames[kept] += frames[joined]
         is_barred = np.isinf(distances[kept]) | np.isinf(distances[joined])  # what either could not join, both cannot
         distances[kept] = distances[:, kept] = np.where(is_barred, np.inf, np.linalg.norm(means - means[kept], axis=1))

@@ -14,9 +14,12 @@ def distortions(vectors: Floats, is_sloped: bool) -> Floats:
     frames, order = vectors.shape
     table = np.full((frames + 1, frames + 1), np.inf)
     for first in range(frames):
-        sums, moments, squares = np.zeros(order), np.zeros(order), 0.0
+        sums = np.zeros(order)
+        moments = np.zeros(order)
+        squares = 0.0
         for count in range(1, frames - first + 1):
-            explained, spread = 0.0, count * (count * count - 1) / 12
+            explained = 0.0
+            spread = count * (count * count - 1) / 12
             for column in range(order):
                 value = vectors[first + count - 1, column]
                 sums[column] += value
@@ -33,7 +36,8 @@ def best_division(table: Floats, *, price: float, shortest: int = 2) -> list[int
     """Edges from 0 to the length. One more segment is added for as long as it takes away more than its `price`."""
     frames = len(table) - 1
     table = np.where(np.arange(frames + 1) - np.arange(frames + 1)[:, None] >= shortest, table, np.inf)
-    best, choices = table[0], list[Integers]()
+    best = table[0]
+    choices = list[Integers]()
     while (longer := (options := best[:, None] + table).min(axis=0))[-1] + price < best[-1]:
         best = longer
         choices.append(options.argmin(axis=0))

@@ -13,7 +13,9 @@ from signal_server.features.mel_filters import mel_filters
 
 _CEPSTRA = 13
 _COSINES = np.cos(np.pi * np.outer(np.arange(MEL_BANDS) + 0.5, np.arange(_CEPSTRA)) / MEL_BANDS)
-_SPEECH_DB, _ABOVE_NOISE_DB, _CLEAR_DB = 35.0, 6.0, 20.0
+_SPEECH_DB = 35.0
+_ABOVE_NOISE_DB = 6.0
+_CLEAR_DB = 20.0
 _LONGEST_GAP_FRAMES = 20
 _FILTERS: torch.Tensor = mel_filters()
 
@@ -31,7 +33,8 @@ def take_of(word: str, speaker: str, samples: Floats) -> Take:
     """The word is the loudest sound, and all that lies near it."""
     features = log_mel(samples, _FILTERS)
     levels_db = 10 * np.log10((10 ** (2 * features.astype(np.float64))).sum(axis=1))
-    noise_db, peak_db = np.percentile(levels_db, 5), levels_db.max()
+    noise_db = np.percentile(levels_db, 5)
+    peak_db = levels_db.max()
     is_loud = levels_db >= np.clip(noise_db + _ABOVE_NOISE_DB, peak_db - _SPEECH_DB, peak_db - _CLEAR_DB)
     for first, end in true_runs(~is_loud):
         is_loud[first:end] = first > 0 and end < len(is_loud) and end - first <= _LONGEST_GAP_FRAMES

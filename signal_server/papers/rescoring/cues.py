@@ -51,7 +51,8 @@ def signal_cues(spectrogram: Spectrogram, frames: int) -> Floats:
     def level(low_hz: int, high_hz: int) -> Floats:
         return decibels(power[:, _EDGES_HZ.index(low_hz) : _EDGES_HZ.index(high_hz)].sum(axis=1))
 
-    bank, upper = decibels(power), level(500, 8000)
+    bank = decibels(power)
+    upper = level(500, 8000)
     rises = np.pad(change_over(upper, 1), 5, mode="edge")
     known = [
         Contours(spectrogram).values(Contour(kind=Contour.PERIODICITY))[steps],

@@ -57,7 +57,8 @@ def log_ratios(counts: Floats, has_feature: Floats) -> Floats:
 
     A context backs off to its unit, and a unit to all that have the feature, or all that lack it.
     """
-    by_unit, alike = counts.sum(axis=3), (has_feature[:, :, None] == has_feature[:, None, :]).astype(np.float64)
+    by_unit = counts.sum(axis=3)
+    alike = (has_feature[:, :, None] == has_feature[:, None, :]).astype(np.float64)
     by_kind = backed_off(alike @ by_unit, np.full(BINS, 1 / BINS))
     correct, incorrect = backed_off(counts, backed_off(by_unit, by_kind)[:, :, :, None])
     return np.asarray(np.log(correct / incorrect), dtype=np.float32)

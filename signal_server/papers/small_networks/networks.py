@@ -60,11 +60,14 @@ class SmallNetwork(nn.Module):
 
     def __init__(self, design: Design) -> None:
         super().__init__()
-        self.design, self._shape = design, ARCHITECTURES[design.architecture]
-        states, parts = len(self._shape.state_starts), design.sub_phonemes
+        self.design = design
+        self._shape = ARCHITECTURES[design.architecture]
+        states = len(self._shape.state_starts)
+        parts = design.sub_phonemes
         is_modular = design.architecture == "modular"
         modules = len(design.groups) + 1 if is_modular else max(states, 2) * parts
-        first, second = modules * _FIRST_UNITS, modules * _SECOND_UNITS
+        first = modules * _FIRST_UNITS
+        second = modules * _SECOND_UNITS
         taps = min(self._shape.second_taps, design.frames - 4)
         self.first = nn.Conv1d(TOKEN_BANDS * states, first, 3, groups=states)
         self.second = nn.Conv1d(first, second, taps, groups=modules if is_modular else states * parts)
@@ -72,7 +75,8 @@ class SmallNetwork(nn.Module):
 
     def forward(self, tokens: torch.Tensor) -> torch.Tensor:
         """Map tokens to logits: tokens by sub-phonemes by outputs."""
-        shape, parts = self._shape, self.design.sub_phonemes
+        shape = self._shape
+        parts = self.design.sub_phonemes
         states = [tokens[:, :, start:][:, :, : shape.state_frames] for start in shape.state_starts]
         hidden = self.second(self.first(torch.cat(states, dim=1)).relu()).relu()
         pooled = hidden.unflatten(2, (shape.output_states, -1)).mean(dim=3).reshape(len(tokens), parts, -1)

@@ -17,7 +17,8 @@ def _frames_at(features: Floats, positions: Floats, beyond: float) -> Floats:
     """Between two frames lies a mixture of them."""
     padded = np.pad(features, ((1, 2), (0, 0)), constant_values=beyond)
     lower, share = np.divmod(np.clip(positions + 1, 0, len(features) + 1), 1)
-    index, share = lower.astype(np.int64), share[..., None].astype(np.float32)
+    index = lower.astype(np.int64)
+    share = share[..., None].astype(np.float32)
     return np.asarray((padded[index] * (1 - share) + padded[index + 1] * share).swapaxes(1, 2))
 
 

@@ -14,7 +14,9 @@ from signal_server.papers.word_decoders.verifying import Verifier, warp
 def match_references(scores: Floats, stages: Integers, edges: Integers, slope: int, window: int) -> Floats:
     """Each reference's highest mean score along a path from the first frame to the last. Window 0 is none."""
     frames = scores.shape[1]
-    means, before, after = np.empty(len(edges) - 1), np.empty(frames + 1), np.empty(frames + 1)
+    means = np.empty(len(edges) - 1)
+    before = np.empty(frames + 1)
+    after = np.empty(frames + 1)
     for reference in range(len(means)):
         chain = stages[edges[reference] : edges[reference + 1]]
         before[:] = -np.inf
@@ -37,33 +39,48 @@ def _one_stage(scores: Floats, stages: Integers, edges: Integers, costs: Floats,
 
     Return the references of the best path, last first, and put its score in `total`.
     """
-    frames, kept = scores.shape[1], slope + 1
-    best, began = np.full((kept, len(stages)), -np.inf), np.zeros((kept, len(stages)), dtype=np.int64)
-    ended, ending, beginning = np.zeros(frames + 1), np.zeros(frames + 1, np.int64), np.zeros(frames + 1, np.int64)
+    frames = scores.shape[1]
+    kept = slope + 1
+    best = np.full((kept, len(stages)), -np.inf)
+    began = np.zeros((kept, len(stages)), dtype=np.int64)
+    ended = np.zeros(frames + 1)
+    ending = np.zeros(frames + 1, np.int64)
+    beginning = np.zeros(frames + 1, np.int64)
     for frame in range(frames):
-        now, last, far = (frame + 1) % kept, frame % kept, (frame + 2) % kept
+        now = (frame + 1) % kept
+        last = frame % kept
+        far = (frame + 2) % kept
         ended[frame + 1] = -np.inf
         for reference in range(len(costs)):
             for cell in range(edges[reference], edges[reference + 1]):
-                score, start = best[last, cell], began[last, cell]
+                score = best[last, cell]
+                start = began[last, cell]
                 if cell == edges[reference]:
                     if ended[frame] - costs[reference] > score:
-                        score, start = ended[frame] - costs[reference], frame
+                        score = ended[frame] - costs[reference]
+                        start = frame
                 elif best[far, cell - 1] > -np.inf:
                     for shared in range(1 if slope == 2 else slope):
                         entered = best[far, cell - 1]
                         for step in range(slope - 1):
                             entered += scores[stages[cell - (step < shared)], frame + 1 - slope + step]
                         if entered > score:
-                            score, start = entered, began[far, cell - 1]
-                best[now, cell], began[now, cell] = score + scores[stages[cell], frame], start
+                            score = entered
+                            start = began[far, cell - 1]
+                best[now, cell] = score + scores[stages[cell], frame]
+                began[now, cell] = start
             cell = edges[reference + 1] - 1
             if best[now, cell] > ended[frame + 1]:
-                ended[frame + 1], ending[frame + 1], beginning[frame + 1] = best[now, cell], reference, began[now, cell]
-    total[0], count = ended[frames], 0
+                ended[frame + 1] = best[now, cell]
+                ending[frame + 1] = reference
+                beginning[frame + 1] = began[now, cell]
+    total[0] = ended[frames]
+    count = 0
     path = np.empty(frames, dtype=np.int64)
     while frames:
-        path[count], frames, count = ending[frames], beginning[frames], count + 1
+        path[count] = ending[frames]
+        frames = beginning[frames]
+        count = count + 1
     return path[:count]
 
 
@@ -77,7 +94,8 @@ def single_words(
     grammar: CompiledGrammar, verifier: Verifier, spoken: slice, *, window: int, count: int
 ) -> list[Sentence]:
     """The paper's words were cut out by their labels. Here `spoken` gives the frames."""
-    scores, entries = np.ascontiguousarray(verifier.scores[:, spoken]), grammar.references[2]
+    scores = np.ascontiguousarray(verifier.scores[:, spoken])
+    entries = grammar.references[2]
     means = match_references(scores, *_chains(grammar, verifier), verifier.slope, window)
     means -= np.array([cost for _, cost in entries]) / scores.shape[1]
     found: dict[tuple[int, ...], float] = {}
@@ -90,7 +108,9 @@ def single_words(
 
 def connected_words(grammar: CompiledGrammar, verifier: Verifier) -> list[Sentence]:
     """The best sentence only, scored as `best_sentences` does. The pause is one more reference."""
-    (stages, edges), entries, total = _chains(grammar, verifier), grammar.references[2], np.zeros(1)
+    (stages, edges) = _chains(grammar, verifier)
+    entries = grammar.references[2]
+    total = np.zeros(1)
     stages, edges = np.append(stages, verifier.edges[PAUSE_UNIT]), np.append(edges, len(stages) + 1)
     costs = np.array([*(cost + verifier.word_cost for _, cost in entries), 0.0])
     path = _one_stage(verifier.scores, stages, edges, costs, verifier.slope, total)[::-1].tolist()

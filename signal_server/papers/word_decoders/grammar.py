@@ -35,7 +35,8 @@ class Branch:
 
 class CompiledGrammar:
     def __init__(self, units: tuple[str, ...], message: Grammar, *, connected: bool) -> None:
-        self.lexicon, self.is_word_list = Lexicon(units, message.lexicon), not message.productions
+        self.lexicon = Lexicon(units, message.lexicon)
+        self.is_word_list = not message.productions
         words = range(len(self.lexicon.words))
         productions = [Production(-1 - each.rule, tuple(each.symbols), each.cost) for each in message.productions]
         if any(symbol >= len(words) for each in productions for symbol in each.symbols):
@@ -57,7 +58,8 @@ class CompiledGrammar:
         return units, edges, [(word, each.cost) for word, each in entries]
 
     def _tree(self, terminals: frozenset[int]) -> Branch:
-        root, terminals_of = Branch(), defaultdict[int, list[tuple[int, float]]](list)
+        root = Branch()
+        terminals_of = defaultdict[int, list[tuple[int, float]]](list)
         for terminal in terminals:
             for word, cost in self.table.words_of[terminal].items():
                 terminals_of[word].append((terminal, cost))

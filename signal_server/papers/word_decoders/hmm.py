@@ -24,13 +24,12 @@ def table_name(size: int, *, is_fuzzy: bool) -> str:
 
 def hmm_verifier(model: Model, scores: FrameScores, *, size: int, is_fuzzy: bool, is_phoneme_loop: bool) -> Verifier:
     name = table_name(size, is_fuzzy=is_fuzzy)
-    outputs, stays = model.table(f"{name}-outputs"), model.table(f"{name}-stays").astype(np.float64)
+    outputs = model.table(f"{name}-outputs")
+    stays = model.table(f"{name}-stays").astype(np.float64)
     frames = quantise(network_outputs(scores), model.table(f"codebook-{size}"), is_fuzzy=is_fuzzy)
     rows = np.ascontiguousarray(np.log(frames.likelihoods(outputs.reshape(-1, size))), dtype=np.float32)
-    edges, loops = (
-        np.arange(0, stays.size + 1, stays.shape[1]),
-        np.log(np.column_stack([stays.ravel(), 1 - stays.ravel()])),
-    )
+    edges = np.arange(0, stays.size + 1, stays.shape[1])
+    loops = np.log(np.column_stack([stays.ravel(), 1 - stays.ravel()]))
     if not is_phoneme_loop:
         return Verifier(rows, edges, loops, word_cost=_WORD_COST, beam=_BEAM)
     bigram = _BIGRAM_WEIGHT * model.bigram.astype(np.float64)

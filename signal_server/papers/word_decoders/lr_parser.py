@@ -38,7 +38,8 @@ class Table:
     """A terminal is a set of words with costs: a rule's one-word alternatives are one, so a long list is cheap."""
 
     def __init__(self, given: Iterable[Production]) -> None:
-        productions, single_words = without_empty_rules(given), defaultdict[int, dict[int, float]](dict)
+        productions = without_empty_rules(given)
+        single_words = defaultdict[int, dict[int, float]](dict)
         if not any(each.rule == SENTENCE for each in productions):
             raise InputError("the grammar has no sentence: nothing in it can be said to its end")
         terminals: dict[Costed, Terminal] = {}
@@ -113,7 +114,9 @@ class Parser:
         return self._shifted[stacks, terminals]
 
     def _shift(self, stacks: Stacks, terminals: Costed) -> tuple[Stacks, float]:
-        table, nodes, ending_cost = self._table, self._nodes, math.inf
+        table = self._table
+        nodes = self._nodes
+        ending_cost = math.inf
         waiting = [
             (top_cost + word_cost, state, top)
             for top, top_cost in stacks.tops

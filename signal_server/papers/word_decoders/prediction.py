@@ -32,7 +32,9 @@ def _merge(beam: dict[_Prefix, Floats], prefix: _Prefix, scores: Floats) -> None
 
 class _Search:
     def __init__(self, grammar: CompiledGrammar, verifier: Verifier, *, count: int) -> None:
-        self._grammar, self._verifier, self._count = grammar, verifier, count
+        self._grammar = grammar
+        self._verifier = verifier
+        self._count = count
         self._parser = Parser(grammar.table)
         self.finished: dict[tuple[int, ...], float] = {}
 
@@ -43,7 +45,9 @@ class _Search:
 
     def step(self, beam: dict[_Prefix, Floats]) -> dict[_Prefix, Floats]:
         """Make every prefix one phoneme longer, in each way that the grammar allows, and keep the best."""
-        verifier, prefixes, scores = self._verifier, list(beam), np.array(list(beam.values()))
+        verifier = self._verifier
+        prefixes = list(beam)
+        scores = np.array(list(beam.values()))
         owners = np.repeat(np.arange(len(prefixes)), [len(each.branch.units) for each in prefixes])
         units = np.concatenate([each.branch.units for each in prefixes])
         last_units = np.array([each.last_unit for each in prefixes])
@@ -81,7 +85,8 @@ class _Search:
         least: float,
     ) -> list[int]:
         """Prefixes that stand at the same place in grammar and time share their future, so a few of them will do."""
-        kept, alike = [], Counter[object]()
+        kept = []
+        alike = Counter[object]()
         for pair in np.argsort(-prospects, kind="stable")[: np.count_nonzero(prospects > least)].tolist():
             prefix = prefixes[owners[pair]]
             alike[key := (prefix.stacks, prefix.branch, units[pair], places[pair])] += 1
@@ -106,7 +111,8 @@ class _Search:
 
     def _with_pause(self, scores: Floats, least: float) -> Floats:
         rows = np.arange(len(scores))
-        pauses, starts = np.full(len(rows), PAUSE_UNIT), np.full(len(rows), NO_STAGE)
+        pauses = np.full(len(rows), PAUSE_UNIT)
+        starts = np.full(len(rows), NO_STAGE)
         return np.maximum(scores, self._verifier.extend(scores, rows, pauses, starts, least=least, only_peaks=False))
 
 

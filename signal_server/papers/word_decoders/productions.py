@@ -53,7 +53,8 @@ def without_empty_rules(given: Iterable[Production]) -> list[Production]:
     for rule, symbols, cost in pending:
         places = [place for place, symbol in enumerate(symbols) if symbol in empty_costs]
         if len(places) > _MOST_OPTIONAL:
-            head, cut = next(fresh), places[1 - _MOST_OPTIONAL]
+            head = next(fresh)
+            cut = places[1 - _MOST_OPTIONAL]
             if all(symbol in empty_costs for symbol in symbols[:cut]):
                 empty_costs[head] = sum(empty_costs[symbol] for symbol in symbols[:cut])
             pending.append(Production(head, symbols[:cut]))

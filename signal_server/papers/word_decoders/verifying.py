@@ -55,7 +55,8 @@ def warp(before: Floats, previous: Floats, scores: Floats, slope: int, first: in
     Entering a sub-phoneme takes `slope` frames. In types 3-1 and 4-1, all but the last may be the previous one's.
     """
     for frame in range(first, end):
-        best, start = after[frame], frame + 1 - slope
+        best = after[frame]
+        start = frame + 1 - slope
         for shared in range(0 if start < 0 or before[start] == -np.inf else 1 if slope == 2 else slope):
             total = before[start]
             for earlier in range(start, frame):
@@ -88,7 +89,9 @@ def _extended(
     lasts = np.array([size - 1 - (prefixes[row] > floor)[::-1].argmax() for row in range(len(prefixes))])
     before, after = np.empty(size), np.empty(size)
     for pair in range(len(owners)):
-        first, last, previous = firsts[owners[pair]], lasts[owners[pair]], last_stages[owners[pair]]
+        first = firsts[owners[pair]]
+        last = lasts[owners[pair]]
+        previous = last_stages[owners[pair]]
         before[:] = prefixes[owners[pair]]
         for stage in range(edges[units[pair]], edges[units[pair] + 1]):
             after[:] = -np.inf
@@ -101,10 +104,12 @@ def _extended(
                 last = _loop(before, scores[stage], loops[stage, 0], loops[stage, 1], first, last, floor, after)
             before, after, previous = after, before, stage
         if only_peaks:
-            results[pair, 0], results[pair, 1] = -np.inf, 0
+            results[pair, 0] = -np.inf
+            results[pair, 1] = 0
             for frame in range(first, last + 1):
                 if before[frame] + ahead[frame] > results[pair, 0]:
-                    results[pair, 0], results[pair, 1] = before[frame] + ahead[frame], frame
+                    results[pair, 0] = before[frame] + ahead[frame]
+                    results[pair, 1] = frame
         else:
             results[pair] = before
     return results
@@ -124,7 +129,9 @@ class Verifier:
     @cached_property
     def _free(self) -> Floats:
         """Frames by stages: the best score from the start of that frame to the end, with any phonemes and lengths."""
-        stages, firsts, lasts = np.arange(len(self.scores)), self.edges[:-1], self.edges[1:] - 1
+        stages = np.arange(len(self.scores))
+        firsts = self.edges[:-1]
+        lasts = self.edges[1:] - 1
         steps = np.full((len(stages), len(stages)), -np.inf)
         steps[stages[:-1], stages[1:]] = self.loops[:-1, 1]
         steps[np.ix_(lasts, firsts)] = self.loops[lasts, 1:] + (0.0 if self.bigram is None else self.bigram)

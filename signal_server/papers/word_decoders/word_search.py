@@ -51,8 +51,12 @@ class WordSearch:
         scores: FrameScores,
         check_active: Callable[[], None] = lambda: None,
     ) -> None:
-        self._model, self._spectrogram, self._samples, self._scores = model, spectrogram, samples, scores
-        self._check_active, self._free = check_active, Spotter(model, scores).best_arcs
+        self._model = model
+        self._spectrogram = spectrogram
+        self._samples = samples
+        self._scores = scores
+        self._check_active = check_active
+        self._free = Spotter(model, scores).best_arcs
         self._heard = [arc for arc in self._free if arc.unit != PAUSE_UNIT]
 
     def answer(self, query: SearchQuery, answer: Sentences) -> None:
@@ -68,21 +72,20 @@ class WordSearch:
 
     def candidates(self, query: SearchQuery) -> list[Candidate]:
         """As the decoder ranks them."""
-        decoding, model, found = query.decoding, self._model, []
+        decoding = query.decoding
+        model = self._model
+        found = []
         grammar = compiled_grammar(tuple(model.units), query.grammar, connected=decoding.connected)
-        verifier, piece = (
-            self._verifier(decoding, has_words=bool(query.grammar)),
-            Piece(model, grammar.lexicon, self._scores),
-        )
+        verifier = self._verifier(decoding, has_words=bool(query.grammar))
+        piece = Piece(model, grammar.lexicon, self._scores)
         if not self._heard:
             return []
-        count, frames = max(decoding.nbest, _RESCORED if decoding.rescore else 1), 1
+        count = max(decoding.nbest, _RESCORED if decoding.rescore else 1)
+        frames = 1
         if decoding.decoder == "dtw" and grammar.is_word_list and not decoding.connected:
             spoken = slice(self._heard[0].start, self._heard[-1].end)
-            sentences, frames = (
-                self._single_words(grammar, verifier, decoding, spoken, count),
-                spoken.stop - spoken.start,
-            )
+            sentences = self._single_words(grammar, verifier, decoding, spoken, count)
+            frames = spoken.stop - spoken.start
         else:
             sentences = self._sentences(grammar, verifier, decoding, count)
         for words, score in sentences:
@@ -100,9 +103,11 @@ class WordSearch:
         )
 
     def _rescore(self, candidate: Candidate, weights: Floats, rank: int) -> None:
-        sentence, segments = candidate.sentence, self.segments(candidate)
+        sentence = candidate.sentence
+        segments = self.segments(candidate)
         gains = weights[:, None] * segment_scores(segments, self._model.table("log-ratios")) / candidate.frames
-        sentence.first_rank, sentence.score = rank, sentence.score + float(gains.sum())
+        sentence.first_rank = rank
+        sentence.score = sentence.score + float(gains.sum())
         for feature, own, presences in zip(FEATURES, gains, segments.presences, strict=True):
             worst = sentence.alignment[index := int(own.argmin())]
             sentence.features.add(
@@ -127,7 +132,8 @@ class WordSearch:
 
     def _verifier(self, decoding: Decoding, *, has_words: bool) -> Verifier:
         if decoding.decoder == "hmm":
-            size, is_fuzzy = decoding.codebook_size or CODEBOOK_SIZES[-1], not decoding.hard_vq
+            size = decoding.codebook_size or CODEBOOK_SIZES[-1]
+            is_fuzzy = not decoding.hard_vq
             return hmm_verifier(self._model, self._scores, size=size, is_fuzzy=is_fuzzy, is_phoneme_loop=not has_words)
         if decoding.decoder == "dtw":
             path_type = decoding.path_type or DEFAULT_PATH_TYPE

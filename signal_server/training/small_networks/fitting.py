@@ -29,7 +29,8 @@ class Tokens(NamedTuple):
 
 def nearest_squared_distances(pool: Tokens, classes: int, *, preselected: int = _PRESELECTED) -> torch.Tensor:
     """Tokens by classes. Only a random few of each class are tried, which spares the square of their number."""
-    flat, nearest = pool.tokens.flatten(1), torch.full((len(pool.tokens), classes), torch.inf)
+    flat = pool.tokens.flatten(1)
+    nearest = torch.full((len(pool.tokens), classes), torch.inf)
     for number in pool.classes.unique().tolist():  # type: ignore[no-untyped-call]
         members = flat[pool.classes == number]
         members = members[torch.randperm(len(members))[:preselected]]
@@ -52,7 +53,8 @@ def error_of(logits: torch.Tensor, targets: torch.Tensor, name: str) -> torch.Te
 
 
 def fit(network: SmallNetwork, pool: Tokens, teaching: Teaching, *, name: str) -> None:
-    classes, steps = len(network.design.phonemes) + 1, teaching.steps
+    classes = len(network.design.phonemes) + 1
+    steps = teaching.steps
     hard = torch.nn.functional.one_hot(pool.classes, classes).float()
     targets = fuzzy_targets(pool, classes) if teaching.targets == "fuzzy" else hard
     if network.design.has_sigmoid_outputs:  # from a half, the first steps would drive every hidden unit to silence

@@ -63,7 +63,8 @@ def scanner_placing(design: Design, *, samples: int, shifts_frames: Sequence[int
 
 
 def cut_tokens(examples: Iterable[Example], model: Model, design: Design, place: Placing) -> Tokens:
-    tokens, labels = [], []
+    tokens = []
+    labels = []
     for example in examples:
         spans = ((each.unit, each.start_seconds, each.end_seconds) for each in example.labels)
         if placed := [

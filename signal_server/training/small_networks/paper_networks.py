@@ -42,10 +42,8 @@ class PaperRecipe:
 
 
 def train_scanner(examples: Sequence[Example], model: Model, recipe: PaperRecipe) -> SmallNetwork:
-    frames, is_sigmoid = (
-        _SCANNER_FRAMES.get(recipe.architecture, TOKEN_FRAMES),
-        recipe.teaching.error != "cross-entropy",
-    )
+    frames = _SCANNER_FRAMES.get(recipe.architecture, TOKEN_FRAMES)
+    is_sigmoid = recipe.teaching.error != "cross-entropy"
     design = Design([model.units], recipe.architecture, frames, recipe.sub_phonemes, has_sigmoid_outputs=is_sigmoid)
     place = scanner_placing(design, samples=recipe.samples, shifts_frames=recipe.shifts_frames)
     return _trained(examples, model, design, place, recipe)

@@ -67,7 +67,8 @@ def train_small_networks(
     """Each network takes a minute or two, so it is checkpointed only when it is done."""
     random = np.random.default_rng(seed)
     pools: dict[str, list[tuple[torch.Tensor, Integers]]] = defaultdict(list)
-    networks, steps = {}, teaching.steps
+    networks = {}
+    steps = teaching.steps
     for name, plan in plans.items():
         torch.manual_seed(seed)
         networks[name] = SmallNetwork(Design(plan.groups, has_sigmoid_outputs=teaching.error != "cross-entropy"))

@@ -84,7 +84,9 @@ class Augmenter:
         clipped_share: float,
         babble_share: float = BABBLE_SHARE,
     ) -> None:
-        self._unit_index, self._background, self._clipped_share = unit_index, background, clipped_share
+        self._unit_index = unit_index
+        self._background = background
+        self._clipped_share = clipped_share
         self._background_shares = _background_shares(babble_share)
         self._filter_banks = [mel_filters(warp=float(warp)) for warp in np.exp(_LOG_WARPS)]
         white = np.random.default_rng(seed).standard_normal(_HISS_SECONDS * SAMPLE_RATE_HZ)
@@ -104,7 +106,8 @@ class Augmenter:
         states = frame_states(example.labels, self._unit_index, frames=len(mel_power), hop_samples=hop_samples)
         if random.random() < 0.25:
             margins = (int(random.integers(40)), int(random.integers(40)))
-            mel_power, states = np.pad(mel_power, (margins, (0, 0))), np.pad(states, margins)
+            mel_power = np.pad(mel_power, (margins, (0, 0)))
+            states = np.pad(states, margins)
         mel_power = mel_power * colouring(random, spread_db=4.0)
         if random.random() < _PROXIMITY_SHARE:
             mel_power *= distortions.proximity(random)
@@ -144,7 +147,8 @@ class Augmenter:
         return distortions.clipped(samples, random) if random.random() < self._clipped_share else samples
 
     def _in_surroundings(self, mel_power: Floats, states: Integers, kind: str, random: np.random.Generator) -> Floats:
-        level, frames = speech_level(mel_power.sum(axis=1)), len(mel_power)
+        level = speech_level(mel_power.sum(axis=1))
+        frames = len(mel_power)
         if kind in _BACKGROUNDS_DB and (behind := self._behind(kind, frames, random)) is not None:
             behind *= level * from_decibels(-random.uniform(*_BACKGROUNDS_DB[kind][1:]))
             mel_power = self._mixed(mel_power, behind, random)

@@ -17,7 +17,8 @@ _VOICE_WARPS = (0.92, 1.0, 1.1)
 # A few minutes of sounds would soon be known by heart, so each is also heard lower and slower, and higher and faster.
 _SOUND_WARPS = (0.6, 0.8, 1.0, 1.3, 1.7)
 _BABBLE_VOICES = range(3, 10)
-_INVENTED_NOISES, _INVENTED_FRAMES = 1500, 400
+_INVENTED_NOISES = 1500
+_INVENTED_FRAMES = 400
 
 
 class Sounds(NamedTuple):
@@ -64,7 +65,8 @@ class Background:
             [_mel_power(samples, filters, speed=warp) for samples in recordings for warp, filters in warped.items()]
             for recordings in sounds
         )
-        self._seed, self._invented = seed, dict[int, Floats]()
+        self._seed = seed
+        self._invented = dict[int, Floats]()
 
     def talker(self, frames: int, random: np.random.Generator) -> Floats:
         return excerpt(self._voices, frames, random)

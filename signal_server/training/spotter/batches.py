@@ -34,7 +34,8 @@ class Batches:
         The `plain_share` of the recordings gets no room and no background at all.
         """
         self._plain_share = plain_share
-        self._examples, self.rows = examples, rows
+        self._examples = examples
+        self.rows = rows
         excerpts = [max(1.0, example.seconds / EXCERPT_SECONDS) for example in examples]
         self._cumulative_weights = np.cumsum(sampling_weights(examples) * excerpts)
         self._augmenter = Augmenter(

@@ -66,7 +66,8 @@ def coarsely_coded(samples: Floats, random: np.random.Generator) -> Floats:
 def band_limited(mel_power: Floats, random: np.random.Generator) -> Floats:
     """Cut the edges of the spectrum as a telephone line or a small microphone does."""
     bands = np.arange(MEL_BANDS)
-    lowest, highest = random.uniform(0, 9), random.choice([random.uniform(44, 48), random.uniform(46, 66)])
+    lowest = random.uniform(0, 9)
+    highest = random.choice([random.uniform(44, 48), random.uniform(46, 66)])
     low_loss_db = np.maximum(0, lowest - bands) * random.uniform(2, 8)
     high_loss_db = np.maximum(0, bands - highest) * random.uniform(5, 25)
     return np.asarray(mel_power * 10 ** (-np.minimum(low_loss_db + high_loss_db, 90) / 10), dtype=np.float32)

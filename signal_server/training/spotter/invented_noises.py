@@ -28,7 +28,8 @@ def _resonance(frames: int, random: np.random.Generator, *, glide_bands_a_frame:
 
 def _events(frames: int, random: np.random.Generator) -> Floats:
     """Knocks, splashes, creaks and drips: each rises fast and dies away, and many ring at one pitch."""
-    power, ringing_share = np.zeros((frames, MEL_BANDS)), random.random()
+    power = np.zeros((frames, MEL_BANDS))
+    ringing_share = random.random()
     usual_decay_frames = _log_uniform(random, 1, 10)
     for first in random.integers(frames, size=1 + round(frames * _log_uniform(random, 0.01, 0.25))):
         decay_frames = usual_decay_frames * _log_uniform(random, 0.5, 2)

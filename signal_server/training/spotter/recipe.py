@@ -114,7 +114,8 @@ def train_spotting_model(
         return replace(model, bigram=bigram)
 
     rounds = 1 if kept or all(example.labels for example in examples) else _ROUNDS_IN_A_NEW_LANGUAGE
-    first_steps, aligner = max(1, round(options.steps * _FIRST_PASS_SHARE / rounds**0.5)), model
+    first_steps = max(1, round(options.steps * _FIRST_PASS_SHARE / rounds**0.5))
+    aligner = model
     for number in range(rounds):
         name = f"first-pass-{number + 1}" if number else "first-pass"
         aligner = run_pass(name, _first_labels(examples, aligner, options.seed + number), first_steps)

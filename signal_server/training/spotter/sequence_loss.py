@@ -20,7 +20,8 @@ _SCORE_RANGE = 30.0
 def labelled_occupancy(likelihoods: Floats, states: Integers, tolerance_frames: int) -> Floats:
     """Each state's probability at each frame, over the paths that visit the labelled states in order and in time."""
     frames = len(states)
-    links, chain = np.zeros(frames, np.int64), np.full(frames, states[0])
+    links = np.zeros(frames, np.int64)
+    chain = np.full(frames, states[0])
     for frame in range(1, frames):
         links[frame] = links[frame - 1] + (states[frame] != states[frame - 1])
         chain[links[frame]] = states[frame]
@@ -34,9 +35,11 @@ def labelled_occupancy(likelihoods: Floats, states: Integers, tolerance_frames: 
             forward[frame, link] = reached * likelihoods[frame, chain[link]]
         forward[frame, firsts[frame] : ends[frame]] /= forward[frame, firsts[frame] : ends[frame]].sum() + 1e-300
 
-    occupancy, backward = np.zeros(likelihoods.shape), np.ones(links[-1] + 2)
+    occupancy = np.zeros(likelihoods.shape)
+    backward = np.ones(links[-1] + 2)
     for frame in range(frames - 1, -1, -1):
-        allowed, earlier = slice(firsts[frame], ends[frame]), np.zeros(len(backward))
+        allowed = slice(firsts[frame], ends[frame])
+        earlier = np.zeros(len(backward))
         total = (forward[frame, allowed] * backward[allowed]).sum() + 1e-300
         for link in range(firsts[frame], ends[frame]):
             occupancy[frame, chain[link]] += forward[frame, link] * backward[link] / total
@@ -49,10 +52,8 @@ def labelled_occupancy(likelihoods: Floats, states: Integers, tolerance_frames: 
 def sequence_loss(scores: torch.Tensor, states: Integers, bigram: Floats) -> torch.Tensor:
     """Return a stand-in whose gradient is the criterion's. `scores` is batch by frames by states."""
     relative = scores.detach() - scores.detach().amax(dim=-1, keepdim=True)
-    likelihoods, steps = (
-        relative.clamp(min=-_SCORE_RANGE).exp().double().contiguous().numpy(),
-        step_probabilities(bigram),
-    )
+    likelihoods = relative.clamp(min=-_SCORE_RANGE).exp().double().contiguous().numpy()
+    steps = step_probabilities(bigram)
     gradient = [
         free_occupancy(row, steps) - labelled_occupancy(row, labels, _TOLERANCE_FRAMES)
         for row, labels in zip(likelihoods, states, strict=True)

@@ -81,7 +81,9 @@ class Trunk:
     """
 
     def __init__(self, branches: Sequence[Branch], options: TrainingOptions, sounds: Sounds, checkpoints: Path) -> None:
-        self._branches, self._options, self._checkpoints = branches, options, checkpoints
+        self._branches = branches
+        self._options = options
+        self._checkpoints = checkpoints
         self.models = [inherit(branch.origin, branch.language, branch.units) for branch in branches]
         self._labelled = [
             [_labelled(corpus, model) for corpus in branch.corpora]
@@ -117,7 +119,8 @@ class Trunk:
         The layers are too few to serve every language best at once. The copy goes on at the learning rate that the
         shared steps reached.
         """
-        branch, models = self._branches[number], deepcopy([replace(model) for model in self.models])
+        branch = self._branches[number]
+        models = deepcopy([replace(model) for model in self.models])
         if branch.own_steps:
             # The shared language still learns from the others, whose labels are better than its own.
             rows = [_ECHO_ROWS if number + 1 == len(models) and other.as_shared else 0 for other in self._branches]

@@ -23,7 +23,8 @@ class Hmm(NamedTuple):
 def forward_backward(likelihoods: Floats, stays: Floats, occupancy: Floats) -> float:
     """Return one token's log likelihood, and fill in each state's probability at each frame."""
     states, frames = likelihoods.shape
-    total, behind = 0.0, np.zeros(states)
+    total = 0.0
+    behind = np.zeros(states)
     for frame in range(frames):
         for state in range(states):
             arriving = 1.0 * (state == 0) if frame == 0 else occupancy[state, frame - 1] * stays[state]

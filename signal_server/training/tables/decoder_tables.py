@@ -36,7 +36,8 @@ def with_decoder_tables(
     model: Model, language: Phonology, examples: Sequence[Example], held_out: Sequence[Example], *, seed: int
 ) -> Model:
     """Each corpus has an equal share, so that a small one of commands is not lost beside a large one of books."""
-    corpora, sample = dict.fromkeys(example.corpus for example in examples), []
+    corpora = dict.fromkeys(example.corpus for example in examples)
+    sample = []
     for corpus in corpora:
         own = [example for example in examples if example.corpus == corpus]
         sample += relabelled_sample(model, own, seed=seed, seconds=_SAMPLE_SECONDS / len(corpora))

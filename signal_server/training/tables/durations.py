@@ -9,7 +9,8 @@ from signal_server.features.arrays import Floats
 from signal_server.features.filterbank import FRAME_MS
 from signal_server.training.examples import Example
 
-_USUAL_LOG_FRAMES, _USUAL_SPREAD = 2.1, 0.45
+_USUAL_LOG_FRAMES = 2.1
+_USUAL_SPREAD = 0.45
 _IMAGINED = 4  # usual phonemes, which steady a rare one's figures
 
 

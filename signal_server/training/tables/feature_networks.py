@@ -45,21 +45,23 @@ def _error(outputs: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
 def train_feature_network(feature: str, cues: Floats, is_present: np.ndarray, *, steps: int = _STEPS) -> FuzzyRules:
     """The prior rules are never pruned, and keep their cues and conclusions. The most useful rule comes first."""
     torch.manual_seed(0)
-    frames, targets = torch.from_numpy(cues), torch.from_numpy(is_present).float()
-    means, spreads, own = frames.mean(dim=0), frames.std(dim=0) + 1e-3, _ACTIVATIONS[FEATURES.index(feature)]
+    frames = torch.from_numpy(cues)
+    targets = torch.from_numpy(is_present).float()
+    means = frames.mean(dim=0)
+    spreads = frames.std(dim=0) + 1e-3
+    own = _ACTIVATIONS[FEATURES.index(feature)]
     priors = list(_PRIOR_RULES[feature])
     if own < len(means):  # the comparison with the paper leaves the activations out
         priors += [((own, side, 0.5), (_POWER, 1, -60), side > 0) for side in (1, -1)]
     # In standard units, so that one learning rate suits every cue.
     chosen = torch.randint(len(means), (_SIZES[0], 2))
-    centres, slopes, logits = (
-        0.5 * torch.randn(_SIZES[0], 2),
-        2 * torch.randn(_SIZES[0], 2).sign(),
-        torch.zeros(_SIZES[0]),
-    )
+    centres = 0.5 * torch.randn(_SIZES[0], 2)
+    slopes = 2 * torch.randn(_SIZES[0], 2).sign()
+    logits = torch.zeros(_SIZES[0])
     for number, (*conditions, conclusion) in enumerate(priors):
         for side, (cue, direction, value) in enumerate(conditions):
-            chosen[number, side], slopes[number, side] = cue, 3.0 * direction
+            chosen[number, side] = cue
+            slopes[number, side] = 3.0 * direction
             centres[number, side] = (value - means[cue]) / spreads[cue]
         logits[number] = 5.0 if conclusion else -5.0
     is_prior = torch.arange(_SIZES[0]) < len(priors)

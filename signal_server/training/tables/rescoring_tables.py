@@ -92,7 +92,8 @@ def solutions(
 
 def histograms(lists: Sequence[Solutions], units: int) -> Floats:
     """A segment of a wrong solution is incorrect only where the right one has another phoneme for most of its time."""
-    counts, features = np.zeros((2, len(FEATURES), units, CONTEXTS, BINS)), np.arange(len(FEATURES))[:, None]
+    counts = np.zeros((2, len(FEATURES), units, CONTEXTS, BINS))
+    features = np.arange(len(FEATURES))[:, None]
     for each in lists:
         right = each.segments[int(each.is_correct.argmax())]
         right_units = right.units.repeat(np.diff(right.edges))
@@ -106,16 +107,19 @@ def histograms(lists: Sequence[Solutions], units: int) -> Floats:
 def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
     """Against the decoder's own score. They are halved until they spoil nothing, or mend more than chance would."""
     longest = max(len(each.totals) for each in lists)
-    totals, is_correct = np.full((len(lists), longest), -np.inf), np.zeros((len(lists), longest), dtype=bool)
+    totals = np.full((len(lists), longest), -np.inf)
+    is_correct = np.zeros((len(lists), longest), dtype=bool)
     features = np.zeros((*totals.shape, len(FEATURES)))
     for row, each in enumerate(lists):
         own = row, slice(len(each.totals))
-        totals[own], is_correct[own] = each.totals, each.is_correct
+        totals[own] = each.totals
+        is_correct[own] = each.is_correct
         features[own] = [segment_scores(segments, ratios).sum(axis=1) for segments in each.segments]
 
     def loss(point: Floats) -> float:
         """A count of errors is flat almost everywhere, so this is its smooth likeness."""
-        sharpness, weights = np.exp(np.clip(point[0], -4, 1)), abs(point[1:])
+        sharpness = np.exp(np.clip(point[0], -4, 1))
+        weights = abs(point[1:])
         chances = (special.softmax(sharpness * (totals + features @ weights), axis=1) * is_correct).sum(axis=1)
         misfit = -np.log(0.02 + chances).sum()  # a hopeless list must not rule
         return float(misfit + _SHRINKAGE * sharpness**2 * (weights @ weights))
@@ -124,7 +128,8 @@ def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
         before, after = (
             is_correct[np.arange(len(lists)), x.argmax(axis=1)] for x in (totals, totals + features @ weights)
         )
-        mended, spoiled = np.sum(after & ~before), np.sum(before & ~after)
+        mended = np.sum(after & ~before)
+        spoiled = np.sum(before & ~after)
         return bool(not spoiled or mended - spoiled > 2 * np.sqrt(mended + spoiled))
 
     best = abs(optimize.minimize(loss, [-1, *[0.2] * len(FEATURES)], method="Powell", options={"xtol": 0.01}).x[1:])
@@ -159,7 +164,8 @@ def rescoring_tables(
     # The spotting network is hardly ever wrong on clean speech that it was trained on, which would teach blind trust.
     random = np.random.default_rng(0)
     tables = feature_tables(model, [roughened(example, random) for example in sample], features)
-    model, by_corpus = replace(model, tables=model.tables | tables), defaultdict[str, list[Example]](list)
+    model = replace(model, tables=model.tables | tables)
+    by_corpus = defaultdict[str, list[Example]](list)
     for index in random.permutation(len(examples)):
         if _sentence(example := examples[index]) and example.unit_names <= set(model.units):
             by_corpus[example.corpus].append(example)

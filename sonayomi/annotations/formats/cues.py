@@ -59,11 +59,13 @@ def _find(word: str, text: str, position: int) -> int:
 
 def _punctuated(words: Sequence[Interval], utterances: Sequence[Utterance], *, has_spaces: bool) -> Iterator[_Word]:
     """Follow the words through the transcript, and give each the marks that touch it there."""
-    current, position = 0, 0
+    current = 0
+    position = 0
     for word in words:
         written = _Word(word.text, word.start, word.end, has_spaces)
         for number in range(current, len(utterances)):
-            utterance, search_start = utterances[number], position if number == current else 0
+            utterance = utterances[number]
+            search_start = position if number == current else 0
             if utterance.start - _SLACK_SECONDS > word.end:
                 break
             if utterance.end + _SLACK_SECONDS < word.start:
@@ -71,9 +73,11 @@ def _punctuated(words: Sequence[Interval], utterances: Sequence[Utterance], *, h
             if (found := _find(word.text, utterance.text, search_start)) < 0:
                 continue
             before = _MARKUP.sub("", utterance.text[search_start:found])
-            current, position = number, found + len(word.text)
+            current = number
+            position = found + len(word.text)
             after = _MARKUP.sub("", utterance.text[position : position + 40])
-            opening, closing = _OPENING.search(before), _CLOSING.match(after)
+            opening = _OPENING.search(before)
+            closing = _CLOSING.match(after)
             assert opening
             assert closing
             if utterance.text.startswith(closing[0], position):

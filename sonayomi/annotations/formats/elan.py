@@ -47,8 +47,10 @@ class _Document:
     """Adds tiers under names and ids that the document does not use."""
 
     def __init__(self, root: Element, *, origin_ms: int = 0) -> None:
-        self._root, self.media_origin_ms = root, origin_ms
-        self._header, self._time_order = self._child("HEADER"), self._child("TIME_ORDER")
+        self._root = root
+        self.media_origin_ms = origin_ms
+        self._header = self._child("HEADER")
+        self._time_order = self._child("TIME_ORDER")
         self._slot_numbers = count(_highest_number(slot.get("TIME_SLOT_ID") for slot in self._time_order) + 1)
         self._last_annotation = _highest_number(element.get("ANNOTATION_ID") for element in root.iter())
         types = {each.get("LINGUISTIC_TYPE_ID", "") for each in root.findall("LINGUISTIC_TYPE")}
@@ -92,7 +94,8 @@ class _Document:
 
     def _sort_slots(self) -> None:
         """A slot without a time stays behind the one that it followed."""
-        times_ms, latest_ms = {}, 0
+        times_ms = {}
+        latest_ms = 0
         for slot in self._time_order:
             if (value := slot.get("TIME_VALUE", "")).isdecimal():
                 latest_ms = int(value)
@@ -139,7 +142,8 @@ def as_eaf(reading: Reading, *, audio: str = "") -> str:
         document = _Document(root, origin_ms=media_origin_ms(root, path))
         document.make_way_for(our_names)
     else:
-        document, speakers = _Document(_new_document(audio)), {speaker.name for speaker in reading.speakers}
+        document = _Document(_new_document(audio))
+        speakers = {speaker.name for speaker in reading.speakers}
         for tier in kept_tiers(reading, our_names):
             document.add(tier, tier.name if tier.name in speakers else None)
     for tier, speaker in ours:

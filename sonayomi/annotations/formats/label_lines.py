@@ -28,7 +28,8 @@ def as_lab(reading: Reading) -> str:
 
 def as_htk(reading: Reading) -> str:
     """Each speaker is one of HTK's alternative label lists, with the name as a second level that spans it."""
-    label_lists, scale = [], HTK_UNITS_A_SECOND
+    label_lists = []
+    scale = HTK_UNITS_A_SECOND
     for speaker, own in by_speaker(reading).items():
         lines = [
             f"{round(each.start * scale)} {round(each.end * scale)} {_field(each.phoneme)}" for each in own.phonemes

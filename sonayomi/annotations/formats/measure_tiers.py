@@ -9,7 +9,8 @@ _SHORTEST_SECONDS = 0.0001  # Praat has no interval without length, which a VOT 
 
 def vot_entry(stop: Phoneme) -> Entry | None:
     """Between the burst and the start of the voice, whichever comes first."""
-    burst_seconds, vot_ms = stop.measures.get("burst_seconds"), stop.measures.get("vot_ms")
+    burst_seconds = stop.measures.get("burst_seconds")
+    vot_ms = stop.measures.get("vot_ms")
     if burst_seconds is None or vot_ms is None:
         return None
     start, end = sorted((burst_seconds, burst_seconds + vot_ms / 1000))

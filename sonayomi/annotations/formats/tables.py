@@ -51,14 +51,16 @@ def text_cell(text: str) -> str:
 
 
 def as_tsv(reading: Reading) -> str:
-    table, speakers = io.StringIO(), by_speaker(reading)
+    table = io.StringIO()
+    speakers = by_speaker(reading)
     writer = csv.writer(table, delimiter="\t", lineterminator="\n")
     writer.writerow(
         ["start", "end", "phoneme", "certainty", "word", "mora", *([] if None in speakers else ["speaker"])]
     )
     for speaker, own in speakers.items():
         name = [] if speaker is None else [text_cell(speaker)]
-        words, moras = _texts_at(own.words, own), _texts_at(own.moras, own)
+        words = _texts_at(own.words, own)
+        moras = _texts_at(own.moras, own)
         for each, word, mora in zip(own.phonemes, words, moras, strict=True):
             times = [f"{each.start:.4f}", f"{each.end:.4f}"]
             writer.writerow([*times, text_cell(each.phoneme), f"{each.certainty:.2f}", text_cell(word), mora, *name])

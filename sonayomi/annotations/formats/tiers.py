@@ -56,7 +56,8 @@ def _transcript_tiers(reading: Reading) -> list[Tier]:
         return [Tier(name=name, entries=tuple(entries)) for name, entries in turns.items()]
     spoken = [each for each in reading.phonemes if each.phoneme != PAUSE]
     if spoken and (text := on_one_line(reading.transcript or "")):
-        start, end = min(each.start for each in spoken), max(each.end for each in spoken)
+        start = min(each.start for each in spoken)
+        end = max(each.end for each in spoken)
         return [Tier(name="transcript", entries=((start, end, text),))]
     return []
 
@@ -90,7 +91,9 @@ def kept_tiers(reading: Reading, our_names: Collection[str], *, exactly: bool = 
 
     `exactly` keeps times before zero and intervals under 1 ms, which Praat allows and ELAN does not.
     """
-    tiers, duration_seconds, kept = _transcript_tiers(reading), reading.duration, []
+    tiers = _transcript_tiers(reading)
+    duration_seconds = reading.duration
+    kept = []
     taken = {*our_names, *(on_one_line(tier.name) for tier in tiers)}
     for tier in tiers:
         name = on_one_line(tier.name)

@@ -127,7 +127,9 @@ def _text_tiers(tokens: _Tokens) -> list[GridTier]:
     tiers = []
     while not tokens.is_at_end:
         tiers.append(tier := _new_tier(tokens.string(), tokens.string()))
-        _, tier_end, count = tokens.number(), tokens.number(), tokens.number()
+        _ = tokens.number()
+        tier_end = tokens.number()
+        count = tokens.number()
         while tokens.is_at_number:
             tier.entries.append(tokens.entry(tier))
         reaches_its_end = bool(tier.entries) and tier.entries[-1][1] >= tier_end
@@ -142,7 +144,9 @@ def _check_class(name: str) -> None:
 
 
 def _chronological_tiers(tokens: _Tokens) -> list[GridTier]:
-    _, _, count = tokens.number(), tokens.number(), tokens.number()
+    _ = tokens.number()
+    _ = tokens.number()
+    count = tokens.number()
     tiers: list[GridTier] = []
     while len(tiers) < count:
         tiers.append(_new_tier(tokens.string(), tokens.string()))
@@ -160,10 +164,12 @@ class _Bytes:
     """The fields of a binary file, which are big-endian."""
 
     def __init__(self, content: bytes) -> None:
-        self._content, self._position = content, len(_BINARY_MARK)
+        self._content = content
+        self._position = len(_BINARY_MARK)
 
     def take(self, size: int) -> bytes:
-        start, self._position = self._position, self._position + size
+        start = self._position
+        self._position = self._position + size
         if self._position > len(self._content):
             raise ValueError("it is cut short")
         return self._content[start : self._position]

@@ -99,7 +99,9 @@ def _annotates(tier: JudgedTier, taken: JudgedTier) -> bool:
     if is_finer and (is_same_speaker or not tier.is_surely_a_speaker):
         return True
     starts = [start for start, _, _ in taken.entries]
-    inside_seconds, repeated, same_span = 0.0, 0, 0
+    inside_seconds = 0.0
+    repeated = 0
+    same_span = 0
     for start, end, text in tier.entries:
         around_start, around_end, around_text = taken.entries[max(0, bisect_right(starts, (start + end) / 2) - 1)]
         shared_seconds = max(0.0, min(end, around_end) - max(start, around_start))

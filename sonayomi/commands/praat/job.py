@@ -70,7 +70,8 @@ def _aligned(audio: Path, grid: Path, options: argparse.Namespace) -> Reading:
 def main(stem: str, start_seconds: str, end_seconds: str, language: str, tiers: str, dictionary: str) -> None:
     """Messages go to a file, since older versions of Praat show nothing that a program prints."""
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
-    audio, grid = Path(f"{stem}.wav"), Path(f"{stem}.TextGrid")
+    audio = Path(f"{stem}.wav")
+    grid = Path(f"{stem}.TextGrid")
     with redirect_stderr(io.StringIO()) as printed:
         try:
             reading = _aligned(audio, grid, _align_options(audio, language, tier_names(tiers, grid), dictionary))

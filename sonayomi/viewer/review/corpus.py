@@ -20,7 +20,9 @@ class Corpus:
     """A TextGrid and a place go by their numbers in the list as it was at the start."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._list, self._lock = folder, ReviewList(folder), threading.Lock()
+        self.folder = folder
+        self._list = ReviewList(folder)
+        self._lock = threading.Lock()
         if not self._list.path.is_file():
             raise InputError(
                 f"{folder}: it has no {LIST_NAME}; align and recognize leave one with --format textgrid --output-dir"
@@ -78,7 +80,8 @@ class Corpus:
         except (LookupError, TypeError, OverflowError) as error:
             raise InputError("the request needs corrections, and the places that are right") from error
         with self._lock:
-            listing, listed_now = self.listings[number], self._list.read()
+            listing = self.listings[number]
+            listed_now = self._list.read()
             right = {place for position, place in enumerate(listing.places) if position in positions}
             before, after = self._grid(listing), self._grid(listing)
             for place in right:

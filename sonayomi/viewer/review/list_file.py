@@ -14,7 +14,8 @@ from sonayomi.viewer.review.places import Listing, Place, Run, least_certain, wi
 from sonayomi_wire.errors import InputError
 
 LIST_NAME = "sonayomi-review.jsonl"  # no transcript, label file or manifest has this extension
-_FORMAT, _VERSION = "sonayomi-review", 1
+_FORMAT = "sonayomi-review"
+_VERSION = 1
 _MOST_APPENDED_BYTES = 4 << 20
 
 
@@ -32,7 +33,8 @@ class ReviewList:
     """A run appends a line for each TextGrid, so that being killed loses nothing. A later line replaces an earlier."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.path = folder, folder / LIST_NAME
+        self.folder = folder
+        self.path = folder / LIST_NAME
         self._appended_bytes = 0
 
     def read(self) -> list[Listing]:
@@ -73,7 +75,8 @@ class ReviewList:
     def _check_heading(self, line: bytes) -> None:
         try:
             heading = json.loads(line)
-            name, version = heading["format"], heading["version"]
+            name = heading["format"]
+            version = heading["version"]
         except (ValueError, LookupError, TypeError, RecursionError):
             name = version = None
         if name != _FORMAT:

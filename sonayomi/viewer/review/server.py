@@ -19,7 +19,8 @@ _GRID_PATH = re.compile(r"/grids/(\d{1,9})/(\w+)", re.ASCII)
 
 class ReviewServer(LocalServer):
     def __init__(self, port: int, corpus: Corpus, explain: Callable[[Listing, Progress], Reading]) -> None:
-        self.corpus, self.explain = corpus, explain
+        self.corpus = corpus
+        self.explain = explain
         super().__init__(port, _Handler, {"isReview": True})
 
 
@@ -27,7 +28,8 @@ class _Handler(GuardedHandler):
     server: ReviewServer
 
     def _route(self) -> None:
-        corpus, found = self.server.corpus, _GRID_PATH.fullmatch(self.path)
+        corpus = self.server.corpus
+        found = _GRID_PATH.fullmatch(self.path)
         number, part = (int(found[1]), found[2]) if found else (-1, self.path)
         is_known = 0 <= number < len(corpus.listings)
         match self.command, part:

@@ -10,7 +10,9 @@ from rule_server.languages.text_files import decode_text
 from sonayomi import InputError
 
 PATH = Path("a.txt")
-RUSSIAN, CHINESE, KOREAN = "Привет, как твои дела", "今天天气很好我们去学校", "안녕하세요 오늘 날씨가 좋습니다"
+RUSSIAN = "Привет, как твои дела"
+CHINESE = "今天天气很好我们去学校"
+KOREAN = "안녕하세요 오늘 날씨가 좋습니다"
 
 
 @pytest.mark.parametrize("language", [None, "ja", "en", "ipa"])

@@ -12,7 +12,8 @@ SOUNDS = {"+": (0.9, 80), "~": (1e-6, 80), "|": (1e-6, 20), "'": (0.9, 20), "?":
 
 def is_refused(pattern, language=None, covering=0.0):
     """+ is heard, ~ is another sound, | is squeezed in, ' is brief but heard, ? is unwritten, - is left out."""
-    words, alignment = [], []
+    words = []
+    alignment = []
     for sound in map(SOUNDS.get, pattern):
         if sound is None:
             alignment.append(AlignedPhoneme(phoneme="a", span=Span(end_ms=80)))

@@ -12,7 +12,8 @@ def test_rule_files_copied_from_english_find_their_functions(tmp_path):
     (tmp_path / "xx").mkdir()
     for path in (*(SHIPPED_KNOWLEDGE / "en").glob("*.clp"), SHIPPED_KNOWLEDGE / "en/language.toml"):
         shutil.copy(path, tmp_path / "xx")
-    borrowed, english = load_knowledge("xx", [tmp_path]).memberships, load_knowledge("en").memberships
+    borrowed = load_knowledge("xx", [tmp_path]).memberships
+    english = load_knowledge("en").memberships
     assert borrowed["low-third-formant"] == english["low-third-formant"]
 
 

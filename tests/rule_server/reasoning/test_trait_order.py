@@ -25,7 +25,8 @@ def shuffled(lines):
 @pytest.mark.parametrize("code", ["ja", "en"])
 def test_a_shuffled_table_gives_the_same_traits(tmp_path, code):
     write_table(tmp_path, code, shuffled)
-    shipped, mixed = load_language(code), load_language(code, [tmp_path])
+    shipped = load_language(code)
+    mixed = load_language(code, [tmp_path])
     assert list(mixed.traits) != list(shipped.traits)
     assert mixed.traits_of == shipped.traits_of
 
@@ -69,7 +70,8 @@ def rules_fired(engine, phoneme):
 def test_shipped_rules_mind_neither_the_order_nor_a_further_trait(tmp_path, code):
     phonemes = list(load_language(code).class_of)
     write_table(tmp_path, code, lambda lines: [*lines, f"extra = {phonemes}"])
-    shipped, changed = Engine(load_knowledge(code)), Engine(load_knowledge(code, [tmp_path]))
+    shipped = Engine(load_knowledge(code))
+    changed = Engine(load_knowledge(code, [tmp_path]))
     expected = {phoneme: rules_fired(shipped, phoneme) for phoneme in phonemes}
     assert len({frozenset(rules) for rules in expected.values()}) > 10
     assert {phoneme: rules_fired(changed, phoneme) for phoneme in phonemes} == expected

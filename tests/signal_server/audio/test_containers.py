@@ -64,7 +64,9 @@ def by_ffmpeg(container, codec, seconds=2, rate_hz=RATE_HZ, *, piped=False, vide
             output.mux(pictures.encode(None))
         channels = np.tile(sweep(seconds, rate_hz), (stream.layout.nb_channels, 1))
         frame = av.AudioFrame.from_ndarray(channels, format="fltp", layout=layout)
-        frame.sample_rate, frame.pts, frame.time_base = rate_hz, 0, Fraction(1, rate_hz)
+        frame.sample_rate = rate_hz
+        frame.pts = 0
+        frame.time_base = Fraction(1, rate_hz)
         for packet in [*stream.encode(frame), *stream.encode(None)]:
             if any(shifts):
                 packet.pts = packet.dts = packet.pts + round(shifts[packet.pts >= rate_hz] * rate_hz)
@@ -79,7 +81,8 @@ def read(content, most_seconds=100):
 
 
 def assert_holds(samples, wanted, at_seconds=0, slack_seconds=0):
-    start, slack = round(at_seconds * RATE_HZ), round(slack_seconds * RATE_HZ)
+    start = round(at_seconds * RATE_HZ)
+    slack = round(slack_seconds * RATE_HZ)
     region = np.pad(samples, (slack, slack + len(wanted)))[start : start + len(wanted) + 2 * slack]
     size = 2 * len(region)
     matches = np.fft.irfft(np.fft.rfft(region, size) * np.fft.rfft(wanted, size).conj())[: 2 * slack + 1]
@@ -251,7 +254,8 @@ def test_a_truncated_file_is_refused(form):
 @pytest.mark.parametrize("form", [*WITH_FFMPEG[:-1], ("ogg", "libopus")], ids=str)
 def test_a_hole_is_never_passed_over(form, filler, piped):
     content = by_ffmpeg(*form, 6, piped=piped)
-    first, size = len(content) // 2, len(content) // 5
+    first = len(content) // 2
+    size = len(content) // 5
     with suppress(InputError):
         assert read(content[:first] + filler[:size] + content[first + size :])[1]
 

@@ -10,7 +10,8 @@ from signal_server.decoding.alignment.word_graph import STRAY_SPEECH, Leniency, 
 
 WORDS = [[Pronunciation([1]), Pronunciation([2, 1], 0.5)], [Pronunciation([2])]]
 PAUSE_COSTS = np.array([0.0, 1.0, 0.0])
-SKIP_COST, FRAMES = 2.5, 7
+SKIP_COST = 2.5
+FRAMES = 7
 
 
 def best_by_brute_force(scores, may_skip):
@@ -18,7 +19,8 @@ def best_by_brute_force(scores, may_skip):
     results = []
     for words in itertools.product(*([*word, None] if may_skip else word for word in WORDS)):
         for pauses in itertools.product((False, True), repeat=3):
-            states, cost = [], PAUSE_COSTS[list(pauses)].sum()
+            states = []
+            cost = PAUSE_COSTS[list(pauses)].sum()
             for has_pause, word in zip(pauses, [*words, Pronunciation([])], strict=True):
                 states += [0] * has_pause + [
                     state for unit in (word.units if word else ()) for state in (2 * unit - 1, 2 * unit)

@@ -21,7 +21,8 @@ def aligned(words, heard, *, units=UNITS, keeps_every_word=False):
     """`heard` is like "k=50 a=200", in ms. The result has the same form, with each phoneme's word after a slash."""
     states = []
     for name, ms in (each.split("=") for each in heard.split()):
-        unit, half = units.index(name), int(ms) // 20
+        unit = units.index(name)
+        half = int(ms) // 20
         states += [front_state(unit)] * half + [rear_state(unit)] * half
     scores = np.where(np.eye(state_count(len(units)))[states], 0.0, -12.0).astype(np.float32)
     transcript = Transcript(keeps_every_word=keeps_every_word)
@@ -77,7 +78,8 @@ def test_a_language_without_moras_has_no_pause_in_a_word():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_detours_are_taken_as_brute_force_would_take_them(seed):
-    frames, detours = 10, [Detour(0, [3], 0.5), Detour(0, [4], 1.0), Detour(1, [3], 0.2)]
+    frames = 10
+    detours = [Detour(0, [3], 0.5), Detour(0, [4], 1.0), Detour(1, [3], 0.2)]
     scores = np.random.default_rng(seed).normal(0, 2, (frames, 9))
     scores[:, 0] = -100
     results = []

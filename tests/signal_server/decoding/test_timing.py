@@ -13,7 +13,8 @@ USUAL_FRAMES = np.full(3, 10.0, dtype=np.float32)  # as a model's table has them
 
 def test_the_occupancy_matches_brute_force():
     likelihoods = np.random.default_rng(0).random((6, 4))
-    stays, skips = np.array([0.9, 0.5, 0.7, 0.3]), np.array([0.4, 0, 0.8, 0])
+    stays = np.array([0.9, 0.5, 0.7, 0.3])
+    skips = np.array([0.4, 0, 0.8, 0])
 
     def step(before, state):
         if before == state:
@@ -25,7 +26,9 @@ def test_the_occupancy_matches_brute_force():
     for path in itertools.product(range(4), repeat=6):
         steps = np.prod([step(*pair) for pair in itertools.pairwise((-1, *path))]) * (path[-1] == 3)
         expected[range(6), path] += steps * likelihoods[range(6), path].prod()
-    columns, firsts, ends = np.arange(4).repeat(2).reshape(4, 2), np.zeros(6, int), np.full(6, 4)
+    columns = np.arange(4).repeat(2).reshape(4, 2)
+    firsts = np.zeros(6, int)
+    ends = np.full(6, 4)
     found = chain_occupancy(likelihoods, columns, stays, skips, firsts, ends)
     assert found == pytest.approx(expected / expected.sum(axis=1, keepdims=True))
 
@@ -36,14 +39,16 @@ def edges(placed, emissions, *, is_noisy=False):
 
 
 def test_a_clear_edge_stays_and_an_unclear_one_is_shared_out():
-    placed, emissions = [Placed(1, 0, 6), Placed(2, 6, 20)], np.zeros((20, 5))
+    placed = [Placed(1, 0, 6), Placed(2, 6, 20)]
+    emissions = np.zeros((20, 5))
     assert edges(placed, emissions) == [(1, 10), (2, 20)]
     emissions[6:, 1:3] = emissions[:6, 3:] = -9
     assert edges(placed, emissions) == [(1, 6), (2, 20)]
 
 
 def test_a_pause_that_noise_suggested_vanishes_only_in_noise():
-    placed, emissions = [Placed(1, 0, 2), Placed(0, 2, 18), Placed(2, 18, 20)], np.zeros((20, 5))
+    placed = [Placed(1, 0, 2), Placed(0, 2, 18), Placed(2, 18, 20)]
+    emissions = np.zeros((20, 5))
     emissions[2:18, 0] = 3
     assert [unit for unit, _ in edges(placed, emissions)] == [1, 0, 2]
     assert edges(placed, emissions, is_noisy=True) == [(1, 10), (2, 20)]

@@ -41,10 +41,12 @@ def test_hard_vq_training_and_scores_match_hmmlearn():
 
 
 def test_the_searchs_viterbi_score_matches_hmmlearn():
-    hmm, token = train_hmm(TOKENS, CODES), TOKENS[1]
+    hmm = train_hmm(TOKENS, CODES)
+    token = TOKENS[1]
     scores = np.log(token.likelihoods(hmm.outputs)).astype(np.float32, order="C")
     verifier = Verifier(scores, np.array([0, 3]), np.log(np.column_stack([hmm.stays, 1 - hmm.stays])))
-    start, zero = np.array([[0.0] + [-np.inf] * scores.shape[1]]), np.array([0])
+    start = np.array([[0.0] + [-np.inf] * scores.shape[1]])
+    zero = np.array([0])
     ours = verifier.extend(start, zero, zero, np.array([NO_STAGE]), least=-np.inf, only_peaks=False)[0, -1]
     assert ours == pytest.approx(independent(hmm).decode(ended(SEQUENCES[1]))[0], abs=1e-4)
 

@@ -66,6 +66,7 @@ def test_fuzzy_targets_fall_with_the_distance_to_each_classs_nearest_sample():
 
 
 def test_mcclellands_error_stresses_large_mistakes():
-    logits, targets = torch.tensor([[np.log(9)]]), torch.zeros(1, 1)
+    logits = torch.tensor([[np.log(9)]])
+    targets = torch.zeros(1, 1)
     assert error_of(logits, targets, "squared").item() == pytest.approx(0.81)
     assert error_of(logits, targets, "mcclelland").item() == pytest.approx(-np.log(1 - 0.81), abs=1e-3)

@@ -36,13 +36,15 @@ def word_list(*, connected):
 
 def derived(productions, longest):
     """Every sentence up to a length and its least cost, by applying the productions until nothing is new."""
-    found, before = {rule: {} for rule in range(-3, 0)}, None
+    found = {rule: {} for rule in range(-3, 0)}
+    before = None
     while found != before:
         before = {rule: dict(strings) for rule, strings in found.items()}
         for rule, symbols, cost in productions:
             strings = {(): cost}
             for symbol in symbols:
-                endings, longer = found[symbol] if symbol < 0 else {(symbol,): 0}, {}
+                endings = found[symbol] if symbol < 0 else {(symbol,): 0}
+                longer = {}
                 for a, b in product(strings, endings):
                     if len(a + b) <= longest:
                         longer[a + b] = min(strings[a] + endings[b], longer.get(a + b, np.inf))
@@ -64,7 +66,8 @@ def test_the_parser_takes_just_the_sentences_of_any_grammar_at_their_least_costs
     except InputError:
         assert not derived(productions, 5)
         return
-    accepted, frontier = {}, [((), parser.start, 0)]
+    accepted = {}
+    frontier = [((), parser.start, 0)]
     for words, stacks, charged in frontier:
         expected = parser.expected(stacks)
         assert stacks.is_sentence or expected, "a predicted word led nowhere"
@@ -109,14 +112,17 @@ def test_the_timed_stage_is_komoris_recurrence(length):
 
     durations = np.where([length / 2 <= frames <= 2 * length for frames in range(13)], 0.0, -np.inf)
     verifier = Verifier(scores, np.arange(3), np.zeros((2, 2)), np.array([durations] * 2))
-    start, one = np.array([[0.0] + [-np.inf] * 12]), np.array([1])
+    start = np.array([[0.0] + [-np.inf] * 12])
+    one = np.array([1])
     ours = verifier.extend(start, one - 1, one, np.array([NO_STAGE]), least=-np.inf, only_peaks=False)[0]
     assert ours[1:] == pytest.approx([g(frame, length) for frame in range(1, 13)], abs=1e-4)
 
 
 @pytest.mark.parametrize(("slope", "window", "seed"), list(product((1, 2, 3, 4), (0, 1, 2), range(3))))
 def test_each_path_type_against_every_path(slope, window, seed):
-    scores, frames, parts = scores_of(seed, 4, 14), 14, 4
+    scores = scores_of(seed, 4, 14)
+    frames = 14
+    parts = 4
 
     def totals(frame, part):
         """Every path to this cell, by the steps as the paper lists them. Both count from 1."""
@@ -135,7 +141,8 @@ def test_each_path_type_against_every_path(slope, window, seed):
 @pytest.mark.parametrize("kind", ["plain", "timed", "looping"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_best_sentences_against_every_sentence_and_division(kind, seed):
-    frames, random = 7, np.random.default_rng(seed)
+    frames = 7
+    random = np.random.default_rng(seed)
     scores = scores_of(seed, 4, frames)
     loops = -random.random((4, 2)) * (kind == "looping")
     durations = -random.random((4, frames + 1)) if kind == "timed" else None

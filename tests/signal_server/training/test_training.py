@@ -37,13 +37,15 @@ def brute_force_occupancy(likelihoods, weight_of):
 
 def test_loop_occupancy_matches_brute_force():
     random = np.random.default_rng(0)
-    likelihoods, transitions = random.random((5, 3)), random.random((3, 3))
+    likelihoods = random.random((5, 3))
+    transitions = random.random((3, 3))
     expected = brute_force_occupancy(likelihoods, lambda path: transitions[path[:-1], path[1:]].prod())
     assert loop_occupancy(likelihoods, transitions) == pytest.approx(expected)
 
 
 def test_labelled_occupancy_matches_brute_force():
-    likelihoods, labels = np.random.default_rng(0).random((7, 3)), [0, 0, 1, 1, 2, 2, 2]
+    likelihoods = np.random.default_rng(0).random((7, 3))
+    labels = [0, 0, 1, 1, 2, 2, 2]
 
     def keeps_order_and_time(path):
         in_time = all(state in labels[max(0, frame - 1) : frame + 2] for frame, state in enumerate(path))
@@ -55,7 +57,8 @@ def test_labelled_occupancy_matches_brute_force():
 
 def test_the_loss_sums_the_same_loop_that_the_search_follows():
     random = np.random.default_rng(0)
-    likelihoods, bigram = random.random((9, 7)), np.log(random.random((4, 4)))
+    likelihoods = random.random((9, 7))
+    bigram = np.log(random.random((4, 4)))
     expected = loop_occupancy(likelihoods, np.exp(transition_scores(bigram)))
     assert free_occupancy(likelihoods, step_probabilities(bigram)) == pytest.approx(expected)
 
@@ -81,7 +84,8 @@ def same_weights(one, other):
 def test_an_interrupted_run_resumes_to_the_same_weights(tmp_path, monkeypatch):
     whole = train(tmp_path / "whole")
     assert not same_weights(whole, train(tmp_path / "other seed", seed=1))
-    steps, batch_at = [], Batches.at
+    steps = []
+    batch_at = Batches.at
 
     def interrupted_once(batches, step):
         steps.append(step)

@@ -38,7 +38,8 @@ endfor
 
 def reading_of(words_by_speaker, duration=4.0, **fields):
     """Each word is one phoneme. A speaker named None is the only one."""
-    phonemes, words = [], []
+    phonemes = []
+    words = []
     for speaker, own in words_by_speaker.items():
         edges = sorted({0, duration, *(time for start, end, _ in own for time in (start, end))})
         starts = {start for start, _, _ in own}

@@ -58,7 +58,8 @@ NOISE = st.binary(max_size=3) | st.text('"\t\n,;()[]{}<>|*=.-e09 あ', max_size=
 @settings(max_examples=150)
 @given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), NOISE), min_size=1, max_size=4))
 def test_any_spoiled_file(tmp_path_factory, name, edits):
-    (parse, text), path = PARSERS[name], tmp_path_factory.getbasetemp() / name
+    (parse, text) = PARSERS[name]
+    path = tmp_path_factory.getbasetemp() / name
     path.write_bytes(content := text.encode())
     parse(path)
     for share, removed, added in edits:

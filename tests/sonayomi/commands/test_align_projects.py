@@ -77,7 +77,8 @@ def test_a_result_can_be_given_back_and_is_then_never_replaced(align, cases, tmp
     for utterance in read_transcript(written, language="en").utterances:
         said[utterance.speaker] += len(utterance.text.split())
     assert said == {"Speaker A": 18, "Speaker B": 34}
-    content, result = written.read_bytes(), align(audio, *options)
+    content = written.read_bytes()
+    result = align(audio, *options)
     assert (result.returncode, written.read_bytes()) == (1, content)
     assert "is an input" in result.stderr
 

@@ -38,7 +38,8 @@ def add_recording(folder, name, text="赤い月"):
 def test_the_table_holds_what_the_client_measures(measure, client):
     done = measure(SAMPLE, "--text", "赤い月")
     assert done.returncode == 0, done.stderr
-    rows, reading = table(done.stdout), client.measure(SAMPLE, "赤い月")
+    rows = table(done.stdout)
+    reading = client.measure(SAMPLE, "赤い月")
     assert [row["phoneme"] for row in rows] == SAMPLE_PHONEMES[1:-1]
     assert (rows[0]["previous"], rows[0]["word"], rows[-1]["mora"], rows[-1]["next"]) == ("pau", "赤い", "キ", "pau")
     for row, phoneme in zip(rows, reading.phonemes[1:-1], strict=True):
@@ -48,7 +49,8 @@ def test_the_table_holds_what_the_client_measures(measure, client):
 
 
 def test_a_corpus_makes_one_table_and_its_charts_whatever_fails(measure, tmp_path):
-    corpus, out = tmp_path / "corpus", tmp_path / "out"
+    corpus = tmp_path / "corpus"
+    out = tmp_path / "out"
     for name, text in {"花子 $x/1": "赤い月", "花子 $x/2": "赤い月", "bob/1": None}.items():
         add_recording(corpus, name, text)
     (corpus / "bob" / "0.wav").write_text("not audio")
@@ -85,7 +87,8 @@ def test_a_speaker_is_normalised_over_all_their_files(measure, corpus, tmp_path)
 
 
 def test_corrected_boundaries_are_measured_as_they_are(measure, tmp_path):
-    audio, out = add_recording(tmp_path, "a"), tmp_path / "out"
+    audio = add_recording(tmp_path, "a")
+    out = tmp_path / "out"
     assert "no boundaries to keep" in measure(audio, "--keep-boundaries").stderr
     assert measure(audio, "--format", "textgrid", "--output-dir", out).returncode == 0
     grid = textgrid.openTextgrid(out / "a.TextGrid", includeEmptyIntervals=False)
@@ -116,7 +119,8 @@ def test_two_speakers_are_measured_again_from_their_own_tiers(measure, tmp_path)
     cues = "00:00.100 --> 00:01.100\n<v Ann>赤い月\n\n00:01.600 --> 00:02.600\n<v Bob>赤い月\n"
     audio.with_suffix(".vtt").write_text(f"WEBVTT\n\n{cues}", encoding="utf-8")
     measure(audio, "--format", "textgrid", "--output-dir", tmp_path / "out")
-    aligned, kept = table(measure(audio).stdout), table(measure(audio, "--labels-dir", tmp_path / "out").stdout)
+    aligned = table(measure(audio).stdout)
+    kept = table(measure(audio, "--labels-dir", tmp_path / "out").stdout)
     assert [row["speaker"] for row in kept] == ["Ann"] * 8 + ["Bob"] * 8
     for column in ("word", "phoneme", "start", "end", "formant_ceiling_hz"):
         assert [row[column] for row in kept] == [row[column] for row in aligned]

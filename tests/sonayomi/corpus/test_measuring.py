@@ -17,7 +17,8 @@ class Corpus:
     """Each file is a speaker, a count of vowels, and the ceiling that it would choose or the error that it gives."""
 
     def __init__(self, *files):
-        self.files, self.calls = files, []
+        self.files = files
+        self.calls = []
         self.casts = [Cast(Recording(Path(str(n)), Path(str(n))), {"": file[0]}) for n, file in enumerate(files)]
 
     def measure(self, cast, ceilings_hz):

@@ -11,7 +11,8 @@ from tests.support import SAMPLE, run_command
 
 def cases(count):
     random = np.random.default_rng(0)
-    values, kinds = random.uniform(-3, 3, count), random.random(count) < 0.5
+    values = random.uniform(-3, 3, count)
+    kinds = random.random(count) < 0.5
     are_right = random.random(count) < 1 / (1 + np.exp(-values - kinds))
     signs = ({"value": value} | ({"kind one": 1.0} if kind else {}) for value, kind in zip(values, kinds, strict=True))
     return [Case(*pair) for pair in zip(signs, are_right, strict=True)]

@@ -30,7 +30,9 @@ def test_segmentation_against_every_division(seed):
 
 
 def test_a_chain_is_aligned_as_by_brute_force():
-    scores, chain, places = np.random.default_rng(0).normal(size=(3, 8)), np.array([2, 0, 2, 1]), np.empty(8, int)
+    scores = np.random.default_rng(0).normal(size=(3, 8))
+    chain = np.array([2, 0, 2, 1])
+    places = np.empty(8, int)
     paths = [np.repeat(range(4), np.diff([0, *cuts, 8])) for cuts in combinations(range(1, 8), 3)]
     best = max(paths, key=lambda path: scores[chain[path], range(8)].sum())
     assert best_path(scores, chain, places) == pytest.approx(scores[chain[best], range(8)].sum())

@@ -34,7 +34,8 @@ def test_adapting_learns_the_language_and_keeps_every_unit(tmp_path):
     result = run_command("train", corpus, "--from=ipa", "--phonemic", "--output-dir", tmp_path / "model", "--steps=2")
     assert result.returncode == 0, result.stderr
     assert "row2 (synthetic-akai-tsuki.flac): its phones cannot be read: 7" in result.stderr
-    adapted, shipped = load_model(tmp_path / "model"), load_model(SHIPPED_MODELS / "ipa")
+    adapted = load_model(tmp_path / "model")
+    shipped = load_model(SHIPPED_MODELS / "ipa")
     assert set(adapted.units) == set(shipped.units)
     assert chance(adapted, "ts", "ɯ") > chance(shipped, "ts", "ɯ")
     assert not adapted.tables

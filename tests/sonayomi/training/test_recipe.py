@@ -80,7 +80,8 @@ def test_the_shipped_recipes_name_files_that_the_corpus_has(corpus, name, codes)
 def test_a_languages_own_steps_leave_the_trunk_for_the_others(tmp_path):
     model = load_model(SHIPPED_MODELS / "ja")
     example = Example(to_pcm(soundfile.read(SAMPLE)[0]), [], "", "", [[tuple(SAMPLE_UNITS[1:-1])]])
-    origin, corpora = Origin(model, {unit: (unit, unit) for unit in model.units}), [Corpus("c", [example], "once")]
+    origin = Origin(model, {unit: (unit, unit) for unit in model.units})
+    corpora = [Corpus("c", [example], "once")]
     branches = [Branch(code, model.units, 1, corpora, origin, {}, steps) for code, steps in (("a", 2), ("b", 0))]
     trunk = Trunk(branches, TrainingOptions(steps=4), Sounds(), tmp_path)
     trunk.train_together(2)
@@ -104,7 +105,8 @@ def test_an_excerpts_labels_stay_on_its_sound():
 @pytest.mark.parametrize(("share", "least", "most"), [(0.0, 0, 0), (0.5, 8, 22), (1.0, 30, 30)])
 def test_the_share_of_recordings_in_babble_can_be_set(share, least, most):
     example = Example(to_pcm(TONE), [Label("a", 0, 1)], "", "")
-    background, random = Background([example], Sounds(), seed=0), np.random.default_rng(0)
+    background = Background([example], Sounds(), seed=0)
+    random = np.random.default_rng(0)
     augmenter = Augmenter({"pau": 0, "a": 1}, background, seed=0, clipped_share=0, babble_share=share)
     with patch.object(background, "babble", wraps=background.babble) as babble:
         for _ in range(30):

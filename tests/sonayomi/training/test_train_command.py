@@ -68,7 +68,8 @@ def test_adapting_from_a_transcript_alone_keeps_what_the_model_knew(tmp_path):
     (tmp_path / "m.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\t赤い月\n")
     result = run_command("train", tmp_path / "m.tsv", "--from=ja", "--output-dir", tmp_path / "model", "--steps=3")
     assert result.returncode == 0, result.stderr
-    adapted, shipped = load_model(tmp_path / "model"), load_model(SHIPPED_MODELS / "ja")
+    adapted = load_model(tmp_path / "model")
+    shipped = load_model(SHIPPED_MODELS / "ja")
     assert (adapted.units, adapted.small_networks.keys()) == (shipped.units, shipped.small_networks.keys())
     assert not adapted.network.output.weight.equal(shipped.network.output.weight)
     with Client(model=tmp_path / "model") as client:

@@ -46,7 +46,8 @@ def url(folder, address):
 @pytest.fixture
 def blank(browser, url):
     """No test may leave a script error, a blocked load, or a request to anywhere else."""
-    page, problems = browser.new_page(viewport={"width": 1300, "height": 800}), []
+    page = browser.new_page(viewport={"width": 1300, "height": 800})
+    problems = []
     page.on("pageerror", lambda error: problems.append(error))
     page.on("console", lambda message: "Content Security" in message.text and problems.append(message.text))
     page.on("request", lambda request: request.url.startswith((url, "file:", "blob:")) or problems.append(request.url))
@@ -218,7 +219,8 @@ def test_waiting_shows_and_so_does_a_server_that_is_gone(page):
 
 
 def test_names_and_transcripts_stay_text_in_both_kinds_of_page(page, folder, address, tmp_path):
-    name, text = f"c {HOSTILE}.flac", "赤い月</script><!--"
+    name = f"c {HOSTILE}.flac"
+    text = "赤い月</script><!--"
     page.select_option("#recordings", label=name)
     expect(page).to_have_title(f"{name} - Sonayomi")
     (tmp_path / "words.tsv").write_text(f"{text}\tあかいつき\n")
@@ -276,7 +278,9 @@ def test_measures_are_drawn_until_they_are_hidden_and_listed_for_the_chosen_phon
             colour,
         )
 
-    pitch, formant, vot = [0x00, 0x50, 0xD0], [0xE0, 0x18, 0x2D], [0x7B, 0x2F, 0xBE]
+    pitch = [0x00, 0x50, 0xD0]
+    formant = [0xE0, 0x18, 0x2D]
+    vot = [0x7B, 0x2F, 0xBE]
     first = client.measure(SAMPLE).phonemes[1]
     expect(page.locator("#measures")).to_contain_text(f"f1_hz{first.measures['f1_hz']:.0f}")
     assert min(map(count_of, (pitch, formant, vot))) > 10

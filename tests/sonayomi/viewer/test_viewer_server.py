@@ -61,7 +61,8 @@ def test_a_given_recordings_folder_is_never_written_to_and_bad_requests_are_name
 
 
 def test_the_sound_is_the_recordings_own(ask):
-    shown, original = soundfile.read(io.BytesIO(ask("/recordings/0/sound")[1]))[0], soundfile.read(SAMPLE)[0]
+    shown = soundfile.read(io.BytesIO(ask("/recordings/0/sound")[1]))[0]
+    original = soundfile.read(SAMPLE)[0]
     assert shown == pytest.approx(0.9 * original / abs(original).max(), abs=1e-4)
 
 

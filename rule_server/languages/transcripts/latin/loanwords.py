@@ -46,7 +46,8 @@ def _borrowed(word: str, sounds: Phonemes) -> Phonemes:
     spelled = iter(spellings if len(spellings) in (count, count + word.endswith("e")) else ())
     said: list[str] = []
     for at, sound in enumerate(sounds):
-        previous, following = sounds[at - 1] if at else "", "".join(sounds[at + 1 : at + 2])
+        previous = sounds[at - 1] if at else ""
+        following = "".join(sounds[at + 1 : at + 2])
         consonant = _CONSONANTS.get(sound, sound.lower())
         if sound in _VOWELS:
             vowel = _vowel(sound, next(spelled, ""), following)
@@ -70,7 +71,8 @@ def _borrowed(word: str, sounds: Phonemes) -> Phonemes:
 
 def english_style(word: str) -> tuple[list[Phonemes], bool]:
     """Return the readings, and whether the English pronunciation that they come from is a guess."""
-    readings, is_guess = [], True
+    readings = []
+    is_guess = True
     for english in _english().words(word, {}):
         readings += [_borrowed(word, sounds) for sounds in list(english.pronunciations)[:2]]
         is_guess = english.is_guess

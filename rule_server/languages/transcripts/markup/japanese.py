@@ -18,7 +18,8 @@ def _without_corpus_tags(text: str) -> str:
     opened: list[str] = []
     skipped_from: int | None = None  # the depth of the tag whose second part this is
     for match in _TOKEN.finditer(text):
-        token, innermost = match[0], opened[-1] if opened else "("
+        token = match[0]
+        innermost = opened[-1] if opened else "("
         is_spoken = skipped_from is None and not match["tag"]
         if token.startswith("("):
             opened.append(token)
@@ -27,7 +28,8 @@ def _without_corpus_tags(text: str) -> str:
             skipped_from = None if skipped_from == len(opened) else skipped_from
             opened.pop()
         elif is_spoken and ((token == ";" and innermost != "(") or (token == "," and innermost == "(? ")):
-            skipped_from, is_spoken = len(opened), False
+            skipped_from = len(opened)
+            is_spoken = False
         if is_spoken:
             kept.append(token)
     return "".join(kept)

@@ -37,7 +37,8 @@ def _digit_by_digit(digits: str) -> list[str]:
     for repeats, zero in product(({}, {2: "double"}, {2: "double", 3: "triple"}), ("zero", "oh")):
         words = []
         for digit, run in groupby(digits):
-            name, count = zero if digit == "0" else _cardinal(digit), len(list(run))
+            name = zero if digit == "0" else _cardinal(digit)
+            count = len(list(run))
             words += [repeats[count], name] if count in repeats else [name] * count
         readings.append(" ".join(words))
     return list(dict.fromkeys(readings))
@@ -114,7 +115,8 @@ def _money(sign: str, whole: str, fraction: str, scale: str) -> list[str]:
 
 
 def _time(hours: str, minutes: str, seconds: str) -> list[str]:
-    hour, minute = int(hours), int(minutes)
+    hour = int(hours)
+    minute = int(minutes)
     this, following = (_cardinal((each - 1) % 12 + 1) for each in (hour, hour + 1))
     names = list(dict.fromkeys([_cardinal(hour), this, _in_pairs(hours)[0]]))
     if seconds:
@@ -132,7 +134,8 @@ def _time(hours: str, minutes: str, seconds: str) -> list[str]:
 def _day_of_month(month: str, day: str) -> list[str]:
     if not (1 <= int(month) <= 12 and 1 <= int(day) <= 31):
         return []
-    name, nth = _MONTHS[int(month) - 1], _ordinal(day)
+    name = _MONTHS[int(month) - 1]
+    nth = _ordinal(day)
     return [
         f"{name} {nth}",
         f"the {nth} of {name}",

@@ -28,7 +28,8 @@ AWKWARD = [
 
 @st.composite
 def tiers(draw):
-    times, has_points = sorted(draw(st.sets(TIMES, min_size=2, max_size=5))), draw(st.booleans())
+    times = sorted(draw(st.sets(TIMES, min_size=2, max_size=5)))
+    has_points = draw(st.booleans())
     entries = tuple((start, start if has_points else end, draw(TEXTS)) for start, end in pairwise(times))
     return Tier(name=draw(st.just("twin") | TEXTS), entries=entries, has_points=has_points)
 
@@ -62,7 +63,8 @@ def test_praat_reads_ours_and_we_read_all_of_its_forms(tmp_path_factory, written
 def test_latin_1_and_a_binary_file_that_is_cut_or_spoiled(tmp_path):
     paths = saved_by_praat(tmp_path, AWKWARD, "try ISO Latin-1, then UTF-16")
     assert [read_textgrid_tiers(path) for path in paths] == [AWKWARD] * 4
-    binary, content = paths[-1], paths[-1].read_bytes()
+    binary = paths[-1]
+    content = paths[-1].read_bytes()
     for length in range(12, len(content)):
         binary.write_bytes(content[:length])
         with pytest.raises(InputError, match="cut short"):
@@ -87,7 +89,8 @@ def test_a_result_keeps_negative_and_tiny_times_and_namesakes(tmp_path):
 
 def test_a_scripts_slips_are_forgiven_but_a_cut_file_is_not(tmp_path):
     tier = Tier(name="a", entries=((0.0, 1.0, 'a "b" c'), (1.0, 2.0, "d")))
-    text, path = textgrid_text([tier, tier]), tmp_path / "a.TextGrid"
+    text = textgrid_text([tier, tier])
+    path = tmp_path / "a.TextGrid"
     path.write_text(text.replace('""', '"').replace("size = 2", "size = 7"))
     assert read_textgrid_tiers(path) == [tier, tier]
     assert list(read_tiers(path)) == ["a", "a (2)"]

@@ -23,6 +23,7 @@ def aligned(client):
 def out(aligned, tmp_path):
     shutil.copy(SAMPLE, tmp_path / "a.flac")
     write_reading(aligned, tmp_path / "out/a.TextGrid")
-    run, places = Run(command="align", language="ja", text="赤い月"), tuple(uncertain_places(aligned))
+    run = Run(command="align", language="ja", text="赤い月")
+    places = tuple(uncertain_places(aligned))
     ReviewList(tmp_path / "out").append(Listing(textgrid="a.TextGrid", audio="../a.flac", run=run, places=places))
     return tmp_path / "out"

@@ -18,7 +18,8 @@ expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 def page(out, address):
     find_chromium() or missing("Chromium is not installed")
     (out / "a.TextGrid").rename(out / HOSTILE)
-    listed, problems = ReviewList(out), []
+    listed = ReviewList(out)
+    problems = []
     listed.write([replace(listed.read()[0], textgrid=HOSTILE)])
     with viewing(out, "--server", address) as url, chromium() as browser:
         page = browser.new_page(viewport={"width": 1300, "height": 800})

@@ -51,8 +51,10 @@ def test_places_come_least_certain_first_and_looking_writes_nothing(ask, out):
 
 
 def test_a_save_changes_only_what_was_corrected_and_keeps_the_first_original(ask, out, aligned):
-    path, phoneme = out / "a.TextGrid", aligned.phonemes[5]
-    original, moved = path.read_text(), round(phoneme.start - 0.01, 4)
+    path = out / "a.TextGrid"
+    phoneme = aligned.phonemes[5]
+    original = path.read_text()
+    moved = round(phoneme.start - 0.01, 4)
     assert ask("/grids/0/save", correcting(phoneme, new_start=moved))[0] == 200
     assert path.read_text() == original.replace(f"= {phoneme.start} ", f"= {moved} ")
     assert ask("/grids/0/save", correcting(phoneme, start=moved, new_label='t"s'))[0] == 200
@@ -113,7 +115,8 @@ def test_a_link_out_of_the_folder_and_a_lost_recording_are_named(ask, out, align
 
 
 def test_other_sites_and_other_paths_are_refused(ask, out, aligned):
-    before, correction = contents(out), correcting(aligned.phonemes[5], new_label="s")
+    before = contents(out)
+    correction = correcting(aligned.phonemes[5], new_label="s")
     routes = {"/": None, "/places": None, "/grids/0/tiers": None, "/grids/0/sound": None, "/grids/0/reading": {}}
     for path, body in (routes | {"/grids/0/save": correction}).items():
         assert ask(path, body, Host="rebound.example")[0] == ask(path, body, Origin="http://other.example")[0] == 403
