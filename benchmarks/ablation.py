@@ -17,7 +17,7 @@ from rule_server.languages.language import Language
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
 from rule_server.reasoning.rule_files import Construct
-from signal_server.acoustic.model import SHIPPED_MODELS, load_model
+from signal_server.model_folders import SHIPPED_MODELS, load_model
 from sonayomi import Client, InputError, Reading
 from sonayomi.annotations.labels import Segment
 from sonayomi.corpus.corpora import LabelledCorpus

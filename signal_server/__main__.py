@@ -38,7 +38,7 @@ def _start(arguments: argparse.Namespace) -> None:
         os.environ.setdefault(variable, "1")
     # Imported once the address is out, so that the rule server can start while torch loads.
     _start_numba()
-    from signal_server.acoustic.model import ShippedModels, load_model
+    from signal_server.model_folders import ShippedModels, load_model
     from signal_server.service import SignalService
 
     models = {model.language: model for model in map(load_model, arguments.model or ())} or ShippedModels()

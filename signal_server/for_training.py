@@ -1,13 +1,15 @@
 """The one entry through which the commands that train and inspect models use the signal server's code."""
 
-from signal_server.acoustic.model import SHIPPED_MODELS, Model, load_model, save_model
+from signal_server.acoustic.labels import Label
+from signal_server.acoustic.model import Model
 from signal_server.audio.decoding import decode_file
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.model_folders import SHIPPED_MODELS, load_model, save_model
 from signal_server.papers.discovery.inventory import Discovered, discover_phonemes
 from signal_server.papers.discovery.learning import LEAST_TAKES
 from signal_server.papers.discovery.takes import Take, by_speaker, take_of
 from signal_server.papers.rescoring.fuzzy_network import feature_rules_in_words
-from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.training.examples import Example, to_pcm
 from signal_server.training.model_training import train_networks, with_paper_networks
 from signal_server.training.phonology import Phonology
 from signal_server.training.small_networks.fitting import Teaching

@@ -11,8 +11,9 @@ import numpy as np
 
 from benchmarks.page import Bench
 from rule_server.languages.loading import load_language
-from signal_server.acoustic.model import SHIPPED_MODELS, Model, load_model, save_model
+from signal_server.acoustic.model import Model
 from signal_server.features.arrays import Integers
+from signal_server.model_folders import SHIPPED_MODELS, load_model, save_model
 from signal_server.papers.small_networks.networks import SCANNER, SmallNetwork
 from signal_server.training.examples import Example
 from signal_server.training.small_networks.labelled_tokens import consonant_placing, cut_tokens

@@ -14,7 +14,7 @@ from signal_server.decoding.spotting import Spotter, occupancy_in_context, unit_
 from signal_server.features.arrays import Floats, true_runs
 from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
-from signal_server.papers.small_networks.networks import SmallNetwork
+from signal_server.papers.small_networks.networks import SmallNetwork, small_networks_of
 from signal_server.papers.small_networks.scanning import scan
 from signal_server.papers.small_networks.tokens import mel_tokens, placed_by_end
 from signal_server.papers.word_decoders.word_search import WordSearch
@@ -129,4 +129,4 @@ class NetworkMeasurements:
     def _small_network(self, name: str) -> SmallNetwork:
         if name not in self._model.small_networks:
             raise InputError(f"the {self._model.language} model has no {name} network, which this integration needs")
-        return self._model.small_networks[name]
+        return small_networks_of(self._model)[name]

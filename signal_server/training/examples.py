@@ -7,20 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from signal_server.acoustic.labels import Label
 from signal_server.acoustic.states import PAUSE, front_state, rear_state
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats, Integers
-from signal_server.features.filterbank import FRAME_MS
-
-
-@dataclass(frozen=True)
-class Label:
-    unit: str
-    start_seconds: float
-    end_seconds: float
-
-    @property
-    def frames(self) -> slice:
-        return slice(round(self.start_seconds * 1000 / FRAME_MS), round(self.end_seconds * 1000 / FRAME_MS))
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ def train_networks(
     else:
         batches = Batches(relabelled, model.units, rows=options.batch_rows, seed=options.seed)
         plans = _small_network_plans(language)
-        small_networks = train_small_networks(
+        trained = train_small_networks(
             plans,
             batches,
             model.units,
@@ -84,6 +84,7 @@ def train_networks(
             seed=options.seed,
             checkpoints=checkpoints,
         )
+        small_networks = dict(trained)
     return replace(model, small_networks=small_networks)
 
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from signal_server.acoustic.labels import Label
 from signal_server.acoustic.states import PAUSE
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.training.examples import Example, to_pcm
 
 _PIECES = 8
 _PIECE_PHONEMES = range(3, 7)

@@ -9,7 +9,7 @@ from benchmarks.replay import Replay, without
 from benchmarks.trials import Trials
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.knowledge_base import load_knowledge
-from signal_server.acoustic.model import SHIPPED_MODELS, load_model
+from signal_server.model_folders import SHIPPED_MODELS, load_model
 from sonayomi.evaluation.marks import auroc, calibration_error
 from sonayomi_wire.v1.recognizer_pb2 import StreamRequest
 

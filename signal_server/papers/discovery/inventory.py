@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from signal_server.acoustic.labels import Label
 from signal_server.features.arrays import Floats
 from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
 from signal_server.measuring.spectrogram import Spectrogram
@@ -15,7 +16,6 @@ from signal_server.papers.discovery.phonemes import EDGE, context_rules
 from signal_server.papers.discovery.phones import STATES
 from signal_server.papers.discovery.takes import Take
 from signal_server.papers.rescoring.cues import CUES, signal_cues
-from signal_server.training.examples import Label
 
 INVENTORY_FORMAT_VERSION = 1
 _CUES = [

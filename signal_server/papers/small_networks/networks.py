@@ -8,6 +8,7 @@ import numpy as np
 import torch
 from torch import nn
 
+from signal_server.acoustic.model import Model
 from signal_server.features.arrays import Floats
 from signal_server.papers.small_networks.tokens import TOKEN_BANDS, TOKEN_FRAMES
 
@@ -90,3 +91,7 @@ class SmallNetwork(nn.Module):
             logits = self(tokens)
             outputs = logits.sigmoid() if self.design.has_sigmoid_outputs else logits.softmax(dim=2)
             return np.asarray(outputs[:, :, :-1].numpy())
+
+
+def small_networks_of(model: Model) -> dict[str, SmallNetwork]:
+    return {name: network for name, network in model.small_networks.items() if isinstance(network, SmallNetwork)}

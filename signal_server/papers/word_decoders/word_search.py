@@ -15,7 +15,7 @@ from signal_server.features.arrays import Floats
 from signal_server.measuring.spectrogram import Spectrogram
 from signal_server.papers.rescoring.cues import FEATURES, frame_cues
 from signal_server.papers.rescoring.rescorer import Segments, feature_contours, segment_scores, segments_of
-from signal_server.papers.small_networks.networks import SCANNER
+from signal_server.papers.small_networks.networks import SCANNER, small_networks_of
 from signal_server.papers.small_networks.scanning import network_input, scan
 from signal_server.papers.word_decoders.activations import Activations, dtw_verifier, lr_verifier
 from signal_server.papers.word_decoders.dtw import connected_words, single_words
@@ -126,7 +126,7 @@ class WordSearch:
 
     @cached_property
     def _activations(self) -> Activations:
-        if (scanner := self._model.small_networks.get(SCANNER)) is None:
+        if (scanner := small_networks_of(self._model).get(SCANNER)) is None:
             return Activations.of_spotter(self._scores)
         return Activations.of_scanner(scan(scanner, network_input(scanner.design, self._model, self._samples)))
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from signal_server.acoustic.labels import Label
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats, Integers
 from signal_server.features.filterbank import HOP_SAMPLES, MEL_BANDS, compress, power_spectra, speech_level
 from signal_server.features.mel_filters import mel_filters
-from signal_server.training.examples import Example, Label, frame_states
+from signal_server.training.examples import Example, frame_states
 from signal_server.training.spotter import distortions
 from signal_server.training.spotter.background import Background, excerpt
 from signal_server.training.spotter.distortions import colouring, from_decibels

@@ -8,10 +8,11 @@ import soxr
 import torch
 from scipy import signal
 
+from signal_server.acoustic.labels import Label
 from signal_server.audio.declipping import declip
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.features.filterbank import MEL_BANDS
-from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.training.examples import Example, to_pcm
 
 _BAND_POSITIONS = np.linspace(0, 1, MEL_BANDS, dtype=np.float32)
 _LONGEST_DECLIPPED_SAMPLES = 2 * SAMPLE_RATE_HZ  # declipping costs more than all the rest of a batch

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from signal_server.acoustic.labels import Label
 from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE, PAUSE_UNIT, summed_by_unit
 from signal_server.decoding.alignment.word_graph import Pronunciation, WordGraph
 from signal_server.features.filterbank import FRAME_MS
-from signal_server.training.examples import Example, Label, sampling_weights
+from signal_server.training.examples import Example, sampling_weights
 
 _LONGEST_PHONEME_SECONDS = 0.45
 _PAUSE_COST = 4.0

@@ -9,9 +9,9 @@ import soundfile
 import torch
 
 from signal_server.acoustic import matmul
-from signal_server.acoustic.model import SHIPPED_MODELS, load_model
 from signal_server.acoustic.packed_tdnn import PackedNetwork
 from signal_server.acoustic.tdnn import INPUT_TAPS
+from signal_server.model_folders import SHIPPED_MODELS, load_model
 from signal_server.training.spotter.muon import has_bfloat16
 from tests.support import SAMPLE
 

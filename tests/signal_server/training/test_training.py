@@ -7,11 +7,12 @@ import pytest
 import soundfile
 import torch
 
-from signal_server.acoustic.model import SHIPPED_MODELS, load_model
+from signal_server.acoustic.labels import Label
 from signal_server.acoustic.packed_tdnn import PackedNetwork
 from signal_server.decoding.forward_backward import free_occupancy
 from signal_server.decoding.phone_loop import step_probabilities, transition_scores
-from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.model_folders import SHIPPED_MODELS, load_model
+from signal_server.training.examples import Example, to_pcm
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.muon import orthogonalised
 from signal_server.training.spotter.recipe import train_spotting_model

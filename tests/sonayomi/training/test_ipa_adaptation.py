@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from rule_server.languages.loading import load_language
-from signal_server.acoustic.model import SHIPPED_MODELS, load_model
-from signal_server.training.examples import Example, Label
+from signal_server.acoustic.labels import Label
+from signal_server.model_folders import SHIPPED_MODELS, load_model
+from signal_server.training.examples import Example
 from signal_server.training.spotter.recipe import mixed_bigram
 from sonayomi import Client
 from sonayomi.commands import train

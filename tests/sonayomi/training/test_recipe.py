@@ -7,8 +7,9 @@ import pytest
 import soundfile
 
 from rule_server.languages.loading import load_language
-from signal_server.acoustic.model import SHIPPED_MODELS, load_model
-from signal_server.training.examples import Example, Label, to_pcm
+from signal_server.acoustic.labels import Label
+from signal_server.model_folders import SHIPPED_MODELS, load_model
+from signal_server.training.examples import Example, to_pcm
 from signal_server.training.spotter.augmentation import Augmenter
 from signal_server.training.spotter.background import Background, Sounds
 from signal_server.training.spotter.batches import Batches

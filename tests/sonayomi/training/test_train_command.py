@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 from rule_server.reasoning.memberships import Membership
-from signal_server.acoustic.model import SHIPPED_MODELS, load_model
+from signal_server.model_folders import SHIPPED_MODELS, load_model
 from sonayomi import Client, WordSearch
 from sonayomi.annotations.formats import as_lab
 from sonayomi.training.curve_fitting import Observation, fit_functions
