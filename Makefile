@@ -74,36 +74,36 @@ proto: $(FOR_TESTS)
 
 benchmark: install
 	$(PIP_INSTALL) '.[benchmark]'
-	$(BIN)/python -m benchmarks.speed "$(CORPUS)" docs $(TABLES)
+	$(BIN)/python -m benchmarks.speed.tables "$(CORPUS)" docs $(TABLES)
 
 picture: install
-	$(BIN)/python -m benchmarks.browser docs/viewer.png
+	$(BIN)/python -m benchmarks.common.browser docs/viewer.png
 
 accuracy: install
-	$(BIN)/python -m benchmarks.accuracy "$(CORPUS)" docs $(TABLES)
+	$(BIN)/python -m benchmarks.results.tables "$(CORPUS)" docs $(TABLES)
 
 labelling: install
-	$(BIN)/python -m benchmarks.labelling "$(CORPUS)" docs $(TABLES)
+	$(BIN)/python -m benchmarks.labelling.tables "$(CORPUS)" docs $(TABLES)
 
 certainty: install
-	$(BIN)/python -m benchmarks.certainty "$(CORPUS)" docs
+	$(BIN)/python -m benchmarks.certainty.tables "$(CORPUS)" docs
 
 measuring: install
-	$(BIN)/python -m benchmarks.measuring "$(CORPUS)" docs
+	$(BIN)/python -m benchmarks.measuring.tables "$(CORPUS)" docs
 
 ablation: install
-	$(BIN)/python -m benchmarks.ablation "$(CORPUS)" docs $(TABLES)
+	$(BIN)/python -m benchmarks.certainty.ablation "$(CORPUS)" docs $(TABLES)
 
 robustness: install
 	$(PIP_INSTALL) '.[benchmark]'
-	$(BIN)/python -m benchmarks.robustness "$(CORPUS)" docs $(TABLES)
+	$(BIN)/python -m benchmarks.robustness.tables "$(CORPUS)" docs $(TABLES)
 
 languages: install
-	$(BIN)/python -m benchmarks.world_words "$(CORPUS)" docs
-	$(BIN)/python -m benchmarks.world_sentences "$(CORPUS)" docs
+	$(BIN)/python -m benchmarks.languages.world_words "$(CORPUS)" docs
+	$(BIN)/python -m benchmarks.languages.world_sentences "$(CORPUS)" docs
 
 interviews: install
-	$(BIN)/python -m benchmarks.interviews "$(CORPUS)" docs $(TABLES)
+	$(BIN)/python -m benchmarks.labelling.interviews "$(CORPUS)" docs $(TABLES)
 
 # One of words, time_state, fuzzy_training, sub_phoneme, tdnn_hmm, rescoring and discovery.
 PAPER ?= words
@@ -111,4 +111,4 @@ comparison: install
 	$(BIN)/python -m benchmarks.methods.$(PAPER) "$(CORPUS)" docs $(TABLES)
 
 rule-coverage: install
-	$(BIN)/python -m benchmarks.rule_coverage "$(CORPUS)"
+	$(BIN)/python -m benchmarks.certainty.rule_coverage "$(CORPUS)"

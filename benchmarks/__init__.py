@@ -1,1 +1,1 @@
-"""Measurements of the whole product on the speech corpus. They are not part of the package."""
+"""Measurements of the whole product on the speech corpus, in a folder for each page. They are not shipped."""

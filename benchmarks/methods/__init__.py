@@ -1,1 +1,1 @@
-"""Each paper's own comparison, on our corpus."""
+"""Writes docs/words.md and docs/methods/: each paper's own comparison, on our corpus."""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.page import Bench
+from benchmarks.common.page import Bench
 from rule_server.languages.loading import load_language
 from signal_server.acoustic.model import Model
 from signal_server.features.arrays import Integers

@@ -12,9 +12,9 @@ from scipy.cluster.vq import kmeans2
 from scipy.stats import entropy
 from scipy.stats.contingency import crosstab
 
+from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.common.watching import COMMAND
 from benchmarks.methods.common import labelled
-from benchmarks.page import Bench, rewrite, table
-from benchmarks.watching import COMMAND
 from rule_server.languages.language import PAUSE
 from signal_server.features.filterbank import FRAME_MS
 from signal_server.papers.discovery.takes import Take

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from benchmarks.common.page import Bench, rewrite, table
 from benchmarks.methods.common import (
     NASALS_AND_VOICED_STOPS,
     STEPS,
@@ -12,7 +13,6 @@ from benchmarks.methods.common import (
     share,
     shipped,
 )
-from benchmarks.page import Bench, rewrite, table
 from rule_server.languages.loading import load_language
 from signal_server.training.small_networks.fitting import Teaching
 from signal_server.training.small_networks.paper_networks import PaperRecipe, train_consonant_network, train_scanner

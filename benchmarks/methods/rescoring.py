@@ -10,10 +10,10 @@ import soundfile
 import torch
 from scipy.stats import binomtest
 
+from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.common.trials import Trials
 from benchmarks.methods.common import labelled, shipped
 from benchmarks.methods.words import SETS
-from benchmarks.page import Bench, rewrite, table
-from benchmarks.trials import Trials
 from rule_server.languages.language import PAUSE
 from rule_server.languages.loading import load_language
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from benchmarks.common.page import Bench, rewrite, table
 from benchmarks.methods.common import STEPS, labelled, scanning_with, shipped
-from benchmarks.page import Bench, rewrite, table
 from signal_server.training.small_networks.fitting import Teaching
 from signal_server.training.small_networks.paper_networks import PaperRecipe, train_scanner
 from sonayomi import Client

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from benchmarks.common.page import Bench, rewrite, table
 from benchmarks.methods.common import TEST_SETS, labelled, shipped
-from benchmarks.page import Bench, rewrite, table
 from rule_server.languages.loading import load_language
 from signal_server.acoustic.states import summed_by_unit
 from signal_server.features.arrays import Floats

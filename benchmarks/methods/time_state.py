@@ -1,7 +1,7 @@
 """Komori's table 9-1: /b d g m n N/ by a TDNN and by time-state networks."""
 
+from benchmarks.common.page import Bench, rewrite, table
 from benchmarks.methods.common import NASALS_AND_VOICED_STOPS, STEPS, TEST_SETS, labelled, ranks, share, shipped
-from benchmarks.page import Bench, rewrite, table
 from signal_server.training.small_networks.fitting import Teaching
 from signal_server.training.small_networks.paper_networks import PaperRecipe, train_consonant_network
 

@@ -1,7 +1,7 @@
 """The decoders with the shipped models."""
 
-from benchmarks.page import Bench, rewrite, table
-from benchmarks.word_sets import sound_of, vocabulary
+from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.common.word_sets import sound_of, vocabulary
 from sonayomi import WordSearch
 from sonayomi.evaluation.paper_criteria import percent
 from sonayomi_wire.search_options import DECODERS

@@ -10,7 +10,7 @@ from google.protobuf.descriptor import FieldDescriptor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.audio_forms import encode
+from benchmarks.common.audio_forms import encode
 from signal_server.audio.containers import read_file
 from signal_server.audio.decoding import decode
 from signal_server.audio.intake import Intake

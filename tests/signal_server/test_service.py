@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.audio_forms import encode
+from benchmarks.common.audio_forms import encode
 from sonayomi_wire.v1.audio_pb2 import Audio, Samples
 from sonayomi_wire.v1.signal_pb2 import Queries, ReadRequest
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub

@@ -5,7 +5,7 @@ import pytest
 import soundfile
 import soxr
 
-from benchmarks.audio_forms import encode, encode_with_ffmpeg
+from benchmarks.common.audio_forms import encode, encode_with_ffmpeg
 from sonayomi import Client, InputError, UnavailableError
 from sonayomi.transport.local_servers import LocalServers
 from tests.support import SAMPLE, SAMPLE_PHONEMES, assert_tiles, symbols

@@ -8,7 +8,7 @@ import pytest
 import soxr
 from scipy.signal import butter, sosfilt
 
-from benchmarks.synthetic_vowels import VOICES, vowels
+from benchmarks.measuring.synthetic_vowels import VOICES, vowels
 from sonayomi import Client, InputError, Interval, Utterance
 from sonayomi_wire.v1 import recognizer_pb2, recognizer_pb2_grpc
 from tests.support import PATIENCE_SECONDS, ROOT, SAMPLE, spoken

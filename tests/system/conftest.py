@@ -6,7 +6,7 @@ from itertools import count
 
 import pytest
 
-from benchmarks.watching import scrape
+from benchmarks.common.watching import scrape
 from sonayomi_wire.connecting import connect, is_serving
 from tests.support import running, wait_until
 

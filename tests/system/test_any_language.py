@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.world_words import align_words, mean_ms, percent_within_20_ms
+from benchmarks.languages.world_words import align_words, mean_ms, percent_within_20_ms
 from sonayomi import InputError
 from tests.support import SAMPLE, assert_tiles, symbols
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from benchmarks.conversations import FORMATS, conversation, sentences_in_turn, write_conversation
-from benchmarks.interviews import score_format
+from benchmarks.common.conversations import FORMATS, conversation, sentences_in_turn, write_conversation
+from benchmarks.labelling.interviews import score_format
 from sonayomi import read_transcript
 
 

@@ -11,7 +11,7 @@ import psutil
 import pytest
 import trustme
 
-from benchmarks.audio_forms import encode
+from benchmarks.common.audio_forms import encode
 from sonayomi import AccessError, Client, InputError, UnavailableError, WordSearch
 from sonayomi_wire.connecting import connect
 from sonayomi_wire.v1.recognizer_pb2 import RecognizeRequest, StreamRequest

@@ -4,8 +4,8 @@ from statistics import fmean
 
 import pytest
 
-from benchmarks.measuring import Judges
-from benchmarks.synthetic_vowels import VOICES
+from benchmarks.measuring.synthetic_vowels import VOICES
+from benchmarks.measuring.tables import Judges
 
 
 @pytest.fixture(scope="module")

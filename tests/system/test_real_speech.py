@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import pytest
 
-from benchmarks.labelling import score_timit
-from benchmarks.page import Bench, evaluate
+from benchmarks.common.page import Bench, evaluate
+from benchmarks.labelling.tables import score_timit
 from sonayomi.annotations.manifest import read_manifest
 from tests.support import run_command
 

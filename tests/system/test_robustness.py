@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.mixing import clipped
-from benchmarks.trials import HELD_OUT_MUSIC, HELD_OUT_NOISES, Take, Trials, with_swapped_texts
+from benchmarks.common.mixing import clipped
+from benchmarks.common.trials import HELD_OUT_MUSIC, HELD_OUT_NOISES, Take, Trials, with_swapped_texts
 
 
 @pytest.fixture(scope="module")

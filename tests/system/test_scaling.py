@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import psutil
 import pytest
 
-from benchmarks.audio_forms import encode
+from benchmarks.common.audio_forms import encode
 from sonayomi import Client
 from tests.support import (
     COMMAND,

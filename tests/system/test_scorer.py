@@ -6,9 +6,9 @@ import shutil
 
 import pytest
 
-from benchmarks.labelling import score_timit
-from benchmarks.trials import Trials, flat_scores
-from benchmarks.world_words import align_words, mean_ms, percent_within_20_ms
+from benchmarks.common.trials import Trials, flat_scores
+from benchmarks.labelling.tables import score_timit
+from benchmarks.languages.world_words import align_words, mean_ms, percent_within_20_ms
 from sonayomi import InputError
 from sonayomi.annotations.formats import as_lab
 from sonayomi.annotations.labels import read_textgrid

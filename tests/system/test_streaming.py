@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import soxr
 
-from benchmarks.audio_forms import encode
+from benchmarks.common.audio_forms import encode
 from sonayomi import InputError, Reading
 from sonayomi_wire.connecting import LARGEST_MESSAGE_BYTES, connect
 from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, RecognizeRequest, StreamRequest

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import pytest
 
-from benchmarks.certainty import CertaintyTrials, pooled
-from benchmarks.replay import Replay, without
-from benchmarks.trials import Trials
+from benchmarks.certainty.replay import Replay, without
+from benchmarks.certainty.tables import CertaintyTrials, pooled
+from benchmarks.common.trials import Trials
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.knowledge_base import load_knowledge
 from signal_server.model_folders import SHIPPED_MODELS, load_model

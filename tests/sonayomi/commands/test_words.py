@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from benchmarks.audio_forms import encode
+from benchmarks.common.audio_forms import encode
 from sonayomi import InputError, WordSearch
 from sonayomi.annotations.formats import as_text
 from sonayomi_wire.connecting import connect

@@ -5,8 +5,8 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from benchmarks.common.page import Bench
 from benchmarks.methods.discovery import write_manifest
-from benchmarks.page import Bench
 from signal_server.papers.discovery.networks import best_path
 from signal_server.papers.discovery.phonemes import context_rules
 from signal_server.papers.discovery.segmentation import best_division, distortions

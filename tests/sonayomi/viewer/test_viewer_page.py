@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 from praatio import textgrid
 
-from benchmarks.audio_forms import encode
-from benchmarks.browser import after_drawing, chromium, find_chromium, viewing
+from benchmarks.common.audio_forms import encode
+from benchmarks.common.browser import after_drawing, chromium, find_chromium, viewing
 from sonayomi.annotations.explaining import decision_text
 from sonayomi.annotations.formats import as_lab
 from sonayomi.annotations.labels import read_lab, read_tiers

@@ -14,7 +14,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.image import imread
 from praatio import textgrid
 
-from benchmarks.browser import viewing
+from benchmarks.common.browser import viewing
 from sonayomi import InputError, Utterance
 from sonayomi.drawing.marks import DOUBT_COLOUR, DOUBTFUL_BOUNDARY_COLOUR, in_reading_order, mark_of
 from sonayomi.viewer.companions import companions

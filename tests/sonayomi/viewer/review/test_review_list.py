@@ -7,7 +7,7 @@ from urllib.request import Request, urlopen
 
 import pytest
 
-from benchmarks.browser import viewing
+from benchmarks.common.browser import viewing
 from sonayomi import InputError, Utterance
 from sonayomi.annotations.formats import write_reading
 from sonayomi.viewer.review.corpus import Corpus

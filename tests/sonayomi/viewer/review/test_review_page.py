@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 from praatio import textgrid
 
-from benchmarks.browser import chromium, find_chromium, viewing
+from benchmarks.common.browser import chromium, find_chromium, viewing
 from sonayomi.viewer.review.list_file import ReviewList
 from tests.support import PATIENCE_SECONDS, missing
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.page import Bench, rewrite, table
+from benchmarks.common.page import Bench, rewrite, table
 from rule_server.for_training import PAUSE, units_in
 from sonayomi import Client, SonayomiError
 from sonayomi.annotations.manifest import Entry, read_rows

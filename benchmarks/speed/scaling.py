@@ -10,9 +10,9 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.conversations import conversation, sentences_in_turn
-from benchmarks.page import Bench, table
-from benchmarks.watching import MemoryWatch, serving
+from benchmarks.common.conversations import conversation, sentences_in_turn
+from benchmarks.common.page import Bench, table
+from benchmarks.common.watching import MemoryWatch, serving
 from signal_server.for_training import SAMPLE_RATE_HZ
 from sonayomi import Client, WordSearch
 

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.page import Bench, table
+from benchmarks.common.page import Bench, table
 from sonayomi.annotations.manifest import Entry
 
 _RELEASE = "34b2e84"
 _ROUNDS = 5
-_CHECKOUT = Path(__file__).parents[1]
+_CHECKOUT = Path(__file__).parents[2]
 _WARM_PROGRAM = """
 import statistics, sys, time
 from sonayomi import Client

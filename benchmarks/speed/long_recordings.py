@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.page import Bench, table
-from benchmarks.watching import run_watched
+from benchmarks.common.page import Bench, table
+from benchmarks.common.watching import run_watched
 from rule_server.languages.loading import load_language
 from signal_server.features.arrays import SAMPLE_RATE_HZ
 from sonayomi.annotations.manifest import Entry

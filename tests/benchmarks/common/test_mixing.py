@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.mixing import clipped, level, mixed
-from benchmarks.trials import Take, with_swapped_texts
+from benchmarks.common.mixing import clipped, level, mixed
+from benchmarks.common.trials import Take, with_swapped_texts
 from sonayomi.annotations.manifest import Entry
 
 TONE = np.sin(2 * np.pi * 500 * np.arange(16000) / 16000)

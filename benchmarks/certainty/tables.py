@@ -6,8 +6,8 @@ from random import Random
 
 from matplotlib.figure import Figure
 
-from benchmarks.intervals import interval
-from benchmarks.page import argument_parser, replace_table, table
+from benchmarks.common.intervals import interval
+from benchmarks.common.page import argument_parser, replace_table, table
 from rule_server.languages.language import PAUSE
 from rule_server.languages.loading import load_language
 from sonayomi import Client, InputError

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.page import Bench, rewrite, table
+from benchmarks.common.page import Bench, rewrite, table
 from rule_server.for_clients import PAUSE, load_language
 from sonayomi import Client, InputError, Reading
 from sonayomi.annotations.labels import Segment, read_textgrid

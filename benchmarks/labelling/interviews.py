@@ -5,9 +5,15 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.conversations import FORMATS, conversation, percent_in_place, sentences_in_turn, write_conversation
-from benchmarks.page import Bench, rewrite, table
-from benchmarks.watching import run_watched
+from benchmarks.common.conversations import (
+    FORMATS,
+    conversation,
+    percent_in_place,
+    sentences_in_turn,
+    write_conversation,
+)
+from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.common.watching import run_watched
 from signal_server.for_training import SAMPLE_RATE_HZ, decode_file
 from sonayomi import Client, read_transcript
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.mixing import at_level, excerpt, mixed, samples_of, voices, within_full_scale
-from benchmarks.peers import Timed
+from benchmarks.common.mixing import at_level, excerpt, mixed, samples_of, voices, within_full_scale
+from benchmarks.common.peers import Timed
 from rule_server.languages.language import PAUSE
 from rule_server.languages.loading import load_language
 from signal_server.for_training import SAMPLE_RATE_HZ, Floats

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from benchmarks.word_sets import sound_of, vocabulary, word_loop
+from benchmarks.common.word_sets import sound_of, vocabulary, word_loop
 from rule_server.languages.loading import load_language
 from sonayomi import Client, SonayomiError, WordSearch
 from sonayomi.annotations.manifest import Entry, read_manifest

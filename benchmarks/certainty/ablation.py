@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from benchmarks.intervals import total_with_interval
-from benchmarks.page import argument_parser, replace_table, table
-from benchmarks.replay import Replay, without
-from benchmarks.trials import Trials
+from benchmarks.certainty.replay import Replay, without
+from benchmarks.common.intervals import total_with_interval
+from benchmarks.common.page import argument_parser, replace_table, table
+from benchmarks.common.trials import Trials
 from rule_server.languages.language import Language
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.audio_forms import FORMS
-from benchmarks.page import Bench, evaluate, rewrite, table
-from benchmarks.trials import flat_scores
+from benchmarks.common.audio_forms import FORMS
+from benchmarks.common.page import Bench, evaluate, rewrite, table
+from benchmarks.common.trials import flat_scores
 from rule_server.for_clients import load_language
 from sonayomi import Client, SonayomiError
 from sonayomi.annotations.manifest import Entry, read_manifest

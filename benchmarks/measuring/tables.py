@@ -12,9 +12,9 @@ import numpy as np
 import parselmouth
 from scipy.stats import binomtest
 
-from benchmarks import synthetic_vowels
-from benchmarks.page import argument_parser, replace_table, table
-from benchmarks.trials import Take, Trials
+from benchmarks.common.page import argument_parser, replace_table, table
+from benchmarks.common.trials import Take, Trials
+from benchmarks.measuring import synthetic_vowels
 from rule_server.languages.transcripts.accent_dictionary import dictionary_phrases
 from signal_server.features.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Interval, Phoneme, Reading

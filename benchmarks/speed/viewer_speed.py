@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.browser import chromium, viewing
-from benchmarks.page import Bench, table
+from benchmarks.common.browser import chromium, viewing
+from benchmarks.common.page import Bench, table
 from signal_server.features.arrays import SAMPLE_RATE_HZ
 
 _STEPS = {

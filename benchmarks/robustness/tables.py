@@ -5,10 +5,10 @@ from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
-from benchmarks import peers
-from benchmarks.mixing import clipped
-from benchmarks.page import argument_parser, replace_table, table
-from benchmarks.trials import HELD_OUT_MUSIC, HELD_OUT_NOISES, Labeller, Take, Trials, with_swapped_texts
+from benchmarks.common import peers
+from benchmarks.common.mixing import clipped
+from benchmarks.common.page import argument_parser, replace_table, table
+from benchmarks.common.trials import HELD_OUT_MUSIC, HELD_OUT_NOISES, Labeller, Take, Trials, with_swapped_texts
 from sonayomi import Client
 
 _COMPARED = {"Default": None, "`network-only`": "network-only"}

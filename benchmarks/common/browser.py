@@ -9,9 +9,9 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks.watching import COMMAND
+from benchmarks.common.watching import COMMAND
 
-_SAMPLE = Path(__file__).parents[1] / "samples/synthetic-akai-tsuki.flac"
+_SAMPLE = Path(__file__).parents[2] / "samples/synthetic-akai-tsuki.flac"
 _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",

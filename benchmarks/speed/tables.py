@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
-from benchmarks import peers
-from benchmarks.long_recordings import long_recordings
-from benchmarks.page import Bench, rewrite, table
-from benchmarks.release import beside_the_release, one_second_words
-from benchmarks.scaling import scaling
-from benchmarks.viewer_speed import viewer
-from benchmarks.watching import run_watched, scrape, serving
+from benchmarks.common import peers
+from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.common.watching import run_watched, scrape, serving
+from benchmarks.speed.long_recordings import long_recordings
+from benchmarks.speed.release import beside_the_release, one_second_words
+from benchmarks.speed.scaling import scaling
+from benchmarks.speed.viewer_speed import viewer
 from signal_server.features.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Reading
 from sonayomi.annotations.manifest import Entry

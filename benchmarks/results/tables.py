@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from benchmarks import paper_figures as paper
-from benchmarks.intervals import total_with_interval
-from benchmarks.page import Bench, rewrite, table
+from benchmarks.common.intervals import total_with_interval
+from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.results import paper_figures as paper
 
 _SETS = ("ja-words", "ja-words-new-voices", "ja-sentences")
 _DEFAULT = "best-path"

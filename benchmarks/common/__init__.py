@@ -1,0 +1,1 @@
+"""What several pages' benchmarks and the tests share: test audio, the peers, and the writing of tables."""

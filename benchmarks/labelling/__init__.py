@@ -1,0 +1,1 @@
+"""Writes docs/labelling-results.md: the alignment of sentences and of interviews."""

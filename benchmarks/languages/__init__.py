@@ -1,0 +1,1 @@
+"""Writes docs/languages.md: languages that the networks never heard."""

@@ -1,0 +1,1 @@
+"""Writes docs/measuring.md: the measures, beside people's and Praat's."""

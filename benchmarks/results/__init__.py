@@ -1,0 +1,1 @@
+"""Writes docs/results.md: recognition, beside Komori's figures."""

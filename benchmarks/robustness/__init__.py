@@ -1,0 +1,1 @@
+"""Writes docs/robustness.md: noise, other talkers, singing and learners."""

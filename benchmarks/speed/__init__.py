@@ -1,0 +1,1 @@
+"""Writes docs/speed.md, and the capacity table of docs/operations.md."""
