@@ -100,8 +100,12 @@ class Contours:
         raise InputError(f"{contour.kind} is not a kind of contour")
 
     def _level_db(self, band: Band, smoothing: int) -> Floats:
-        if (levels := self._known.get(key := (band.low_hz, band.high_hz, smoothing))) is None:
-            levels = self._known[key] = decibels(moving_average(self._spectrogram.band_power(band), smoothing))
+        key = (band.low_hz, band.high_hz, smoothing)
+        levels = self._known.get(key)
+        if levels is None:
+            power = moving_average(self._spectrogram.band_power(band), smoothing)
+            levels = decibels(power)
+            self._known[key] = levels
         return levels
 
     @cached_property

@@ -51,15 +51,18 @@ def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled("f8[::1](f8[:, ::1], f8[:, ::1])", is_brief=True)
-def _best_path(octaves: Floats, strengths: Floats) -> Floats:
+def _viterbi(octaves: Floats, strengths: Floats) -> Floats:
     totals = strengths.copy()
     origins = np.zeros(strengths.shape, np.int64)
     for frame in range(1, len(totals)):
         for now in range(_CANDIDATES):
             best = -np.inf
             for last in range(_CANDIDATES):
-                jump = _JUMP_COST * abs(octaves[frame, now] - octaves[frame - 1, last])
-                total = totals[frame - 1, last] - (jump if now and last else _SWITCH_COST if now or last else 0.0)
+                if now and last:
+                    cost = _JUMP_COST * abs(octaves[frame, now] - octaves[frame - 1, last])
+                else:
+                    cost = _SWITCH_COST if now or last else 0.0
+                total = totals[frame - 1, last] - cost
                 if total > best:
                     best = total
                     origins[frame, now] = last
@@ -79,11 +82,13 @@ def pitch_hz(samples: Floats) -> Floats:
     power = framed_power(slow, _WINDOW, _RATE_HZ * FRAME_MS // 1000, _FFT_SAMPLES, margins=(half, half))
     correlation = torch.fft.irfft(torch.from_numpy(power)).numpy()[:, :_LAGS]
     energy = correlation[:, 0] + 1e-30
-    octaves, strengths = _candidates(correlation / energy[:, None] * (_WINDOW_CORRELATION[0] / _WINDOW_CORRELATION))
-    strengths[:, 0] = _VOICING_STRENGTH + np.maximum(0, _SILENT_DB + 6 - 10 * np.log10(energy / energy.max())) / 12
-    path = _best_path(octaves, strengths)
+    window_correction = _WINDOW_CORRELATION[0] / _WINDOW_CORRELATION
+    octaves, strengths = _candidates(correlation / energy[:, None] * window_correction)
+    level_db = 10 * np.log10(energy / energy.max())
+    strengths[:, 0] = _VOICING_STRENGTH + np.maximum(0, _SILENT_DB + 6 - level_db) / 12
+    path = _viterbi(octaves, strengths)
     if not np.isnan(path).all():
         straying = np.maximum(0, np.abs(octaves[:, 1:] - np.nanmedian(path)) - _FREE_OCTAVES)
         strengths[:, 1:] -= _STRAYING_COST * np.minimum(straying, 0.6)
-        path = _best_path(octaves, strengths)
+        path = _viterbi(octaves, strengths)
     return np.asarray(np.exp2(path))

@@ -69,13 +69,13 @@ def fitted(
 ) -> tuple[Networks, list[Integers]]:
     """Count the units in each state and align again, in turn."""
     states = 1 + max(int(chain.max()) for chain in chains.values())
-    codes, shares = (np.concatenate(column) for column in zip(*(heard.units for heard in takes), strict=True))
+    codes = np.concatenate([heard.units.codes for heard in takes])
+    shares = np.concatenate([heard.units.shares for heard in takes])
     for _ in range(rounds):
         owners = np.concatenate([chains[heard.take.word][own] for heard, own in zip(takes, places, strict=True)])
-        counts = np.bincount((owners[:, None] * units + codes).ravel(), shares.ravel(), states * units).reshape(
-            states, -1
-        )
-        smoothed = counts + _PRIOR_FRAMES / units
+        cells = owners[:, None] * units + codes
+        counts = np.bincount(cells.ravel(), shares.ravel(), states * units)
+        smoothed = counts.reshape(states, -1) + _PRIOR_FRAMES / units
         networks = Networks(chains, smoothed / smoothed.sum(axis=1, keepdims=True))
         places = [networks.places(heard) for heard in takes]
     return networks, list(places)

@@ -35,10 +35,16 @@ def distortions(vectors: Floats, is_sloped: bool) -> Floats:
 def best_division(table: Floats, *, price: float, shortest: int = 2) -> list[int]:
     """Edges from 0 to the length. One more segment is added for as long as it takes away more than its `price`."""
     frames = len(table) - 1
-    table = np.where(np.arange(frames + 1) - np.arange(frames + 1)[:, None] >= shortest, table, np.inf)
+    lengths = np.arange(frames + 1) - np.arange(frames + 1)[:, None]
+    table = np.where(lengths >= shortest, table, np.inf)
     best = table[0]
     choices = list[Integers]()
-    while (longer := (options := best[:, None] + table).min(axis=0))[-1] + price < best[-1]:
+    while True:
+        options = best[:, None] + table
+        longer = options.min(axis=0)
+        is_worth_its_price = longer[-1] + price < best[-1]
+        if not is_worth_its_price:
+            break
         best = longer
         choices.append(options.argmin(axis=0))
     edges = [frames]

@@ -111,7 +111,8 @@ def connected_words(grammar: CompiledGrammar, verifier: Verifier) -> list[Senten
     (stages, edges) = _chains(grammar, verifier)
     entries = grammar.references[2]
     total = np.zeros(1)
-    stages, edges = np.append(stages, verifier.edges[PAUSE_UNIT]), np.append(edges, len(stages) + 1)
+    stages = np.append(stages, verifier.edges[PAUSE_UNIT])
+    edges = np.append(edges, len(stages))
     costs = np.array([*(cost + verifier.word_cost for _, cost in entries), 0.0])
     path = _one_stage(verifier.scores, stages, edges, costs, verifier.slope, total)[::-1].tolist()
     words = tuple(entries[reference][0] for reference in path if reference < len(entries))

@@ -39,7 +39,8 @@ def _timed(
     reached = first
     for start in range(first, last + 1):
         total = before[start]
-        for length in range(1, min(len(durations), len(scores) - start + 1) if total > -np.inf else 0):
+        length_limit = min(len(durations), len(scores) - start + 1) if total > -np.inf else 0
+        for length in range(1, length_limit):
             total += scores[start + length - 1]
             if total <= floor[start + length]:
                 break
@@ -54,10 +55,12 @@ def warp(before: Floats, previous: Floats, scores: Floats, slope: int, first: in
 
     Entering a sub-phoneme takes `slope` frames. In types 3-1 and 4-1, all but the last may be the previous one's.
     """
+    ways_to_share = 1 if slope == 2 else slope
     for frame in range(first, end):
         best = after[frame]
         start = frame + 1 - slope
-        for shared in range(0 if start < 0 or before[start] == -np.inf else 1 if slope == 2 else slope):
+        is_reachable = start >= 0 and before[start] != -np.inf
+        for shared in range(ways_to_share if is_reachable else 0):
             total = before[start]
             for earlier in range(start, frame):
                 total += previous[earlier] if earlier < start + shared else scores[earlier]
@@ -102,7 +105,8 @@ def _extended(
                 last = size - 1
             else:
                 last = _loop(before, scores[stage], loops[stage, 0], loops[stage, 1], first, last, floor, after)
-            before, after, previous = after, before, stage
+            before, after = after, before
+            previous = stage
         if only_peaks:
             results[pair, 0] = -np.inf
             results[pair, 1] = 0

@@ -71,10 +71,10 @@ def train_hmm(tokens: Sequence[Shares], codes: int, *, prior_frames: float = 0.3
         occupancy = np.empty(likelihoods.shape)
         for first, end in pairwise(edges):
             forward_backward(likelihoods[:, first:end], hmm.stays, occupancy[:, first:end])
-        credit = (occupancy / (likelihoods + 1e-300))[..., None] * hmm.outputs[:, frames.codes] * frames.shares
+        weights = occupancy / (likelihoods + 1e-300)
+        credit = weights[..., None] * hmm.outputs[:, frames.codes] * frames.shares
+        outputs = np.array([frequencies(each) for each in credit])
         # Each token leaves each state once, so all its other frames there are stays.
-        hmm = Hmm(
-            np.array([frequencies(each) for each in credit]),
-            np.clip(1 - len(tokens) / occupancy.sum(axis=1), 0.01, 0.99),
-        )
+        stays = 1 - len(tokens) / occupancy.sum(axis=1)
+        hmm = Hmm(outputs, np.clip(stays, 0.01, 0.99))
     return hmm
