@@ -5,8 +5,8 @@ import numpy as np
 from signal_server.acoustic.states import PAUSE_UNIT
 from signal_server.features.arrays import Floats, Integers
 from signal_server.features.compiled import compiled
+from signal_server.papers.word_decoders.beam_search import Sentence
 from signal_server.papers.word_decoders.grammar import CompiledGrammar
-from signal_server.papers.word_decoders.prediction import Sentence
 from signal_server.papers.word_decoders.verifying import Verifier, warp
 
 

@@ -18,10 +18,10 @@ from signal_server.papers.rescoring.rescorer import Segments, feature_contours, 
 from signal_server.papers.small_networks.networks import SCANNER, small_networks_of
 from signal_server.papers.small_networks.scanning import network_input, scan
 from signal_server.papers.word_decoders.activations import Activations, dtw_verifier, lr_verifier
+from signal_server.papers.word_decoders.beam_search import Sentence, best_sentences
 from signal_server.papers.word_decoders.dtw import connected_words, single_words
 from signal_server.papers.word_decoders.grammar import CompiledGrammar, compiled_grammar
 from signal_server.papers.word_decoders.hmm import hmm_verifier
-from signal_server.papers.word_decoders.prediction import Sentence, best_sentences
 from signal_server.papers.word_decoders.verifying import Verifier
 from sonayomi_wire.search_options import CODEBOOK_SIZES, DEFAULT_PATH_TYPE, check_decoding
 from sonayomi_wire.v1.decoding_pb2 import Decoding

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from signal_server.papers.word_decoders.beam_search import best_sentences
 from signal_server.papers.word_decoders.dtw import connected_words, match_references
 from signal_server.papers.word_decoders.grammar import CompiledGrammar
 from signal_server.papers.word_decoders.lr_parser import Parser, Table
-from signal_server.papers.word_decoders.prediction import best_sentences
 from signal_server.papers.word_decoders.productions import Production
 from signal_server.papers.word_decoders.verifying import NO_STAGE, Verifier
 from sonayomi_wire.errors import InputError
