@@ -6,11 +6,10 @@ import os
 import re
 import subprocess
 import sys
-from pathlib import Path
+from functools import cache
 
 import sonayomi
 
-RELEASE = Path(__file__).parent / "release_34b2e84"
 _DUNDER_METHODS = ("__enter__", "__exit__")
 
 
@@ -22,6 +21,11 @@ def describe_arguments(function):
             argument["default"] = repr(parameter.default)
         described.append(argument)
     return described
+
+
+def describe_name(name):
+    public = getattr(sonayomi, name)
+    return describe_class(public) if inspect.isclass(public) else {"arguments": describe_arguments(public)}
 
 
 def describe_class(public):
@@ -41,6 +45,7 @@ def describe_class(public):
     return described
 
 
+@cache
 def describe_command(command):
     """Read `python -m COMMAND --help`: each flag, whether it takes a value or is required, and its choices."""
     environment = os.environ | {"COLUMNS": "1000", "NO_COLOR": "1"}

@@ -1,22 +1,24 @@
-"""A command line that was valid in the release is still valid."""
+"""A command line that was valid in a release is still valid."""
 
-import json
 import subprocess
 import sys
 import tomllib
 
 import pytest
 
-from tests.compatibility.surface import RELEASE, describe_command
-from tests.support import PATIENCE_SECONDS, ROOT, SAMPLE, free_port
+from tests.compatibility.releases import RELEASES, SAMPLE_NAME, read_json
+from tests.compatibility.surface import describe_command
+from tests.support import PATIENCE_SECONDS, ROOT, free_port
 
-RECORDED = json.loads((RELEASE / "commands.json").read_text())
+RECORDED = {release: read_json(folder / "commands.json") for release, folder in RELEASES.items()}
+COMMANDS = [(release, command) for release, commands in RECORDED.items() for command in commands]
 INTEGRATIONS = ["best-path", "network-only", "simple", "simple-selective", "close", "close-selective", "reject-filter"]
 
 
-@pytest.mark.parametrize("command", RECORDED)
-def test_a_command_keeps_its_flags_and_choices(command):
-    recorded, today = RECORDED[command], describe_command(command)
+@pytest.mark.parametrize(("release", "command"), COMMANDS)
+def test_a_command_keeps_its_flags_and_choices(release, command):
+    recorded = RECORDED[release][command]
+    today = describe_command(command)
     assert recorded.keys() - today.keys() == set()
     for flag, old in recorded.items():
         assert today[flag]["takes_value"] == old["takes_value"], flag
@@ -37,9 +39,11 @@ def test_a_console_script_starts(script, flag):
     assert flag in result.stdout
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("integration", INTEGRATIONS)
-def test_an_integration_keeps_its_name(client, integration):
-    assert client.recognize(SAMPLE, integration=integration).integration == integration
+def test_an_integration_keeps_its_name(client, release, integration):
+    sample = RELEASES[release] / SAMPLE_NAME
+    assert client.recognize(sample, integration=integration).integration == integration
 
 
 def test_the_health_check_tells_a_server_from_none(address, client):
@@ -47,6 +51,6 @@ def test_the_health_check_tells_a_server_from_none(address, client):
         command = [sys.executable, "-m", "sonayomi_wire.health", address]
         return subprocess.run(command, timeout=PATIENCE_SECONDS, check=False).returncode
 
-    client.recognize(SAMPLE)  # it waits until both servers are ready
+    client.recognize(RELEASES["34b2e84"] / SAMPLE_NAME)  # it waits until both servers are ready
     assert status(address) == 0
     assert status(f"127.0.0.1:{free_port()}") == 1

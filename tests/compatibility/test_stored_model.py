@@ -5,12 +5,11 @@ import shutil
 import pytest
 
 from sonayomi import Client, WordSearch
-from tests.compatibility.surface import RELEASE
-from tests.support import ROOT, run_command
+from tests.compatibility.releases import RELEASE_34B2E84, SAMPLE_NAME
+from tests.support import run_command
 
-SAMPLE = ROOT / "tests/compatibility/release_34b2e84/sample.flac"  # what the stored model was trained on
-
-MODEL = RELEASE / "model"
+SAMPLE = RELEASE_34B2E84 / SAMPLE_NAME  # what the stored model was trained on
+MODEL = RELEASE_34B2E84 / "model"
 SPOKEN = ["a", "k", "a", "i", "ts", "u", "k", "i"]
 
 

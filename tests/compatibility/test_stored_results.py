@@ -4,10 +4,11 @@ import json
 
 import pytest
 
-from tests.compatibility.surface import RELEASE
-from tests.support import SAMPLE, run_command
+from tests.compatibility.releases import RELEASE_34B2E84, SAMPLE_NAME
+from tests.support import run_command
 
-RESULTS = RELEASE / "results"
+SAMPLE = RELEASE_34B2E84 / SAMPLE_NAME
+RESULTS = RELEASE_34B2E84 / "results"
 COMMANDS = {
     "recognize": ["recognize"],
     "align": ["align", "--text=赤い月 qzx"],

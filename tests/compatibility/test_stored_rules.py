@@ -6,10 +6,11 @@ import shutil
 import pytest
 
 from sonayomi import Client
-from tests.compatibility.surface import RELEASE
-from tests.support import SAMPLE, run_command
+from tests.compatibility.releases import RELEASE_34B2E84, SAMPLE_NAME
+from tests.support import run_command
 
-RULES = RELEASE / "rules"
+SAMPLE = RELEASE_34B2E84 / SAMPLE_NAME
+RULES = RELEASE_34B2E84 / "rules"
 # A request is the engine's own message to the signal server: a rule that matches one must load, but need not fire.
 NEED_NOT_FIRE = {"my-template-request"}
 SWITCHED_OFF = {"vowel-is-periodic", "vowel-retired-and-off"}
@@ -84,9 +85,9 @@ def test_a_chosen_phoneme_is_split(readings):
 
 
 def test_a_language_with_rules_copied_from_english_trains_and_aligns(tmp_path):
-    shutil.copytree(RELEASE / "new_language", tmp_path / "rules")
+    shutil.copytree(RELEASE_34B2E84 / "new_language", tmp_path / "rules")
     (tmp_path / "manifest.tsv").write_text(f"id\taudio\ttext\na\t{SAMPLE}\takaisuki\n")
-    options = ["--language=xx", "--rules=rules", "--from", RELEASE / "model", "--steps=2"]
+    options = ["--language=xx", "--rules=rules", "--from", RELEASE_34B2E84 / "model", "--steps=2"]
     result = run_command("train", "manifest.tsv", *options, "--output-dir=model", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
 

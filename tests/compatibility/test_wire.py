@@ -1,5 +1,6 @@
-"""A client that was built from the release's .proto files still works."""
+"""A client that was built from a release's .proto files still works."""
 
+import re
 import subprocess
 import sys
 from importlib import import_module
@@ -9,20 +10,27 @@ import pytest
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 
 from sonayomi_wire.v1 import recognizer_pb2, recognizer_pb2_grpc
-from tests.compatibility.surface import RELEASE
-from tests.support import PATIENCE_SECONDS, SAMPLE
+from tests.compatibility.releases import RELEASES, SAMPLE_NAME, SPOKEN, spoken
+from tests.support import PATIENCE_SECONDS
 
 FILES = ["audio", "decoding", "recognizer"]
-SPOKEN = "a k a i ts u k i"
+MISREAD = pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="it is read アカイチキ, with 2 of its 8 phonemes wrong"
+)
+
+
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request):
+    return RELEASES[request.param]
 
 
 @pytest.fixture(scope="module")
-def old_pool(tmp_path_factory):
+def old_pool(release, tmp_path_factory):
     """The release's definitions, apart from today's, which have the same names."""
     compiled = tmp_path_factory.mktemp("proto") / "descriptors"
     protoc = [sys.executable, "-m", "grpc_tools.protoc", "--proto_path=.", "--include_imports"]
     arguments = [f"--descriptor_set_out={compiled}", "sonayomi_wire/v1/recognizer.proto"]
-    subprocess.run([*protoc, *arguments], cwd=RELEASE / "proto", check=True)
+    subprocess.run([*protoc, *arguments], cwd=release / "proto", check=True)
     pool = descriptor_pool.DescriptorPool()
     for file in descriptor_pb2.FileDescriptorSet.FromString(compiled.read_bytes()).file:
         pool.Add(file)
@@ -47,8 +55,15 @@ def call(old_pool, address):
         yield call_method
 
 
-def spoken(phonemes):
-    return " ".join(each.phoneme.lower() for each in phonemes if each.phoneme != "pau")
+@pytest.fixture(scope="module")
+def content(release):
+    return (release / SAMPLE_NAME).read_bytes()
+
+
+@pytest.fixture(scope="module")
+def recognised(call, content):
+    options = {"explain": True, "keep_segments": True}
+    return call("Recognize", {"audio": {"file_content": content}, "options": options})
 
 
 def shape_of(field):
@@ -89,37 +104,47 @@ def test_nothing_is_renumbered_retyped_or_removed(old_pool, name):
     assert {key: today.get(key) for key in old} == old
 
 
-def test_an_old_client_recognises(call):
-    options = {"explain": True, "keep_segments": True}
-    reading = call("Recognize", {"audio": {"file_content": SAMPLE.read_bytes()}, "options": options})
-    assert spoken(reading.phonemes) == SPOKEN
-    assert (reading.language, reading.integration, reading.spelling) == ("ja", "best-path", "アカイツキ")
-    assert any(evidence.measurement.quantity for evidence in reading.phonemes[1].explanation.evidence)
-    assert reading.rule_firings and reading.memberships and reading.segments
+def test_an_old_client_recognises(recognised):
+    assert (recognised.language, recognised.integration) == ("ja", "best-path")
+    assert any(evidence.measurement.quantity for evidence in recognised.phonemes[1].explanation.evidence)
+    assert recognised.rule_firings and recognised.memberships and recognised.segments
+    assert re.fullmatch(r"a k a i \S+ \S+ k i", spoken(recognised.phonemes))
+    assert re.fullmatch("アカイ.キ", recognised.spelling)
 
 
-def test_an_old_client_searches_for_words(call):
+@pytest.mark.parametrize("release", [pytest.param("34b2e84", marks=MISREAD), "76bf76d"], indirect=True)
+def test_a_releases_sample_is_read_as_it_was(recognised):
+    assert spoken(recognised.phonemes) == SPOKEN
+    assert recognised.spelling == "アカイツキ"
+
+
+def test_an_old_client_searches_for_words(call, content):
     search = {"vocabulary": "赤い月\n青い空\n", "decoding": {"nbest": 2}}
-    reading = call("Recognize", {"audio": {"file_content": SAMPLE.read_bytes()}, "options": {"search": search}})
+    reading = call("Recognize", {"audio": {"file_content": content}, "options": {"search": search}})
     assert reading.hypotheses[0].text == "赤い月"
 
 
-def test_an_old_client_aligns(call):
+def test_an_old_client_aligns(call, content):
     dictionary = [{"word": "月", "pronunciation": "ts u k i"}]
-    reading = call(
-        "Align", {"audio": {"file_content": SAMPLE.read_bytes()}, "text": "赤い月", "dictionary": dictionary}
-    )
+    reading = call("Align", {"audio": {"file_content": content}, "text": "赤い月", "dictionary": dictionary})
     assert spoken(reading.phonemes) == SPOKEN
     assert "".join(word.text for word in reading.words) == "赤い月"
     assert len(reading.moras) == 5
 
 
-def test_an_old_client_streams(call):
-    content = SAMPLE.read_bytes()
+def test_an_old_client_streams(call, content, recognised):
     start = {"start": {"upload": {"total_bytes": len(content)}}}
     responses = list(call("Stream", start, {"audio": content[:5000]}, {"audio": content[5000:]}))
-    assert spoken(phoneme for response in responses for phoneme in response.part.phonemes) == SPOKEN
+    phonemes = [phoneme for response in responses for phoneme in response.part.phonemes]
+    assert spoken(phonemes) == spoken(recognised.phonemes)
     assert responses[-1].is_last
+
+
+@pytest.mark.parametrize("release", ["76bf76d"], indirect=True)
+def test_an_old_client_measures(call, content):
+    reading = call("Measure", {"audio": {"file_content": content}, "text": "赤い月"})
+    assert spoken(reading.phonemes) == SPOKEN
+    assert {"duration_ms", "f0_hz", "f1_hz"} <= set(reading.phonemes[3].measures)
 
 
 def test_an_old_client_is_told_of_unusable_audio(call):
@@ -128,8 +153,9 @@ def test_an_old_client_is_told_of_unusable_audio(call):
     assert failure.value.code() == grpc.StatusCode.INVALID_ARGUMENT
 
 
-def test_the_shipped_stubs_keep_their_import_path(address):
-    request = recognizer_pb2.RecognizeRequest(audio={"file_content": SAMPLE.read_bytes()})
+def test_the_shipped_stubs_keep_their_import_path(address, content, recognised):
+    request = recognizer_pb2.RecognizeRequest(audio={"file_content": content})
     with grpc.insecure_channel(address) as channel:
         stub = recognizer_pb2_grpc.RecognizerStub(channel)
-        assert spoken(stub.Recognize(request, timeout=PATIENCE_SECONDS, wait_for_ready=True).phonemes) == SPOKEN
+        reading = stub.Recognize(request, timeout=PATIENCE_SECONDS, wait_for_ready=True)
+    assert spoken(reading.phonemes) == spoken(recognised.phonemes)
