@@ -13,8 +13,8 @@ from rule_server.languages.ipa.splitting import are_phonemes
 from rule_server.languages.ipa.voices import IPA, find_language, language_for
 from rule_server.languages.language import DEFAULT_LANGUAGE, LANGUAGE_FILE, PAUSE, PAUSE_LABELS, Language
 from rule_server.languages.loading import language_tables, load_language
+from rule_server.languages.pronunciation import dictionary_key
 from rule_server.languages.text_files import read_bytes
-from rule_server.languages.transcripts.words import dictionary_key
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 
 if TYPE_CHECKING:

@@ -6,16 +6,16 @@ from pathlib import Path
 import grpc
 
 from rule_server.interface import SignalStream
-from rule_server.languages.grammars.compiling import compile_search
 from rule_server.languages.ipa.voices import IPA, with_voice
 from rule_server.languages.language import DEFAULT_LANGUAGE
 from rule_server.languages.loading import language_tables
 from rule_server.languages.transcripts.reader import TranscriptReader
-from rule_server.pipeline.alignment import align
+from rule_server.papers.grammars.compiling import compile_search
+from rule_server.pipeline.align.forced_alignment import align
+from rule_server.pipeline.align.recognition import recognize
 from rule_server.pipeline.job import Job
-from rule_server.pipeline.measuring.run import measure
-from rule_server.pipeline.recognition import recognize
-from rule_server.pipeline.symbols import Symbols
+from rule_server.pipeline.measure.recording import measure
+from rule_server.pipeline.render import Symbols
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge

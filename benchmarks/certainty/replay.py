@@ -6,9 +6,9 @@ from typing import Any, cast
 
 from rule_server.interface import SignalStream
 from rule_server.languages.transcripts.reader import TranscriptReader
-from rule_server.pipeline.alignment import align
+from rule_server.pipeline.align.forced_alignment import align
+from rule_server.pipeline.align.recognition import recognize
 from rule_server.pipeline.job import Job
-from rule_server.pipeline.recognition import recognize
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.knowledge_base import KnowledgeBase
 from signal_server.acoustic.model import Model

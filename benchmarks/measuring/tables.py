@@ -15,7 +15,7 @@ from scipy.stats import binomtest
 from benchmarks.common.page import argument_parser, replace_table, table
 from benchmarks.common.trials import Take, Trials
 from benchmarks.measuring import synthetic_vowels
-from rule_server.languages.transcripts.accent_dictionary import dictionary_phrases
+from rule_server.languages.g2p.accent_dictionary import dictionary_phrases
 from signal_server.features.arrays import SAMPLE_RATE_HZ
 from sonayomi import Client, Interval, Phoneme, Reading
 from sonayomi.corpus.ordered import map_in_order

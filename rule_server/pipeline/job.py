@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rule_server.interface import SignalStream
-from rule_server.languages.grammars.compiling import Compiled
-from rule_server.pipeline.certainty import Certainties
-from rule_server.pipeline.paths import single_path
-from rule_server.pipeline.symbols import Symbols
-from rule_server.pipeline.word_search import search
+from rule_server.papers.grammars.compiling import Compiled
+from rule_server.papers.word_search import search
+from rule_server.pipeline.assess.certainty import Certainties
+from rule_server.pipeline.refine import single_path
+from rule_server.pipeline.render import Symbols
 from rule_server.reasoning.decisions import Decisions
 from rule_server.reasoning.engine import Engine
 from rule_server.reasoning.engine_pool import Loans

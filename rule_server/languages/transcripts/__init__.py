@@ -1,1 +1,1 @@
-"""From a transcript to words, each with the ways that it may be pronounced."""
+"""Reads a whole transcript into words: its markup is taken out, and `g2p` pronounces the rest."""

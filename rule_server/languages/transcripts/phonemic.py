@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
-from rule_server.languages.transcripts.words import Word
+from rule_server.languages.pronunciation import Word
 from sonayomi_wire.errors import InputError
 
 

@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from rule_server.languages.g2p.ipa_text import IpaTextReader
+from rule_server.languages.g2p.latin.romaji import is_romaji
+from rule_server.languages.g2p.open_jtalk import OpenJTalkReader
+from rule_server.languages.g2p.spaced_text import SpacedTextReader
+from rule_server.languages.g2p.user_dictionary import EntryReader, marked_keys
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
-from rule_server.languages.transcripts.entries import EntryReader, marked_keys
-from rule_server.languages.transcripts.ipa_text import IpaTextReader
-from rule_server.languages.transcripts.latin.romaji import is_romaji
-from rule_server.languages.transcripts.markup.japanese import without_japanese_markup
-from rule_server.languages.transcripts.markup.label_files import read_labels
-from rule_server.languages.transcripts.markup.scripts import script_hint
-from rule_server.languages.transcripts.markup.speakers import without_speakers
-from rule_server.languages.transcripts.markup.tags import split_at_tags, without_markup
-from rule_server.languages.transcripts.open_jtalk import OpenJTalkReader
+from rule_server.languages.markup.japanese import without_japanese_markup
+from rule_server.languages.markup.label_files import read_labels
+from rule_server.languages.markup.scripts import script_hint
+from rule_server.languages.markup.speakers import without_speakers
+from rule_server.languages.markup.tags import split_at_tags, without_markup
+from rule_server.languages.pronunciation import Dictionary, Way, Word, dictionary_key, normalise, word_from
 from rule_server.languages.transcripts.phonemic import phonemic_words
-from rule_server.languages.transcripts.spaced_text import SpacedTextReader
-from rule_server.languages.transcripts.words import Dictionary, Way, Word, dictionary_key, normalise, word_from
 from sonayomi_wire.errors import InputError
 
 _READERS: dict[str, type[OpenJTalkReader | SpacedTextReader | IpaTextReader]] = {

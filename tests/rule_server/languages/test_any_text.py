@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rule_server.languages.grammars.compiling import compile_search
-from rule_server.languages.transcripts.words import transcript_message
+from rule_server.languages.pronunciation import transcript_message
+from rule_server.papers.grammars.compiling import compile_search
 from sonayomi import InputError
 from sonayomi_wire.v1.recognizer_pb2 import WordSearch
 from sonayomi_wire.v1.signal_pb2 import Grammar

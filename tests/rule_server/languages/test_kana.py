@@ -3,8 +3,8 @@
 import pyopenjtalk
 import pytest
 
+from rule_server.languages.g2p.kana import Kana
 from rule_server.languages.loading import load_language
-from rule_server.languages.transcripts.kana import Kana
 from rule_server.languages.transcripts.reader import TranscriptReader
 
 JAPANESE = load_language("ja")

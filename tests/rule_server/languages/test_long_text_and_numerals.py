@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from num2words import CONVERTER_CLASSES
 
-from rule_server.languages.transcripts.numerals.any_language import number_readings
+from rule_server.languages.g2p.numerals.any_language import number_readings
 from rule_server.languages.transcripts.reader import TranscriptReader
 from tests.rule_server.languages.test_transcripts import ENGLISH, JAPANESE, usual
 

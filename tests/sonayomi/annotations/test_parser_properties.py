@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rule_server.languages.grammars.compiling import compile_search
 from rule_server.languages.loading import load_language
 from rule_server.languages.tables import read_table
 from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.papers.grammars.compiling import compile_search
 from rule_server.reasoning.integrations import update_integrations
 from rule_server.reasoning.memberships import parse_memberships
 from rule_server.reasoning.rule_files import read_constructs

@@ -1,0 +1,1 @@
+"""Grapheme to phoneme: from written words to their pronunciations, by dictionaries and by rules."""

@@ -1,0 +1,130 @@
+"""A user's dictionary, with pronunciations as Montreal Forced Aligner, CMU, HTK and Kaldi write them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from rule_server.languages.g2p.ipa_entries import IpaEntries
+from rule_server.languages.ipa.letters import spelling_key
+from rule_server.languages.ipa.splitting import listed_phones
+from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
+from rule_server.languages.pronunciation import Dictionary, Phonemes, Way, dictionary_key, normalise, stress_of
+from sonayomi_wire.errors import InputError
+
+_NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+# HTK's output symbol, the probability, and up to three numbers about the silence around the word.
+_PREAMBLE = re.compile(rf"(?:\[[^\]]*\]\s+)?(?:({_NUMBER})\s+(?:{_NUMBER}\s+){{0,3}})?")
+_COMMENT = re.compile(r"\s#.*")
+_FINAL_PAUSE = re.compile(r"\s(?:sp|sil)$")
+_VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
+_POSITION = re.compile("(?<=.)_[BIES]$")
+_NOISES = frozenset({SPOKEN_NOISE, "nsn", "lau", "noise", "<unk>"})
+_LEAST_PROBABILITY = 1e-6
+_MARKUP_SIGN = re.compile(r"[<>{}()\[\]《》*]")
+
+
+class _Entries(dict[str, dict[Phonemes, Way]]):
+    @cached_property
+    def key_lengths(self) -> list[int]:
+        return sorted(set(map(len, self)), reverse=True)
+
+    @cached_property
+    def marked_keys(self) -> list[str]:
+        return _marked_keys(self)
+
+
+def _marked_keys(dictionary: Dictionary) -> list[str]:
+    spelled = (key for key in dictionary if _MARKUP_SIGN.search(key) and (SPOKEN_NOISE,) not in dictionary[key])
+    return sorted(spelled, key=len, reverse=True)
+
+
+def marked_keys(dictionary: Dictionary) -> list[str]:
+    """The words, such as "(株)" or "<3", that would be taken for markup or tags. The longest first."""
+    return dictionary.marked_keys if isinstance(dictionary, _Entries) else _marked_keys(dictionary)
+
+
+def key_lengths(dictionary: Dictionary) -> list[int]:
+    """The longest first. Found once, so that each utterance's cost does not grow with the dictionary."""
+    if isinstance(dictionary, _Entries):
+        return dictionary.key_lengths
+    return sorted(set(map(len, dictionary)), reverse=True)
+
+
+def _in_ipa(written: str) -> Way:
+    if written.lower() in (SPOKEN_NOISE, "nsn", "<unk>"):  # the other names of noises are words in IPA
+        return Way((SPOKEN_NOISE,))
+    if not (phones := listed_phones(_FINAL_PAUSE.sub("", written))):
+        raise InputError(f"{written[:20]!r} has no phone")
+    return Way(phones)
+
+
+class EntryReader:
+    """`pronounce` reads the language's own script of sounds, and gives None for anything else."""
+
+    def __init__(self, language: Language, pronounce: Callable[[str], Phonemes | None]) -> None:
+        self._language = language
+        self._pronounce = pronounce
+        self._known: dict[str, tuple[str, str]] = {}
+        self.key: Callable[[str], str] = spelling_key if language.is_open else dictionary_key
+
+    @cached_property
+    def _ipa(self) -> IpaEntries:
+        return IpaEntries(self._language)
+
+    def dictionary(self, entries: Iterable[tuple[str, str]]) -> Dictionary:
+        dictionary = _Entries()
+        for word, written in entries:
+            key = self.key(_VARIANT_NUMBER.sub("", word))
+            if not key or not written.strip():
+                raise InputError(f"the dictionary's entry for {word!r} needs a word and a pronunciation")
+            try:
+                way = self._entry(written)
+            except InputError as error:
+                raise InputError(f"in the dictionary's entry for {word!r}, {error}") from None
+            ways = dictionary.setdefault(key, {})
+            if way.phonemes not in ways or way.cost < ways[way.phonemes].cost:
+                ways[way.phonemes] = way
+            if len(ways) > 1:
+                ways.pop((SPOKEN_NOISE,), None)  # a word that is spelled out anywhere is not a tag
+        return dictionary
+
+    def symbol(self, symbol: str) -> tuple[str, str]:
+        """The language's phoneme for a symbol, and its stress digit if it has one."""
+        if symbol not in self._known:
+            bare = _POSITION.sub("", symbol)
+            if (phoneme := self._language.plain(bare)) in self._language.class_of:
+                is_vowel = self._language.class_of[phoneme] == "vowel"
+                self._known[symbol] = phoneme, stress_of(bare, self._language) if is_vowel else ""
+            elif bare.lower() in _NOISES:
+                self._known[symbol] = SPOKEN_NOISE, ""
+            else:
+                raise InputError(f"{phoneme[:20]!r} is not a phoneme of {self._language.code}")
+        return self._known[symbol]
+
+    def _entry(self, written: str) -> Way:
+        written = _COMMENT.sub("", written.strip()).strip()
+        cost = 0.0
+        if (preamble := _PREAMBLE.match(written)) and preamble.end():
+            written = written[preamble.end() :]
+            cost = -math.log(min(max(float(preamble[1] or 1), _LEAST_PROBABILITY), 1.0))
+        if self._language.is_open:
+            return _in_ipa(written).dearer(cost)
+        try:
+            return self._in_symbols(written).dearer(cost)
+        except InputError:
+            written = _FINAL_PAUSE.sub("", written).strip()
+            phonemes = self._pronounce(normalise(written))
+            way = Way(phonemes) if phonemes else self._ipa.read(written)
+            if way and way.phonemes:
+                return way.dearer(cost)
+            raise
+
+    def _in_symbols(self, written: str) -> Way:
+        pairs = [pair for pair in map(self.symbol, written.split()) if pair[0] != PAUSE]
+        if all(phoneme == SPOKEN_NOISE for phoneme, _ in pairs):  # Kaldi's `!SIL sil` is a tag too
+            return Way((SPOKEN_NOISE,))
+        phonemes, stresses = zip(*pairs, strict=True)
+        if SPOKEN_NOISE in phonemes:
+            raise InputError(f"{SPOKEN_NOISE} must be the whole pronunciation")
+        return Way(phonemes, stresses if any(stresses) else ())
