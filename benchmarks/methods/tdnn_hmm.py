@@ -34,7 +34,7 @@ _Scores = Mapping[str, Floats]  # for each phoneme, its tokens by `_PHONEMES`
 
 
 def _outputs(example: Example) -> Floats:
-    return network_outputs(shipped("ja").score_samples(example.samples))
+    return network_outputs(shipped("ja").acoustic.score(example.samples))
 
 
 def _cepstra(example: Example) -> Floats:
@@ -74,7 +74,7 @@ def _by_network(test: Sequence[Example]) -> _Scores:
     model = shipped("ja")
     scores = defaultdict[str, list[Floats]](list)
     for example in test:
-        outputs = summed_by_unit(np.exp(model.score_samples(example.samples).log_probability))
+        outputs = summed_by_unit(np.exp(model.acoustic.score(example.samples).log_probability))
         for label in example.labels:
             if len(frames := outputs[label.frames]):
                 scores[label.unit].append(frames.mean(axis=0)[[model.units.index(name) for name in _PHONEMES]])

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import summed_by_unit
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.assessment import Assessor
@@ -108,7 +109,7 @@ class NetworkMeasurements:
 
     @cached_property
     def _scores(self) -> FrameScores:
-        return self._known_scores or self._model.score(self._features)
+        return self._known_scores or self._model.acoustic.score(self._samples, quietness=self._spectrogram.quietness)
 
     @cached_property
     def _in_context(self) -> Floats | None:

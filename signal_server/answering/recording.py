@@ -130,7 +130,9 @@ class Recording:
             self._announce_next(samples)
 
     def _align_whole(self, aligner: Aligner, stretches: Iterable[Floats]) -> Iterator[None]:
-        scored = in_lanes(lambda samples: (samples, self._model.score_samples(samples)), stretches, lanes=NETWORK_LANES)
+        scored = in_lanes(
+            lambda samples: (samples, self._model.acoustic.score(samples)), stretches, lanes=NETWORK_LANES
+        )
         for samples, scores in scored:
             aligner.add(samples, scores)
             yield
@@ -217,7 +219,7 @@ class Recording:
             occupancy = self._aligner.known_occupancy(*frames) if self._aligner else None
             samples = sound.read(first, end)
             if self._heard_as and not scores:
-                scores = self._model.score(self._model.features(samples, quietness=quietness))
+                scores = self._model.acoustic.score(samples, quietness=quietness)
                 scores = within_inventory(scores, self._model.units, self._heard_as)
             hearing = Hearing(self._model, scores, self._phonotactics, occupancy)
             analysis = Analysis(samples, hearing, quietness=quietness, check_active=check_active)

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE
 from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.aligner import AlignedPiece, Aligner
@@ -80,7 +81,7 @@ def align_turns(
                 yield number, samples, first >= end
 
     def scored(stretch: tuple[int, Floats, bool]) -> _Scored:
-        return _Scored(*stretch, model.score_samples(stretch[1]))
+        return _Scored(*stretch, model.acoustic.score(stretch[1]))
 
     spoken_until: dict[int, int] = {}  # each speaker's frame
     for number, samples, is_last, scores in in_lanes(scored, stretches(), lanes=NETWORK_LANES):

@@ -5,7 +5,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE, PAUSE_UNIT, summed_by_unit
 from signal_server.decoding.alignment.emissions import emissions_of
 from signal_server.decoding.alignment.lexicon import Lexicon

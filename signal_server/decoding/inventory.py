@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores
+from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.states import front_state, rear_state
 from signal_server.features.arrays import Floats
 

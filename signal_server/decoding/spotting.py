@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import front_state, rear_state, summed_by_unit
 from signal_server.decoding.forward_backward import free_occupancy, likelihoods_of
 from signal_server.decoding.phone_loop import IMPOSSIBLE, step_probabilities, transition_scores

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE_UNIT, state_count
 from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.anchors import Heard, find_cuts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores
+from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.states import front_state, rear_state
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.features.arrays import Floats

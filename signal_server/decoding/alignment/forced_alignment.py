@@ -6,7 +6,8 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE, PAUSE_UNIT, front_state, rear_state
 from signal_server.decoding.alignment.breaths import possible_breaths, settled_breaths
 from signal_server.decoding.alignment.conditions import Conditions

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores
+from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.states import summed_by_unit
 from signal_server.features.arrays import Floats
 from signal_server.features.filterbank import FRAME_MS

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores
+from signal_server.acoustic.interface import FrameScores
 from signal_server.decoding.spotting import Arc, decoding_scores
 from signal_server.features.arrays import Floats, Integers
 from signal_server.papers.word_decoders.verifying import Verifier

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE_UNIT
 from signal_server.features.arrays import Floats
 from signal_server.papers.vector_quantisation import quantise

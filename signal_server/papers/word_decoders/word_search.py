@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.acoustic.model import FrameScores, Model
+from signal_server.acoustic.interface import FrameScores
+from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE_UNIT
 from signal_server.decoding.alignment.forced_alignment import Piece
 from signal_server.decoding.spotting import Spotter

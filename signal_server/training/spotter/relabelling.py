@@ -45,7 +45,7 @@ def aligned(example: Example, model: Model) -> Alignment | None:
     words = [[Pronunciation([index[name] for name in names]) for names in word] for word in written]
     pause_costs = np.zeros(len(words) + 1)
     pause_costs[1:-1] = [_PAUSE_COST - model.bigram[word[0].units[-1], PAUSE_UNIT] for word in words[:-1]]
-    scores = model.score_samples(example.samples)
+    scores = model.acoustic.score(example.samples)
     if (placed := WordGraph(words, pause_costs).best_path(scores.log_probability + scores.path)) is None:
         return None
     labels = [

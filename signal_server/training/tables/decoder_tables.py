@@ -41,7 +41,7 @@ def with_decoder_tables(
     for corpus in corpora:
         own = [example for example in examples if example.corpus == corpus]
         sample += relabelled_sample(model, own, seed=seed, seconds=_SAMPLE_SECONDS / len(corpora))
-    vectors = [network_outputs(model.score_samples(example.samples)) for example in sample]
+    vectors = [network_outputs(model.acoustic.score(example.samples)) for example in sample]
     tables = {"durations": duration_statistics(sample, model.units), **hmm_tables(sample, vectors, model.units)}
     tables |= phonotactics_of(examples, model).as_tables()
     model = replace(model, tables=tables)

@@ -41,7 +41,7 @@ class Solutions(NamedTuple):
 
 
 def cues_of(example: Example, model: Model) -> Floats:
-    return frame_cues(Spectrogram(example.samples), model.score_samples(example.samples), model.table("has-feature"))
+    return frame_cues(Spectrogram(example.samples), model.acoustic.score(example.samples), model.table("has-feature"))
 
 
 def frame_targets(examples: Sequence[Example], cues: Sequence[Floats], units: Collection[str]) -> np.ndarray:
@@ -80,7 +80,7 @@ def solutions(
         query = SearchQuery(grammar=Grammar(lexicon=lexicon).SerializeToString(), decoding=decoding)  # type: ignore[arg-type]
         for example, words in spoken:
             search = WordSearch(
-                model, Spectrogram(example.samples), example.samples, model.score_samples(example.samples)
+                model, Spectrogram(example.samples), example.samples, model.acoustic.score(example.samples)
             )
             found = search.candidates(query)
             is_correct = np.array([tuple(listed[n] for n in each.sentence.words) == words for each in found])

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from signal_server.acoustic.model import FrameScores
+from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.states import front_state, rear_state, state_count
 from signal_server.decoding.alignment.conditions import conditions_of
 from signal_server.decoding.alignment.forced_alignment import Piece
