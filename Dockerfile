@@ -14,9 +14,10 @@ CMD ["python", "-m", "rule_server"]
 
 FROM base AS signal-server
 # PyTorch publishes its CPU builds apart. The default Linux build brings several gigabytes of CUDA.
+# With an empty TORCH_INDEX, pip looks only where its own settings say.
 ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
 COPY signal_server/requirements.txt ./
-RUN pip install --extra-index-url "$TORCH_INDEX" --constraint constraints.txt --requirement requirements.txt
+RUN pip install ${TORCH_INDEX:+--extra-index-url "$TORCH_INDEX"} --constraint constraints.txt --requirement requirements.txt
 COPY proto/sonayomi_wire sonayomi_wire
 COPY signal_server signal_server
 # The service's user must be able to write here, or numba would not read it either.
