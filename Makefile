@@ -49,6 +49,11 @@ test-lowest:
 	$(LOWEST)/$(SCRIPTS)/python -m signal_server --compile-only
 	SONAYOMI_CORPUS="$(CORPUS)" $(LOWEST)/$(SCRIPTS)/pytest --numprocesses 2 --dist loadfile
 
+# Both images' steps in empty environments, and a recording through their servers. See docs/operations.md.
+.PHONY: images
+images: $(FOR_TESTS)
+	$(BIN)/python -m tests.images.replay $(REPLAY)
+
 node_modules/installed: package.json
 	npm install --silent --no-audit --no-fund --no-package-lock
 	touch $@
