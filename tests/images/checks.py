@@ -8,7 +8,7 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.audio_forms import encode_with_ffmpeg
+from benchmarks.common.audio_forms import encode_with_ffmpeg
 from sonayomi_wire.logs import COMPILING_NOTICE
 from tests.images.dockerfile import ReplayError
 from tests.support import SAMPLE, SAMPLE_PHONEMES, run_command
