@@ -8,7 +8,7 @@ import torch
 from signal_server.acoustic.interface import AcousticModel
 from signal_server.acoustic.small import SmallAcousticModel
 from signal_server.acoustic.tdnn import SpottingNetwork
-from signal_server.features.arrays import Floats
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.features.filterbank import log_mel
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.metrics import stage
@@ -35,6 +35,10 @@ class Model:
         """The filterbank frames that the papers' networks read."""
         with stage("spectrogram"):
             return log_mel(samples, self.mel_filters, quietness=quietness)
+
+    @property
+    def frame_samples(self) -> int:
+        return SAMPLE_RATE_HZ * self.acoustic.frame_ms // 1000
 
     @cached_property
     def acoustic(self) -> AcousticModel:

@@ -43,18 +43,22 @@ class Hearing(NamedTuple):
     model: Model
     scores: FrameScores | None = None
     phonotactics: float = 0.0
-    occupancy: Floats | None = None  # of the units in the free loop, if aligning has left it
+    occupancy: Floats | None = None  # of the units in the free loop, which aligning has worked out
 
 
 class NetworkMeasurements:
     def __init__(self, samples: Floats, spectrogram: Spectrogram, hearing: Hearing) -> None:
         self._samples = samples
         self._spectrogram = spectrogram
-        self._model, self._known_scores, self._phonotactics, self._known_occupancy = hearing
+        self._model = hearing.model
+        self._known_scores = hearing.scores
+        self._phonotactics = hearing.phonotactics
+        self._known_occupancy = hearing.occupancy
 
     def identify(self, query: IdentifyQuery, answer: Answer) -> None:
         steps = self._spectrogram.steps(query.span)
-        first = min(round(steps.start * STEP_MS / FRAME_MS), -(-len(self._samples) // HOP_SAMPLES) - 1)
+        last_frame = -(-len(self._samples) // HOP_SAMPLES) - 1
+        first = min(round(steps.start * STEP_MS / FRAME_MS), last_frame)
         end = max(first + 1, round((steps.stop - 1) * STEP_MS / FRAME_MS))
         if query.network == IdentifyQuery.SPOTTER:
             names = self._model.units
@@ -101,7 +105,8 @@ class NetworkMeasurements:
         for phoneme, values in zip(network.design.phonemes, scan(network, self._features)[:, 0].T, strict=True):
             for first, end in true_runs(values > query.threshold):
                 spot = answer.lattice.spots.add(phoneme=phoneme, probability=values[first:end].mean())
-                spot.span.start_ms, spot.span.end_ms = first * FRAME_MS, end * FRAME_MS
+                spot.span.start_ms = first * FRAME_MS
+                spot.span.end_ms = end * FRAME_MS
 
     @cached_property
     def _features(self) -> Floats:

@@ -17,7 +17,6 @@ from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.aligner import AlignedPiece, Aligner
 from signal_server.decoding.inventory import within_inventory
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
 from signal_server.speech.segmentation import LevelMemory, in_stretches
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.lanes import in_lanes
@@ -53,6 +52,8 @@ class Recording:
         check_turns(request.transcript)
         self._phonotactics = request.phonotactics
         self._model = model
+        self._frame_ms = model.acoustic.frame_ms
+        self._frame_samples = model.frame_samples
         self._intake = Intake(request.upload, limits)
         self._transcript = request.transcript
         self._channel = request.upload.channel
@@ -81,7 +82,8 @@ class Recording:
         is_unfinished = self._steps is None
         ends_at = time.monotonic() + _STEP_SECONDS
         for _ in self._steps or ():
-            if is_unfinished := time.monotonic() > ends_at or len(self._news.stretches) >= _STEP_STRETCHES:
+            is_unfinished = time.monotonic() > ends_at or len(self._news.stretches) >= _STEP_STRETCHES
+            if is_unfinished:
                 break
         self._is_announced = not is_unfinished
         news = self._news
@@ -190,7 +192,7 @@ class Recording:
             spans = self._news.restored if is_restored else self._news.damaged
             spans.add(start_ms=1000 * start_seconds, end_ms=1000 * end_seconds)
             if not is_restored:
-                self._gap_end_frames.append(round(1000 * end_seconds / FRAME_MS))
+                self._gap_end_frames.append(round(1000 * end_seconds / self._frame_ms))
 
     def _announce_next(self, samples: Floats) -> None:
         first = self._stretches[-1].end_sample if self._stretches else 0
@@ -202,8 +204,9 @@ class Recording:
         for phoneme in piece.phonemes:
             phoneme.stretch = len(self._stretches)
         self._news.alignment.extend(piece.phonemes)
-        first, end = ((passage_frame + frame) * HOP_SAMPLES for frame in (piece.first_frame, piece.end_frame))
-        self._announce(_Stretch(sound, first, min(end, len(sound)), 1.0, piece.scores_offset + piece.first_frame))
+        first_sample = (passage_frame + piece.first_frame) * self._frame_samples
+        end_sample = min((passage_frame + piece.end_frame) * self._frame_samples, len(sound))
+        self._announce(_Stretch(sound, first_sample, end_sample, scores_frame=piece.scores_offset + piece.first_frame))
 
     def _announce(self, stretch: _Stretch) -> None:
         self._news.stretches.add(start_ms=_ms(stretch.first_sample), end_ms=_ms(stretch.end_sample))
@@ -212,16 +215,25 @@ class Recording:
     def _analysis(self, number: int, check_active: Callable[[], None]) -> Analysis:
         if number >= len(self._stretches):
             raise InputError(f"there is no stretch {number}: the recording has {len(self._stretches)}")
-        if (analysis := self._analysed.pop(number, None)) is None:
-            sound, first, end, quietness, scores_frame = self._stretches[number]
-            frames = scores_frame, scores_frame + math.ceil((end - first) / HOP_SAMPLES)
-            scores = self._aligner.scores(*frames) if self._aligner else None
-            occupancy = self._aligner.known_occupancy(*frames) if self._aligner else None
-            samples = sound.read(first, end)
-            if self._heard_as and not scores:
-                scores = self._model.acoustic.score(samples, quietness=quietness)
-                scores = within_inventory(scores, self._model.units, self._heard_as)
-            hearing = Hearing(self._model, scores, self._phonotactics, occupancy)
-            analysis = Analysis(samples, hearing, quietness=quietness, check_active=check_active)
-        self._analysed = dict([*self._analysed.items(), (number, analysis)][-_ANALYSED_STRETCHES:])
+        analysis = self._analysed.pop(number, None)
+        if analysis is None:
+            stretch = self._stretches[number]
+            samples = stretch.sound.read(stretch.first_sample, stretch.end_sample)
+            hearing = self._hearing(stretch, samples)
+            analysis = Analysis(samples, hearing, quietness=stretch.quietness, check_active=check_active)
+        latest_last = [*self._analysed.items(), (number, analysis)]
+        self._analysed = dict(latest_last[-_ANALYSED_STRETCHES:])
         return analysis
+
+    def _hearing(self, stretch: _Stretch, samples: Floats) -> Hearing:
+        hearing = Hearing(self._model, phonotactics=self._phonotactics)
+        if self._aligner:
+            first = stretch.scores_frame
+            end = first + math.ceil(len(samples) / self._frame_samples)
+            return hearing._replace(
+                scores=self._aligner.scores(first, end), occupancy=self._aligner.occupancy(first, end)
+            )
+        if self._heard_as:
+            scores = self._model.acoustic.score(samples, quietness=stretch.quietness)
+            return hearing._replace(scores=within_inventory(scores, self._model.units, self._heard_as))
+        return hearing

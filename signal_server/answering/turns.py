@@ -1,5 +1,7 @@
 """Aligns each utterance of a timed transcript inside its own interval, on its speaker's channel."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -11,7 +13,6 @@ from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.aligner import AlignedPiece, Aligner
 from signal_server.decoding.alignment.conditions import Window
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
 from signal_server.speech.segmentation import in_stretches
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.lanes import in_lanes
@@ -46,54 +47,69 @@ def check_turns(transcript: Transcript) -> None:
         raise InputError("a turn's span must be a range of time")
 
 
-def _window_frames(turn: Transcript.Turn, samples: int) -> range:
-    first = max(0, round(turn.span.start_ms / FRAME_MS) - _MARGIN_FRAMES)
-    return range(first, min(-(-samples // HOP_SAMPLES), round(turn.span.end_ms / FRAME_MS) + _MARGIN_FRAMES))
+def _window_frames(turn: Transcript.Turn, samples: int, model: Model) -> range:
+    frame_ms = model.acoustic.frame_ms
+    first = round(turn.span.start_ms / frame_ms) - _MARGIN_FRAMES
+    end = round(turn.span.end_ms / frame_ms) + _MARGIN_FRAMES
+    all_frames = math.ceil(samples / model.frame_samples)
+    return range(max(0, first), min(all_frames, end))
 
 
-def _trimmed(piece: AlignedPiece) -> AlignedPiece | None:
+def _trimmed(piece: AlignedPiece, frame_ms: int) -> AlignedPiece | None:
     """Without most of the pause at each end, which need not be measured. None if that is all there is."""
     if not (spoken := [each for each in piece.phonemes if each.phoneme != PAUSE]):
         return None
-    first = max(0, round(spoken[0].span.start_ms / FRAME_MS) - _KEPT_PAUSE_FRAMES)
-    end = min(piece.end_frame - piece.first_frame, round(spoken[-1].span.end_ms / FRAME_MS) + _KEPT_PAUSE_FRAMES)
+    frames = piece.end_frame - piece.first_frame
+    first = max(0, round(spoken[0].span.start_ms / frame_ms) - _KEPT_PAUSE_FRAMES)
+    end = min(frames, round(spoken[-1].span.end_ms / frame_ms) + _KEPT_PAUSE_FRAMES)
     for each in piece.phonemes:
-        each.span.start_ms = max(0.0, each.span.start_ms - first * FRAME_MS)
-        each.span.end_ms = min(each.span.end_ms, end * FRAME_MS) - first * FRAME_MS
+        each.span.start_ms = max(0.0, each.span.start_ms - first * frame_ms)
+        each.span.end_ms = min(each.span.end_ms, end * frame_ms) - first * frame_ms
     return piece._replace(first_frame=piece.first_frame + first, end_frame=piece.first_frame + end)
 
 
-def align_turns(
-    turns: Sequence[Transcript.Turn], sound_of: Mapping[int, Spool], model: Model, aligner: Aligner
-) -> Iterator[TurnPiece | None]:
-    """`sound_of` has each turn's samples. None is yielded for work that has no result yet."""
-    windows = [_window_frames(turn, len(sound_of[number])) for number, turn in enumerate(turns)]
-    word_edges = [0, *accumulate(turn.words for turn in turns)]
-
+def _scored_stretches(windows: Sequence[range], sound_of: Mapping[int, Spool], model: Model) -> Iterator[_Scored]:
     def stretches() -> Iterator[tuple[int, Floats, bool]]:
         for number, window in enumerate(windows):
             sound = sound_of[number]
-            first = window.start * HOP_SAMPLES
-            end = min(window.stop * HOP_SAMPLES, len(sound))
+            first = window.start * model.frame_samples
+            end = min(window.stop * model.frame_samples, len(sound))
             blocks = (sound.read(at, min(at + _BLOCK_SAMPLES, end)) for at in range(first, end, _BLOCK_SAMPLES))
             for samples in in_stretches(blocks) if window else ():
                 first += len(samples)
                 yield number, samples, first >= end
 
     def scored(stretch: tuple[int, Floats, bool]) -> _Scored:
-        return _Scored(*stretch, model.acoustic.score(stretch[1]))
+        number, samples, is_last = stretch
+        return _Scored(number, samples, is_last, model.acoustic.score(samples))
 
-    spoken_until: dict[int, int] = {}  # each speaker's frame
-    for number, samples, is_last, scores in in_lanes(scored, stretches(), lanes=NETWORK_LANES):
+    return in_lanes(scored, stretches(), lanes=NETWORK_LANES)
+
+
+def align_turns(
+    turns: Sequence[Transcript.Turn], sound_of: Mapping[int, Spool], model: Model, aligner: Aligner
+) -> Iterator[TurnPiece | None]:
+    """`sound_of` has each turn's samples. None is yielded for work that has no result yet."""
+    frame_ms = model.acoustic.frame_ms
+    windows = [_window_frames(turn, len(sound_of[number]), model) for number, turn in enumerate(turns)]
+    word_edges = [0, *accumulate(turn.words for turn in turns)]
+    spoken_until = defaultdict[int, int](int)  # each speaker's frame
+    for number, samples, is_last, scores in _scored_stretches(windows, sound_of, model):
         aligner.add(samples, scores)
         yield None
+        if not is_last:
+            continue
         turn = turns[number]
         origin = windows[number].start
-        first, end = (round(time_ms / FRAME_MS) - origin for time_ms in (turn.span.start_ms, turn.span.end_ms))
-        window = Window(first, end, max(0, spoken_until.get(turn.speaker, 0) - origin))
-        for whole in aligner.align(range(*word_edges[number : number + 2]), window=window) if is_last else ():
-            if piece := _trimmed(whole):
+        window = Window(
+            first_frame=round(turn.span.start_ms / frame_ms) - origin,
+            end_frame=round(turn.span.end_ms / frame_ms) - origin,
+            taken_frames=max(0, spoken_until[turn.speaker] - origin),
+        )
+        words = range(word_edges[number], word_edges[number + 1])
+        for whole in aligner.align(words, window=window):
+            if piece := _trimmed(whole, frame_ms):
                 last_ms = max(each.span.end_ms for each in piece.phonemes if each.phoneme != PAUSE)
-                reached = origin + piece.first_frame + round(last_ms / FRAME_MS)
-                spoken_until[turn.speaker] = max(reached, spoken_until.get(turn.speaker, 0))
+                reached = origin + piece.first_frame + round(last_ms / frame_ms)
+                spoken_until[turn.speaker] = max(reached, spoken_until[turn.speaker])
                 yield TurnPiece(number, origin, piece)

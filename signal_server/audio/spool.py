@@ -27,13 +27,14 @@ def append_to(file: IO[bytes], content: bytes) -> None:
 
 
 class Spool:
-    """An array of 32-bit floats that grows by rows."""
+    """An array of floats that grows by rows."""
 
-    def __init__(self, *row_shape: int) -> None:
+    def __init__(self, *row_shape: int, dtype: type[np.floating] = np.float32) -> None:
         self._file = spooled_file()
         self._lock = threading.Lock()
         self._row_shape = row_shape
-        self._row_bytes = 4 * int(np.prod(row_shape))
+        self._dtype = dtype
+        self._row_bytes = np.dtype(dtype).itemsize * int(np.prod(row_shape))
         self._rows = 0
 
     def __len__(self) -> int:
@@ -41,14 +42,14 @@ class Spool:
 
     def append(self, rows: Floats) -> None:
         with self._lock:
-            append_to(self._file, rows.astype(np.float32, copy=False).tobytes())
+            append_to(self._file, rows.astype(self._dtype, copy=False).tobytes())
             self._rows += len(rows)
 
     def read(self, first: int, end: int) -> Floats:
         with self._lock:
             self._file.seek(first * self._row_bytes)
             content = bytearray(self._file.read((end - first) * self._row_bytes))
-        return np.frombuffer(content, dtype=np.float32).reshape(-1, *self._row_shape)
+        return np.frombuffer(content, dtype=self._dtype).reshape(-1, *self._row_shape)
 
     def close(self) -> None:
         self._file.close()

@@ -15,7 +15,6 @@ from signal_server.decoding.alignment.word_graph import Placed
 from signal_server.decoding.phonotactics import Phonotactics
 from signal_server.features.arrays import Floats, Integers
 from signal_server.features.compiled import compiled
-from signal_server.features.filterbank import FRAME_MS
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Assessment, AssessQuery
@@ -97,6 +96,7 @@ class Assessor:
         in_context: Floats | None,
     ) -> None:
         self._model = model
+        self._frame_ms = model.acoustic.frame_ms
         self._lexicon = lexicon
         self._scores = scores
         self._spectrogram = spectrogram
@@ -106,19 +106,22 @@ class Assessor:
     def assess(self, query: AssessQuery, assessment: Assessment) -> None:
         starts_ms = np.array(query.starts_ms)
         frames = len(self._occupancy)
-        is_in_order = len(starts_ms) and (np.diff(starts_ms, prepend=0, append=(frames + 1) * FRAME_MS) >= 0).all()
+        lengths_ms = np.diff(starts_ms, prepend=0, append=(frames + 1) * self._frame_ms)
+        is_in_order = len(starts_ms) and (lengths_ms >= 0).all()
         if len(starts_ms) != len(query.phonemes) or not is_in_order:
             raise InputError("an assessment needs phonemes that each have a start, in order and within the stretch")
         parts = [self._units_of(name) for name in query.phonemes]
-        placed = _placed(parts, starts_ms / FRAME_MS, frames)
+        placed = _placed(parts, starts_ms / self._frame_ms, frames)
         firsts = np.array([0, *accumulate(map(len, parts))][:-1])
         of_units, rivals = self._label_signs(placed)
         for name, values in of_units.items():  # a phone of several units is as doubtful as its weakest
             assessment.of_labels[name].values.extend(np.minimum.reduceat(values, firsts).tolist())
         for first, units in zip(firsts.tolist(), parts, strict=True):
-            weakest = first + int(of_units["lead"][first : first + len(units)].argmin()) if len(units) > 1 else first
-            assessment.rivals.append(rivals[weakest])
-        for name, values in (self._timing_signs(placed, firsts, starts_ms) | self._edge_signs(starts_ms)).items():
+            leads = of_units["lead"][first : first + len(units)]
+            weakest = int(leads.argmin()) if len(units) > 1 else 0
+            assessment.rivals.append(rivals[first + weakest])
+        of_starts = self._timing_signs(placed, firsts, starts_ms) | self._edge_signs(starts_ms)
+        for name, values in of_starts.items():
             assessment.of_starts[name].values.extend(values.tolist())
 
     def _units_of(self, name: str) -> list[int]:
@@ -168,7 +171,7 @@ class Assessor:
         passed = passed[:, firsts]
 
         def passed_at(times_ms: Floats) -> Floats:
-            frames = (times_ms / FRAME_MS - 0.5).clip(0, len(passed) - 1)
+            frames = (times_ms / self._frame_ms - 0.5).clip(0, len(passed) - 1)
             below = frames.astype(int)
             places = np.arange(len(frames))
             lower = passed[below, places]
@@ -176,7 +179,7 @@ class Assessor:
             return np.asarray(lower + (frames - below) * (upper - lower))
 
         # Half of the mean distance between two draws from the posterior.
-        spreads_ms = FRAME_MS * (passed * (1 - passed)).sum(axis=0)
+        spreads_ms = self._frame_ms * (passed * (1 - passed)).sum(axis=0)
         near = passed_at(starts_ms + _NEAR_MS) - passed_at(starts_ms - _NEAR_MS)
         return {"near_probability": _log_odds(near.clip(0, 1)), "spread_ms": spreads_ms}
 

@@ -17,7 +17,6 @@ from signal_server.decoding.phone_loop import IMPOSSIBLE, step_probabilities, tr
 from signal_server.decoding.phonotactics import Phonotactics, weighed_occupancy
 from signal_server.decoding.viterbi import viterbi
 from signal_server.features.arrays import Floats, Integers
-from signal_server.features.filterbank import FRAME_MS
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Lattice, SpotQuery
 
@@ -87,6 +86,7 @@ class Spotter:
 
     def __init__(self, model: Model, scores: FrameScores, in_context: Floats | None = None) -> None:
         self._model = model
+        self._frame_ms = model.acoustic.frame_ms
         self._scores = decoding_scores(scores)
         self._cost_scale = 1.0
         if in_context is not None:
@@ -118,13 +118,13 @@ class Spotter:
             spot = lattice.spots.add(phoneme=self._model.units[arc.unit], on_best_path=on_best_path)
             spot.is_contested = not on_best_path
             spot.probability = min(1.0, occupancy[arc.start : arc.end, arc.unit].max())
-            spot.span.start_ms = arc.start * FRAME_MS
-            spot.span.end_ms = arc.end * FRAME_MS
+            spot.span.start_ms = arc.start * self._frame_ms
+            spot.span.end_ms = arc.end * self._frame_ms
             return len(lattice.spots)
 
         def add_links(numbers: list[int], edge_frames: list[int], cost: float) -> None:
             for (before, after), frame in zip(pairwise(numbers), edge_frames, strict=True):
-                lattice.links.add(before=before, after=after, time_ms=frame * FRAME_MS, cost=cost)
+                lattice.links.add(before=before, after=after, time_ms=frame * self._frame_ms, cost=cost)
                 cost = 0.0
 
         best = [0, *(add_spot(arc, on_best_path=True) for arc in self.best_arcs), 0]
@@ -178,7 +178,7 @@ class Spotter:
             ):
                 seen.add(key)
                 yield detour
-                if len(seen) > _DETOURS_PER_SECOND * (1 + len(self._states) * FRAME_MS / 1000):
+                if len(seen) > _DETOURS_PER_SECOND * (1 + len(self._states) * self._frame_ms / 1000):
                     return
 
     def _beams(self, query: SpotQuery) -> Floats:
@@ -186,7 +186,7 @@ class Spotter:
         beams = np.full((len(self._scores), len(self._fronts)), query.beam)
         index = {name: unit for unit, name in enumerate(self._model.units)}
         for hint in query.hints:
-            if not math.isfinite(frame := hint.span.start_ms / FRAME_MS):
+            if not math.isfinite(frame := hint.span.start_ms / self._frame_ms):
                 raise InputError(f"a hint cannot start at {hint.span.start_ms} ms")
             first = math.ceil(frame - _SAME_EDGE_FRAMES)
             end = math.floor(frame + _SAME_EDGE_FRAMES) + 1

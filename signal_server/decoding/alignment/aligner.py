@@ -12,11 +12,11 @@ from signal_server.acoustic.states import PAUSE_UNIT, state_count
 from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.anchors import Heard, find_cuts
 from signal_server.decoding.alignment.conditions import Window, conditions_of
-from signal_server.decoding.alignment.forced_alignment import Piece
+from signal_server.decoding.alignment.forced_alignment import ForcedAligner
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.spotting import Spotter
 from signal_server.features.arrays import Floats
-from signal_server.features.filterbank import HOP_SAMPLES, speech_level
+from signal_server.features.filterbank import speech_level
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Transcript
 
@@ -30,8 +30,9 @@ class AlignedPiece(NamedTuple):
     scores_offset: int  # where the passage starts among the aligner's scores
 
 
-def _levels_db(samples: Floats, frames: int) -> Floats:
-    powers = np.pad(samples, (0, frames * HOP_SAMPLES - len(samples))).reshape(frames, -1).var(axis=1)
+def _levels_db(samples: Floats, frames: int, frame_samples: int) -> Floats:
+    padded = np.pad(samples, (0, frames * frame_samples - len(samples)))
+    powers = padded.reshape(frames, -1).var(axis=1)
     return np.asarray(10 * np.log10(powers / speech_level(powers) + 1e-10))
 
 
@@ -42,7 +43,7 @@ class Aligner:
         self._model = model
         self.lexicon = Lexicon(model.units, transcript, is_for_aligning=True)
         self._scores = Spool(len(FrameScores._fields), state_count(len(model.units)))
-        self._last_occupancy: dict[tuple[int, int], Floats] = {}
+        self._occupancy = Spool(len(model.units), dtype=np.float64)  # its frames are those of the scores
         self._begin_passage()
 
     def add(self, samples: Floats, scores: FrameScores) -> None:
@@ -52,18 +53,19 @@ class Aligner:
                 self._listen(self.scores(self._offset, len(self._scores)))
             if self._levels_db:
                 self._listen(scores)
-            self._levels_db.append(_levels_db(samples, len(scores.path)))
+            self._levels_db.append(_levels_db(samples, len(scores.path), self._model.frame_samples))
             self._scores.append(np.stack(scores, axis=1))
 
     def scores(self, first_frame: int, end_frame: int) -> FrameScores:
         return FrameScores(*self._scores.read(first_frame, end_frame).swapaxes(0, 1))
 
-    def known_occupancy(self, first_frame: int, end_frame: int) -> Floats | None:
-        """The units' probabilities, if these are the frames of the last piece. A short recording has no other."""
-        return self._last_occupancy.get((first_frame, end_frame))
+    def occupancy(self, first_frame: int, end_frame: int) -> Floats:
+        """The units' probabilities in the free loop, in frames that have been aligned."""
+        return self._occupancy.read(first_frame, end_frame)
 
     def close(self) -> None:
         self._scores.close()
+        self._occupancy.close()
 
     def align(
         self, words: range, gap_end_frames: Sequence[int] = (), window: Window | None = None
@@ -78,9 +80,9 @@ class Aligner:
         self._begin_passage()
         for (start, first_word), (end, end_word) in pairwise(cuts):
             with stage("search"):
-                piece = Piece(self._model, lexicon, self.scores(offset + start, offset + end))
-                phonemes = piece.align(words[first_word:end_word], conditions.part(start, end))
-                self._last_occupancy = {(offset + start, offset + end): piece.occupancy}
+                forced = ForcedAligner(self._model, lexicon, self.scores(offset + start, offset + end))
+                phonemes = forced.align(words[first_word:end_word], conditions.part(start, end))
+                self._occupancy.append(forced.occupancy)
             for phoneme in phonemes:
                 if phoneme.HasField("word"):
                     phoneme.word += words.start + first_word
@@ -90,7 +92,8 @@ class Aligner:
         self._offset = len(self._scores)
         self._levels_db: list[Floats] = []
         self._heard: list[Heard] = []
-        self._heard_frames = self._silent_since = 0
+        self._heard_frames = 0
+        self._silent_since = 0
 
     def _listen(self, scores: FrameScores) -> None:
         offset = self._heard_frames

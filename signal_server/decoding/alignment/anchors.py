@@ -27,6 +27,11 @@ class Cut(NamedTuple):
     word: int
 
 
+class _Anchor(NamedTuple):
+    cut: Cut
+    pause_frames: int
+
+
 def match_positions(heard: Integers, written: Integers, *, band: int = _BAND) -> Integers:
     """For each heard phoneme, how many written ones lie before it: an edit distance, in a band that moves along.
 
@@ -41,7 +46,8 @@ def match_positions(heard: Integers, written: Integers, *, band: int = _BAND) ->
     low = 0
     for index, unit in enumerate(heard):
         shift = int(np.clip(int(row.argmin()) - width // 2, 0, len(padded) - width - low))
-        lows[index] = low = low + shift
+        low += shift
+        lows[index] = low
         above = np.concatenate([[np.inf], row, np.full(shift, np.inf)], dtype=np.float32)[shift:]
         diagonal = above[:-1] + np.where(padded[low : low + width] == unit, -1, 1).astype(np.float32)
         unwritten = np.ones(width, dtype=np.float32)
@@ -62,37 +68,53 @@ def match_positions(heard: Integers, written: Integers, *, band: int = _BAND) ->
     return positions
 
 
+def _anchors(heard: Sequence[Heard], written: Integers, positions: list[int], word_starts: list[int]) -> list[_Anchor]:
+    """The starts of words around which the same phonemes are heard as are written."""
+    units = _units_of(heard)
+    reach = _AGREEING_NEIGHBOURS
+    anchors = []
+    for index, position in enumerate(positions[reach:-reach], start=reach):
+        word = bisect_left(word_starts, position)
+        heard_around = units[index - reach : index + reach]
+        written_around = written[max(0, position - reach) : position + reach]
+        if word_starts[word] == position and np.array_equal(heard_around, written_around):
+            phoneme = heard[index]
+            middle_of_pause = phoneme.start - phoneme.pause_frames // 2
+            anchors.append(_Anchor(Cut(middle_of_pause, word), phoneme.pause_frames))
+    return anchors
+
+
+def _units_of(heard: Sequence[Heard]) -> Integers:
+    return np.array([phoneme.unit for phoneme in heard], dtype=np.int64)
+
+
 def find_cuts(heard: Sequence[Heard], words: Sequence[Sequence[int]], *, frames: int) -> list[Cut]:
     """From (0, 0) to the end of both. A cut lies in the longest pause that has agreement on both sides."""
     cuts = [Cut(0, 0)]
-    if frames > _LONGEST_FRAMES:
-        units = np.array([phoneme.unit for phoneme in heard], dtype=np.int64)
-        written = np.array([unit for word in words for unit in word], dtype=np.int64)
-        word_starts = np.cumsum([0, *map(len, words)]).tolist()
-        positions = match_positions(units, written).tolist()
-        anchors = []
-        reach = _AGREEING_NEIGHBOURS
-        for index, position in enumerate(positions[reach:-reach], start=reach):
-            word = bisect_left(word_starts, position)
-            around = units[index - reach : index + reach], written[max(0, position - reach) : position + reach]
-            if word_starts[word] == position and np.array_equal(*around):
-                anchors.append(
-                    (Cut(heard[index].start - heard[index].pause_frames // 2, word), heard[index].pause_frames)
-                )
-        times = [cut.frame for cut, _ in anchors]
-        starts = [phoneme.start for phoneme in heard]
+    last_cut = Cut(frames, len(words))
+    if frames <= _LONGEST_FRAMES:
+        return [*cuts, last_cut]
+    written = np.array([unit for word in words for unit in word], dtype=np.int64)
+    word_starts = np.cumsum([0, *map(len, words)]).tolist()
+    positions = match_positions(_units_of(heard), written).tolist()
+    anchors = _anchors(heard, written, positions, word_starts)
+    times = [anchor.cut.frame for anchor in anchors]
+    starts = [phoneme.start for phoneme in heard]
 
-        while frames - (start := cuts[-1].frame) > _LONGEST_FRAMES:
-            first = bisect_left(times, start + _SHORTEST_FRAMES)
-            near = anchors[first : bisect_right(times, start + _LONGEST_FRAMES)]
-            if near := near or anchors[first : bisect_right(times, start + _FORCED_FRAMES)][:1]:
-                cut = max(near, key=lambda anchor: anchor[1])[0]
-            elif frames - start <= _FORCED_FRAMES:
-                break
-            else:
-                cut = _unanchored_cut(heard, starts, positions, word_starts, start)
-            cuts.append(Cut(cut.frame, max(cut.word, cuts[-1].word)))
-    return [*cuts, Cut(frames, len(words))]
+    while frames - (start := cuts[-1].frame) > _LONGEST_FRAMES:
+        first = bisect_left(times, start + _SHORTEST_FRAMES)
+        near = anchors[first : bisect_right(times, start + _LONGEST_FRAMES)]
+        further = anchors[first : bisect_right(times, start + _FORCED_FRAMES)]
+        if near:
+            cut = max(near, key=lambda anchor: anchor.pause_frames).cut
+        elif further:
+            cut = further[0].cut
+        elif frames - start <= _FORCED_FRAMES:
+            break
+        else:
+            cut = _unanchored_cut(heard, starts, positions, word_starts, start)
+        cuts.append(Cut(cut.frame, max(cut.word, cuts[-1].word)))
+    return [*cuts, last_cut]
 
 
 def _unanchored_cut(

@@ -10,8 +10,10 @@ from signal_server.features.arrays import Floats
 # Scores are natural logs a frame, against the best state of the frame.
 _SKIP_SCALE_AFTER_GAP = 0.02
 _FRAMES_AFTER_GAP = 40
-_OUTSIDE_PAUSE, _OUTSIDE_SPEECH = -2.0, -0.5  # beyond an utterance's interval, speech is probably someone else's
-_EDGE_PAUSE, _EDGE_FRAMES = -3.4, 30  # and just inside a rough one, it may be
+_OUTSIDE_PAUSE = -2.0  # beyond an utterance's interval, speech is probably someone else's
+_OUTSIDE_SPEECH = -0.5
+_EDGE_PAUSE = -3.4  # and just inside a rough one, it may be
+_EDGE_FRAMES = 30
 _TAKEN_SPEECH = -30.0
 _NOISE_OVER_SPEECH = -2.5
 _NOISE_OVER_SOUND = 0.5

@@ -4,12 +4,16 @@ import numpy as np
 
 from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.states import front_state, rear_state
+from signal_server.decoding.alignment.conditions import Conditions
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.features.arrays import Floats
 
 # Scores are natural logs, against the best state of the frame.
 _WORST_FRAME = 9.0
 _OTHER_LENGTH = 1.0
+_STRAY_FRAME = 3.5
+_COVERED_SPEECH = 3.0
+_SPEECH_STATES = slice(1, -2)  # between the pause's and a tag's
 
 
 def emissions_of(scores: FrameScores, lexicon: Lexicon) -> Floats:
@@ -28,3 +32,13 @@ def emissions_of(scores: FrameScores, lexicon: Lexicon) -> Floats:
             theirs = own[:, [state(other) for other in costs]] - np.array(list(costs.values()), dtype=own.dtype)
             emissions[:, state(unit)] = np.maximum(own[:, state(unit)], theirs.max(axis=1))
     return np.asarray(emissions)
+
+
+def lenient_emissions(emissions: Floats, conditions: Conditions) -> tuple[Floats, Floats]:
+    """The emissions under these conditions, with two more states for a tag, and each frame's score as stray speech."""
+    noise_scores = conditions.noise_scores(emissions).astype(emissions.dtype)
+    lenient = conditions.applied(np.column_stack([emissions, noise_scores, noise_scores]))
+    stray_scores = lenient[:, _SPEECH_STATES].max(axis=1) - _STRAY_FRAME
+    # Noise covers weak speech, which the network then calls a pause. The transcript knows better.
+    lenient[:, _SPEECH_STATES] += _COVERED_SPEECH * conditions.covering
+    return lenient, stray_scores

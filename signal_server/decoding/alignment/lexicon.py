@@ -7,7 +7,7 @@ import numpy as np
 
 from signal_server.acoustic.states import PAUSE_UNIT
 from signal_server.decoding.alignment.word_graph import Pronunciation
-from signal_server.features.arrays import Floats
+from signal_server.features.arrays import Floats, Integers
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
@@ -74,6 +74,10 @@ class Lexicon:
             listed = self.transcript.parts[name].phonemes if name in self.transcript.parts else ()
             self._parts[name] = [self.unit(part) for part in listed or [name]]
         return self._parts[name]
+
+    def lengths(self, words: Sequence[int]) -> Integers:
+        """How many units the first pronunciation of each has."""
+        return np.array([len(self.words[word][0].units) for word in words])
 
     def positions(self, word: int, choice: int) -> list[int]:
         """For each unit of a pronunciation, the phoneme that it is a part of."""

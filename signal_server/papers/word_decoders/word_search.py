@@ -10,7 +10,7 @@ import numpy as np
 from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE_UNIT
-from signal_server.decoding.alignment.forced_alignment import Piece
+from signal_server.decoding.alignment.forced_alignment import ForcedAligner
 from signal_server.decoding.spotting import Spotter
 from signal_server.features.arrays import Floats
 from signal_server.measuring.spectrogram import Spectrogram
@@ -78,7 +78,7 @@ class WordSearch:
         found = []
         grammar = compiled_grammar(tuple(model.units), query.grammar, connected=decoding.connected)
         verifier = self._verifier(decoding, has_words=bool(query.grammar))
-        piece = Piece(model, grammar.lexicon, self._scores)
+        forced = ForcedAligner(model, grammar.lexicon, self._scores)
         if not self._heard:
             return []
         count = max(decoding.nbest, _RESCORED if decoding.rescore else 1)
@@ -91,8 +91,8 @@ class WordSearch:
             sentences = self._sentences(grammar, verifier, decoding, count)
         for words, score in sentences:
             self._check_active()
-            if alignment := list(piece.align_strictly(words)):
-                shortfall = piece.shortfall(alignment, self._free)
+            if alignment := forced.align_strictly(words):
+                shortfall = forced.shortfall(alignment, self._free)
                 sentence = Sentences.Sentence(words=words, score=score, alignment=alignment, shortfall=shortfall)
                 units = [grammar.lexicon.parts(x.phoneme)[0] if x.HasField("word") else PAUSE_UNIT for x in alignment]
                 found.append(Candidate(sentence, units, frames))

@@ -9,7 +9,7 @@ import pytest
 from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.states import front_state, rear_state, state_count
 from signal_server.decoding.alignment.conditions import conditions_of
-from signal_server.decoding.alignment.forced_alignment import Piece
+from signal_server.decoding.alignment.forced_alignment import ForcedAligner
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.alignment.word_graph import Detour, Pronunciation, WordGraph
 from sonayomi_wire.v1.signal_pb2 import Transcript
@@ -28,9 +28,10 @@ def aligned(words, heard, *, units=UNITS, keeps_every_word=False):
     transcript = Transcript(keeps_every_word=keeps_every_word)
     for word in words:
         transcript.words.add().pronunciations.add(phonemes=word.split())
-    model = SimpleNamespace(units=units, tables={}, bigram=np.full((len(units), len(units)), -np.log(len(units))))
-    piece = Piece(model, Lexicon(units, transcript, is_for_aligning=True), FrameScores(scores, scores))
-    path = piece.align(range(len(words)), conditions_of(np.full(len(states), -40.0), (), None))
+    bigram = np.full((len(units), len(units)), -np.log(len(units)))
+    model = SimpleNamespace(units=units, tables={}, bigram=bigram, acoustic=SimpleNamespace(frame_ms=10))
+    forced = ForcedAligner(model, Lexicon(units, transcript, is_for_aligning=True), FrameScores(scores, scores))
+    path = forced.align(range(len(words)), conditions_of(np.full(len(states), -40.0), (), None))
     return " ".join(
         f"{x.phoneme}={x.span.end_ms - x.span.start_ms:.0f}" + (f"/{x.word}" if x.HasField("word") else "")
         for x in path
