@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.languages.world_words import align_words, mean_ms, percent_within_20_ms
 from sonayomi import InputError
+from sonayomi.annotations.labels import read_textgrid
 from tests.support import SAMPLE, assert_tiles, symbols
 
 PHONES = ["ˈá", "kʰ", "a:i", "t͡s", "ɯ̥", "k'", "ĩ˥"]
@@ -16,6 +17,31 @@ def test_labels_come_out_as_they_went_in_and_are_explained(client):
     assert [each.start for each in reading.phonemes[1:5]] == pytest.approx([0.23, 0.275, 0.375, 0.515], abs=0.03)
     assert "unvoiced-stop-start-after-vowel" in reading.phonemes[2].explanation.rules
     assert "laryngeal-long-lag" in reading.rule_firings
+
+
+@pytest.mark.parametrize(
+    "word",
+    [
+        "njm-006-011",
+        "wuu-002-004",
+        "wuu-002-007",
+        pytest.param(
+            "njm-006-002",
+            marks=pytest.mark.xfail(
+                strict=True, raises=AssertionError, reason="the rule for any stop wins, and ends pʰ 56 ms early"
+            ),
+        ),
+    ],
+)
+def test_the_rule_for_aspiration_explains_an_aspirated_stop(client, corpus, word):
+    """`dev` has two more such stops, whose ends the rule for any stop places well enough."""
+    folder = corpus / "world-words"
+    marked = [each for each in read_textgrid(folder / f"labels/{word}.TextGrid") if each.phoneme != "pau"]
+    phones = [each.phoneme for each in marked]
+    reading = client.align(folder / f"audio/{word}.flac", " ".join(phones), phonemic=True, language="ipa", explain=True)
+    stop = next(each for each in reading.phonemes if each.phoneme.endswith("ʰ"))
+    assert "laryngeal-long-lag" in stop.explanation.rules
+    assert abs(round(1000 * (stop.end - marked[0].end_seconds))) <= 20
 
 
 def test_a_phones_own_letters_are_not_its_rivals(client):

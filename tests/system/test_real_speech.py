@@ -98,12 +98,21 @@ def test_english_phrases_with_a_grammar(client, corpus):
     )
 
 
-def test_rescoring_does_not_spoil_digits(client, corpus):
+@pytest.fixture(scope="module")
+def wrong_digits(client, corpus):
+    """How many files are wrong, with or without rescoring."""
     bench = Bench(corpus)
-    alone, rescored = (
-        bench.words(
-            "en-digits", bench.search("en-digits", decoder="dtw", rescore=each), client=client, split="dev"
-        ).report()
-        for each in (False, True)
-    )
-    assert rescored["wrong_files"] <= alone["wrong_files"]
+
+    def count(*, rescore):
+        search = bench.search("en-digits", decoder="dtw", rescore=rescore)
+        return bench.words("en-digits", search, client=client, split="dev").report()["wrong_files"]
+
+    return {"alone": count(rescore=False), "rescored": count(rescore=True)}
+
+
+def test_rescoring_does_not_spoil_digits(wrong_digits):
+    assert wrong_digits["rescored"] <= wrong_digits["alone"]
+
+
+def test_rescoring_mends_digits(wrong_digits):
+    assert wrong_digits["rescored"] < wrong_digits["alone"]

@@ -1,11 +1,14 @@
 """Gates on `dev` for noise, other talkers, singing and learners. docs/robustness.md has the figures on `test`."""
 
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
 from benchmarks.common.mixing import clipped
 from benchmarks.common.trials import HELD_OUT_MUSIC, HELD_OUT_NOISES, Take, Trials, with_swapped_texts
+
+BOAT = "noise/boat"
 
 
 @pytest.fixture(scope="module")
@@ -18,6 +21,23 @@ def words(trials):
     return trials(30).new_voices()
 
 
+@pytest.fixture(scope="module")
+def error_rate_over(trials, words):
+    return cache(lambda sound: trials(30).error_rate(trials(30).with_sound(words, sound, below_db=10)))
+
+
+@pytest.fixture(scope="module")
+def clipped_error_rate(trials, words):
+    damaged = [Take(entry, clipped(speech, share_of_peak=0.25)) for entry, speech in words]
+    return trials(30).error_rate(damaged)
+
+
+@pytest.fixture(scope="module")
+def english_in_babble(trials):
+    few = trials(10)
+    return few.timit_scores(few.in_babble(few.takes("en-timit"), below_db=5), few.labeller("en", aligning=True))
+
+
 def test_words_in_babble(trials, words):
     assert trials(30).error_rate(trials(30).in_babble(words, below_db=15)) <= 15
 
@@ -27,14 +47,23 @@ def test_words_with_another_talker(trials, words):
 
 
 @pytest.mark.parametrize("sound", [*HELD_OUT_NOISES, HELD_OUT_MUSIC])
-def test_words_over_a_sound_that_training_lacks(trials, words, sound):
-    most_percent = 17 if sound == "noise/boat" else 12  # the aim is 12 for all, and the boat is short of it
-    assert trials(30).error_rate(trials(30).with_sound(words, sound, below_db=10)) <= most_percent
+def test_words_over_a_sound_that_training_lacks(error_rate_over, sound):
+    most_percent = 17 if sound == BOAT else 12  # the boat's target has a test of its own
+    assert error_rate_over(sound) <= most_percent
 
 
-def test_clipped_words(trials, words):
-    damaged = [Take(entry, clipped(speech, share_of_peak=0.25)) for entry, speech in words]
-    assert trials(30).error_rate(damaged) <= 9  # just above today's rate, which is short of the aim
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="14.5% of the phones are wrong")
+def test_words_over_the_boat_meet_their_target(error_rate_over):
+    assert error_rate_over(BOAT) <= 12
+
+
+def test_clipped_words_get_no_worse(clipped_error_rate):
+    assert clipped_error_rate <= 9
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it costs 4.4 points, from 0.6% to 5.0%")
+def test_clipping_costs_at_most_two_points(trials, words, clipped_error_rate):
+    assert clipped_error_rate <= trials(30).error_rate(words) + 2
 
 
 def test_music_holds_few_phonemes(trials):
@@ -46,11 +75,14 @@ def test_a_quiet_turn_is_still_speech(trials):
     assert rates["quiet"] <= rates["loud"] + 5
 
 
-def test_english_boundaries_in_babble(trials):
-    few = trials(10)
-    scores = few.timit_scores(few.in_babble(few.takes("en-timit"), below_db=5), few.labeller("en", aligning=True))
-    assert scores["failed"] <= 1
-    assert scores["mean_ms"] <= 25  # just above today's error; the aim is 20 ms
+def test_english_boundaries_in_babble_get_no_worse(english_in_babble):
+    assert english_in_babble["failed"] <= 1
+    assert english_in_babble["mean_ms"] <= 25
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the mean error is 23.7 ms")
+def test_english_boundaries_in_babble_meet_their_target(english_in_babble):
+    assert english_in_babble["mean_ms"] <= 20
 
 
 @pytest.mark.parametrize(("name", "language", "files"), [("en-learners", "en", 50), ("ja-sentences", "ja", 10)])

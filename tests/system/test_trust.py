@@ -19,10 +19,25 @@ def trials(client, corpus):
     return CertaintyTrials(client, corpus, "dev")
 
 
-def test_certainty_finds_misrecognised_phonemes(trials):
-    default, control = (pooled(trials.recognised(*name)) for name in ((), ("network-only",)))
-    assert auroc(default) >= max(0.81, auroc(control) - 0.02)
-    assert calibration_error(default) <= 0.05
+@pytest.fixture(scope="module")
+def label_marks(trials):
+    return pooled(trials.recognised())
+
+
+@pytest.fixture(scope="module")
+def start_marks(trials):
+    return pooled(trials.starts("en-timit", "en"))
+
+
+def test_certainty_finds_misrecognised_phonemes(trials, label_marks):
+    control = pooled(trials.recognised("network-only"))
+    assert auroc(label_marks) >= max(0.81, auroc(control) - 0.02)
+    assert calibration_error(label_marks) <= 0.05
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="AUROC is 0.842")
+def test_certainty_meets_its_target_for_misrecognised_phonemes(label_marks):
+    assert auroc(label_marks) >= 0.85
 
 
 def test_certainty_finds_swapped_phonemes(trials):
@@ -31,11 +46,15 @@ def test_certainty_finds_swapped_phonemes(trials):
     assert calibration_error(marks) <= 0.05
 
 
-def test_start_certainty_finds_misplaced_boundaries_and_marks_few(trials):
-    marks = pooled(trials.starts("en-timit", "en"))
-    assert auroc(marks) >= 0.74
-    assert calibration_error(marks) <= 0.085
-    assert sum(certainty < 0.5 for certainty, _ in marks) / len(marks) < 0.1
+def test_start_certainty_finds_misplaced_boundaries_and_marks_few(start_marks):
+    assert auroc(start_marks) >= 0.74
+    assert calibration_error(start_marks) <= 0.085
+    assert sum(certainty < 0.5 for certainty, _ in start_marks) / len(start_marks) < 0.1
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the calibration error is 0.063")
+def test_start_certainty_meets_its_target_for_calibration(start_marks):
+    assert calibration_error(start_marks) <= 0.05
 
 
 def interventions(corpus, name, code, subject, *, files, aligning):
