@@ -97,8 +97,11 @@ class Bed:
         language = self.knowledge.language
         if self.task.is_aligned:
             return sum(_edge_errors_ms(reading, labels, language)), 0.0
-        wanted, given = ([x for _, x in fold(side, language)] for side in (said, (x.phoneme for x in reading.phonemes)))
-        errors = sum(one is None or other is None or wanted[one] != given[other] for one, other in align(wanted, given))
+        heard = (phoneme.phoneme for phoneme in reading.phonemes)
+        wanted = [label for _, label in fold(said, language)]
+        given = [label for _, label in fold(heard, language)]
+        pairs = align(wanted, given)
+        errors = sum(one is None or other is None or wanted[one] != given[other] for one, other in pairs)
         marks = label_marks(reading.phonemes, said, language)
         return errors, sum((phoneme.certainty - is_right) ** 2 for phoneme, is_right in marks)
 
@@ -140,7 +143,10 @@ def families(beds: Sequence[Bed]) -> str:
         scale = (1 if bed.task.is_aligned else 100) / bed.count
         return "" if changes is None else total_with_interval(changes[:, 0] * scale)
 
-    rows = ([name, len(rules), *(cell(bed, rules) for bed in beds)] for name, rules in sorted(members.items()))
+    rows = []
+    for name, rules in sorted(members.items()):
+        cells = [cell(bed, rules) for bed in beds]
+        rows.append([name, len(rules), *cells])
     return table(["Without", "Rules", *(bed.task.title for bed in beds)], rows)
 
 

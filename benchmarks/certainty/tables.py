@@ -126,7 +126,9 @@ def main() -> None:
             "Starts: Japanese songs, one singer": trials.starts("ja-songs", "ja"),
         }
     header = ["", "Count", "Wrong", "AUROC", "Calibration error", "Found in the least certain 10%"]
-    print(text := table(header, ([name, *_row(files)] for name, files in (labels | starts).items())))
+    rows = [[name, *_row(files)] for name, files in (labels | starts).items()]
+    text = table(header, rows)
+    print(text)
     if arguments.split == "test":
         replace_table(arguments.docs, "certainty", text)
         _curve(starts, arguments.docs / "checking.png")

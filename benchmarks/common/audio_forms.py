@@ -39,17 +39,26 @@ def _wav(samples: Floats, subtype: str | None = None) -> bytes:
     return encode(samples, SAMPLE_RATE_HZ, "WAV", subtype)
 
 
+def _mp3(samples: Floats) -> bytes:
+    return encode(soxr.resample(samples, SAMPLE_RATE_HZ, 44100), 44100, "MP3")
+
+
+def _overdriven(samples: Floats, gain: int) -> bytes:
+    louder = gain * samples / np.abs(samples).max()
+    return _wav(np.clip(louder, -1, 1))
+
+
 FORMS: dict[str, Callable[[Floats], bytes]] = {
     "Clean": _wav,
     "Telephone: 300 to 3,400 Hz, µ-law at 8 kHz": _telephone,
     "8-bit WAV": lambda samples: _wav(samples, "PCM_U8"),
     "µ-law WAV": lambda samples: _wav(samples, "ULAW"),
-    "MP3 at 44.1 kHz": lambda samples: encode(soxr.resample(samples, SAMPLE_RATE_HZ, 44100), 44100, "MP3"),
+    "MP3 at 44.1 kHz": _mp3,
     "M4A": lambda samples: encode_with_ffmpeg(samples, SAMPLE_RATE_HZ, "mp4", "aac"),
     "WebM": lambda samples: encode_with_ffmpeg(samples, SAMPLE_RATE_HZ, "webm", "libopus"),
     "40 dB quieter": lambda samples: _wav(samples / 100),
-    "Clipped at half the peak": lambda samples: _wav(np.clip(2 * samples / np.abs(samples).max(), -1, 1)),
-    "Clipped at a quarter of the peak": lambda samples: _wav(np.clip(4 * samples / np.abs(samples).max(), -1, 1)),
+    "Clipped at half the peak": lambda samples: _overdriven(samples, gain=2),
+    "Clipped at a quarter of the peak": lambda samples: _overdriven(samples, gain=4),
     "DC offset, and 2 s of digital silence around": lambda samples: _wav(np.pad(samples / 2 + 0.2, 2 * SAMPLE_RATE_HZ)),
     "Stereo in antiphase": lambda samples: _wav(np.stack([samples, -samples], axis=1)),
 }

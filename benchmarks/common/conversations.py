@@ -36,7 +36,10 @@ def _words_of(entry: Entry, start_seconds: float, speaker: str) -> Iterator[Inte
 def sentences_in_turn(corpus: Path, split: str) -> list[Entry]:
     """Two speakers take turns, and then the next two."""
     entries = read_manifest(corpus / "en-timit/manifest.tsv", split=split)
-    own = [[each for each in entries if each.speaker == name] for name in sorted({each.speaker for each in entries})]
+    by_speaker: dict[str, list[Entry]] = {}
+    for entry in entries:
+        by_speaker.setdefault(entry.speaker, []).append(entry)
+    own = [by_speaker[name] for name in sorted(by_speaker)]
     pairs = (zip(one, other, strict=False) for one, other in zip(own[::2], own[1::2], strict=False))
     return [entry for turn_pair in chain(*pairs) for entry in turn_pair]
 
@@ -104,30 +107,43 @@ def _elan(turns: Sequence[Utterance]) -> str:
     return f'<?xml version="1.0"?><ANNOTATION_DOCUMENT FORMAT="3.0" VERSION="3.0">{body}</ANNOTATION_DOCUMENT>'
 
 
+def _srt_cue(number: int, turn: Utterance) -> str:
+    return f"{number}\n{_clock(turn.start, ',')} --> {_clock(turn.end, ',')}\n{turn.speaker}: {turn.text}\n"
+
+
+def _vtt_cue(_number: int, turn: Utterance) -> str:
+    return f"{_clock(turn.start, '.')} --> {_clock(turn.end, '.')}\n<v {turn.speaker}>{turn.text}\n"
+
+
+def _fave_line(_number: int, turn: Utterance) -> str:
+    return f"{turn.speaker}\t{turn.speaker}\t{turn.start}\t{turn.end}\t{turn.text}"
+
+
+def _audacity_line(_number: int, turn: Utterance) -> str:
+    return f"{turn.start:.6f}\t{turn.end:.6f}\t{turn.speaker}: {turn.text}"
+
+
+def _timit_line(_number: int, turn: Utterance) -> str:
+    return f"{round(turn.start * 16000)} {round(turn.end * 16000)} {turn.speaker}: {turn.text}"
+
+
 def _lines(line_of: Callable[[int, Utterance], str], header: str = "") -> Callable[[Sequence[Utterance]], str]:
-    return lambda turns: header + "".join(f"{line_of(number, turn)}\n" for number, turn in enumerate(turns, start=1))
+    def render(turns: Sequence[Utterance]) -> str:
+        lines = (line_of(number, turn) for number, turn in enumerate(turns, start=1))
+        return header + "".join(f"{line}\n" for line in lines)
+
+    return render
 
 
 # A format with no place for a speaker has the name before the text.
 FORMATS: dict[str, tuple[str, Callable[[Sequence[Utterance]], str]]] = {
     "TextGrid": (".TextGrid", _textgrid),
     "ELAN": (".eaf", _elan),
-    "SRT": (
-        ".srt",
-        _lines(lambda n, t: f"{n}\n{_clock(t.start, ',')} --> {_clock(t.end, ',')}\n{t.speaker}: {t.text}\n"),
-    ),
-    "WebVTT": (
-        ".vtt",
-        _lines(
-            lambda _, t: f"{_clock(t.start, '.')} --> {_clock(t.end, '.')}\n<v {t.speaker}>{t.text}\n", "WEBVTT\n\n"
-        ),
-    ),
-    "FAVE": (".txt", _lines(lambda _, t: f"{t.speaker}\t{t.speaker}\t{t.start}\t{t.end}\t{t.text}")),
-    "Audacity": (".txt", _lines(lambda _, t: f"{t.start:.6f}\t{t.end:.6f}\t{t.speaker}: {t.text}")),
-    "TIMIT-style": (
-        ".txt",
-        _lines(lambda _, t: f"{round(t.start * 16000)} {round(t.end * 16000)} {t.speaker}: {t.text}"),
-    ),
+    "SRT": (".srt", _lines(_srt_cue)),
+    "WebVTT": (".vtt", _lines(_vtt_cue, "WEBVTT\n\n")),
+    "FAVE": (".txt", _lines(_fave_line)),
+    "Audacity": (".txt", _lines(_audacity_line)),
+    "TIMIT-style": (".txt", _lines(_timit_line)),
 }
 
 

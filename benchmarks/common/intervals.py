@@ -12,7 +12,11 @@ _File = TypeVar("_File")
 
 def interval(files: Sequence[_File], statistic: Callable[[list[_File]], float], *, draws: int = _DRAWS) -> np.ndarray:
     drawn = np.random.default_rng(0).integers(len(files), size=(draws, len(files)))
-    return np.asarray(np.quantile([statistic([files[number] for number in row]) for row in drawn], (0.025, 0.975)))
+    statistics = []
+    for row in drawn:
+        resample = [files[number] for number in row]
+        statistics.append(statistic(resample))
+    return np.asarray(np.quantile(statistics, (0.025, 0.975)))
 
 
 def total_with_interval(differences: ArrayLike) -> str:

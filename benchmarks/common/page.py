@@ -16,9 +16,14 @@ from sonayomi.evaluation.run import Evaluation
 from sonayomi.evaluation.word_errors import WordTally
 
 
+def _table_line(cells: Sequence[object]) -> str:
+    texts = ["" if cell is None else str(cell) for cell in cells]
+    return f"| {' | '.join(texts)} |\n"
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
-    return "".join("| " + " | ".join("" if cell is None else str(cell) for cell in line) + " |\n" for line in lines)
+    alignments = ["---"] + ["--:"] * (len(header) - 1)
+    return "".join(_table_line(cells) for cells in [header, alignments, *rows])
 
 
 def evaluate(

@@ -36,7 +36,8 @@ def _units(phones: Iterable[str]) -> list[str]:
 
 def _errors_and_units(client: Client, entries: Sequence[Entry]) -> tuple[int, int]:
     """Substitutions, deletions and insertions, and the length of the reference, both in the network's units."""
-    errors = total = 0
+    errors = 0
+    total = 0
     for entry in entries:
         wanted = _units(entry.phones)
         heard = _units(each.phoneme for each in client.recognize(entry.audio, language="ipa").phonemes)

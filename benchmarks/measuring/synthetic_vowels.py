@@ -22,7 +22,9 @@ _VOWELS_HZ = {
 }
 _UPPER_FORMANTS_HZ = (3500, 4500, 5500, 6500)
 _BANDWIDTHS_HZ = (70, 90, 130, 180, 250, 300, 300)
-_OPENING, _CLOSING = 0.45, 0.15  # shares of a period, in Rosenberg's pulse
+# Shares of a period, in Rosenberg's pulse.
+_OPENING = 0.45
+_CLOSING = 0.15
 _OVERSAMPLING = 3
 
 

@@ -168,21 +168,22 @@ def main() -> None:
     with Client() as client:
         judges = Judges(client, arguments.corpus.resolve(), arguments.split)
         accents = judges.accents()
-        rows = [
-            ["VOT of /b d g/ within 10 ms of people's marks", *_share(judges.stops("bdg"))],
-            ["VOT of /p t k/ within 10 ms of people's marks", *_share(judges.stops("ptk"))],
-            ["f0 within 5% of Praat's", *_share(judges.pitches())],
-            ["F1 and F2 both within 10% of Praat's", *_share(judges.formants())],
-            ["Japanese accent agrees with the dictionary", *_share([ours == theirs for ours, theirs in accents])],
-            ["The same, if every word is called unaccented", *_share([not theirs for _, theirs in accents])],
-        ]
+        agreements = {
+            "VOT of /b d g/ within 10 ms of people's marks": judges.stops("bdg"),
+            "VOT of /p t k/ within 10 ms of people's marks": judges.stops("ptk"),
+            "f0 within 5% of Praat's": judges.pitches(),
+            "F1 and F2 both within 10% of Praat's": judges.formants(),
+            "Japanese accent agrees with the dictionary": [ours == theirs for ours, theirs in accents],
+            "The same, if every word is called unaccented": [not theirs for _, theirs in accents],
+        }
+        rows = [[title, *_share(cases)] for title, cases in agreements.items()]
         for name, voice in synthetic_vowels.VOICES.items():
             errors = "{:.2f}% (Praat {:.2f}%)".format(*judges.synthetic_errors(voice))
-            rows.append(
-                [f"Median error of synthetic formants: {name}", len(list(synthetic_vowels.vowels(voice))), errors]
-            )
+            vowel_count = len(list(synthetic_vowels.vowels(voice)))
+            rows.append([f"Median error of synthetic formants: {name}", vowel_count, errors])
         rows.append(["Speed against `align`", None, f"{judges.speed_against_align():.2f}"])
-    print(text := table(["", "Cases", "Result"], rows))
+    text = table(["", "Cases", "Result"], rows)
+    print(text)
     if arguments.split == "test":
         replace_table(arguments.docs, "measures", text)
 

@@ -37,9 +37,8 @@ def shipped(code: str) -> Model:
 def labelled(bench: Bench, name: str, split: str) -> list[Example]:
     """With times model-labelled by the shipped network."""
     examples = load_examples([bench.manifest(name)], load_language(name[:2]), split=split)
-    return [
-        each for each in in_lanes(lambda each: relabel(each, shipped(name[:2])), examples, lanes=CORES) if each.labels
-    ]
+    relabelled = in_lanes(lambda each: relabel(each, shipped(name[:2])), examples, lanes=CORES)
+    return [each for each in relabelled if each.labels]
 
 
 def ranks(network: SmallNetwork, examples: Sequence[Example], *, shift_frames: int = 0) -> Integers:

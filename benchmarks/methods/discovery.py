@@ -41,7 +41,8 @@ def write_manifest(bench: Bench, path: Path) -> None:
 
 def _at_frames(take: Take, segments: Sequence[tuple[str, float, float]]) -> list[str]:
     times = (take.first_frame + np.arange(len(take.cepstra)) + 0.5) * FRAME_MS / 1000
-    return [segments[n][0] for n in np.searchsorted([end for _, _, end in segments[:-1]], times)]
+    boundaries = [end for _, _, end in segments[:-1]]
+    return [segments[place][0] for place in np.searchsorted(boundaries, times)]
 
 
 def _agreement(true: np.ndarray, found: np.ndarray) -> list[object]:
@@ -81,7 +82,8 @@ def discovery(bench: Bench) -> str:
     entries, examples = zip(*(pair for pair in everything if is_shown(pair[0])), strict=True)
     takes = read_takes(bench.manifest("en-digits"), entries)
     with tempfile.TemporaryDirectory() as name:
-        write_manifest(bench, manifest := Path(name, "digits.tsv"))
+        manifest = Path(name, "digits.tsv")
+        write_manifest(bench, manifest)
         started = time.perf_counter()
         printed = subprocess.check_output([*COMMAND, "discover", str(manifest), f"--output-dir={name}"], text=True)
         seconds = time.perf_counter() - started
@@ -89,11 +91,15 @@ def discovery(bench: Bench) -> str:
         trained = _trained_accuracies(bench, Path(name))
     print(printed)
     labels = ([(each.unit, each.start_seconds, each.end_seconds) for each in example.labels] for example in examples)
-    true, found = (np.concatenate(list(map(_at_frames, takes, each))) for each in (labels, grids))
-    ours = _agreement(true[is_spoken := true != PAUSE], found[is_spoken])
-    clusters = kmeans2(np.vstack([take.cepstra for take in takes]), len(set(found)), 30, minit="++", seed=0)[1]
+    true = np.concatenate(list(map(_at_frames, takes, labels)))
+    found = np.concatenate(list(map(_at_frames, takes, grids)))
+    is_spoken = true != PAUSE
+    ours = _agreement(true[is_spoken], found[is_spoken])
+    frames = np.vstack([take.cepstra for take in takes])
+    _, clusters = kmeans2(frames, len(set(found)), 30, minit="++", seed=0)
+    accuracies = re.findall(r"([\d.]+%) of \d+ takes in", printed)
     rows: list[list[object]] = [
-        [f"`discover`, in {seconds:.0f} s", *re.findall(r"([\d.]+%) of \d+ takes in", printed), *ours],
+        [f"`discover`, in {seconds:.0f} s", *accuracies, *ours],
         [f"Then `train --steps {_TRAINING_STEPS}` and `recognize`", *trained, *[None] * 4],
         ["k-means on the same frames", None, None, *_agreement(true[is_spoken], clusters[is_spoken])],
     ]

@@ -13,6 +13,7 @@ from signal_server.acoustic.states import summed_by_unit
 from signal_server.features.arrays import Floats
 from signal_server.measuring.cepstra import lpc_cepstra
 from signal_server.measuring.contours import change_over
+from signal_server.papers.vector_quantisation import Shares
 from signal_server.papers.word_decoders.hmm import network_outputs
 from signal_server.training.examples import Example
 from signal_server.training.tables.baum_welch import log_likelihood
@@ -65,9 +66,11 @@ def _by_hmm(
     shown = labelled_tokens(labelled(bench, "ja-words", "train"), vectors, codebook, is_fuzzy=is_fuzzy)
     hmms = train_hmms(shown, _PHONEMES, len(codebook))
     tokens = labelled_tokens(test, list(map(vectors_of, test)), codebook, is_fuzzy=is_fuzzy)
-    return {
-        name: np.array([[log_likelihood(hmm, token) for hmm in hmms] for token in tokens[name]]) for name in _PHONEMES
-    }
+
+    def by_each_hmm(token: Shares) -> list[float]:
+        return [log_likelihood(hmm, token) for hmm in hmms]
+
+    return {name: np.array([by_each_hmm(token) for token in tokens[name]]) for name in _PHONEMES}
 
 
 def _by_network(test: Sequence[Example]) -> _Scores:

@@ -23,24 +23,24 @@ def _boundary_rows(condition: str, scores: Sequence[dict[str, float]]) -> list[l
     return [[f"{condition}: {name}", *(each[key] for each in scores)] for key, name in _BOUNDARY_ROWS.items()]
 
 
+def _error_rates(trials: Trials, takes: Sequence[Take]) -> list[float]:
+    return [trials.error_rate(takes, integration) for integration in _COMPARED.values()]
+
+
 def words_in_noise(trials: Trials) -> str:
     words = trials.new_voices()
     conditions = {
         "Clean": words,
         "Six-voice babble 15 dB below": trials.in_babble(words, below_db=15),
         "One other talker 15 dB below": trials.with_a_talker(words, below_db=15),
-        **{
-            f"{Path(name).name.capitalize()} noise 10 dB below": trials.with_sound(words, name, below_db=10)
-            for name in HELD_OUT_NOISES
-        },
-        "Music 10 dB below": trials.with_sound(words, HELD_OUT_MUSIC, below_db=10),
-        "Clipped at a quarter of the peak": [
-            Take(entry, clipped(speech, share_of_peak=0.25)) for entry, speech in words
-        ],
     }
-    rows = (
-        [name, *(trials.error_rate(takes, each) for each in _COMPARED.values())] for name, takes in conditions.items()
-    )
+    for noise in HELD_OUT_NOISES:
+        title = f"{Path(noise).name.capitalize()} noise 10 dB below"
+        conditions[title] = trials.with_sound(words, noise, below_db=10)
+    conditions["Music 10 dB below"] = trials.with_sound(words, HELD_OUT_MUSIC, below_db=10)
+    clipped_words = [Take(entry, clipped(speech, share_of_peak=0.25)) for entry, speech in words]
+    conditions["Clipped at a quarter of the peak"] = clipped_words
+    rows = ([name, *_error_rates(trials, takes)] for name, takes in conditions.items())
     return table(["Phone error rate", *_COMPARED], rows)
 
 
@@ -53,7 +53,7 @@ def sentences_and_turns(trials: Trials) -> str:
     sentences = trials.takes("ja-sentences")
     turns = [trials.turn_error_rates(apart_db=12, integration=each) for each in _COMPARED.values()]
     rows = [
-        ["One sentence in a file", *(trials.error_rate(sentences, each) for each in _COMPARED.values())],
+        ["One sentence in a file", *_error_rates(trials, sentences)],
         ["The loud turn of two", *(rates["loud"] for rates in turns)],
         ["The turn 12 dB quieter", *(rates["quiet"] for rates in turns)],
     ]

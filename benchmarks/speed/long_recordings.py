@@ -43,7 +43,13 @@ def _error_rate(reference: Sequence[str], results: Path) -> str:
 
 def _words_across(result: Path, joins_seconds: Sequence[float]) -> int:
     words = (word for word in json.loads(result.read_bytes())["words"] if word["end"] - word["start"] > 0.1)
-    return sum(len(set(np.searchsorted(joins_seconds, (w["start"] + 0.05, w["end"] - 0.05)))) > 1 for w in words)
+    across = 0
+    for word in words:
+        inner_span = (word["start"] + 0.05, word["end"] - 0.05)
+        first_sentence, last_sentence = np.searchsorted(joins_seconds, inner_span)
+        if first_sentence != last_sentence:
+            across += 1
+    return across
 
 
 def _write_inputs(folder: Path, groups: Sequence[Sequence[tuple[Entry, np.ndarray]]]) -> None:

@@ -114,7 +114,8 @@ def folders(bench: Bench) -> str:
     rows = []
     for name in ("ja-words", "ja-sentences"):
         entries = bench.entries(name)
-        runs = sorted(run_watched("recognize", *(entry.audio for entry in entries)) for _ in range(_ROUNDS))
+        files = [entry.audio for entry in entries]
+        runs = sorted(run_watched("recognize", *files) for _ in range(_ROUNDS))
         (seconds, megabytes) = runs[_ROUNDS // 2]
         audio_seconds = _audio_seconds(entries)
         rows.append(
@@ -145,11 +146,15 @@ def _spent(bench: Bench) -> list[_Spent]:
             before = list(map(scrape, ports))
             client_seconds = time.process_time()
             seconds = task.seconds(client, entries)
-            scale = 1000 / (audio_seconds := _audio_seconds(entries))
+            audio_seconds = _audio_seconds(entries)
+            scale = 1000 / audio_seconds
             client_seconds = time.process_time() - client_seconds
             signal, rule = (scrape(port) - earlier for port, earlier in zip(ports, before, strict=True))
             both = signal + rule
-            own = [scale * sum(both[f"sonayomi_stage_seconds_total {n}"] for n in names) for names in _STAGES.values()]
+            own = []
+            for names in _STAGES.values():
+                stage_seconds = sum(both[f"sonayomi_stage_seconds_total {name}"] for name in names)
+                own.append(scale * stage_seconds)
             signal_ms, rule_ms = (scale * each["process_cpu_seconds_total"] for each in (signal, rule))
             trips = both["sonayomi_round_trips_total"] / len(entries)
             found.append(_Spent(own, signal_ms, rule_ms, scale * client_seconds, trips, audio_seconds / seconds))

@@ -105,7 +105,8 @@ class Gate(grpc.ServerInterceptor):
 
     @contextmanager
     def _reported(self, method: str, given_id: str, context: grpc.ServicerContext) -> Iterator[None]:
-        _current.request_id = identity = given_id if _REQUEST_ID.fullmatch(given_id) else secrets.token_hex(8)
+        identity = given_id if _REQUEST_ID.fullmatch(given_id) else secrets.token_hex(8)
+        _current.request_id = identity
         context.set_trailing_metadata(((REQUEST_ID_KEY, identity),))
         started = time.monotonic()
         bug = None

@@ -25,7 +25,9 @@ class _JsonLines(logging.Formatter):
             **getattr(record, "fields", {}),
         }
         entry = {key: value[:_LONGEST_TEXT] if isinstance(value, str) else value for key, value in entry.items()}
-        return json.dumps(entry | ({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}))
+        if record.exc_info:
+            entry["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(entry)
 
 
 def start_logging(server: str, *, is_quiet: bool) -> None:

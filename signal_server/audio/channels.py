@@ -9,7 +9,9 @@ from sonayomi_wire.errors import InputError
 def chosen(channels: Floats, channel: int) -> Floats:
     if channel > channels.shape[1]:
         raise InputError(f"there is no channel {channel}: the audio has {channels.shape[1]}")
-    if not np.isfinite(channels := channels[:, [channel - 1]] if channel else channels).all():
+    if channel:
+        channels = channels[:, [channel - 1]]
+    if not np.isfinite(channels).all():
         raise InputError("the audio has samples that are not finite numbers")
     return channels
 

@@ -111,7 +111,10 @@ def _garbage(frames: Floats) -> NDArray[np.bool_]:
 def _bridged(flags: NDArray[np.bool_], longest_gap: int) -> list[tuple[int, int]]:
     runs: list[tuple[int, int]] = []
     for first, end in true_runs(flags):
-        runs.append((runs.pop()[0] if runs and first - runs[-1][1] <= longest_gap else first, end))
+        if runs and first - runs[-1][1] <= longest_gap:
+            runs[-1] = (runs[-1][0], end)
+        else:
+            runs.append((first, end))
     return runs
 
 
@@ -122,7 +125,10 @@ def _roughness(samples: Floats) -> Floats:
 def _paired_again(samples: Floats, scale: float | Floats, shift: int) -> Floats:
     """Each low byte was a high one, and its partner is the high byte of the sample `shift` away."""
     words = np.round(samples.astype(np.float64) * scale).astype(np.int32)
-    return np.asarray((((words & 0xFF) << 8) | (np.roll(words, shift, axis=-1) >> 8 & 0xFF)).astype(np.int16) / scale)
+    high_bytes = words & 0xFF
+    low_bytes = np.roll(words, shift, axis=-1) >> 8 & 0xFF
+    paired = ((high_bytes << 8) | low_bytes).astype(np.int16)
+    return np.asarray(paired / scale)
 
 
 def _roughness_when_paired(garbage: Floats, scales: Floats) -> Floats:

@@ -25,28 +25,30 @@ def declip(samples: Floats, rate_hz: int) -> None:
     if not lowest < 0 < highest:
         return
     sides = (samples >= _RAIL * highest).astype(np.int8) - (samples <= _RAIL * lowest)
-    if np.count_nonzero(
-        (sides[2:] != 0) & (sides[2:] == sides[1:-1]) & (sides[2:] == sides[:-2])
-    ) < _LEAST_FLAT_SHARE * len(samples):
+    ends_three_alike = (sides[2:] == sides[1:-1]) & (sides[2:] == sides[:-2])
+    flat_samples = np.count_nonzero((sides[2:] != 0) & ends_three_alike)
+    if flat_samples < _LEAST_FLAT_SHARE * len(samples):
         return
     size = 4 * round(_WINDOW_SECONDS * rate_hz / 4)
     block = _BLOCK_SECONDS * rate_hz
     for first in range(0, len(samples), block):
-        if (own := sides[first : first + block]).any() and len(own) > size:
-            samples[first : first + block] = _redrawn(
-                torch.tensor(samples[first : first + block]), torch.tensor(own), size
-            )
+        span = slice(first, first + block)
+        own_sides = sides[span]
+        if own_sides.any() and len(own_sides) > size:
+            samples[span] = _inpainted(torch.tensor(samples[span]), torch.tensor(own_sides), size)
 
 
-def _redrawn(clipped: torch.Tensor, sides: torch.Tensor, size: int) -> Floats:
+def _inpainted(clipped: torch.Tensor, sides: torch.Tensor, size: int) -> Floats:
     window = torch.hann_window(size, dtype=clipped.dtype).sqrt()
     least = clipped.masked_fill(sides < 0, -torch.inf)
     most = clipped.masked_fill(sides > 0, torch.inf)
     largest = torch.stft(clipped, size, size // 2, window=window, return_complex=True).abs().max().item()
-    estimate = ahead = clipped
+    estimate = clipped
+    ahead = clipped
     for threshold in np.geomspace(*_THRESHOLDS, _ITERATIONS) * largest:
         spectrum = torch.stft(ahead, size, size // 2, window=window, return_complex=True)
-        gain = (1 - threshold**2 / (spectrum.real.square() + spectrum.imag.square() + 1e-20)).clamp(min=0)
+        power = spectrum.real.square() + spectrum.imag.square() + 1e-20
+        gain = (1 - threshold**2 / power).clamp(min=0)
         previous = estimate
         estimate = torch.istft(spectrum * gain, size, size // 2, window=window, length=len(clipped)).clamp(least, most)
         ahead = estimate + _MOMENTUM * (estimate - previous)

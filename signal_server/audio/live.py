@@ -31,7 +31,9 @@ class LiveAudio:
         self._longest_frames = min(_LONGEST_FRAMES, _MOST_PENDING_VALUES * 100 // (form.rate_hz * form.channels))
         self._partial = b""
         self._data_bytes = 0
-        self._surplus_start, self._surplus_bytes = b"", 0  # of what follows the size that the header states
+        # Of what follows the size that the header states.
+        self._surplus_start = b""
+        self._surplus_bytes = 0
         self._pending: Floats = np.zeros((0, 1 if channel else form.channels), dtype=np.float32)
         self._power: Floats = np.zeros(0)  # of each whole frame that is pending
         self._settled_frames = 0
@@ -81,10 +83,13 @@ class LiveAudio:
         self._pending = np.concatenate([self._pending, channels])
         size = -(-self._form.rate_hz // _FRAMES_A_SECOND)
         starts = list[int]()
-        while (start := self._sample_at(len(self._power) + len(starts))) + size <= len(self._pending):
+        start = self._sample_at(len(self._power))
+        while start + size <= len(self._pending):
             starts.append(start)
+            start = self._sample_at(len(self._power) + len(starts))
         frames = self._pending[np.array(starts, dtype=np.int64)[:, None] + np.arange(size)]
-        self._power = np.concatenate([self._power, frames.var(axis=1, dtype=np.float64).sum(axis=1)])
+        power = frames.var(axis=1, dtype=np.float64).sum(axis=1)
+        self._power = np.concatenate([self._power, power])
 
     def _settle(self, end: int, length: int) -> Decoded:
         channels = self._pending[:end]

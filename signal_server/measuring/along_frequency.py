@@ -41,7 +41,9 @@ class FrequencyMeasurements:
         else:
             frequencies_hz = BAND_CENTRES_HZ
             levels_db = self._spectrum(query.span, query.smoothing_hz)
-        summits = ((levels_db[1:-1] > levels_db[:-2]) & (levels_db[1:-1] >= levels_db[2:])).nonzero()[0] + 1
+        inner_db = levels_db[1:-1]
+        is_summit = (inner_db > levels_db[:-2]) & (inner_db >= levels_db[2:])
+        summits = is_summit.nonzero()[0] + 1
         low_hz, high_hz = query.band.low_hz, query.band.high_hz
         peaks = zip(frequencies_hz[summits].tolist(), levels_db[summits].tolist(), strict=True)
         inside = [(frequency_hz, level_db) for frequency_hz, level_db in peaks if low_hz <= frequency_hz <= high_hz]

@@ -17,7 +17,8 @@ def lpc_cepstra(samples: Floats) -> Floats:
     """Return frames by 16, on the frames of `log_mel`."""
     frames = max(1, -(-len(samples) // HOP_SAMPLES))
     before = (len(_WINDOW) - HOP_SAMPLES) // 2
-    margins = before, (frames - 1) * HOP_SAMPLES + len(_WINDOW) - before - len(samples)
+    after = (frames - 1) * HOP_SAMPLES + len(_WINDOW) - before - len(samples)
+    margins = before, after
     power = framed_power(samples, _WINDOW, HOP_SAMPLES, _FFT_SAMPLES, margins=margins)
     lags = torch.fft.irfft(torch.from_numpy(power).double())[:, : _ORDER + 1].numpy()
     lags[:, 0] += _NOISE_FLOOR * lags[:, 0].max() + 1e-30
@@ -26,6 +27,9 @@ def lpc_cepstra(samples: Floats) -> Floats:
     predictors[:, 1 : _ORDER + 1] = np.linalg.solve(lags[:, distances], lags[:, 1:, None])[..., 0]
     cepstra = predictors.copy()
     for n in range(2, _CEPSTRA + 1):
-        cepstra[:, n] += (np.arange(1, n) / n * cepstra[:, 1:n] * predictors[:, n - 1 : 0 : -1]).sum(axis=1)
-    cepstra[:, 0] = np.convolve(np.pad(np.log(lags[:, 0]), 2, mode="edge"), [0.5, 0.5, 0, -0.5, -0.5], "valid")
+        weights = np.arange(1, n) / n
+        terms = weights * cepstra[:, 1:n] * predictors[:, n - 1 : 0 : -1]
+        cepstra[:, n] += terms.sum(axis=1)
+    log_power = np.pad(np.log(lags[:, 0]), 2, mode="edge")
+    cepstra[:, 0] = np.convolve(log_power, [0.5, 0.5, 0, -0.5, -0.5], "valid")
     return cepstra.astype(np.float32)

@@ -26,13 +26,19 @@ _PROBING_SHARES = np.array([0.3, 0.5, 0.7])
 
 def _median(values: Floats) -> float | None:
     ordered = sorted(value for value in values.tolist() if not math.isnan(value))
-    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2 if ordered else None
+    if not ordered:
+        return None
+    upper = ordered[len(ordered) // 2]
+    lower = ordered[(len(ordered) - 1) // 2]
+    return (upper + lower) / 2
 
 
 def _roughness(tracks_hz: Floats) -> float:
     """How far each point lies from the line between its neighbours, as a mean ratio. A lost formant counts much."""
     logs = np.log(tracks_hz)
-    return float(np.nan_to_num(np.abs(logs[1:-1] - (logs[:-2] + logs[2:]) / 2), nan=0.3).mean())
+    midway = (logs[:-2] + logs[2:]) / 2
+    distances = np.abs(logs[1:-1] - midway)
+    return float(np.nan_to_num(distances, nan=0.3).mean())
 
 
 class Profiles:
@@ -95,14 +101,16 @@ class Profiles:
         pitches_hz = self._pitch_hz[frames]
         is_voiced = ~np.isnan(pitches_hz)
         if with_tracks is not None and is_voiced.any():
-            with_tracks.tracks["f0_hz"].times_ms.extend(((frames.start + is_voiced.nonzero()[0]) * FRAME_MS).tolist())
+            voiced_frames = frames.start + is_voiced.nonzero()[0]
+            with_tracks.tracks["f0_hz"].times_ms.extend((voiced_frames * FRAME_MS).tolist())
             with_tracks.tracks["f0_hz"].values.extend(pitches_hz[is_voiced].tolist())
         sound = self._samples[round(start_ms * _SAMPLES_A_MS) : round(span.end_ms * _SAMPLES_A_MS)]
         power = float(sound.var()) if len(sound) else 0.0
 
         def around(share: float) -> float | None:
             time_ms = start_ms + share * length_ms
-            return _median(self._pitch_hz[self._frames(max(0, time_ms - FRAME_MS / 2), time_ms + FRAME_MS / 2)])
+            nearest = self._frames(max(0, time_ms - FRAME_MS / 2), time_ms + FRAME_MS / 2)
+            return _median(self._pitch_hz[nearest])
 
         return {
             "intensity_db": 10 * np.log10(power / _HEARING_THRESHOLD_POWER) if power else None,
@@ -137,8 +145,12 @@ class Profiles:
             raise UnmeasurableError  # most of a fricative's noise lies above a telephone's band
         quarter_ms = (span.end_ms - span.start_ms) / 4
         size = _NOISE_FFT_SAMPLES
-        first, end = (round(ms * _SAMPLES_A_MS) for ms in (span.start_ms + quarter_ms, span.end_ms - quarter_ms))
-        sound = self._samples[max(0, min(first, (first + end - size) // 2)) : max(end, (first + end + size) // 2)]
+        first = round((span.start_ms + quarter_ms) * _SAMPLES_A_MS)
+        end = round((span.end_ms - quarter_ms) * _SAMPLES_A_MS)
+        # A short phoneme is widened to one window.
+        widened_first = min(first, (first + end - size) // 2)
+        widened_end = max(end, (first + end + size) // 2)
+        sound = self._samples[max(0, widened_first) : widened_end]
         if len(sound) < size:
             raise UnmeasurableError
         frames = np.lib.stride_tricks.sliding_window_view(sound, size)[:: size // 4] * np.hanning(size)
@@ -146,7 +158,8 @@ class Profiles:
         power = np.square(np.abs(np.fft.rfft(frames))).sum(axis=0) * (frequencies_hz >= _LOWEST_NOISE_HZ)
         if not power.any():
             raise UnmeasurableError
-        centre_hz = float((shares := power / power.sum()) @ frequencies_hz)
+        shares = power / power.sum()
+        centre_hz = float(shares @ frequencies_hz)
         variance, third, fourth = (float(shares @ (frequencies_hz - centre_hz) ** order) for order in (2, 3, 4))
         return {
             "centre_of_gravity_hz": centre_hz,

@@ -26,7 +26,9 @@ class Shares(NamedTuple):
 
 
 def squared_distances(vectors: Floats, codebook: Floats) -> Floats:
-    distances = (vectors**2).sum(axis=1)[:, None] - 2 * vectors @ codebook.T + (codebook**2).sum(axis=1)
+    vector_squares = (vectors**2).sum(axis=1)
+    code_squares = (codebook**2).sum(axis=1)
+    distances = vector_squares[:, None] - 2 * vectors @ codebook.T + code_squares
     return np.asarray(np.maximum(distances, 0))
 
 

@@ -11,7 +11,8 @@ _KEPT_FRAMES = 20  # of the pause, for the next stretch to start with
 _SMOOTHING_FRAMES = 5
 _LEAST_RISE_DB = 9.0  # of speech over a pause
 _CLEAR_DROP_DB = 30.0
-_SOUND_DB, _LEAST_SOUND_FRAMES = 12.0, 11  # a click before a pause is no stretch
+_SOUND_DB = 12.0
+_LEAST_SOUND_FRAMES = 11  # a click before a pause is no stretch
 _QUIET_SHARE = 0.4  # of the way up from the pause's lowest level to the speech
 
 

@@ -47,8 +47,11 @@ class _NoPhonesError(InputError):
 
 
 def _intervals(entries: Iterable[Entry], speaker: str | None = None) -> list[Interval]:
-    spoken = (entry for entry in entries if entry[2] not in PAUSE_LABELS and entry[1] > max(entry[0], 0))
-    return [Interval(text=text, start=max(start, 0.0), end=end, speaker=speaker) for start, end, text in spoken]
+    intervals = []
+    for start, end, text in entries:
+        if text not in PAUSE_LABELS and end > max(start, 0):
+            intervals.append(Interval(text=text, start=max(start, 0.0), end=end, speaker=speaker))
+    return intervals
 
 
 def _from_lines(path: Path, audio: Path, code: str | None) -> Boundaries:
@@ -60,7 +63,8 @@ def _from_lines(path: Path, audio: Path, code: str | None) -> Boundaries:
         raise _NoPhonesError(f"{path} is empty")
     word_files = existing_files(path.with_suffix(""), [".wrd"])
     words = read_timit(word_files[0], audio, language=code) if word_files else []
-    phonemes, timed_words = (_intervals((start, end, text) for text, start, end in each) for each in (phones, words))
+    phonemes = _intervals((start, end, text) for text, start, end in phones)
+    timed_words = _intervals((start, end, text) for text, start, end in words)
     return Boundaries(phonemes, timed_words, Transcript(path=path))
 
 
@@ -71,11 +75,11 @@ def _from_textgrid(path: Path, language: Language | None, wanted: Sequence[str])
     phone_tiers = _by_speaker(_of_kind(current, Holds.PHONES, "phones"))
     listing = ", ".join(repr(tier.name) for tier in judged) or "no interval tier"
     if wanted:
-        named = {name: [tier for tier in judged if tier.name == name] for name in wanted}
-        if absent := [name for name in wanted if not named[name] and name not in phone_tiers]:
+        first_named = {tier.name: tier for tier in reversed(judged)}
+        choices = first_named | phone_tiers  # a speaker's name comes before a tier's
+        if absent := [name for name in wanted if name not in choices]:
             raise InputError(f"{path}: no tier or speaker named {absent[0]!r}; it has {listing}")
-        chosen = [named[name][0] if name not in phone_tiers else phone_tiers[name] for name in wanted]
-        phone_tiers = _by_speaker(chosen)
+        phone_tiers = _by_speaker([choices[name] for name in wanted])
     if not phone_tiers:
         raise _NoPhonesError(f"{path} has no tier of phones (it has {listing}; --tier chooses one)")
 

@@ -70,7 +70,10 @@ def read_dictionary(
         word, cells = _cells(line)
         row = [word, *cells]
         if not headings and len(entries) <= 1 and _is_heading(row):
-            headings, entries, problems = row, [], []  # what stands above the columns' names is a title
+            headings = row
+            # What stands above the columns' names is a title.
+            entries = []
+            problems = []
             continue
         if headings:
             word, cells = _by_headings(row, headings)
@@ -127,7 +130,8 @@ def _is_spaced_entry(line: str) -> bool:
 
 
 def _unquoted(cell: str) -> str:
-    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
 
 
 def _pronunciation(cells: list[str]) -> str:

@@ -59,12 +59,13 @@ def _place(band: tuple[float, float] | None, span: tuple[float, float] | None) -
 def measurement_text(measurement: Measurement) -> str:
     digits = {"dB": 1, "": 2}.get(measurement.unit, 0)
     against = _place(measurement.against_band, measurement.against_span)
-    return (
-        f"{measurement.quantity} ({_place(measurement.band, measurement.span)})"
-        + (f" against {against}" if against else "")
-        + f": {measurement.value:.{digits}f} {measurement.unit}".rstrip()
-        + (f" at {measurement.time:.4f} s" if measurement.time is not None else "")
-    )
+    text = f"{measurement.quantity} ({_place(measurement.band, measurement.span)})"
+    if against:
+        text += f" against {against}"
+    text += f": {measurement.value:.{digits}f} {measurement.unit}".rstrip()
+    if measurement.time is not None:
+        text += f" at {measurement.time:.4f} s"
+    return text
 
 
 def _wrap(text: str, indent: int) -> list[str]:
@@ -96,7 +97,9 @@ def _edge_text(decision: Decision) -> str:
         first, *others = decision.deciding
         text += "set" if decision.network_time is None else f"moved from the network's {decision.network_time:.4f} s"
         text += f" by {_cited(first)}."
-        text += f" {', '.join(dict.fromkeys(each.rule for each in others))} agreed." if others else ""
+        if others:
+            agreeing_rules = dict.fromkeys(each.rule for each in others)
+            text += f" {', '.join(agreeing_rules)} agreed."
     lost = (offer.evidence for offer in decision.lost)
     offers = ", ".join(f"{x.measurement.time:.4f} s ({x.rule})" for x in lost if x.measurement and x.measurement.time)
     return f"{text} Lost: {offers}." if offers else text
@@ -132,7 +135,8 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
     """The decisions, and then the whole record."""
     yield from decision_lines(explanation)
     for role, heading in HEADINGS.items():
-        if found := [evidence for evidence in explanation.evidence if evidence.role == role and counts(evidence)]:
+        found = [evidence for evidence in explanation.evidence if evidence.role == role and counts(evidence)]
+        if found:
             yield f"    {heading}"
             for evidence in dict.fromkeys(found):
                 yield from _evidence_lines(evidence)

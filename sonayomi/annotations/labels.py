@@ -170,7 +170,9 @@ def _are_phonemes(segments: list[Segment], language: Language | None) -> bool:
     spoken = [segment.phoneme for segment in segments if segment.phoneme != PAUSE]
     if language and language.is_open:
         return bool(spoken) and are_phonemes(spoken, language)
-    known = sum(language.plain(label) in language.class_of for label in spoken) if language else 0
+    if not language:
+        return False
+    known = sum(language.plain(label) in language.class_of for label in spoken)
     return known > _LEAST_SHARE_OF_PHONEMES * len(spoken)
 
 

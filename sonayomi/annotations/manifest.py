@@ -24,7 +24,8 @@ class Entry:
 def _split_line(line: str, delimiter: str) -> list[str]:
     cells = line.split(delimiter)
     # Our tables are unquoted, so a quote is text, unless a spreadsheet wrapped whole cells in them.
-    if '"' in line and (delimiter != "\t" or all('"' not in cell or cell[0] == cell[-1] == '"' for cell in cells)):
+    is_wrapped = (cell[0] == cell[-1] == '"' for cell in cells if '"' in cell)
+    if '"' in line and (delimiter != "\t" or all(is_wrapped)):
         with suppress(csv.Error):  # such as a cell past that module's limit of length
             cells = next(csv.reader(io.StringIO(line), delimiter=delimiter, skipinitialspace=True))
     return [cell.strip() for cell in cells]

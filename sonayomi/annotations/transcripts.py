@@ -44,7 +44,8 @@ def find_transcript(audio: str | os.PathLike[str], *, tiers: Sequence[str] = ())
     """
     first = (*_TIERED_SUFFIXES, *_PLAIN_SUFFIXES) if tiers else (*_PLAIN_SUFFIXES, *_TIERED_SUFFIXES)
     suffixes = (form for suffix in (*first, *_SUBTITLE_SUFFIXES) for form in (suffix, suffix.lower(), suffix.upper()))
-    return next((path for suffix in suffixes if (path := Path(audio).with_suffix(suffix)).is_file()), None)
+    candidates = (Path(audio).with_suffix(suffix) for suffix in suffixes)
+    return next((path for path in candidates if path.is_file()), None)
 
 
 def read_transcript(

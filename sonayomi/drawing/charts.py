@@ -86,7 +86,8 @@ def vot_chart(vots_ms: Mapping[str, Mapping[str, Sequence[float]]]) -> Figure:
     axes.use_sticky_edges = False
     axes.axvline(0, color="0.5", linewidth=0.8, zorder=0)
     axes.grid(axis="x", color="0.92")
-    axes.set_yticks(range(len(stops)), [f"{_short(stop)} ({len(pooled[stop])})" for stop in stops], **lettering())
+    row_names = [f"{_short(stop)} ({len(pooled[stop])})" for stop in stops]
+    axes.set_yticks(range(len(stops)), row_names, **lettering())
     axes.set(xlabel="Voice onset time (ms)", ylim=(len(stops) - 0.4, -0.6))
     if has_colours:
         legend = figure.legend(dots, [""] * len(dots), loc="outside right upper", frameon=False, markerscale=2)

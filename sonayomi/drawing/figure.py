@@ -75,11 +75,9 @@ def draw_figure(
     chosen = min(there, key=lambda each: (each.phoneme == PAUSE, not each.explanation), default=None)
     if chosen and not chosen.explanation:
         raise InputError("a phoneme's evidence can be drawn only from a reading made with explain=True")
-    evidence = (
-        [each for each in in_reading_order(chosen.explanation) if mark_of(each.measurement)]
-        if chosen and chosen.explanation
-        else []
-    )
+    evidence = []
+    if chosen and chosen.explanation:
+        evidence = [each for each in in_reading_order(chosen.explanation) if mark_of(each.measurement)]
     notes = [textwrap.wrap(f"{each.knowledge} {_finding(each)}", 138) for each in evidence]
     tiers = _rows(reading, reference, chosen)
     heights = [0.55, 2.3, _TIER_INCHES * len(tiers), 0.45, _LINE_INCHES * sum(map(len, notes)) + 0.01]
@@ -110,7 +108,8 @@ def draw_figure(
     names = {each.role: HEADINGS[each.role] for each in evidence}
     if names and not chosen:
         names = {"start": "Where a rule looked, and the edge that decided"}
-    if keys := [Line2D([], [], color=COLOURS[role], label=name) for role, name in names.items()]:
+    keys = [Line2D([], [], color=COLOURS[role], label=name) for role, name in names.items()]
+    if keys:
         wave.legend(
             handles=keys,
             ncols=len(keys),
@@ -127,7 +126,11 @@ def _deciding_boundaries(phonemes: Sequence[Phoneme]) -> list[Evidence]:
     """Both neighbours of a boundary tell of it, and it is drawn once."""
     decisions = (decision for each in phonemes if each.explanation for decision in each.explanation.decisions)
     deciding = (evidence for decision in decisions if decision.subject != "label" for evidence in decision.deciding)
-    return list({mark: each for each in deciding if (mark := mark_of(each.measurement))}.values())
+    by_mark = {}
+    for evidence in deciding:
+        if mark := mark_of(evidence.measurement):
+            by_mark[mark] = evidence
+    return list(by_mark.values())
 
 
 def _rows(reading: Reading, reference: Sequence[Segment], chosen: Phoneme | None) -> list[_Row]:
@@ -141,11 +144,9 @@ def _rows(reading: Reading, reference: Sequence[Segment], chosen: Phoneme | None
             _Cell(each.phoneme, each.start, each.end, each.certainty, each.start_certainty, each is chosen)
             for each in own.phonemes
         ]
-        rows += [
-            _Row(f"{heading}Phones", phones),
-            _Row(f"{heading}Moras", [_Cell(each.text, each.start, each.end) for each in own.moras]),
-            _Row(f"{heading}Words", [_Cell(each.text, each.start, each.end) for each in own.words]),
-        ]
+        moras = [_Cell(each.text, each.start, each.end) for each in own.moras]
+        words = [_Cell(each.text, each.start, each.end) for each in own.words]
+        rows += [_Row(f"{heading}Phones", phones), _Row(f"{heading}Moras", moras), _Row(f"{heading}Words", words)]
     rows.append(_Row("Reference", [_Cell(*each) for each in reference]))
     return [row for row in rows if row.cells]
 
@@ -177,9 +178,8 @@ def _draw_sound(wave: Axes, picture: Axes, samples: Floats, start: float, end: f
 
 def _draw_tiers(axes: Axes, tiers: Sequence[_Row], start: float, end: float) -> None:
     for row, (_, cells) in enumerate(tiers):
-        for text, first, last, certainty, start_certainty, is_chosen in (
-            cell for cell in cells if cell.end > start and cell.start < end
-        ):
+        shown = (cell for cell in cells if cell.end > start and cell.start < end)
+        for text, first, last, certainty, start_certainty, is_chosen in shown:
             shade = DOUBT_COLOUR if certainty < DOUBTFUL_CERTAINTY else "none"
             outline = {"edgecolor": "black", "linewidth": 1.6 if is_chosen else 0.4}
             axes.add_patch(Rectangle((first, row), last - first, 1, facecolor=shade, **outline))  # type: ignore[arg-type]
@@ -187,7 +187,9 @@ def _draw_tiers(axes: Axes, tiers: Sequence[_Row], start: float, end: float) -> 
                 axes.plot([first, first], [row, row + 1], DOUBTFUL_BOUNDARY_COLOUR, linewidth=2, solid_capstyle="butt")
             first, last = max(first, start), min(last, end)
             letters = sum(2 if ord(character) > 0x2E7F else 1 for character in text)
-            if (size := min(8.5, 680 * (last - first) / (end - start) / max(1, letters))) >= 3.5:
+            width_points = 680 * (last - first) / (end - start)
+            size = min(8.5, width_points / max(1, letters))
+            if size >= 3.5:
                 axes.text((first + last) / 2, row + 0.54, text, size=size, ha="center", va="center", **lettering())
     axes.set_ylim(len(tiers), 0)
     axes.set_yticks(np.arange(len(tiers)) + 0.5, [tier.name for tier in tiers], linespacing=0.95, **lettering())

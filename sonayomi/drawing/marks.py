@@ -57,8 +57,6 @@ def counts_for_nothing(evidence: Evidence) -> bool:
 def in_reading_order(explanation: Explanation) -> list[Evidence]:
     """The reasons: what decided, then the boundaries, and within each role what counted most."""
     grounds = [evidence for decision in explanation.decisions for evidence in grounds_of(decision)]
-    others = sorted(
-        (each for each in explanation.evidence if not counts_for_nothing(each)),
-        key=lambda each: (_ORDER.index(each.role), -abs(each.certainty_factor)),
-    )
+    counting = [each for each in explanation.evidence if not counts_for_nothing(each)]
+    others = sorted(counting, key=lambda each: (_ORDER.index(each.role), -abs(each.certainty_factor)))
     return list(dict.fromkeys([*grounds, *others]))

@@ -12,7 +12,8 @@ UNKNOWN_LENGTH = 0x7FFF0000  # and above: what a program that writes to a pipe p
 _BLOCK_SECONDS = 30
 _MOST_BLOCK_VALUES = 1 << 22
 _MUCH_BYTES = 4096
-_MUCH_SHARE, _LEAST_MUCH_BYTES = 0.1, 512  # for a small file
+_MUCH_SHARE = 0.1
+_LEAST_MUCH_BYTES = 512  # for a small file
 
 
 class Block(NamedTuple):

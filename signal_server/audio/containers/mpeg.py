@@ -81,7 +81,8 @@ def read_frames(file: Window, limits: Limits) -> Reader:
 
 
 def _runs(file: Window) -> Iterator[_Run]:
-    position = unread_bytes = 0
+    position = 0
+    unread_bytes = 0
     while (position := after_tags(file, position)) < file.size:
         if run := _run_at(file, position):
             yield run._replace(unread_bytes=unread_bytes)
@@ -89,7 +90,8 @@ def _runs(file: Window) -> Iterator[_Run]:
             unread_bytes = 0
         else:
             found = file.find(_SYNC_OR_TAG, position + 1)
-            position, unread_bytes = found, unread_bytes + found - position
+            unread_bytes += found - position
+            position = found
 
 
 def _run_at(file: Window, start: int) -> _Run | None:
@@ -142,5 +144,7 @@ def _mp3_frame(header: bytes) -> tuple[_Form, int] | None:
     rate_hz = _MPEG1_RATES_HZ[rate_index] // _RATE_DIVISORS[version]
     samples = {1: 384, 2: 1152, 3: 1152 if is_mpeg1 else 576}[layer]
     slot_bytes = 4 if layer == 1 else 1
-    slots = 1000 * _KILOBITS[is_mpeg1, layer][bit_rate_index - 1] * samples // (8 * slot_bytes * rate_hz) + padding
-    return _Form("mp3", rate_hz, 1 if header[3] >> 6 == 3 else 2, samples), slots * slot_bytes
+    bits_a_second = 1000 * _KILOBITS[is_mpeg1, layer][bit_rate_index - 1]
+    slots = bits_a_second * samples // (8 * slot_bytes * rate_hz) + padding
+    channels = 1 if header[3] >> 6 == 3 else 2
+    return _Form("mp3", rate_hz, channels, samples), slots * slot_bytes

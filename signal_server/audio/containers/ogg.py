@@ -43,7 +43,12 @@ def read_ogg(file: Window, limits: Limits) -> Reader:
 
 
 def _first_link(file: Window) -> _Link:
-    position = end = pages = flags = last_granule = unread_bytes = 0
+    position = 0
+    end = 0
+    pages = 0
+    flags = 0
+    last_granule = 0
+    unread_bytes = 0
     is_plain = True
     is_opus = False
     while len(page := file.at(position, _PEEK_BYTES)) >= _HEADER.size:
@@ -67,7 +72,8 @@ def _first_link(file: Window) -> _Link:
             packets = segments - sizes.count(255)
             is_plain &= granule - last_granule <= packets * _opus_packet_samples(body)
         last_granule = max(last_granule, granule)
-        position = end = position + _HEADER.size + segments + sum(sizes)
+        end = position + _HEADER.size + segments + sum(sizes)
+        position = end
         pages += 1
     return _Link(end, is_plain, end <= file.size and bool(flags & _LAST), unread_bytes)
 

@@ -31,14 +31,17 @@ _FIRST_FRAME_WITHIN_BYTES = 1 << 16
 _FLAC_START = re.compile(rb"fLaC[\x00\x80]\x00\x00\x22")
 _FLAC_LENGTH_BITS = 36
 _CHUNK_PADDING_BYTES = 8
-_LEAST_REACHED_SHARE, _PADDING_BYTES = 0.8, 8192  # of a video, which may end in padding or an index
+# Of a video, which may end in padding or an index.
+_LEAST_REACHED_SHARE = 0.8
+_PADDING_BYTES = 8192
 
 
 def read_file(file: IO[bytes], limits: Limits) -> Iterator[Block]:
     """That a file is truncated may show only after its last block."""
     if not (size := file.seek(0, 2)):
         raise InputError("the file is empty")
-    seconds = expected_seconds = 0.0
+    seconds = 0.0
+    expected_seconds = 0.0
     for block in _read_parts(Window(file, 0, size), limits):
         seconds += len(block.channels) / block.rate_hz
         limits.check_seconds(seconds)

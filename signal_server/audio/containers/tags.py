@@ -53,10 +53,12 @@ def after_chunks(file: Window, position: int) -> int:
     """The end of the chunks that start here, in whichever byte order they are."""
     while True:
         start = position + (file.at(position, 1) == b"\0")  # a chunk of odd size is padded
-        if not starts_chunk(header := file.at(start, 12)):
+        header = file.at(start, 12)
+        if not starts_chunk(header):
             return position
         ends = [start + 8 + int.from_bytes(header[4:8], order) for order in ("little", "big")]
         caf_end = start + 12 + int.from_bytes(header[4:12], "big")
-        if (end := caf_end if caf_end <= file.size else min(ends)) > file.size:
+        end = caf_end if caf_end <= file.size else min(ends)
+        if end > file.size:
             return position
         position = end

@@ -23,7 +23,9 @@ class Timeline:
         self._origin_seconds = origin_seconds
         self._expected_seconds = expected_seconds
         self._pending: list[Floats] = []
-        self._pending_frames = self._rate_hz = self._channels = 0
+        self._pending_frames = 0
+        self._rate_hz = 0
+        self._channels = 0
         self._follows_loss = False
 
     def note_loss(self) -> None:

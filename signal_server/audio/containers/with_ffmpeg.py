@@ -52,7 +52,9 @@ def _read_track(container: "InputContainer", container_name: str, limits: Limits
     limits.check_seconds(promised_seconds)
     timeline = Timeline(origin_seconds, promised_seconds)
     seconds_a_tick = 0.0 if container_name in _WITHOUT_TIMESTAMPS else float(stream.time_base or 0)
-    reached_bytes = decoded_bytes = failed_bytes = 0
+    reached_bytes = 0
+    decoded_bytes = 0
+    failed_bytes = 0
     ends_badly = False
     for packet in container.demux():  # of every track, to learn how far into the file the packets go
         reached_bytes = max(reached_bytes, (packet.pos or 0) + packet.size)
@@ -91,12 +93,14 @@ def _promised_end_seconds(container: "InputContainer", stream: "AudioStream", co
     import av
 
     if container_name == "mp4" and stream.duration:
-        return float(((stream.start_time or 0) + stream.duration) * (stream.time_base or 0))
+        end_ticks = (stream.start_time or 0) + stream.duration
+        return float(end_ticks * (stream.time_base or 0))
     if container_name == "matroska" and container.duration and not stream.duration:
         if len(container.streams) == 1:
             return container.duration / av.time_base
         if tag := _MATROSKA_DURATION.fullmatch(stream.metadata.get("DURATION", "")):
-            return min(3600 * int(tag[1]) + 60 * int(tag[2]) + float(tag[3]), container.duration / av.time_base)
+            tagged_seconds = 3600 * int(tag[1]) + 60 * int(tag[2]) + float(tag[3])
+            return min(tagged_seconds, container.duration / av.time_base)
     return 0.0
 
 

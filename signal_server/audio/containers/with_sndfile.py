@@ -24,7 +24,8 @@ def read_with_sndfile(file: Window, limits: Limits) -> Reader:
             expected_seconds = sound.frames / rate_hz if sound.frames < _NO_LENGTH else 0.0
             limits.check_seconds(expected_seconds)
             # Until one comes short, because a damaged header can claim any length.
-            size = length = block_frames(rate_hz, sound.channels)
+            size = block_frames(rate_hz, sound.channels)
+            length = size
             while length == size:
                 channels = sound.read(size, dtype="float32", always_2d=True)
                 frames_read += (length := len(channels))

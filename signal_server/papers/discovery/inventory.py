@@ -31,10 +31,10 @@ def name_of(phoneme: int) -> str:
 
 
 def spellings(discovery: Discovery) -> dict[str, str]:
-    return {
-        word: " ".join(name_of(discovery.phoneme_of[n]) for n in phones)
-        for word, phones in sorted(discovery.phones.spellings.items())
-    }
+    def spelled(phones: Sequence[int]) -> str:
+        return " ".join(name_of(discovery.phoneme_of[phone]) for phone in phones)
+
+    return {word: spelled(phones) for word, phones in sorted(discovery.phones.spellings.items())}
 
 
 def segments(discovery: Discovery, take: Take, places: np.ndarray) -> list[Label]:
@@ -58,12 +58,15 @@ def guess_classes(
         for label in labels[number]:
             seen[label.unit].append(cues[label.frames.start : label.frames.stop + 1])
 
-    def guess(periodicity: float, power_db: float, murmur_db: float) -> str:
+    def guess(frames: list[np.ndarray]) -> str:
+        if not frames:
+            return "vowel"
+        periodicity, power_db, murmur_db = np.median(np.vstack(frames), axis=0)
         if periodicity < 0.55:
             return "unvoiced-fricative" if power_db > -28 else "unvoiced-stop"
         return "nasal" if murmur_db > 15 and power_db < -5 else "vowel"
 
-    return {name: guess(*np.median(np.vstack(seen[name]), axis=0)) if seen[name] else "vowel" for name in names}
+    return {name: guess(seen[name]) for name in names}
 
 
 def inventory(discovery: Discovery, classes: dict[str, str]) -> dict[str, Any]:
@@ -71,18 +74,14 @@ def inventory(discovery: Discovery, classes: dict[str, str]) -> dict[str, Any]:
     phones = discovery.phones
     rules = context_rules(discovery.phones.spellings, discovery.phoneme_of) or {}
 
+    def unit_shares(state: Floats) -> dict[str, float]:
+        common_units = np.flatnonzero(state >= _LEAST_UNIT_SHARE)
+        return {str(unit): round(float(state[unit]), 3) for unit in common_units}
+
     def phone_entry(phone: int) -> dict[str, Any]:
         states = phones.networks.outputs[STATES * phone : STATES * (phone + 1)]
-        return {
-            "phone": phone,
-            "contexts": [
-                f"{name_of(left)} _ {name_of(right)}" for (left, _, right), own in rules.items() if own == phone
-            ],
-            "network": [
-                {str(n): round(float(state[n]), 3) for n in np.flatnonzero(state >= _LEAST_UNIT_SHARE)}
-                for state in states
-            ],
-        }
+        contexts = [f"{name_of(left)} _ {name_of(right)}" for (left, _, right), own in rules.items() if own == phone]
+        return {"phone": phone, "contexts": contexts, "network": [unit_shares(state) for state in states]}
 
     def phoneme_entry(phoneme: int) -> dict[str, Any]:
         own = np.flatnonzero(discovery.phoneme_of == phoneme).tolist()
@@ -90,9 +89,10 @@ def inventory(discovery: Discovery, classes: dict[str, str]) -> dict[str, Any]:
         words = [word for word, spelled in phones.spellings.items() if set(own) & set(spelled)]
         return {"phoneme": name, "class": classes[name], "words": words, "phones": list(map(phone_entry, own))}
 
+    phoneme_count = int(discovery.phoneme_of.max()) + 1
     return {
         "format_version": INVENTORY_FORMAT_VERSION,
-        "phonemes": [phoneme_entry(phoneme) for phoneme in range(int(discovery.phoneme_of.max()) + 1)],
+        "phonemes": [phoneme_entry(phoneme) for phoneme in range(phoneme_count)],
         "segment_price": discovery.units.price,
         "units": discovery.units.codebook.astype(float).round(3).tolist(),
     }

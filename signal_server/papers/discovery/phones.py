@@ -37,9 +37,10 @@ def _means(vectors: Floats, owners: Integers, size: int) -> tuple[Floats, Floats
 
 
 def with_spellings(spellings: Spellings, takes: Sequence[Heard], places: Sequence[Integers], *, units: int) -> Phones:
-    chains = {
-        word: (STATES * np.array(phones)[:, None] + np.arange(STATES)).ravel() for word, phones in spellings.items()
-    }
+    chains = {}
+    for word, phones in spellings.items():
+        first_states = STATES * np.array(phones)
+        chains[word] = (first_states[:, None] + np.arange(STATES)).ravel()
     return Phones(spellings, *fitted(chains, takes, places, units=units, rounds=3))
 
 
@@ -53,15 +54,13 @@ def separate_phones(takes: Sequence[Heard], *, units: int) -> Phones:
     phones = 0
     for word, chain in networks.chains.items():
         edges = best_division(distortions(means[chain], False), price=_PHONE_PRICE, shortest=STATES)
-        spellings[word] = tuple(range(phones, phones := phones + len(edges) - 1))
-        halves = (
-            STATES * n + STATES * np.arange(end - first) // (end - first)
-            for n, (first, end) in enumerate(pairwise(edges))
-        )
-        new_places[word] = np.concatenate(list(halves))
-    return with_spellings(
-        spellings, takes, [new_places[x.take.word][own] for x, own in zip(takes, places, strict=True)], units=units
-    )
+        lengths = [end - first for first, end in pairwise(edges)]
+        spellings[word] = tuple(range(phones, phones + len(lengths)))
+        phones += len(lengths)
+        states_within = [STATES * np.arange(length) // length for length in lengths]
+        new_places[word] = np.concatenate([STATES * phone + states for phone, states in enumerate(states_within)])
+    moved = [new_places[heard.take.word][own] for heard, own in zip(takes, places, strict=True)]
+    return with_spellings(spellings, takes, moved, units=units)
 
 
 def renamed(spellings: Spellings, names: Integers) -> Spellings:
@@ -74,32 +73,38 @@ def keeps_words_apart(spellings: Spellings) -> bool:
     return len(set(spellings.values())) == len(spellings) and not is_doubled
 
 
-def mergers(means: Floats, frames: Floats, is_allowed: Callable[[Integers], bool]) -> Iterator[tuple[float, Integers]]:
+def agglomerate(
+    means: Floats, frames: Floats, is_allowed: Callable[[Integers], bool]
+) -> Iterator[tuple[float, Integers]]:
     """Join the nearest two groups that may be joined, again and again.
 
     Yield their distance, as a share of the usual one between any two, and each original's group.
     """
-    means, frames, groups = means.copy(), frames.copy(), np.arange(len(means))
+    means = means.copy()
+    frames = frames.copy()
+    groups = np.arange(len(means))
     distances = np.sqrt(squared_distances(means, means))
     usual = np.median(distances[np.triu_indices(len(means), 1)]) + 1e-9
     np.fill_diagonal(distances, np.inf)
     while np.isfinite(distance := distances.min()):
         kept, joined = np.unravel_index(distances.argmin(), distances.shape)
-        if not is_allowed(trial := np.where(groups == joined, kept, groups)):
+        trial = np.where(groups == joined, kept, groups)
+        if not is_allowed(trial):
             distances[kept, joined] = distances[joined, kept] = np.inf
             continue
         groups = trial
         means[kept] = np.average(means[[kept, joined]], axis=0, weights=frames[[kept, joined]])
         frames[kept] += frames[joined]
         is_barred = np.isinf(distances[kept]) | np.isinf(distances[joined])  # what either could not join, both cannot
-        distances[kept] = distances[:, kept] = np.where(is_barred, np.inf, np.linalg.norm(means - means[kept], axis=1))
+        from_kept = np.linalg.norm(means - means[kept], axis=1)
+        distances[kept] = distances[:, kept] = np.where(is_barred, np.inf, from_kept)
         distances[joined] = distances[:, joined] = np.inf
         yield float(distance / usual), np.unique(groups, return_inverse=True)[1]
 
 
 def merged_within(reach: float, means: Floats, frames: Floats, is_allowed: Callable[[Integers], bool]) -> Integers:
     groups: Integers = np.arange(len(means))
-    for distance, coarser in mergers(means, frames, is_allowed):
+    for distance, coarser in agglomerate(means, frames, is_allowed):
         if distance > reach:
             break
         groups = coarser
@@ -107,7 +112,9 @@ def merged_within(reach: float, means: Floats, frames: Floats, is_allowed: Calla
 
 
 def shared_phones(separate: Phones, takes: Sequence[Heard], *, reach: float, units: int) -> Phones:
-    groups = merged_within(
-        reach, *separate.means(takes), lambda trial: keeps_words_apart(renamed(separate.spellings, trial))
-    )
+    def is_allowed(trial: Integers) -> bool:
+        return keeps_words_apart(renamed(separate.spellings, trial))
+
+    means, frames = separate.means(takes)
+    groups = merged_within(reach, means, frames, is_allowed)
     return with_spellings(renamed(separate.spellings, groups), takes, separate.places, units=units)

@@ -47,10 +47,13 @@ def by_speaker(takes: Sequence[Take]) -> list[Take]:
     frames = defaultdict[str, list[Floats]](list)
     for take in takes:
         frames[take.speaker].append(take.cepstra)
-    scales = {name: (np.vstack(own).mean(axis=0), np.vstack(own).std(axis=0) + 1e-6) for name, own in frames.items()}
+    stacked = {speaker: np.vstack(own) for speaker, own in frames.items()}
+    means = {speaker: own.mean(axis=0) for speaker, own in stacked.items()}
+    spreads = {speaker: own.std(axis=0) + 1e-6 for speaker, own in stacked.items()}
     # The low cepstra say most about the sound.
     weights = np.linspace(1.3, 0.6, _CEPSTRA)
-    return [
-        replace(each, cepstra=weights * (each.cepstra - scales[each.speaker][0]) / scales[each.speaker][1])
-        for each in takes
-    ]
+    normalised = []
+    for take in takes:
+        centred = take.cepstra - means[take.speaker]
+        normalised.append(replace(take, cepstra=weights * centred / spreads[take.speaker]))
+    return normalised

@@ -46,7 +46,8 @@ def signal_cues(spectrogram: Spectrogram, frames: int) -> Floats:
     """Those that need no model, which come first."""
     steps = np.minimum(np.arange(frames) * _STEPS_A_FRAME + _STEPS_A_FRAME // 2, len(spectrogram.power) - 1)
     starts = (np.array(_EDGES_HZ[:-1]) / BAND_WIDTH_HZ).astype(int)
-    power = moving_average(np.add.reduceat(spectrogram.power, starts, axis=1), 2 * _STEPS_A_FRAME)[steps] + _FLOOR_POWER
+    band_power = np.add.reduceat(spectrogram.power, starts, axis=1)
+    power = moving_average(band_power, 2 * _STEPS_A_FRAME)[steps] + _FLOOR_POWER
 
     def level(low_hz: int, high_hz: int) -> Floats:
         return decibels(power[:, _EDGES_HZ.index(low_hz) : _EDGES_HZ.index(high_hz)].sum(axis=1))
@@ -54,14 +55,21 @@ def signal_cues(spectrogram: Spectrogram, frames: int) -> Floats:
     bank = decibels(power)
     upper = level(500, 8000)
     rises = np.pad(change_over(upper, 1), 5, mode="edge")
+    periodicity = Contours(spectrogram).values(Contour(kind=Contour.PERIODICITY))[steps]
+    whole = level(0, 8000)
+    hiss = level(2750, 8000) - level(0, 1000)
+    murmur = level(0, 500) - level(750, 3875)
+    steepest_rise = np.lib.stride_tricks.sliding_window_view(rises, 11).max(axis=1)
     known = [
-        Contours(spectrogram).values(Contour(kind=Contour.PERIODICITY))[steps],
-        level(0, 8000),
+        periodicity,
+        whole,
         level(500, 2750),
-        level(2750, 8000) - level(0, 1000),
-        level(0, 500) - level(750, 3875),
-        valley_depth(level(0, 8000), 20),
+        hiss,
+        murmur,
+        valley_depth(whole, 20),
         valley_depth(upper, 20),
-        np.lib.stride_tricks.sliding_window_view(rises, 11).max(axis=1),
+        steepest_rise,
     ]
-    return np.column_stack([bank, change := change_over(bank, 2), change_over(change, 2), *known]).astype(np.float32)
+    delta = change_over(bank, 2)
+    delta_delta = change_over(delta, 2)
+    return np.column_stack([bank, delta, delta_delta, *known]).astype(np.float32)

@@ -13,7 +13,9 @@ from signal_server.features.arrays import Floats
 from signal_server.papers.small_networks.tokens import TOKEN_BANDS, TOKEN_FRAMES
 
 SCANNER = "scanner"  # the one that is shifted over the speech for the word decoders, if a model has it
-_FIRST_UNITS, _SECOND_UNITS = 32, 40  # in each module
+# In each module.
+_FIRST_UNITS = 32
+_SECOND_UNITS = 40
 
 
 class _Shape(NamedTuple):

@@ -19,7 +19,8 @@ def _frames_at(features: Floats, positions: Floats, beyond: float) -> Floats:
     lower, share = np.divmod(np.clip(positions + 1, 0, len(features) + 1), 1)
     index = lower.astype(np.int64)
     share = share[..., None].astype(np.float32)
-    return np.asarray((padded[index] * (1 - share) + padded[index + 1] * share).swapaxes(1, 2))
+    mixed = padded[index] * (1 - share) + padded[index + 1] * share
+    return np.asarray(mixed.swapaxes(1, 2))
 
 
 def mel_tokens(features: Floats, positions: Floats) -> torch.Tensor:

@@ -36,25 +36,28 @@ class Activations(NamedTuple):
 
     def stages(self, parts: int = 0) -> tuple[Floats, Integers]:
         """Stages by frames, and where each unit's begin. A part that the network lacks is the best that it overlaps."""
-        frames, units, own = self.scores.shape
+        frames, _, own = self.scores.shape
         parts = parts or own
         overlaps = (slice(part * own // parts, -(-(part + 1) * own // parts)) for part in range(parts))
         divided = np.stack([self.scores[:, 1:, overlap].max(axis=2) for overlap in overlaps], axis=2)
-        rows = np.vstack([self.scores[:, 0].max(axis=1), divided.reshape(frames, -1).T]).astype(np.float32)
-        return np.ascontiguousarray(rows), np.array([0, *range(1, (units - 1) * parts + 2, parts)], dtype=np.int64)
+        pause = self.scores[:, 0].max(axis=1)
+        rows = np.vstack([pause, divided.reshape(frames, -1).T]).astype(np.float32)
+        edges = np.array([0, *range(1, len(rows) + 1, parts)], dtype=np.int64)
+        return np.ascontiguousarray(rows), edges
 
 
 def lr_verifier(activations: Activations, statistics: Floats, heard: Sequence[Arc]) -> Verifier:
     """Durations are Gaussian in their logarithm, and scaled to the tempo of the phonemes that were `heard` freely."""
     scores, edges = activations.stages()
-    tempo = sum(np.log(arc.end - arc.start) - statistics[arc.unit, 0] for arc in heard) / (
-        len(heard) + _IMAGINED_PHONEMES
-    )
-    means, spreads = np.repeat(statistics, np.diff(edges), axis=0).astype(np.float64).T[:, :, None]
-    stretch = np.log(np.arange(_LONGEST_STAGE_FRAMES).clip(1e-3) * activations.scores.shape[2]) - means - tempo
-    durations = np.where(
-        abs(stretch) <= np.log(_WIDEST_WARP), -_DURATION_WEIGHT * (stretch / spreads) ** 2 / 2, -np.inf
-    )
+    log_ratios = (np.log(arc.end - arc.start) - statistics[arc.unit, 0] for arc in heard)
+    tempo = sum(log_ratios) / (len(heard) + _IMAGINED_PHONEMES)
+    by_stage = np.repeat(statistics, np.diff(edges), axis=0).astype(np.float64)
+    means, spreads = by_stage.T[:, :, None]
+    stage_frames = np.arange(_LONGEST_STAGE_FRAMES).clip(1e-3)
+    unit_frames = stage_frames * activations.scores.shape[2]
+    stretch = np.log(unit_frames) - means - tempo
+    log_gaussian = -_DURATION_WEIGHT * (stretch / spreads) ** 2 / 2
+    durations = np.where(abs(stretch) <= np.log(_WIDEST_WARP), log_gaussian, -np.inf)
     return Verifier(scores, edges, np.zeros((len(scores), 2)), durations, word_cost=_WORD_COST)
 
 

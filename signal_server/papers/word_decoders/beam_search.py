@@ -62,10 +62,10 @@ class _Search:
             return {}
         longer = verifier.extend(scores, owners[kept], units[kept], last_stages, least=least, only_peaks=False)
         longer += bonus[kept, None]
-        moved = [
-            prefixes[owner]._replace(branch=prefixes[owner].branch.following[unit], last_unit=unit, is_in_word=True)
-            for owner, unit in zip(owners[kept].tolist(), units[kept].tolist(), strict=True)
-        ]
+        moved = []
+        for owner, unit in zip(owners[kept].tolist(), units[kept].tolist(), strict=True):
+            prefix = prefixes[owner]
+            moved.append(prefix._replace(branch=prefix.branch.following[unit], last_unit=unit, is_in_word=True))
         following: dict[_Prefix, Floats] = {}
         for prefix, row in zip(moved, longer, strict=True):
             if prefix.branch.following:
@@ -101,9 +101,11 @@ class _Search:
             words = (*prefix.words, word)
             stacks, grammar_cost = self._parser.after(prefix.stacks, terminals)
             scores = paused - (cost + grammar_cost + self._verifier.word_cost)
-            if (final := float(scores[-1]) - stacks.ending_cost) > self.finished.get(words, -np.inf):
+            final = float(scores[-1]) - stacks.ending_cost
+            if final > self.finished.get(words, -np.inf):
                 self.finished[words] = final
-            if (tree := self._tree(stacks)).following:
+            tree = self._tree(stacks)
+            if tree.following:
                 _merge(beam, _Prefix(words, stacks, tree, prefix.last_unit, False), scores)
 
     def _tree(self, stacks: Stacks) -> Branch:

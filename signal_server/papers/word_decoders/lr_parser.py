@@ -47,27 +47,33 @@ class Table:
         def terminal(words: Mapping[int, float]) -> Terminal:
             return terminals.setdefault(frozenset(words.items()), Terminal(str(len(terminals))))
 
+        def lark_symbol(symbol: int) -> NonTerminal | Terminal:
+            return NonTerminal(str(symbol)) if symbol < 0 else terminal({symbol: 0.0})
+
         costs: dict[Rule, float] = {}
         for rule, symbols, cost in productions:
             if len(symbols) == 1 and symbols[0] >= 0:
                 single_words[rule][symbols[0]] = cost
             else:
-                expansion = [NonTerminal(str(each)) if each < 0 else terminal({each: 0.0}) for each in symbols]
+                expansion = [lark_symbol(symbol) for symbol in symbols]
                 costs[Rule(NonTerminal(str(rule)), expansion)] = cost
-        costs |= {Rule(NonTerminal(str(rule)), [terminal(words)]): 0.0 for rule, words in single_words.items()}
+        for rule, words in single_words.items():
+            costs[Rule(NonTerminal(str(rule)), [terminal(words)])] = 0.0
         analyzer = _BoundedAnalyzer(ParserConf(list(costs), {}, [str(SENTENCE)]))
         analyzer.compute_lr0_states()
         start = analyzer.lr0_start_states[str(SENTENCE)]
         numbers = {state: number for number, state in enumerate([start, *(analyzer.lr0_itemsets - {start})])}
 
         self.words_of = [dict(words) for words in terminals]
-        self.moves = [{int(symbol.name): numbers[to] for symbol, to in state.transitions.items()} for state in numbers]
-        self.shifts = [frozenset(symbol for symbol in moves if symbol >= 0) for moves in self.moves]
-        complete = [[item.rule for item in state.closure if item.is_satisfied] for state in numbers]
-        self.reductions = [
-            [(int(rule.origin.name), len(rule.expansion), costs[rule]) for rule in rules if rule in costs]
-            for rules in complete
-        ]
+        self.moves: list[dict[int, int]] = []
+        self.shifts: list[frozenset[int]] = []
+        self.reductions: list[list[tuple[int, int, float]]] = []
+        for state in numbers:
+            moves = {int(symbol.name): numbers[target] for symbol, target in state.transitions.items()}
+            complete = [item.rule for item in state.closure if item.is_satisfied and item.rule in costs]
+            self.moves.append(moves)
+            self.shifts.append(frozenset(symbol for symbol in moves if symbol >= 0))
+            self.reductions.append([(int(each.origin.name), len(each.expansion), costs[each]) for each in complete])
 
 
 class Stacks(NamedTuple):
@@ -117,12 +123,12 @@ class Parser:
         table = self._table
         nodes = self._nodes
         ending_cost = math.inf
-        waiting = [
-            (top_cost + word_cost, state, top)
-            for top, top_cost in stacks.tops
-            for terminal, word_cost in terminals
-            if (state := table.moves[nodes[top][0]].get(terminal)) is not None
-        ]
+        waiting = []
+        for top, top_cost in stacks.tops:
+            moves = table.moves[nodes[top][0]]
+            for terminal, word_cost in terminals:
+                if terminal in moves:
+                    waiting.append((top_cost + word_cost, moves[terminal], top))
         heapify(waiting)
         below: dict[int, dict[int, float]] = defaultdict(dict)
         while waiting:

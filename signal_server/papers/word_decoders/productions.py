@@ -47,8 +47,10 @@ def without_empty_rules(given: Iterable[Production]) -> list[Production]:
     Every prefix that an LR parser then accepts can be finished.
     """
     pending = list(given)
-    empty_costs = _finishing_costs([each for each in pending if all(symbol < 0 for symbol in each.symbols)])
-    fresh = count(min((min((each.rule, *each.symbols)) for each in pending), default=SENTENCE) - 1, -1)
+    wordless = [each for each in pending if max(each.symbols, default=-1) < 0]
+    empty_costs = _finishing_costs(wordless)
+    used_numbers = (number for each in pending for number in (each.rule, *each.symbols))
+    fresh = count(min(used_numbers, default=SENTENCE) - 1, -1)
     cheapest: dict[tuple[int, tuple[int, ...]], float] = {}
     for rule, symbols, cost in pending:
         places = [place for place, symbol in enumerate(symbols) if symbol in empty_costs]
@@ -59,7 +61,8 @@ def without_empty_rules(given: Iterable[Production]) -> list[Production]:
                 empty_costs[head] = sum(empty_costs[symbol] for symbol in symbols[:cut])
             pending.append(Production(head, symbols[:cut]))
             symbols = (head, *symbols[cut:])
-        for is_kept in product(*((True, False) if symbol in empty_costs else (True,) for symbol in symbols)):
+        choices = [(True, False) if symbol in empty_costs else (True,) for symbol in symbols]
+        for is_kept in product(*choices):
             kept = tuple(symbol for symbol, keeps in zip(symbols, is_kept, strict=True) if keeps)
             dropped = (symbol for symbol, keeps in zip(symbols, is_kept, strict=True) if not keeps)
             total = cost + sum(empty_costs[symbol] for symbol in dropped)
@@ -67,4 +70,8 @@ def without_empty_rules(given: Iterable[Production]) -> list[Production]:
                 cheapest[rule, kept] = total
     productions = [Production(rule, symbols, cost) for (rule, symbols), cost in cheapest.items()]
     finishing = _finishing_costs(productions)
-    return [each for each in productions if all(symbol >= 0 or symbol in finishing for symbol in each.symbols)]
+
+    def can_finish(production: Production) -> bool:
+        return all(symbol >= 0 or symbol in finishing for symbol in production.symbols)
+
+    return list(filter(can_finish, productions))

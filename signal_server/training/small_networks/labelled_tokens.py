@@ -49,15 +49,18 @@ def scanner_placing(design: Design, *, samples: int, shifts_frames: Sequence[int
         if unit == PAUSE:
             centres = [np.linspace(start, end, _PAUSE_SAMPLES + 2)[1:-1]] * design.sub_phonemes
         elif design.reads_cepstra:
-            centres = [end + np.array(r) * (start - end) for r in SAMPLING_RATIOS[design.sub_phonemes, samples]]
+            ratios_by_part = SAMPLING_RATIOS[design.sub_phonemes, samples]
+            centres = [end + np.array(ratios) * (start - end) for ratios in ratios_by_part]
         else:
             reach = max(0, int((end - start) / 2 / _SPACING_FRAMES) - 1)
             centres = [(start + end) / 2 + _SPACING_FRAMES * np.arange(-reach, reach + 1)]
-        return [
-            (classes[unit], part, frames)
-            for part, points in enumerate(centres if unit in classes else ())
-            for frames in centred_on(np.add.outer(points - 0.5, shifts_frames).ravel(), design.frames)
-        ]
+        if unit not in classes:
+            return []
+        placed = []
+        for part, points in enumerate(centres):
+            shifted = np.add.outer(points - 0.5, shifts_frames).ravel()
+            placed += [(classes[unit], part, frames) for frames in centred_on(shifted, design.frames)]
+        return placed
 
     return place
 
@@ -66,10 +69,12 @@ def cut_tokens(examples: Iterable[Example], model: Model, design: Design, place:
     tokens = []
     labels = []
     for example in examples:
-        spans = ((each.unit, each.start_seconds, each.end_seconds) for each in example.labels)
-        if placed := [
-            x for unit, start, end in spans for x in place(unit, *(1000 * t / FRAME_MS for t in (start, end)))
-        ]:
+        placed = []
+        for label in example.labels:
+            start_frame = 1000 * label.start_seconds / FRAME_MS
+            end_frame = 1000 * label.end_seconds / FRAME_MS
+            placed += place(label.unit, start_frame, end_frame)
+        if placed:
             positions = np.array([frames for _, _, frames in placed])
             tokens.append(tokens_of(design, network_input(design, model, example.samples), positions))
             labels += [(number, part) for number, part, _ in placed]

@@ -43,11 +43,14 @@ def _tokens(
         name = plan.outputs.get(unit, (unit, unit))[half if plan.spots_frames else 0]
         return phonemes.index(name) if name in phonemes else none
 
-    targets = np.array([none] + [output(unit, half) for unit in units[1:] for half in (0, 1)])[states]
+    output_of_state = [none] + [output(unit, half) for unit in units[1:] for half in (0, 1)]
+    targets = np.array(output_of_state)[states]
     if plan.spots_frames:
-        frames = np.flatnonzero(random.random(len(states)) < np.where(states, 1, 0.2) * _VOWEL_TOKEN_SHARE)
+        chances = np.where(states, 1, 0.2) * _VOWEL_TOKEN_SHARE
+        frames = np.flatnonzero(random.random(len(states)) < chances)
         return mel_tokens(features, centred_on(frames, TOKEN_FRAMES)), targets[frames]
-    frames = np.flatnonzero((np.diff(units_of(states)) != 0) & (targets[:-1] != none))
+    ends_a_unit = np.diff(units_of(states)) != 0
+    frames = np.flatnonzero(ends_a_unit & (targets[:-1] != none))
     if plan.teaches_none:
         others = np.flatnonzero(np.convolve(targets != none, np.ones(7), mode="same") == 0)
         frames = np.concatenate([frames, random.permutation(others)[: int(len(frames) * _NONE_SHARE)]])

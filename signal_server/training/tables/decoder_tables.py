@@ -1,7 +1,7 @@
 """Trains all that the word decoders keep in a model folder."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from tqdm import tqdm
@@ -27,9 +27,11 @@ _FEATURE_CLASSES = {
 
 def units_with_features(language: Phonology) -> dict[str, set[str]]:
     class_of = language.class_of
-    return {
-        name: {unit for unit in class_of if class_of[unit] in classes} for name, classes in _FEATURE_CLASSES.items()
-    }
+
+    def units_in(classes: Collection[str]) -> set[str]:
+        return {unit for unit in class_of if class_of[unit] in classes}
+
+    return {name: units_in(classes) for name, classes in _FEATURE_CLASSES.items()}
 
 
 def with_decoder_tables(

@@ -32,8 +32,11 @@ def labelled_tokens(
         codes, shares = quantise(frames, codebook, is_fuzzy=is_fuzzy)
         for label in example.labels:
             first, end = label.frames.start, label.frames.stop
-            first = max(0, min(first - (end - first < STATES - 1), len(codes) - STATES))
-            if len(codes[first : (end := max(end, first + STATES))]) >= STATES:
+            if end - first < STATES - 1:
+                first -= 1
+            first = max(0, min(first, len(codes) - STATES))
+            end = max(end, first + STATES)
+            if len(codes[first:end]) >= STATES:
                 tokens[label.unit].append(Shares(codes[first:end], shares[first:end]))
     return tokens
 

@@ -34,17 +34,17 @@ def phonotactics_of(examples: Sequence[Example], model: Model) -> Phonotactics:
             for start in range(max(0, end - _LONGEST_CONTEXT), end - 1):
                 counts[phrase[start:end]][phrase[end]] += 1
 
-    chances: dict[_Run, dict[int, float]] = {
-        (unit,): dict(enumerate(row)) for unit, row in enumerate(np.exp(model.bigram).tolist())
-    }
+    bigram = np.exp(model.bigram).tolist()
+    chances: dict[_Run, dict[int, float]] = {(unit,): dict(enumerate(row)) for unit, row in enumerate(bigram)}
     shares = dict.fromkeys(chances, 1.0)
     for run in sorted(counts, key=len):
         total = counts[run].total() + _UNSEEN_COUNT
         shares[run] = (_DISCOUNT * len(counts[run]) + _UNSEEN_COUNT) / total
-        chances[run] = {
-            unit: (count - _DISCOUNT) / total + shares[run] * chances[run[1:]][unit]
-            for unit, count in sorted(counts[run].items())
-        }
+        backed_off = chances[run[1:]]
+        chances[run] = {}
+        for unit, count in sorted(counts[run].items()):
+            discounted = (count - _DISCOUNT) / total
+            chances[run][unit] = discounted + shares[run] * backed_off[unit]
     numbers = {run: number for number, run in enumerate(chances)}
 
     def context_of(run: _Run) -> int:
@@ -52,11 +52,13 @@ def phonotactics_of(examples: Sequence[Example], model: Model) -> Phonotactics:
 
     arcs = [(unit, chance, context_of((*run, unit))) for run in chances for unit, chance in chances[run].items()]
     followers, follower_chances, next_contexts = zip(*arcs, strict=True)
+    follower_counts = [len(own) for own in chances.values()]
+    shorter_contexts = [numbers.get(run[1:], 0) for run in chances]
     return Phonotactics(
-        np.cumsum([0, *map(len, chances.values())], dtype=np.int32),
-        np.array(followers, dtype=np.int32),
-        np.log(follower_chances, dtype=np.float32),
-        np.array(next_contexts, dtype=np.int32),
-        np.array([numbers.get(run[1:], 0) for run in chances], dtype=np.int32),
-        np.log(list(shares.values()), dtype=np.float32),
+        first_followers=np.cumsum([0, *follower_counts], dtype=np.int32),
+        followers=np.array(followers, dtype=np.int32),
+        log_chances=np.log(follower_chances, dtype=np.float32),
+        next_contexts=np.array(next_contexts, dtype=np.int32),
+        shorter_contexts=np.array(shorter_contexts, dtype=np.int32),
+        log_shares=np.log(list(shares.values()), dtype=np.float32),
     )

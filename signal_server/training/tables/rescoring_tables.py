@@ -58,10 +58,13 @@ def _sentence(example: Example) -> tuple[_Word, ...]:
         return ()
     if any(len(units) > 1 for word in example.words for units in word):
         return tuple(map(tuple, example.words))
-    units = tuple(label.unit for label in example.labels if label.unit != PAUSE) or tuple(
-        word[0][0] for word in example.words
-    )
+    labelled_units = tuple(label.unit for label in example.labels if label.unit != PAUSE)
+    units = labelled_units or tuple(word[0][0] for word in example.words)
     return ((units,),) if 0 < len(units) <= _LONGEST_WORD_UNITS else ()
+
+
+def _lexicon_entry(word: _Word) -> dict[str, object]:
+    return {"pronunciations": [{"phonemes": units} for units in word]}
 
 
 def solutions(
@@ -69,25 +72,26 @@ def solutions(
 ) -> Iterator[Solutions]:
     """Each corpus is a task of its own, with the words of these recordings and of the `others`."""
     for corpus in dict.fromkeys(example.corpus for example in examples):
-        spoken = [(each, words) for each in examples if each.corpus == corpus and (words := _sentence(each))]
+        own = [each for each in examples if each.corpus == corpus]
+        spoken = [(each, words) for each in own if (words := _sentence(each))]
         vocabulary = dict.fromkeys(word for _, words in spoken for word in words)
-        for word in (word for each in others if each.corpus == corpus for word in _sentence(each)):
+        other_words = (word for each in others if each.corpus == corpus for word in _sentence(each))
+        for word in other_words:
             if len(vocabulary) < _MOST_WORDS and {unit for units in word for unit in units} <= set(model.units):
                 vocabulary.setdefault(word)
         listed = list(vocabulary)
-        lexicon = {"words": [{"pronunciations": [{"phonemes": units} for units in word]} for word in listed]}
+        lexicon = {"words": [_lexicon_entry(word) for word in listed]}
         decoding = Decoding(decoder=decoder, nbest=5, connected=any(len(words) > 1 for _, words in spoken))
         query = SearchQuery(grammar=Grammar(lexicon=lexicon).SerializeToString(), decoding=decoding)  # type: ignore[arg-type]
         for example, words in spoken:
-            search = WordSearch(
-                model, Spectrogram(example.samples), example.samples, model.acoustic.score(example.samples)
-            )
+            scores = model.acoustic.score(example.samples)
+            search = WordSearch(model, Spectrogram(example.samples), example.samples, scores)
             found = search.candidates(query)
-            is_correct = np.array([tuple(listed[n] for n in each.sentence.words) == words for each in found])
+            sentences = [tuple(listed[number] for number in each.sentence.words) for each in found]
+            is_correct = np.array([sentence == words for sentence in sentences])
             if is_correct.any():
-                yield Solutions(
-                    np.array([each.total for each in found]), is_correct, [search.segments(each) for each in found]
-                )
+                totals = np.array([each.total for each in found])
+                yield Solutions(totals, is_correct, [search.segments(each) for each in found])
 
 
 def histograms(lists: Sequence[Solutions], units: int) -> Floats:
@@ -120,28 +124,34 @@ def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
         """A count of errors is flat almost everywhere, so this is its smooth likeness."""
         sharpness = np.exp(np.clip(point[0], -4, 1))
         weights = abs(point[1:])
-        chances = (special.softmax(sharpness * (totals + features @ weights), axis=1) * is_correct).sum(axis=1)
+        posteriors = special.softmax(sharpness * (totals + features @ weights), axis=1)
+        chances = (posteriors * is_correct).sum(axis=1)
         misfit = -np.log(0.02 + chances).sum()  # a hopeless list must not rule
         return float(misfit + _SHRINKAGE * sharpness**2 * (weights @ weights))
 
+    def is_best_correct(scores: Floats) -> np.ndarray:
+        return np.asarray(is_correct[np.arange(len(lists)), scores.argmax(axis=1)])
+
     def is_safe(weights: Floats) -> bool:
-        before, after = (
-            is_correct[np.arange(len(lists)), x.argmax(axis=1)] for x in (totals, totals + features @ weights)
-        )
+        before = is_best_correct(totals)
+        after = is_best_correct(totals + features @ weights)
         mended = np.sum(after & ~before)
         spoiled = np.sum(before & ~after)
         return bool(not spoiled or mended - spoiled > 2 * np.sqrt(mended + spoiled))
 
-    best = abs(optimize.minimize(loss, [-1, *[0.2] * len(FEATURES)], method="Powell", options={"xtol": 0.01}).x[1:])
-    return np.asarray(next(filter(is_safe, (best / 2**n for n in range(8))), 0 * best), dtype=np.float32)
+    first_guess = [-1, *[0.2] * len(FEATURES)]
+    optimum = optimize.minimize(loss, first_guess, method="Powell", options={"xtol": 0.01})
+    best = abs(optimum.x[1:])
+    halvings = (best / 2**times for times in range(8))
+    safe = next(filter(is_safe, halvings), 0 * best)
+    return np.asarray(safe, dtype=np.float32)
 
 
 def feature_tables(
     model: Model, sample: Sequence[Example], features: Mapping[str, Collection[str]]
 ) -> dict[str, Floats]:
-    tables = {
-        "has-feature": np.array([[unit in features[name] for unit in model.units] for name in FEATURES], np.float32)
-    }
+    has_feature = [[unit in features[name] for unit in model.units] for name in FEATURES]
+    tables = {"has-feature": np.array(has_feature, np.float32)}
     model = replace(model, tables=tables)
     cues = [cues_of(example, model) for example in sample]
     for name in FEATURES:
@@ -167,14 +177,17 @@ def rescoring_tables(
     model = replace(model, tables=model.tables | tables)
     by_corpus = defaultdict[str, list[Example]](list)
     for index in random.permutation(len(examples)):
-        if _sentence(example := examples[index]) and example.unit_names <= set(model.units):
+        example = examples[index]
+        if _sentence(example) and example.unit_names <= set(model.units):
             by_corpus[example.corpus].append(example)
     shown = [each for group in by_corpus.values() for each in group[: _HISTOGRAM_RECORDINGS // len(by_corpus)]]
     shown += [roughened(example, random) for example in shown]
     rough = [roughened(example, random) for example in judged for _ in range(_ROUGH_COPIES)]
-    judged += [*rough, *(in_babble(example, sample, random) for example in judged for _ in range(_ROUGH_COPIES))]
+    babbled = [in_babble(example, sample, random) for example in judged for _ in range(_ROUGH_COPIES)]
+    judged += rough + babbled
     counts = histograms(list(solutions(model, shown, examples, "lr")), len(model.units))
-    tables["log-ratios"] = ratios = log_ratios(counts, tables["has-feature"])
+    ratios = log_ratios(counts, tables["has-feature"])
+    tables["log-ratios"] = ratios
     for decoder in DECODERS:
         tables[f"weights-{decoder}"] = powell_weights(list(solutions(model, judged, examples, decoder)), ratios)
     return tables

@@ -50,8 +50,10 @@ def _joined(words: Sequence[_Word]) -> str:
 def _find(word: str, text: str, position: int) -> int:
     """Where the word next stands, other than inside a longer one, or -1."""
     while (position := text.find(word, position)) >= 0:
-        neighbours = text[max(0, position - 1) : position] + text[position + len(word) : position + len(word) + 1]
-        if not (word.isascii() and re.search("[A-Za-z]", neighbours)):
+        end = position + len(word)
+        neighbours = text[max(0, position - 1) : position] + text[end : end + 1]
+        is_inside_a_word = word.isascii() and re.search("[A-Za-z]", neighbours)
+        if not is_inside_a_word:
             break
         position += 1
     return position
@@ -118,14 +120,16 @@ def _phrases(words: Sequence[_Word]) -> list[list[_Word]]:
 
 def _lines(words: Sequence[_Word]) -> list[str]:
     """One line, or two that are as even as they can be."""
-    if _columns(whole := _joined(words)) <= _LINE_COLUMNS or len(words) == 1:
+    whole = _joined(words)
+    if _columns(whole) <= _LINE_COLUMNS or len(words) == 1:
         return [whole]
     pairs = ([_joined(words[:cut]), _joined(words[cut:])] for cut in range(1, len(words)))
     return min(pairs, key=lambda pair: max(map(_columns, pair)))
 
 
 def _is_readable(words: Sequence[_Word]) -> bool:
-    if words[-1].end - words[0].start > _LONGEST_SECONDS or _columns(_joined(words)) > 2 * _LINE_COLUMNS:
+    seconds = words[-1].end - words[0].start
+    if seconds > _LONGEST_SECONDS or _columns(_joined(words)) > 2 * _LINE_COLUMNS:
         return False
     return max(map(_columns, _lines(words))) <= _LINE_COLUMNS
 
@@ -138,7 +142,10 @@ def _readable_parts(words: Sequence[_Word]) -> Iterator[Sequence[_Word]]:
 
     def merit(cut: int) -> tuple[bool, float, float]:
         last = words[cut - 1]
-        return last.text.endswith(tuple(",;:、，")), round(words[cut].start - last.end, 1), -abs(cut - len(words) / 2)
+        is_at_a_comma = last.text.endswith(tuple(",;:、，"))
+        pause_seconds = round(words[cut].start - last.end, 1)
+        words_from_middle = abs(cut - len(words) / 2)
+        return is_at_a_comma, pause_seconds, -words_from_middle
 
     margin = max(1, len(words) // 4)
     cut = max(range(margin, len(words) - margin + 1), key=merit)
@@ -148,10 +155,9 @@ def _readable_parts(words: Sequence[_Word]) -> Iterator[Sequence[_Word]]:
 
 def cues_of(reading: Reading) -> list[Cue]:
     """In order of time. Those of two speakers may overlap."""
-    cues = [
-        Cue(part[0].start, part[-1].end, speaker, _lines(part))
-        for speaker, own in by_speaker(reading).items()
-        for phrase in _phrases(_words_of(speaker, own))
-        for part in _readable_parts(phrase)
-    ]
+    cues = []
+    for speaker, own in by_speaker(reading).items():
+        for phrase in _phrases(_words_of(speaker, own)):
+            for part in _readable_parts(phrase):
+                cues.append(Cue(part[0].start, part[-1].end, speaker, _lines(part)))
     return sorted(cues, key=lambda cue: cue.start)

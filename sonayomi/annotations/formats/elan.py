@@ -116,7 +116,8 @@ class _Document:
 
 
 def _highest_number(ids: Iterable[str | None]) -> int:
-    return max((int(found[1]) for each in ids if (found := re.fullmatch(r"(?:a|ts)(\d{1,18})", each or ""))), default=0)
+    matches = (re.fullmatch(r"(?:a|ts)(\d{1,18})", each or "") for each in ids)
+    return max((int(match[1]) for match in matches if match), default=0)
 
 
 def _in_milliseconds(entries: Iterable[Entry], origin_ms: int) -> Iterator[Entry]:

@@ -21,23 +21,29 @@ def _phoneme_object(phoneme: Phoneme) -> dict[str, Any]:
     return fields
 
 
+def _hypothesis_object(hypothesis: Hypothesis) -> dict[str, Any]:
+    return {key: value for key, value in _object(hypothesis).items() if value != ()}
+
+
 def as_json(reading: Reading, *, audio: str | None = None) -> str:
     """One line, so that several files on standard output are JSON Lines."""
-    document = {
-        "format_version": JSON_FORMAT_VERSION,
-        **({"audio": audio} if audio else {}),
+    document: dict[str, Any] = {"format_version": JSON_FORMAT_VERSION}
+    if audio:
+        document["audio"] = audio
+    document |= {
         "language": reading.language,
         "integration": reading.integration,
         "duration": reading.duration,
         "spelling": reading.spelling,
         "phonemes": [_phoneme_object(phoneme) for phoneme in reading.phonemes],
         "certainty": reading.certainty,
-        **({"transcript": reading.transcript} if reading.transcript else {}),
-        **{name: list(map(_object, getattr(reading, name))) for name in ("words", "moras", "doubts")},
-        "hypotheses": [
-            {key: value for key, value in _object(each).items() if value != ()} for each in reading.hypotheses
-        ],
     }
+    if reading.transcript:
+        document["transcript"] = reading.transcript
+    document["words"] = [_object(word) for word in reading.words]
+    document["moras"] = [_object(mora) for mora in reading.moras]
+    document["doubts"] = [_object(doubt) for doubt in reading.doubts]
+    document["hypotheses"] = [_hypothesis_object(hypothesis) for hypothesis in reading.hypotheses]
     if len(reading.speakers) > 1:
         document["speakers"] = list(map(asdict, reading.speakers))
     if reading.formant_ceilings_hz:

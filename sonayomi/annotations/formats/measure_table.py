@@ -74,21 +74,27 @@ def measure_rows(own: Reading, *, file: str, speaker: str, ceiling_hz: float | N
     for index, phoneme in enumerate(own.phonemes):
         if phoneme.phoneme == PAUSE:
             continue
+        previous, label, following = labels[index : index + 3]
+        numbers = {name: getattr(phoneme, name) for name in ("start", "end", "certainty", "start_certainty")}
+        flags = "; ".join(f"{name}: {reason}" for name, reason in phoneme.flags.items())
         yield {
             **shared,
             **_context(phoneme, own),
-            **dict(zip(("previous", "phoneme", "next"), labels[index : index + 3], strict=True)),
-            **{name: number_cell(getattr(phoneme, name)) for name in ("start", "end", "certainty", "start_certainty")},
+            "previous": previous,
+            "phoneme": label,
+            "next": following,
+            **{name: number_cell(value) for name, value in numbers.items()},
             "stress": phoneme.stress or "",
             "heard": text_cell(phoneme.heard or ""),
             **{_column(name): number_cell(value) for name, value in phoneme.measures.items()},
-            "flags": text_cell("; ".join(f"{name}: {reason}" for name, reason in phoneme.flags.items())),
+            "flags": text_cell(flags),
         }
 
 
 def table_lines(rows: Iterable[Row], *, names: Collection[str], delimiter: str) -> Iterator[str]:
     """`names` are the keys that occur in any row. Our own columns are there whether they occur or not."""
-    columns = [*_LABELS, *measure_names({*_MEASURES, *names} - {*_LABELS, *_NOTES}), *_NOTES]
+    measures = {*_MEASURES, *names} - {*_LABELS, *_NOTES}
+    columns = [*_LABELS, *measure_names(measures), *_NOTES]
 
     def line(cells: Iterable[str]) -> str:
         text = io.StringIO()

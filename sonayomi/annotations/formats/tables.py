@@ -40,8 +40,12 @@ def as_text(reading: Reading) -> str:
 def _texts_at(intervals: Sequence[Interval], reading: Reading) -> list[str]:
     """For each phoneme, the text of the interval that it lies in."""
     starts = [interval.start for interval in intervals]
-    places = ((bisect_right(starts, phoneme.start) - 1, phoneme) for phoneme in reading.phonemes)
-    return [intervals[n].text if n >= 0 and phoneme.start < intervals[n].end else "" for n, phoneme in places]
+    texts = []
+    for phoneme in reading.phonemes:
+        place = bisect_right(starts, phoneme.start) - 1
+        is_inside = place >= 0 and phoneme.start < intervals[place].end
+        texts.append(intervals[place].text if is_inside else "")
+    return texts
 
 
 def text_cell(text: str) -> str:

@@ -16,10 +16,11 @@ def _doubt_tiers(reading: Reading) -> list[Tier]:
     for doubt in reading.doubts:
         at_times = texts.setdefault(tier_name(doubt.speaker, "doubts"), {})
         at_times.setdefault(doubt.start, []).append(doubt_text(doubt))
-    return [
-        Tier(name=name, entries=tuple((at, at, "; ".join(at_times[at])) for at in sorted(at_times)), has_points=True)
-        for name, at_times in texts.items()
-    ]
+    tiers = []
+    for name, at_times in texts.items():
+        points = tuple((at, at, "; ".join(at_times[at])) for at in sorted(at_times))
+        tiers.append(Tier(name=name, entries=points, has_points=True))
+    return tiers
 
 
 def as_textgrid(reading: Reading) -> str:

@@ -27,8 +27,10 @@ def tier_name(speaker: str | None, kind: str) -> str:
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:
+    if wanted not in taken:
+        return wanted
     numbered = (f"{wanted} ({number})" for number in count(2))
-    return wanted if wanted not in taken else next(name for name in numbered if name not in taken)
+    return next(name for name in numbered if name not in taken)
 
 
 def name_for_displaced(name: str, taken: Collection[str]) -> str:
@@ -75,13 +77,22 @@ def _fitted(tier: Tier, duration_seconds: float, exactly: bool) -> Iterator[Entr
         yield start, end, printable(text)
 
 
+def _has_room(row: list[Entry], start: float) -> bool:
+    if not row:
+        return True
+    last_start, last_end, _ = row[-1]
+    return last_end <= start and last_start < start
+
+
 def without_overlaps(entries: Iterable[Entry]) -> list[list[Entry]]:
     """Deal entries out to as few rows as hold them, since neither Praat nor ELAN allows overlap within a tier."""
     rows: list[list[Entry]] = [[]]
     for start, end, text in sorted(entries, key=lambda entry: entry[0]):
-        with_room = (row for row in rows if not row or (row[-1][1] <= start and row[-1][0] < start))
-        if (row := next(with_room, None)) is None:
-            rows.append(row := [])
+        with_room = (row for row in rows if _has_room(row, start))
+        row = next(with_room, None)
+        if row is None:
+            row = []
+            rows.append(row)
         row.append((start, end, text))
     return rows
 

@@ -114,11 +114,14 @@ def _add_referring_spans(document: Element, spans: _Spans) -> None:
 
 def _in_order(siblings: list[Element]) -> list[str]:
     """By their links to each other, or as in the file if those make no chain."""
-    following = {each.get("PREVIOUS_ANNOTATION"): each.attrib["ANNOTATION_ID"] for each in siblings}
+    names = [each.attrib["ANNOTATION_ID"] for each in siblings]
+    following = {each.get("PREVIOUS_ANNOTATION"): name for each, name in zip(siblings, names, strict=True)}
     chain: list[str] = []
-    while name := following.pop(chain[-1] if chain else None, None):
+    previous = None
+    while name := following.pop(previous, None):
         chain.append(name)
-    return chain if len(chain) == len(siblings) else [each.attrib["ANNOTATION_ID"] for each in siblings]
+        previous = name
+    return chain if len(chain) == len(siblings) else names
 
 
 def media_origin_ms(document: Element, path: Path) -> int:
@@ -137,8 +140,9 @@ def _file_tier(tier: Element, spans: _Spans, origin_ms: int) -> FileTier:
             entries.append(((origin_ms + start_ms) / 1000, (origin_ms + end_ms) / 1000, text))
     entries.sort(key=lambda entry: entry[:2])
     participant = tier.get("PARTICIPANT", "").strip()
+    is_anonymous = participant.lower() in ("", "unknown", "unspecified")
     return FileTier(
         Tier(name=tier.attrib["TIER_ID"], entries=tuple(entries)),
-        participant=None if participant.lower() in ("", "unknown", "unspecified") else participant,
+        participant=None if is_anonymous else participant,
         parent=tier.get("PARENT_REF"),
     )

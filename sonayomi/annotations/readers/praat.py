@@ -217,8 +217,10 @@ def _json_tiers(text: str) -> list[GridTier]:
             listed = [{"name": name, "class": each["type"], **each} for name, each in listed.items()]
         tiers = []
         for each in listed:
-            tiers.append(tier := _new_tier(str(each["class"]), str(each["name"])))
-            tier.entries += [(float(times[0]), float(times[-1]), str(label)) for *times, label in each["entries"]]
+            tier = _new_tier(str(each["class"]), str(each["name"]))
+            for *times, label in each["entries"]:
+                tier.entries.append((float(times[0]), float(times[-1]), str(label)))
+            tiers.append(tier)
     except (LookupError, TypeError, OverflowError, RecursionError) as error:
         raise ValueError("it is JSON, but not praatio's") from error
     return tiers

@@ -67,7 +67,11 @@ def _are_phones(entries: list[tuple[float, float, str]], language: Language | No
 
 
 def _without_other_scripts(tiers: list[JudgedTier], script: re.Pattern[str]) -> list[JudgedTier]:
-    fitting = [tier for tier in tiers if 2 * sum(bool(script.search(e[2])) for e in tier.entries) >= len(tier.entries)]
+    def is_in_the_script(tier: JudgedTier) -> bool:
+        matching = sum(bool(script.search(text)) for _, _, text in tier.entries)
+        return 2 * matching >= len(tier.entries)
+
+    fitting = [tier for tier in tiers if is_in_the_script(tier)]
     if not fitting:
         return tiers
     heard = {tier.speaker for tier in fitting}

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
+from statistics import median_low
 
 from sonayomi.annotations.readers.records import Cue
 from sonayomi.annotations.readers.subtitles import CLOCK_TIME, clock_seconds
@@ -28,7 +29,8 @@ def parse_timed_lines(text: str, path: Path, on_problem: Callable[[str], object]
         del rows[0]  # the columns' names
     timed = [cue for _, _, cue in rows if cue]
     damaged = [line for _, line, cue in rows if not cue and "\t" in line and _has_a_damaged_time(line)]
-    if text.lstrip().startswith("#!MLF!#") or 2 * len(timed) <= len(rows) - len(damaged) or not timed:
+    are_most_timed = 2 * len(timed) > len(rows) - len(damaged)
+    if text.lstrip().startswith("#!MLF!#") or not are_most_timed or not timed:
         return None
     if path.suffix.lower() != ".lab" and "\t" not in text.strip() and _may_be_spoken_numbers(timed):
         return None
@@ -89,10 +91,11 @@ def in_seconds(cues: list[Cue], audio: Path | None) -> list[Cue]:
         least_units = max(cue.end for cue in cues) / (1.1 * duration_seconds + 1)
     else:
         letters = sum(len(cue.text) for cue in cues) or 1
-        least_units = sum(cue.end - cue.start for cue in cues if cue.text) / letters / _MOST_SECONDS_A_LETTER
+        spoken_units = sum(cue.end - cue.start for cue in cues if cue.text)
+        least_units = spoken_units / letters / _MOST_SECONDS_A_LETTER
     units = next((each for each in (1, 1000, rate_hz) if each >= least_units), HTK_UNITS_A_SECOND)
     # One mistyped time must not rescale all the others.
-    if units > 1 and sorted(cue.end for cue in cues)[(len(cues) - 1) // 2] <= (duration_seconds or 0):
+    if units > 1 and median_low(cue.end for cue in cues) <= (duration_seconds or 0):
         units = 1
     return [cue._replace(start=cue.start / units, end=cue.end / units) for cue in cues]
 
@@ -101,10 +104,16 @@ def _words(line: str) -> list[str]:
     return re.findall("[a-z]+", line.lower())
 
 
+def _with_plain_digits(cell: str) -> str:
+    """Only a time is changed: speech keeps its full-width characters."""
+    plain = cell.translate(_FULL_WIDTH)
+    return plain if _TIME.fullmatch(plain) else cell
+
+
 def _tabbed_cue(line: str) -> Cue | None:
     """Before the times may stand a speaker, or a code and a speaker. After them, ELAN's export puts the duration."""
     cells = [_unquoted(cell.strip()) for cell in line.split("\t")]
-    cells = [plain if _TIME.fullmatch(plain := cell.translate(_FULL_WIDTH)) else cell for cell in cells if cell]
+    cells = [_with_plain_digits(cell) for cell in cells if cell]
     is_time = [bool(_TIME.fullmatch(cell)) for cell in cells]
     places = [place for place in range(min(3, len(cells) - 1)) if is_time[place] and is_time[place + 1]]
     if not places:
@@ -114,7 +123,8 @@ def _tabbed_cue(line: str) -> Cue | None:
         places.pop()
     first = places[-1]
     start, end = map(clock_seconds, cells[first : first + 2])
-    said = cells[first + (3 if _has_duration(cells[first:]) else 2) :]
+    time_cells = 3 if _has_duration(cells[first:]) else 2
+    said = cells[first + time_cells :]
     speaker = " ".join(cells[first - 1].split()) if first else None
     return Cue(start, end, " ".join(said), speaker)
 
@@ -145,6 +155,10 @@ def _may_be_spoken_numbers(cues: list[Cue]) -> bool:
         return True
     if not counts_whole_units(cues):
         return len(cues) == 1 and cues[0].start >= cues[0].end
-    runs_forward = all(cue.start <= cue.end for cue in cues) and all(a.start <= b.start for a, b in pairwise(cues))
+    ends_follow_starts = all(cue.start <= cue.end for cue in cues)
+    are_in_order = all(earlier.start <= later.start for earlier, later in pairwise(cues))
+    if not (ends_follow_starts and are_in_order):
+        return True
     is_long = cues[-1].end - cues[0].start >= _LEAST_SAMPLES_IN_A_SENTENCE
-    return not runs_forward or not (is_long or (len(cues) > 1 and cues[0].start == 0))
+    are_several_from_zero = len(cues) > 1 and cues[0].start == 0
+    return not (is_long or are_several_from_zero)

@@ -54,11 +54,13 @@ def _names(cues: Sequence[Cue]) -> set[str]:
     prefixes = (_parts(line)[1] for cue in cues for line in cue.text.split("\n"))
     counts = Counter(name for name in prefixes if name and _is_shaped_like_a_name(name))
     most_have_one = counts.total() > max(1, len(cues) / 2)
-    return {
-        name
-        for name, count in counts.items()
-        if most_have_one or name.isupper() or name[-1].isdecimal() or count > max(1, len(cues) / 50)
-    }
+    names = set()
+    for name, count in counts.items():
+        is_numbered = name[-1].isdecimal()
+        recurs = count > max(1, len(cues) / 50)
+        if most_have_one or name.isupper() or is_numbered or recurs:
+            names.add(name)
+    return names
 
 
 def _is_shaped_like_a_name(name: str) -> bool:
@@ -80,7 +82,11 @@ def joined(items: Sequence[Utterance]) -> list[Utterance]:
             runs[-1].append(item)
         else:
             runs.append([item])
-    return [replace(run[0], end=run[-1].end, text=" ".join(item.text for item in run)) for run in runs]
+    utterances = []
+    for run in runs:
+        text = " ".join(item.text for item in run)
+        utterances.append(replace(run[0], end=run[-1].end, text=text))
+    return utterances
 
 
 def _continues(run: list[Utterance], item: Utterance) -> bool:
