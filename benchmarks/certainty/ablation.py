@@ -51,7 +51,8 @@ TASKS = (
 
 
 def _edge_errors_ms(reading: Reading, labels: Sequence[Segment], language: Language) -> list[float]:
-    wanted, given = (fold((each.phoneme for each in side), language) for side in (labels, reading.phonemes))
+    wanted = fold((label.phoneme for label in labels), language)
+    given = fold((phoneme.phoneme for phoneme in reading.phonemes), language)
     errors_ms = []
     for one, other in align([symbol for _, symbol in wanted], [symbol for _, symbol in given]):
         if one is not None and other is not None and wanted[one][1] == given[other][1]:
@@ -107,7 +108,9 @@ class Bed:
 
     def losses_without(self, rules: Collection[str]) -> np.ndarray | None:
         """Files by the two losses: how much more there is of each. None if none of the rules ever fires."""
-        if not (touched := [n for n, (*_, fired) in enumerate(self._replays) if not set(fired).isdisjoint(rules)]):
+        fired_by_file = (set(fired) for *_, fired in self._replays)
+        touched = [number for number, fired in enumerate(fired_by_file) if not fired.isdisjoint(rules)]
+        if not touched:
             return None
         pool = without(self.knowledge, rules)
         changes = np.zeros((len(self._replays), 2))
@@ -120,7 +123,9 @@ class Bed:
 def family_of(rule: Construct) -> str:
     folder = rule.path.parent.name
     if folder == "paper" or rule.path.stem == "mora":
-        return "Cues" if rule.path.stem == "cue" else "Moras" if folder == "ja" else "Determination"
+        if rule.path.stem == "cue":
+            return "Cues"
+        return "Moras" if folder == "ja" else "Determination"
     if rule.heads & _EDGE_ACTIONS:
         return f"Edges, `{folder}/`"
     if "segment" in rule.heads and rule.heads & _EVIDENCE_ACTIONS:
@@ -169,7 +174,8 @@ def main() -> None:
     if "each" in arguments.names:
         each_rule(beds, lambda line: print(line, flush=True))
     else:
-        sys.stdout.write(text := families(beds))
+        text = families(beds)
+        sys.stdout.write(text)
         replace_table(arguments.docs, "families", text)
 
 

@@ -150,7 +150,8 @@ FORMATS: dict[str, tuple[str, Callable[[Sequence[Utterance]], str]]] = {
 def write_conversation(talk: Conversation, form: str, folder: Path) -> tuple[Path, Path]:
     """Return the audio and the transcript."""
     suffix, render = FORMATS[form]
-    soundfile.write(audio := folder / f"{form}.wav", talk.samples, SAMPLE_RATE_HZ)
+    audio = folder / f"{form}.wav"
+    soundfile.write(audio, talk.samples, SAMPLE_RATE_HZ)
     audio.with_suffix(suffix).write_text(render(talk.turns), encoding="utf-8")
     return audio, audio.with_suffix(suffix)
 
@@ -159,7 +160,8 @@ def percent_in_place(talk: Conversation, reading: Reading) -> float:
     """Of the words: those that have the right speaker, and both ends within 100 ms of people's times."""
     placed = 0
     for name in NAMES:
-        wanted, given = ([word for word in words if word.speaker == name] for words in (talk.words, reading.words))
+        wanted = [word for word in talk.words if word.speaker == name]
+        given = [word for word in reading.words if word.speaker == name]
         for one, other in align([word.text for word in wanted], [word.text.lower() for word in given]):
             if one is not None and other is not None:
                 errors = wanted[one].start - given[other].start, wanted[one].end - given[other].end

@@ -80,10 +80,9 @@ class Bench:
         if name == "en-phrases":
             return WordSearch(grammar=word_loop(self.corpus, name), **options)
         entries = self.entries(name, split)[:first]
-        words = (
-            sorted({entry.text for entry in entries}) if name == "en-digits" else vocabulary(self.corpus, entries, size)
-        )
-        return WordSearch(vocabulary=words, **options)
+        if name == "en-digits":
+            return WordSearch(vocabulary=sorted({entry.text for entry in entries}), **options)
+        return WordSearch(vocabulary=vocabulary(self.corpus, entries, size), **options)
 
     @cached_property
     def client(self) -> Client:

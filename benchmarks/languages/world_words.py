@@ -64,7 +64,9 @@ def align_words(client: Client, corpus: Path, split: str, integration: str | Non
 
 
 def _figure(edges: Sequence[Edge], key: str) -> float:
-    if (figure := boundary_row([abs(edge.error_ms) for edge in edges])[key]) is None:
+    errors_ms = [abs(edge.error_ms) for edge in edges]
+    figure = boundary_row(errors_ms)[key]
+    if figure is None:
         raise ValueError("there are no edges to score")
     return figure
 

@@ -82,7 +82,8 @@ class Judges:
         for take, reading in self._timit:
             pitch = self._sound(take).to_pitch_ac(0.01, 75, pitch_ceiling=600)
             for vowel in self._long_vowels(reading):
-                if not np.isnan(theirs := pitch.get_value_at_time((vowel.start + vowel.end) / 2)):
+                theirs = pitch.get_value_at_time((vowel.start + vowel.end) / 2)
+                if not np.isnan(theirs):
                     agreed.append(_is_within(vowel.measures["f0_hz"], theirs, 0.05))
         return agreed
 
@@ -100,24 +101,32 @@ class Judges:
         symbols, known_hz, sounds = zip(*synthetic_vowels.vowels(voice), strict=True)
         samples = np.concatenate(sounds)
         seconds = synthetic_vowels.SECONDS
-        labels = [
-            Interval(text=x, start=n * seconds + 0.03, end=(n + 1) * seconds - 0.03) for n, x in enumerate(symbols)
-        ]
+        labels = []
+        for place, symbol in enumerate(symbols):
+            start = place * seconds + 0.03
+            end = (place + 1) * seconds - 0.03
+            labels.append(Interval(text=symbol, start=start, end=end))
         reading = self._client.measure(samples, sample_rate_hz=SAMPLE_RATE_HZ, boundaries=labels, language="en")
-        ours = [[x.measures[f"f{n}_hz"] or np.inf for n in (1, 2, 3)] for x in reading.phonemes if x.phoneme != "pau"]
-        formant = parselmouth.Sound(samples.astype(float), SAMPLE_RATE_HZ).to_formant_burg(
-            0.005, 5, voice.praat_ceiling_hz
-        )
-        theirs = [[formant.get_value_at_time(n, (x.start + x.end) / 2) for n in (1, 2, 3)] for x in labels]
-        our_error, their_error = (100 * float(np.median(np.abs(np.divide(x, known_hz) - 1))) for x in (ours, theirs))
-        return our_error, their_error
+        vowels = [each for each in reading.phonemes if each.phoneme != "pau"]
+        ours = [[vowel.measures[f"f{n}_hz"] or np.inf for n in (1, 2, 3)] for vowel in vowels]
+        sound = parselmouth.Sound(samples.astype(float), SAMPLE_RATE_HZ)
+        formant = sound.to_formant_burg(0.005, 5, voice.praat_ceiling_hz)
+        middles = [(label.start + label.end) / 2 for label in labels]
+        theirs = [[formant.get_value_at_time(n, middle) for n in (1, 2, 3)] for middle in middles]
+
+        def median_error_percent(measured_hz: list[list[float]]) -> float:
+            errors = np.abs(np.divide(measured_hz, known_hz) - 1)
+            return 100 * float(np.median(errors))
+
+        return median_error_percent(ours), median_error_percent(theirs)
 
     def accents(self) -> list[tuple[int | None, int]]:
         """The fall that is heard without a transcript, and the dictionary's, for one phrase of three moras or more."""
         pairs = []
         takes = [take for take in self._trials.takes("ja-words") if len(dictionary_phrases(take.entry.text)) == 1]
         for take, reading in self._measured(takes, lambda take: self._client.measure(take.entry.audio)):
-            if len((phrase := dictionary_phrases(take.entry.text)[0]).moras) >= 3:
+            phrase = dictionary_phrases(take.entry.text)[0]
+            if len(phrase.moras) >= 3:
                 tones = "".join(mora.tone or "?" for mora in reading.moras)
                 pairs.append((tones.find("HL") + 1 if tones.strip("?") else None, phrase.accent))
         return pairs

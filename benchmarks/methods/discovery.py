@@ -50,11 +50,9 @@ def _agreement(true: np.ndarray, found: np.ndarray) -> list[object]:
     own = entropy(counts.sum(axis=1))
     other = entropy(counts.sum(axis=0))
     information = 2 * (own + other - entropy(counts.ravel())) / (own + other)
-    return [
-        counts.shape[1],
-        f"{information:.2f}",
-        *(f"{100 * counts.max(axis=n).sum() / counts.sum():.0f}%" for n in (0, 1)),
-    ]
+    purity = 100 * counts.max(axis=0).sum() / counts.sum()
+    inverse_purity = 100 * counts.max(axis=1).sum() / counts.sum()
+    return [counts.shape[1], f"{information:.2f}", f"{purity:.0f}%", f"{inverse_purity:.0f}%"]
 
 
 def _trained_accuracies(bench: Bench, folder: Path) -> list[str]:

@@ -79,7 +79,8 @@ def _by_network(test: Sequence[Example]) -> _Scores:
     for example in test:
         outputs = summed_by_unit(np.exp(model.acoustic.score(example.samples).log_probability))
         for label in example.labels:
-            if len(frames := outputs[label.frames]):
+            frames = outputs[label.frames]
+            if len(frames):
                 scores[label.unit].append(frames.mean(axis=0)[[model.units.index(name) for name in _PHONEMES]])
     return {name: np.array(scores[name]) for name in _PHONEMES}
 

@@ -36,7 +36,8 @@ def time_state_networks(bench: Bench) -> str:
         network = train_consonant_network(training, shipped("ja"), recipe, NASALS_AND_VOICED_STOPS, {})
         found = [*(ranks(network, words, shift_frames=shift) for shift in _SHIFTS_FRAMES), ranks(network, sentences)]
         cells = [paper and f"{share(ours == 1)} ({paper})" for ours, paper in zip(found, theirs, strict=True)]
-        rows.append([name, *cells, share((unseen := ranks(network, voices)) == 1)])
+        unseen = ranks(network, voices)
+        rows.append([name, *cells, share(unseen == 1)])
     rows.append(["Tokens", *map(len, found), len(unseen)])
     return table(["", *(f"Words, {10 * shift:+} ms" for shift in _SHIFTS_FRAMES), "Sentences", "Unseen voices"], rows)
 

@@ -26,9 +26,9 @@ def error_rates(figures: Bench) -> str:
     def difference(name: str) -> str:
         default, control = (figures(name, each) for each in (_DEFAULT, _CONTROL))
         theirs = control["errors_by_file"]
-        return total_with_interval(
-            [100 * (n - theirs[file]) / default["phones"] for file, n in default["errors_by_file"].items()]
-        )
+        ours = default["errors_by_file"]
+        extra_errors = [ours[file] - theirs[file] for file in ours]
+        return total_with_interval([100 * errors / default["phones"] for errors in extra_errors])
 
     rows = (
         [name, figures(name, _DEFAULT)["phones"], cell(name, _DEFAULT), cell(name, _CONTROL), difference(name)]

@@ -31,7 +31,8 @@ def _invented_words(count: int) -> dict[str, str]:
 
 def _talk(bench: Bench, folder: Path, *, turns: int, speakers: int) -> Request:
     talk = conversation(sentences_in_turn(bench.corpus, "test"), turns=turns, overlap_seconds=-0.5)
-    soundfile.write(audio := folder / "talk.wav", talk.samples.mean(axis=1), SAMPLE_RATE_HZ)
+    audio = folder / "talk.wav"
+    soundfile.write(audio, talk.samples.mean(axis=1), SAMPLE_RATE_HZ)
     said = [replace(turn, speaker=f"S{number % speakers}") for number, turn in enumerate(talk.turns)]
     return lambda client: client.align(audio, said, language="en")
 
@@ -67,7 +68,8 @@ def _seconds_and_megabytes(bench: Bench, request: Request) -> tuple[float, int]:
     """Each request has new servers, so that nothing is found ready from the one before."""
     with serving() as served, Client(served.address) as client:
         for name in ("ja-sentences", "en-timit"):
-            client.align((entry := bench.entries(name, "dev")[0]).audio, entry.text, language=name[:2])
+            entry = bench.entries(name, "dev")[0]
+            client.align(entry.audio, entry.text, language=name[:2])
         with MemoryWatch(served.process_id) as watch:
             started = time.perf_counter()
             request(client)

@@ -82,7 +82,8 @@ def read_pem(path: Path) -> bytes:
 
 
 def bearer(token: str | None) -> Metadata:
-    if not re.fullmatch("[!-~]*", token := (token or "").strip()):
+    token = (token or "").strip()
+    if not re.fullmatch("[!-~]*", token):
         raise InputError("a token is made of printable ASCII characters, without spaces")
     return (("authorization", f"Bearer {token}".strip()),)
 

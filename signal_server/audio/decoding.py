@@ -42,7 +42,8 @@ def decode(blocks: Iterable[Block], limits: Limits, *, channel: int = 0) -> Iter
         seconds = end_seconds
         yield Decoded(resampler.add(samples, rate_hz), damage, expected_seconds)
     check_long_enough(seconds)
-    if len(samples := resampler.finish()) or loss:
+    samples = resampler.finish()
+    if len(samples) or loss:
         yield Decoded(samples, [loss] if loss else [], seconds)
 
 

@@ -59,7 +59,8 @@ class RawFormat:
             return np.asarray(sound.read(dtype="float32", always_2d=True))
 
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Block]:
-        self.check_whole(size := file.seek(0, 2))
+        size = file.seek(0, 2)
+        self.check_whole(size)
         limits.check_seconds(self.seconds(size))
         file.seek(0)
         while content := file.read(block_frames(self.rate_hz, self.channels) * self.frame_bytes):

@@ -69,7 +69,8 @@ class Profiles:
         )
 
     def ceiling(self, query: CeilingQuery, answer: Answer) -> None:
-        self._spectrogram.steps(span := query.span)
+        span = query.span
+        self._spectrogram.steps(span)
         times_ms = span.start_ms + _PROBING_SHARES * min(span.end_ms - span.start_ms, 200)
         self._spectrogram.steps(Span(start_ms=times_ms[-1], end_ms=times_ms[-1]))
         answer.profile.SetInParent()

@@ -22,7 +22,8 @@ def quietest_frame(amplitudes: Floats) -> int:
 
 def settling_frame(power: Floats, longest_frames: int) -> int | None:
     """Where the first stretch ends, given each frame's power; None if that is not yet known."""
-    if len(power := power[:longest_frames]) > _PAUSE_FRAMES + _SMOOTHING_FRAMES:
+    power = power[:longest_frames]
+    if len(power) > _PAUSE_FRAMES + _SMOOTHING_FRAMES:
         levels_db = 10 * np.log10(sliding_window_view(power, _SMOOTHING_FRAMES).mean(axis=1) + 1e-12)
         windows = sliding_window_view(levels_db[1:], _PAUSE_FRAMES)
         speech_db = np.maximum.accumulate(levels_db)[: len(windows)]

@@ -111,6 +111,7 @@ def kept_tiers(reading: Reading, our_names: Collection[str], *, exactly: bool = 
         if name in our_names:
             name = name_for_displaced(name, taken)
         for number, row in enumerate(without_overlaps(_fitted(tier, duration_seconds, exactly))):
-            taken.add(row_name := free_name(name, taken) if number else name)
+            row_name = free_name(name, taken) if number else name
+            taken.add(row_name)
             kept.append(replace(tier, name=row_name, entries=tuple(row)))
     return kept

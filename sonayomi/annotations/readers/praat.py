@@ -126,7 +126,8 @@ def _text_tiers(tokens: _Tokens) -> list[GridTier]:
         tokens.number()
     tiers = []
     while not tokens.is_at_end:
-        tiers.append(tier := _new_tier(tokens.string(), tokens.string()))
+        tier = _new_tier(tokens.string(), tokens.string())
+        tiers.append(tier)
         _ = tokens.number()
         tier_end = tokens.number()
         count = tokens.number()
@@ -201,7 +202,8 @@ def _binary_tiers(fields: _Bytes) -> list[GridTier]:
     has_tiers = fields.count(1)
     tiers = []
     for _ in range(fields.count(4) if has_tiers else 0):
-        tiers.append(tier := _new_tier(fields.string(1), fields.string()))
+        tier = _new_tier(fields.string(1), fields.string())
+        tiers.append(tier)
         fields.time(), fields.time()
         for _ in range(fields.count(4)):
             start = fields.time()
