@@ -8,6 +8,7 @@ from sonayomi.annotations.formats import write_reading
 from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.annotations.transcripts import find_transcript, read_transcript
 from sonayomi.client import Client
+from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOptions
 from sonayomi.reasons import Activation, Decision, Evidence, Explanation, Measurement, Offer, Rival
 from sonayomi.results import (
     Accent,
@@ -28,6 +29,7 @@ __all__ = [
     "Accent",
     "AccessError",
     "Activation",
+    "AlignOptions",
     "BusyError",
     "Client",
     "DeadlineError",
@@ -39,10 +41,13 @@ __all__ = [
     "Hypothesis",
     "InputError",
     "Interval",
+    "MeasureOptions",
     "Measurement",
     "Offer",
+    "Options",
     "Phoneme",
     "Reading",
+    "RecognizeOptions",
     "Rival",
     "SonayomiError",
     "Speaker",

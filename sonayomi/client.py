@@ -1,31 +1,30 @@
 """The Python client."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from queue import SimpleQueue
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self
 
 import grpc
 
-from sonayomi.results import Interval, Reading
-from sonayomi.transcript import Transcript, Utterance
+from sonayomi.keywords import AlignArguments, MeasureArguments, RecognizeArguments, StreamArguments, takes
+from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
+from sonayomi.results import Interval, Progress, Reading
 from sonayomi.transport import uploads
 from sonayomi.transport.local_servers import LocalServers
-from sonayomi.transport.messages import boundaries_message, reading_from, utterances_message
+from sonayomi.transport.messages import reading_from
+from sonayomi.transport.requests import Start, Text, as_transcript, set_boundaries, set_transcript, start_message
 from sonayomi.transport.uploads import AudioLike, Outgoing, PathLike, Source
-from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import bearer, connect, translate_error
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
-from sonayomi_wire.v1.recognizer_pb2 import Options, StreamRequest, StreamResponse
+from sonayomi_wire.v1.recognizer_pb2 import StreamRequest, StreamResponse
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerStub
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Progress: TypeAlias = Callable[[float], object]
 
 
 class _DrawableSource(Source):
@@ -35,35 +34,6 @@ class _DrawableSource(Source):
         from sonayomi.drawing.figure import draw_figure  # here, because matplotlib is slow to load
 
         return draw_figure(reading, self, start=start, end=end, at=at)
-
-
-def _options(language: str, integration: str | None, explain: bool, symbols: str | None) -> Options:
-    return Options(language=language, integration=integration or "", explain=explain, symbols=symbols or "")
-
-
-def _with_times(text: str | Transcript | Iterable[Utterance] | None) -> Transcript | None:
-    if text is None or isinstance(text, str):
-        return None
-    return text if isinstance(text, Transcript) else Transcript(utterances=tuple(text))
-
-
-def _with_transcript(
-    options: Options,
-    text: str | Transcript | Iterable[Utterance] | None,
-    phonemes: str | Sequence[str] | None,
-    dictionary: Mapping[str, str] | Iterable[tuple[str, str]],
-) -> tuple[StreamRequest.Start, Transcript | None]:
-    start = StreamRequest.Start(options=options)
-    given = _with_times(text)
-    if phonemes is not None:
-        start.phonemes = phonemes if isinstance(phonemes, str) else " ".join(phonemes)
-    elif given and given.text is None:
-        start.utterances.CopyFrom(utterances_message(given.utterances))
-    elif text is not None:
-        start.text = str(given.text if given else text)
-    for word, pronunciation in dictionary.items() if isinstance(dictionary, Mapping) else dictionary:
-        start.dictionary.add(word=word, pronunciation=pronunciation)
-    return start, given
 
 
 class Client:
@@ -115,47 +85,27 @@ class Client:
             "/sonayomi.v1.Recognizer/Stream", StreamRequest.SerializeToString, StreamResponse.FromString
         )
 
+    @takes(RecognizeArguments)
     def recognize(
         self,
         audio: AudioLike,
         *,
+        options: RecognizeOptions = RecognizeOptions(),
         sample_rate_hz: int | None = None,
-        channel: int | None = None,
-        language: str = "ja",
-        integration: str | None = None,
-        explain: bool = False,
-        symbols: str | None = None,
-        search: WordSearch | None = None,
-        phones: Iterable[str] = (),
-        keep_segments: bool = False,
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
     ) -> Reading:
-        """Find the phonemes of a recording, or with `search`, its words.
+        """Find the phonemes of a recording, or with the option `search`, its words.
 
         Parameters
         ----------
         audio
             A file, a file's bytes, or an array of samples. An array has one dimension, or two for frames and
             channels in either order.
+        options
+            Each of its fields is also a keyword argument, such as `language="en"`, which replaces that field.
         sample_rate_hz
             Needed with an array, and refused with a file.
-        channel
-            The channel to read, counting from 1. By default they are mixed.
-        language
-            "ja", "en", "ipa", a voice of eSpeak NG such as "de", or the code of a language of your own.
-        integration
-            How rules and networks combine, such as "network-only". See docs/integration.md.
-        symbols
-            "ipa" writes the phonemes in IPA, and not in the language's own symbols.
-        explain
-            Keep each phoneme's explanation. The result does not change.
-        phones
-            With the language "ipa": an inventory. Only these phones are written.
-        search
-            A vocabulary or grammar to look for.
-        keep_segments
-            Also return the segments that lost.
         timeout_seconds
             Raise `DeadlineError` after this long. By default there is no limit.
         on_progress
@@ -173,31 +123,19 @@ class Client:
         >>> samples, rate_hz = soundfile.read("word.wav")
         >>> client.recognize(samples, sample_rate_hz=rate_hz).phonemes
         """
+        source = Source(audio, sample_rate_hz, options.channel)
         with self._naming_errors(audio):
-            options = _options(language, integration, explain, symbols)
-            options.keep_segments = keep_segments
-            options.phones.extend(phones.split() if isinstance(phones, str) else phones)
-            if search:
-                options.search.MergeFromString(search.content)
-            source = Source(audio, sample_rate_hz, channel)
-            return self._whole(StreamRequest.Start(options=options), source, timeout_seconds, on_progress)
+            return self._whole(start_message(options), source, timeout_seconds, on_progress)
 
+    @takes(AlignArguments)
     def align(
         self,
         audio: AudioLike,
-        text: str | Transcript | Iterable[Utterance] | None = None,
+        text: Text | None = None,
         *,
         phonemes: str | Sequence[str] | None = None,
-        phonemic: bool = False,
-        stress: bool = False,
-        dictionary: Mapping[str, str] | Iterable[tuple[str, str]] = (),
-        letters: Mapping[str, str] | None = None,
+        options: AlignOptions = AlignOptions(),
         sample_rate_hz: int | None = None,
-        channel: int | None = None,
-        language: str = "ja",
-        integration: str | None = None,
-        explain: bool = False,
-        symbols: str | None = None,
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
     ) -> Reading:
@@ -212,14 +150,8 @@ class Client:
             Give either this or `phonemes`.
         phonemes
             The language's symbols, in a sequence or with spaces between.
-        phonemic
-            The transcript is phonemes with spaces between. Each comes out as one segment, spelled as it went in.
-        stress
-            Write ARPAbet vowels with their stress digit.
-        dictionary
-            Your own words with their pronunciations, in phonemes, kana or IPA.
-        letters
-            With the language "ipa": the phones of each letter or group of letters, for text in ordinary spelling.
+        options
+            Each of its fields is also a keyword argument, such as `stress=True`, which replaces that field.
 
         Raises
         ------
@@ -234,34 +166,25 @@ class Client:
         """
         if (text is None) == (phonemes is None):
             raise InputError("give either text or phonemes to align")
+        source = Source(audio, sample_rate_hz, options.channel)
         with self._naming_errors(audio):
-            options = _options(language, integration, explain, symbols)
-            options.phonemic = phonemic
-            options.stress = stress
-            options.letters.update(letters or {})
-            start, given = _with_transcript(options, text, phonemes, dictionary)
-            reading = self._whole(start, Source(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
-            return replace(reading, given=given)
+            given = as_transcript(text)
+            start = start_message(options)
+            set_transcript(start, given or text, phonemes)
+            reading = self._whole(start, source, timeout_seconds, on_progress)
+        return replace(reading, given=given)
 
+    @takes(MeasureArguments)
     def measure(
         self,
         audio: AudioLike,
-        text: str | Transcript | Iterable[Utterance] | None = None,
+        text: Text | None = None,
         *,
         phonemes: str | Sequence[str] | None = None,
         boundaries: Iterable[Interval] | None = None,
         words: Iterable[Interval] = (),
-        formant_ceilings_hz: Mapping[str, float] | None = None,
-        phonemic: bool = False,
-        stress: bool = False,
-        dictionary: Mapping[str, str] | Iterable[tuple[str, str]] = (),
-        letters: Mapping[str, str] | None = None,
+        options: MeasureOptions = MeasureOptions(),
         sample_rate_hz: int | None = None,
-        channel: int | None = None,
-        language: str = "ja",
-        integration: str | None = None,
-        explain: bool = False,
-        symbols: str | None = None,
         timeout_seconds: float | None = None,
         on_progress: Progress | None = None,
     ) -> Reading:
@@ -275,8 +198,8 @@ class Client:
             In place of a transcript: phonemes whose times are kept. The gaps between them are pauses.
         words
             The words that go with `boundaries`.
-        formant_ceilings_hz
-            By speaker, with "" for any other. Without one, a ceiling is chosen from the speaker's voice.
+        options
+            Each of its fields is also a keyword argument, which replaces that field.
 
         Raises
         ------
@@ -289,32 +212,25 @@ class Client:
         """
         if sum(each is not None for each in (text, phonemes, boundaries)) > 1:
             raise InputError("give only one of text, phonemes and boundaries to measure")
+        source = Source(audio, sample_rate_hz, options.channel)
         with self._naming_errors(audio):
-            options = _options(language, integration, explain, symbols)
-            options.measure = True
-            options.phonemic = phonemic
-            options.stress = stress
-            options.letters.update(letters or {})
-            options.formant_ceilings_hz.update(formant_ceilings_hz or {})
-            start, given = _with_transcript(options, text, phonemes, dictionary)
+            given = as_transcript(text)
+            start = start_message(options)
+            start.options.measure = True
+            set_transcript(start, given or text, phonemes)
             if boundaries is not None:
-                start.boundaries.CopyFrom(boundaries_message(boundaries, words))
-            reading = self._whole(start, Source(audio, sample_rate_hz, channel), timeout_seconds, on_progress)
-            return replace(reading, given=given)
+                set_boundaries(start, boundaries, words)
+            reading = self._whole(start, source, timeout_seconds, on_progress)
+        return replace(reading, given=given)
 
+    @takes(StreamArguments)
     def stream(
         self,
         pieces: Iterable[bytes],
         *,
+        options: RecognizeOptions = RecognizeOptions(),
         sample_rate_hz: int | None = None,
         channels: int = 1,
-        channel: int | None = None,
-        language: str = "ja",
-        integration: str | None = None,
-        explain: bool = False,
-        symbols: str | None = None,
-        search: WordSearch | None = None,
-        phones: Iterable[str] = (),
         timeout_seconds: float | None = None,
     ) -> Iterator[Reading]:
         """Recognise audio while it is being spoken. Arguments that are not listed are as in `recognize`.
@@ -339,18 +255,15 @@ class Client:
         ...     print(part.spelling)
         """
         with self._naming_errors(None):
-            start = StreamRequest.Start(options=_options(language, integration, explain, symbols))
-            start.options.phones.extend(phones.split() if isinstance(phones, str) else phones)
-            if search:
-                start.options.search.MergeFromString(search.content)
-            outgoing = uploads.live(pieces, sample_rate_hz, channels, channel)
+            start = start_message(options)
+            outgoing = uploads.live(pieces, sample_rate_hz, channels, options.channel)
             for response in self._responses(start, outgoing, timeout_seconds):
                 if response.part.phonemes or response.part.doubts:
                     yield reading_from(response.part)
 
     def _whole(
         self,
-        start: StreamRequest.Start,
+        start: Start,
         source: Source,
         timeout_seconds: float | None,
         on_progress: Progress | None,
@@ -363,9 +276,7 @@ class Client:
         transcript = start.text.strip() or None
         return replace(Reading.joined(parts), transcript=transcript, source=_DrawableSource(*source))
 
-    def _responses(
-        self, start: StreamRequest.Start, outgoing: Outgoing, timeout_seconds: float | None
-    ) -> Iterator[StreamResponse]:
+    def _responses(self, start: Start, outgoing: Outgoing, timeout_seconds: float | None) -> Iterator[StreamResponse]:
         start.upload.CopyFrom(outgoing.upload)
         pieces = iter(outgoing.pieces)
         failures: list[Exception] = []
@@ -381,8 +292,10 @@ class Client:
                 calls.get().cancel()
 
         is_short = len(first.audio) == start.upload.total_bytes > 0
-        stream, messages = (self._stream_once, first) if is_short else (self._stub.Stream, requests())
-        call = stream(messages, timeout=timeout_seconds, metadata=self._metadata)
+        if is_short:
+            call = self._stream_once(first, timeout=timeout_seconds, metadata=self._metadata)
+        else:
+            call = self._stub.Stream(requests(), timeout=timeout_seconds, metadata=self._metadata)
         calls.put(call)
         is_whole = False
         try:

@@ -1,6 +1,6 @@
 """What the recogniser returns, as small immutable records."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
@@ -12,6 +12,7 @@ from sonayomi_wire.joining import joined_fields
 if TYPE_CHECKING:
     import matplotlib.figure
 
+Progress: TypeAlias = Callable[[float], object]  # it is told the share that is done, from 0 to 1
 DoubtKind: TypeAlias = Literal[
     "mismatch",
     "not-spoken",

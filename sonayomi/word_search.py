@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rule_server.for_clients import read_text
-from sonayomi.transport.uploads import PathLike
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.search_options import check_decoding
 from sonayomi_wire.v1 import recognizer_pb2
@@ -52,8 +51,8 @@ class WordSearch:
     >>> client.recognize("answer.wav", language="en", search=WordSearch(vocabulary=["yes", "no"])).hypotheses[0].text
     """
 
-    vocabulary: PathLike | Iterable[str | tuple[str, str]] | None = None
-    grammar: PathLike | None = None
+    vocabulary: str | os.PathLike[str] | Iterable[str | tuple[str, str]] | None = None
+    grammar: str | os.PathLike[str] | None = None
     dictionary: Mapping[str, str] | Iterable[tuple[str, str]] = ()
     decoder: str = "lr"
     nbest: int = 1
@@ -70,24 +69,41 @@ class WordSearch:
     def __post_init__(self) -> None:
         if self.grammar is not None and (self.vocabulary is not None or self.connected):
             raise InputError("a grammar cannot go with a vocabulary, or with connected")
+        message = recognizer_pb2.WordSearch(decoding=self._decoding())
+        if self.vocabulary is not None:
+            message.vocabulary = _vocabulary_text(self.vocabulary, self.language)
+        elif self.grammar is not None:
+            message.grammar = _grammar_text(self.grammar, self.language)
+        entries = self.dictionary.items() if isinstance(self.dictionary, Mapping) else self.dictionary
+        for word, pronunciation in entries:
+            message.dictionary.add(word=word, pronunciation=pronunciation)
+        check_decoding(message.decoding, has_words=message.WhichOneof("source") is not None)
+        object.__setattr__(self, "content", message.SerializeToString())
+
+    def _decoding(self) -> Decoding:
         choices = {name: getattr(self, name) for name in Decoding.DESCRIPTOR.fields_by_name}
         for name, value in choices.items():
             least = 0 if name == "window" else 1
             if type(value) is int and not least <= value < 1 << 31:
                 raise InputError(f"{name.replace('_', '-')} cannot be {value}")
-        message = recognizer_pb2.WordSearch(decoding=Decoding(**choices))
-        if isinstance(self.vocabulary, str | os.PathLike):
-            message.vocabulary = read_text(Path(self.vocabulary), language=self.language)
-        elif self.vocabulary is not None:
-            entries = self.vocabulary.items() if isinstance(self.vocabulary, Mapping) else self.vocabulary
-            rows = ((entry, "") if isinstance(entry, str) else entry for entry in entries)
-            message.vocabulary = "".join(
-                f'"{" ".join(word.split())}"\t{" ".join(sounds.split())}\t\n' for word, sounds in rows
-            )
-        elif self.grammar is not None:
-            is_text = isinstance(self.grammar, str) and "=" in self.grammar and "<" in self.grammar
-            message.grammar = str(self.grammar) if is_text else read_text(Path(self.grammar), language=self.language)
-        for word, sounds in self.dictionary.items() if isinstance(self.dictionary, Mapping) else self.dictionary:
-            message.dictionary.add(word=word, pronunciation=sounds)
-        check_decoding(message.decoding, has_words=message.WhichOneof("source") is not None)
-        object.__setattr__(self, "content", message.SerializeToString())
+        return Decoding(**choices)
+
+
+def _vocabulary_text(vocabulary: str | os.PathLike[str] | Iterable[str | tuple[str, str]], language: str | None) -> str:
+    if isinstance(vocabulary, str | os.PathLike):
+        return read_text(Path(vocabulary), language=language)
+    entries = vocabulary.items() if isinstance(vocabulary, Mapping) else vocabulary
+    lines = []
+    for entry in entries:
+        word, pronunciation = (entry, "") if isinstance(entry, str) else entry
+        lines.append(f'"{_on_one_line(word)}"\t{_on_one_line(pronunciation)}\t\n')
+    return "".join(lines)
+
+
+def _on_one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _grammar_text(grammar: str | os.PathLike[str], language: str | None) -> str:
+    is_text = isinstance(grammar, str) and "=" in grammar and "<" in grammar
+    return str(grammar) if is_text else read_text(Path(grammar), language=language)

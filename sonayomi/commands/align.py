@@ -8,7 +8,6 @@ from typing import Any
 
 from sonayomi.annotations.dictionaries import add_unknown_words
 from sonayomi.annotations.transcripts import find_transcript, is_phonemes, read_transcript
-from sonayomi.client import Progress
 from sonayomi.commands.common import (
     UsageError,
     add_letters,
@@ -19,7 +18,7 @@ from sonayomi.commands.common import (
     report,
 )
 from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments
-from sonayomi.results import Reading
+from sonayomi.results import Progress, Reading
 from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
 

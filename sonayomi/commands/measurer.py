@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from sonayomi.annotations.boundaries import Boundaries, label_files, read_boundaries
-from sonayomi.client import Progress
 from sonayomi.commands.align import Aligner
 from sonayomi.commands.common import UsageError, local_language, report
 from sonayomi.commands.labelling import AnyClient
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.speakers import FOLDER, Cast, speaker_from
-from sonayomi.results import Reading
+from sonayomi.results import Progress, Reading
 
 
 def _speaker_source(option: str | None) -> str | re.Pattern[str] | None:

@@ -5,12 +5,11 @@ from collections import deque
 from pathlib import Path
 
 from sonayomi.annotations.phone_lists import read_phones
-from sonayomi.client import Progress
 from sonayomi.commands.common import UsageError, as_usage_error, language_of, require_ipa
 from sonayomi.commands.labelling import AnyClient, Labelling, add_labelling_arguments, checked_format
 from sonayomi.commands.piping import STDIN, recognize_pipe
 from sonayomi.commands.search_options import add_search_arguments, compile_ahead, search_of
-from sonayomi.results import Reading
+from sonayomi.results import Progress, Reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

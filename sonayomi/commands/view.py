@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from rule_server.for_clients import language_tables
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.client import Client, Progress
+from sonayomi.client import Client
 from sonayomi.commands.align import Aligner
 from sonayomi.commands.common import (
     UsageError,
@@ -28,7 +28,7 @@ from sonayomi.commands.common import (
     rule_folders,
 )
 from sonayomi.corpus.recordings import Recording, find_recordings
-from sonayomi.results import Reading
+from sonayomi.results import Progress, Reading
 from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source
 from sonayomi.viewer.review.list_file import LIST_NAME

@@ -1,12 +1,9 @@
-"""Between the recogniser's messages and the records that users hold."""
+"""From the recogniser's messages to the records that users hold."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, cast
 
 from sonayomi import reasons, results
-from sonayomi.transcript import Utterance
-from sonayomi.transport.uploads import checked_channel
-from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1 import recognizer_pb2 as wire
 from sonayomi_wire.v1.audio_pb2 import Band, Span
 from sonayomi_wire.v1.decoding_pb2 import FeatureScore
@@ -205,28 +202,3 @@ def reading_from(message: wire.Reading) -> results.Reading:
             for name, function in sorted(message.memberships.items())
         },
     )
-
-
-def utterances_message(utterances: Iterable[Utterance]) -> wire.Utterances:
-    message = wire.Utterances()
-    for each in utterances:
-        if not isinstance(each, Utterance):
-            raise InputError(f"a timed transcript is made of Utterance records, not of {type(each).__name__}")
-        message.utterances.add(
-            text=each.text,
-            start_seconds=each.start,
-            end_seconds=each.end,
-            speaker=each.speaker,
-            channel=checked_channel(each.channel),
-        )
-    return message
-
-
-def boundaries_message(phonemes: Iterable[results.Interval], words: Iterable[results.Interval]) -> wire.Boundaries:
-    message = wire.Boundaries()
-    for field, intervals in ((message.phonemes, phonemes), (message.words, words)):
-        for each in intervals:
-            if not isinstance(each, results.Interval):
-                raise InputError(f"boundaries to keep are Interval records, not {type(each).__name__}")
-            field.add(text=each.text, start_seconds=each.start, end_seconds=each.end, speaker=each.speaker)
-    return message

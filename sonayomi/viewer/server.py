@@ -9,10 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from sonayomi.client import Progress
 from sonayomi.corpus.recordings import AUDIO_SUFFIX, Recording
 from sonayomi.drawing.sound import load_wav
-from sonayomi.results import Reading
+from sonayomi.results import Progress, Reading
 from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source
 from sonayomi.viewer.companions import COMPANION_SUFFIXES, companions, transcript_beside

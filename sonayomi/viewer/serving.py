@@ -10,8 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
-from sonayomi.client import Progress
-from sonayomi.results import Reading
+from sonayomi.results import Progress, Reading
 from sonayomi.viewer.assembly import page_html
 from sonayomi.viewer.documents import reading_document
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from http import HTTPStatus
 
-from sonayomi.client import Progress
 from sonayomi.drawing.sound import load_wav
-from sonayomi.results import Reading
+from sonayomi.results import Progress, Reading
 from sonayomi.viewer.review.corpus import Corpus
 from sonayomi.viewer.review.places import Listing
 from sonayomi.viewer.serving import MOST_TEXT_BYTES, GuardedHandler, LocalServer

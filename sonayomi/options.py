@@ -1,0 +1,171 @@
+"""One record of options for each kind of request.
+
+A field is a keyword argument of the client, and travels in the field of the same name in the `Options` message.
+If its metadata has a flag, the commands take that flag. So a new option is one field here and one in
+recognizer.proto.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rule_server.for_clients import DEFAULT_INTEGRATION, DEFAULT_LANGUAGE
+from sonayomi.word_search import WordSearch
+
+FLAG = "flag"
+
+
+def _flag(help_text: str, **settings: Any) -> dict[str, Any]:
+    """The settings are those of argparse's `add_argument`."""
+    return {FLAG: {"help": help_text, **settings}}
+
+
+def _file_flag(help_text: str) -> dict[str, Any]:
+    """The flag names a file, and the option is what the file holds."""
+    return _flag(help_text, type=Path, metavar="FILE")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What every kind of request has. Keep one record for many recordings: threads may share it.
+
+    Attributes
+    ----------
+    language
+        "ja", "en", "ipa", a voice of eSpeak NG such as "de", or the code of a language of your own.
+    integration
+        How rules and networks combine, such as "network-only". See docs/integration.md.
+    channel
+        The channel to read, counting from 1. By default they are mixed.
+    explain
+        Keep each phoneme's explanation. The result does not change.
+    symbols
+        "ipa" writes the phonemes in IPA, and not in the language's own symbols.
+
+    Examples
+    --------
+    >>> english = AlignOptions(language="en", stress=True)
+    >>> client.align("moon.wav", "the red moon", options=english)
+    >>> client.align("sun.wav", "the low sun", options=english, explain=True)  # a keyword replaces that field
+    """
+
+    language: str = field(
+        default=DEFAULT_LANGUAGE,
+        metadata=_flag(
+            "ja (the default), en, ipa, or a voice of eSpeak NG such as de; with a model folder, its language",
+            metavar="CODE",
+        ),
+    )
+    integration: str | None = field(
+        default=None,
+        metadata=_flag(
+            f"how rules and networks combine: {DEFAULT_INTEGRATION} (the default), network-only, simple,"
+            " simple-selective, close, close-selective or reject-filter",
+            metavar="NAME",
+        ),
+    )
+    channel: int | None = field(
+        default=None,
+        metadata=_flag("use only this channel, counted from 1", type=int, metavar="N"),
+    )
+    explain: bool = field(
+        default=False,
+        metadata=_flag("give the rules and measurements behind each phoneme"),
+    )
+    symbols: str | None = field(
+        default=None,
+        metadata=_flag("write IPA instead of the language's own symbols", choices=["ipa"]),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecognizeOptions(Options):
+    """The options of `Client.recognize` and `Client.stream`: those of `Options`, and these.
+
+    Attributes
+    ----------
+    search
+        A vocabulary or grammar to look for.
+    phones
+        With the language "ipa": an inventory. Only these phones are written.
+    keep_segments
+        Also return the segments that lost.
+
+    Examples
+    --------
+    >>> yes_or_no = RecognizeOptions(language="en", search=WordSearch(vocabulary=["yes", "no"]))
+    >>> client.recognize("answer.wav", options=yes_or_no).hypotheses
+    """
+
+    search: WordSearch | None = None
+    phones: Iterable[str] = field(
+        default=(),
+        metadata=_file_flag("write only these phones: an inventory in IPA"),
+    )
+    keep_segments: bool = False
+
+    def __post_init__(self) -> None:
+        phones = self.phones.split() if isinstance(self.phones, str) else self.phones
+        object.__setattr__(self, "phones", tuple(phones))  # an iterator would serve only the first request
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlignOptions(Options):
+    """The options of `Client.align`: those of `Options`, and these.
+
+    Attributes
+    ----------
+    phonemic
+        The transcript is phonemes with spaces between. Each comes out as one segment, spelled as it went in.
+    stress
+        Write ARPAbet vowels with their stress digit.
+    dictionary
+        Your own words with their pronunciations, in phonemes, kana or IPA.
+    letters
+        With the language "ipa": the phones of each letter or group of letters, for text in ordinary spelling.
+
+    Examples
+    --------
+    >>> names = AlignOptions(language="en", dictionary={"Siobhan": "SH IH V AO N"})
+    >>> client.align("call.wav", "hello Siobhan", options=names).words
+    """
+
+    phonemic: bool = field(
+        default=False,
+        metadata=_flag("the transcripts are phonemes with spaces between"),
+    )
+    stress: bool = field(
+        default=False,
+        metadata=_flag("write ARPAbet vowels with their stress digit"),
+    )
+    dictionary: Mapping[str, str] | Iterable[tuple[str, str]] = field(
+        default=(),
+        metadata=_file_flag("your own words: word<TAB>pronunciation"),
+    )
+    letters: Mapping[str, str] | None = field(
+        default=None,
+        metadata=_file_flag("read ordinary spelling: letters<TAB>phones in IPA"),
+    )
+
+    def __post_init__(self) -> None:
+        entries = self.dictionary.items() if isinstance(self.dictionary, Mapping) else self.dictionary
+        object.__setattr__(self, "dictionary", tuple(entries))  # an iterator would serve only the first request
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasureOptions(AlignOptions):
+    """The options of `Client.measure`: those of `AlignOptions`, and these.
+
+    Attributes
+    ----------
+    formant_ceilings_hz
+        By speaker, with "" for any other. Without one, a ceiling is chosen from the speaker's voice.
+
+    Examples
+    --------
+    >>> low_voice = MeasureOptions(formant_ceilings_hz={"": 5000})
+    >>> client.measure("moon.wav", "赤い月", options=low_voice).phonemes
+    """
+
+    formant_ceilings_hz: Mapping[str, float] | None = None
