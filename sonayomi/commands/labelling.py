@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, TypeAlias
 from sonayomi.annotations.formats import FORMATS, Format, doubt_text
 from sonayomi.client import Client
 from sonayomi.commands.common import UsageError, add_client_options, as_usage_error, check_names, open_client, report
-from sonayomi.commands.result_files import ResultFiles
 from sonayomi.commands.reviewing import ReviewNotes
 from sonayomi.corpus.ordered import LANES, map_in_order
 from sonayomi.corpus.progress import ProgressBar
 from sonayomi.corpus.recordings import Recording, find_recordings
+from sonayomi.corpus.result_files import ResultFiles
 from sonayomi.results import Progress, Reading
 from sonayomi_wire.errors import SonayomiError, UnavailableError
 

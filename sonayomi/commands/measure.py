@@ -12,13 +12,13 @@ from sonayomi.commands.align import add_transcript_arguments, report_channels, s
 from sonayomi.commands.chart_files import ChartFiles
 from sonayomi.commands.common import UsageError, report
 from sonayomi.commands.labelling import add_labelling_arguments, check_channel, open_any_client
-from sonayomi.commands.measurer import Measurer
-from sonayomi.commands.result_files import ResultFiles
 from sonayomi.commands.table_file import TableFile
-from sonayomi.corpus.measuring import CorpusRun
 from sonayomi.corpus.ordered import LANES
 from sonayomi.corpus.progress import ProgressBar
+from sonayomi.corpus.readers import Measurer
 from sonayomi.corpus.recordings import Recording, find_recordings
+from sonayomi.corpus.result_files import ResultFiles
+from sonayomi.corpus.speaker_pool import CorpusRun
 from sonayomi.corpus.speakers import FOLDER, Cast
 from sonayomi.results import Reading
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError

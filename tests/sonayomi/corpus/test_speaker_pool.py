@@ -8,8 +8,8 @@ from statistics import mean, stdev
 import pytest
 
 from sonayomi import InputError, Phoneme, Reading, UnavailableError
-from sonayomi.corpus.measuring import CorpusRun
 from sonayomi.corpus.recordings import Recording
+from sonayomi.corpus.speaker_pool import CorpusRun
 from sonayomi.corpus.speakers import Cast, speaker_from
 
 
