@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.commands.common import report
 from sonayomi.corpus.lobanov import vowel_quality
+from sonayomi.corpus.outputs import Outputs
 from sonayomi.corpus.speakers import Cast, shares
-from sonayomi.results import Reading
+from sonayomi.results import Phoneme, Reading
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,21 +33,25 @@ def _file_stems(speakers: list[str]) -> Iterator[str]:
         yield stem
 
 
+def _unflagged(phoneme: Phoneme, measure: str) -> float | None:
+    return None if measure in phoneme.flags else phoneme.measures.get(measure)
+
+
 class ChartFiles:
     """Flagged measures are left out."""
 
-    def __init__(self, folder: Path, *, overwrite: bool) -> None:
+    def __init__(self, folder: Path, outputs: Outputs) -> None:
         self._folder = folder
-        self._overwrite = overwrite
+        self._outputs = outputs
         self._formants_hz: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
         self._vots_ms: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
 
     def add(self, cast: Cast, reading: Reading) -> None:
         for speaker, own, _ in shares(cast, reading):
             for each in own.phonemes:
-                f1_hz, f2_hz, vot_ms = (
-                    None if name in each.flags else each.measures.get(name) for name in ("f1_hz", "f2_hz", "vot_ms")
-                )
+                f1_hz = _unflagged(each, "f1_hz")
+                f2_hz = _unflagged(each, "f2_hz")
+                vot_ms = _unflagged(each, "vot_ms")
                 if f1_hz is not None and f2_hz is not None:
                     self._formants_hz[speaker][vowel_quality(each)].append((f1_hz, f2_hz))
                 if vot_ms is not None:
@@ -64,8 +69,10 @@ class ChartFiles:
                 report(f"--plot has no {subject} to draw")
 
     def _save(self, name: str, figure: "Figure") -> None:
-        if (path := self._folder / name).exists() and not self._overwrite:
+        path = self._folder / name
+        if self._outputs.is_up_to_date(path):
             report(f"kept the existing {path}; --overwrite replaces it")
             return
-        figure.savefig(picture := io.BytesIO(), format="png")
+        picture = io.BytesIO()
+        figure.savefig(picture, format="png")
         write_atomically(path, picture.getvalue())

@@ -11,7 +11,6 @@ from pathlib import Path
 from tqdm import tqdm
 
 from rule_server.for_clients import (
-    DEFAULT_INTEGRATION,
     DEFAULT_LANGUAGE,
     IPA,
     Language,
@@ -21,6 +20,8 @@ from rule_server.for_clients import (
 from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.client import Client
+from sonayomi.commands.option_flags import add_option_flag
+from sonayomi.options import AlignOptions, Options
 from sonayomi_wire.errors import InputError, SonayomiError
 from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting
 
@@ -44,11 +45,7 @@ def as_usage_error() -> Iterator[None]:
 
 
 def add_language(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--language",
-        metavar="CODE",
-        help="ja (the default), en, ipa, or a voice of eSpeak NG such as de; with a model folder, its language",
-    )
+    add_option_flag(parser, Options, "language")
 
 
 def language_of(option: str | None, model: Path | None) -> str:
@@ -61,8 +58,11 @@ def language_of(option: str | None, model: Path | None) -> str:
 
 def rule_folders(arguments: argparse.Namespace) -> list[Path]:
     """A model folder may carry its language's table, and the membership functions that were fitted with it."""
-    carried = [model / "rules" for model in (arguments.model, getattr(arguments, "origin", None)) if model]
-    return [*filter(Path.is_dir, carried), *([arguments.rules] if arguments.rules else [])]
+    models = (arguments.model, getattr(arguments, "origin", None))
+    folders = [model / "rules" for model in models if model and (model / "rules").is_dir()]
+    if arguments.rules:
+        folders.append(arguments.rules)
+    return folders
 
 
 def local_language(arguments: argparse.Namespace) -> Language | None:
@@ -84,9 +84,7 @@ def dictionary_of(arguments: argparse.Namespace) -> list[tuple[str, str]]:
 
 
 def add_letters(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--letters", type=Path, metavar="FILE", help="read ordinary spelling: letters<TAB>phones in IPA"
-    )
+    add_option_flag(parser, AlignOptions, "letters")
 
 
 def require_ipa(arguments: argparse.Namespace, option: str) -> None:
@@ -111,15 +109,8 @@ def add_server_contents(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rules", type=Path, metavar="DIR", help="add or override rules and membership functions")
 
 
-def add_client_options(parser: argparse.ArgumentParser) -> None:
-    add_language(parser)
+def add_client_flags(parser: argparse.ArgumentParser) -> None:
     add_server_contents(parser)
-    parser.add_argument(
-        "--integration",
-        metavar="NAME",
-        help=f"how rules and networks combine: {DEFAULT_INTEGRATION} (the default), network-only, simple,"
-        " simple-selective, close, close-selective or reject-filter",
-    )
     parser.add_argument("--server", metavar="HOST:PORT", help="use a running recogniser instead of starting one")
     add_setting(parser, "--tls-ca", Path, None, "FILE", "reach it over TLS, and trust this certificate")
 
@@ -134,6 +125,7 @@ def check_names(arguments: argparse.Namespace) -> None:
 
 def open_client(arguments: argparse.Namespace) -> Client:
     check_names(arguments)
+    tls_ca = arguments.tls_ca if arguments.server else None
+    token = os.environ.get(TOKEN_VARIABLE) if arguments.server else None
     with as_usage_error():
-        tls_ca, token = (arguments.tls_ca, os.environ.get(TOKEN_VARIABLE)) if arguments.server else (None, None)
         return Client(arguments.server, model=arguments.model, rules=arguments.rules, token=token, tls_ca=tls_ca)

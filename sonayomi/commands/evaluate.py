@@ -8,16 +8,18 @@ from pathlib import Path
 from rule_server.for_clients import language_for
 from sonayomi.commands.common import (
     UsageError,
-    add_client_options,
+    add_client_flags,
     as_usage_error,
     language_of,
-    open_client,
     report,
     rule_folders,
 )
+from sonayomi.commands.corpus_flags import add_ray_flag, open_any_client
+from sonayomi.commands.option_flags import add_option_flags, flag_values
 from sonayomi.commands.search_options import add_search_arguments, compile_ahead, search_of
 from sonayomi.evaluation.report_text import report_text
 from sonayomi.evaluation.run import Evaluation
+from sonayomi.options import Options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--split", default="test", metavar="NAME", help="default: %(default)s")
     parser.add_argument("--format", choices=("text", "json"), default="text")
     parser.add_argument("--align", action="store_true", help="align each row's text, or else its phones")
-    add_client_options(parser)
+    add_option_flags(parser, Options, without=("channel", "explain", "symbols"))
+    add_client_flags(parser)
+    add_ray_flag(parser)
     add_search_arguments(parser)
 
 
@@ -37,12 +41,13 @@ def run(arguments: argparse.Namespace) -> int:
     evaluation = Evaluation(
         arguments.manifest, split=arguments.split, search=search, language=language, on_problem=report
     )
-    with open_client(arguments) as client:
+    options = flag_values(arguments, Options)
+    options.pop("language", None)  # the evaluation takes its table, and not its code
+    with open_any_client(arguments, evaluation.recording_count) as client:
         compile_ahead(client, arguments, search, language.code)
-        figures = evaluation.run(
-            client, language=language, integration=arguments.integration, on_failure=report, aligning=arguments.align
-        )
-    sys.stdout.write(
-        json.dumps(figures, ensure_ascii=False) + "\n" if arguments.format == "json" else report_text(figures)
-    )
+        figures = evaluation.run(client, language=language, on_failure=report, aligning=arguments.align, **options)
+    if arguments.format == "json":
+        print(json.dumps(figures, ensure_ascii=False))
+    else:
+        sys.stdout.write(report_text(figures))
     return 1 if figures["failed_files"] else 0

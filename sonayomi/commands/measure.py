@@ -2,32 +2,39 @@
 
 import argparse
 import os
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from sonayomi.annotations.formats import FORMATS, doubt_text
+from sonayomi.annotations.formats import FORMATS
 from sonayomi.annotations.formats.measure_table import DELIMITERS
-from sonayomi.commands.align import add_transcript_arguments, report_channels, save_unknown_words, unknown_words_file
 from sonayomi.commands.chart_files import ChartFiles
 from sonayomi.commands.common import UsageError, report
-from sonayomi.commands.labelling import add_labelling_arguments, check_channel, open_any_client
+from sonayomi.commands.corpus_flags import add_corpus_flags, check_channel, outputs_of, runner_of
+from sonayomi.commands.request_options import options_of
 from sonayomi.commands.table_file import TableFile
-from sonayomi.corpus.ordered import LANES
-from sonayomi.corpus.progress import ProgressBar
+from sonayomi.commands.transcript_flags import (
+    add_transcript_flags,
+    saving_unknown_words,
+    transcripts_of,
+    unknown_words_file,
+)
 from sonayomi.corpus.readers import Measurer
-from sonayomi.corpus.recordings import Recording, find_recordings
+from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.result_files import ResultFiles
-from sonayomi.corpus.speaker_pool import CorpusRun
-from sonayomi.corpus.speakers import FOLDER, Cast
+from sonayomi.corpus.sources import LabelSource, TranscriptSource
+from sonayomi.corpus.speakers import FOLDER, Cast, SpeakerSource, cast_of
+from sonayomi.options import MeasureOptions
 from sonayomi.results import Reading
-from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+from sonayomi_wire.errors import InputError
 
-_LOWEST_CEILING_HZ, _HIGHEST_CEILING_HZ = 3000, 8000
+_LOWEST_CEILING_HZ = 3000
+_HIGHEST_CEILING_HZ = 8000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_transcript_arguments(parser)
+    add_transcript_flags(parser)
     parser.add_argument(
         "--keep-boundaries", action="store_true", help="measure the phones of the TextGrid or label file as they are"
     )
@@ -44,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--formant-ceiling", type=float, metavar="HZ", help="for every speaker (default: chosen from each voice)"
     )
     parser.add_argument("--plot", action="store_true", help="draw vowel charts and voice onset times in --output-dir")
-    add_labelling_arguments(parser, [*DELIMITERS, "json", "textgrid"])
+    add_corpus_flags(parser, MeasureOptions, [*DELIMITERS, "json", "textgrid"])
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -56,120 +63,105 @@ def _check(arguments: argparse.Namespace) -> None:
     ceiling_hz = arguments.formant_ceiling
     if ceiling_hz is not None and not _LOWEST_CEILING_HZ <= ceiling_hz <= _HIGHEST_CEILING_HZ:
         raise UsageError(f"--formant-ceiling is from {_LOWEST_CEILING_HZ} to {_HIGHEST_CEILING_HZ} Hz")
-    if arguments.output_dir:  # a table is written last, which is too late to find that it cannot be
-        nearest = next(
-            path for path in (arguments.output_dir, *arguments.output_dir.absolute().parents) if path.exists()
-        )
-        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-            raise UsageError(f"{arguments.output_dir}: is not a folder that can be written to")
+    # A table is written last, which is too late to find that it cannot be.
+    if arguments.output_dir and not _can_write_in(arguments.output_dir):
+        raise UsageError(f"{arguments.output_dir}: is not a folder that can be written to")
 
 
-class _Run:
+def _can_write_in(folder: Path) -> bool:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    return nearest.is_dir() and os.access(nearest, os.W_OK)
+
+
+def _speaker_source(flag: str | None) -> SpeakerSource | None:
+    try:
+        return flag if flag is None or flag == FOLDER else re.compile(flag)
+    except re.error as error:
+        raise UsageError(f"--speaker-from is `{FOLDER}` or a regular expression: {error}") from None
+
+
+def _source(arguments: argparse.Namespace) -> TranscriptSource | LabelSource:
+    transcripts = transcripts_of(arguments)
+    if not arguments.keep_boundaries and arguments.labels_dir is None:
+        return transcripts
+    if not transcripts.reads_files:
+        raise UsageError("--text and --phonemes cannot go with --keep-boundaries, which aligns nothing")
+    if arguments.labels_dir and not arguments.labels_dir.is_dir():
+        raise UsageError(f"{arguments.labels_dir}: no such folder")
+    return LabelSource(folder=arguments.labels_dir, language=transcripts.language, tiers=transcripts.tiers)
+
+
+class _Measuring:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments = arguments
-        self._measurer = Measurer(arguments)
-        self._recordings, problems = find_recordings(arguments.paths)
-        self.measured = self.failed = 0
-        for problem in problems:
-            self._fail(problem)
-        inputs = [*(each.path for each in self._recordings), *self._measurer.find_inputs(self._recordings)]
-        inputs += filter(None, [arguments.letters])
-        self._unknown_words = unknown_words_file(arguments, inputs)
-        self._inputs = [*inputs, *filter(None, (arguments.dictionary, self._unknown_words))]
-        self._guesses: list[tuple[str, str]] = []
-        self._charts = ChartFiles(arguments.output_dir, overwrite=arguments.overwrite) if arguments.plot else None
+        options = options_of(arguments, MeasureOptions)
+        self._format = arguments.format
+        self._speaker_source = _speaker_source(arguments.speaker_from)
+        self._measurer = Measurer(options, _source(arguments), report)
+        self._runner = runner_of(arguments)
+        self._recordings = self._runner.find(arguments.paths)
+        transcripts = self._measurer.source.find(self._recordings)
+        self._unknown_words = unknown_words_file(arguments, self._recordings, transcripts)
+        other_inputs = [*transcripts, arguments.letters, arguments.dictionary, self._unknown_words]
+        self._outputs = outputs_of(arguments, self._recordings, other_inputs)
+        self._charts = ChartFiles(arguments.output_dir, self._outputs) if arguments.plot else None
 
-    def into_table(self) -> None:
-        with closing(TableFile(self._arguments, self._inputs)) as table:
+    def run(self) -> int:
+        if self._format in DELIMITERS:
+            self._into_table()
+        else:
+            self._into_files()
+        if self._charts and self._runner.done:
+            self._charts.write()
+        if len(self._recordings) > 1:
+            report(f"{len(self._runner.done)} measured, {self._runner.failed} failed")
+        return self._runner.exit_status
+
+    def _into_table(self) -> None:
+        with closing(TableFile(self._outputs, self._format)) as table:
+            if table.is_kept:
+                return
             is_whole = False
             try:
-                self._measure([] if table.is_kept else self._recordings, table.add)
+                self._measure(self._recordings, table.add, writes_leftovers=True)
                 is_whole = True
             finally:
                 table.write(is_whole=is_whole)
 
-    def into_files(self) -> None:
-        files = ResultFiles(self._arguments, FORMATS[self._arguments.format], self._recordings)
-        pending = files.pending(self._inputs, self._fail)
-        if files.kept and pending:
+    def _into_files(self) -> None:
+        files = ResultFiles(self._outputs, FORMATS[self._format], recordings=len(self._recordings))
+        pending = self._runner.pending(self._recordings, files)
+        if self._runner.kept and pending:
             report("speakers' ceilings, Lobanov values and charts come only from the recordings measured now")
-        self._measure(pending, lambda cast, reading: files.write(cast.recording, reading))
+        # Leftovers would be kept by the next run, though they are normalised over too few vowels.
+        self._measure(pending, lambda cast, reading: files.write(cast.recording, reading), writes_leftovers=False)
 
-    def finish(self) -> None:
-        if self._charts and self.measured:
-            self._charts.write()
-        if len(self._recordings) > 1:
-            report(f"{self.measured} measured, {self.failed} failed")
+    def _measure(
+        self, recordings: list[Recording], write: Callable[[Cast, Reading], None], *, writes_leftovers: bool
+    ) -> None:
+        def write_and_chart(cast: Cast, reading: Reading) -> None:
+            write(cast, reading)
+            if self._charts:
+                self._charts.add(cast, reading)
+
+        casts = self._casts(recordings)
+        with saving_unknown_words(self._unknown_words, self._runner):
+            self._runner.run_by_speaker(casts, self._measurer, write_and_chart, writes_leftovers=writes_leftovers)
 
     def _casts(self, recordings: list[Recording]) -> list[Cast]:
         casts = []
         for recording in recordings:
             try:
-                casts.append(self._measurer.cast(recording))
+                names = self._measurer.speaker_names(recording)
             except InputError as error:
-                self._fail(error)
+                self._runner.fail(error)
+            else:
+                casts.append(cast_of(recording, names, self._speaker_source, report))
         if unread := [recording.path for recording in recordings if self._measurer.is_recognised(recording)]:
-            others = f" and {len(unread) - 1} more" * (len(unread) > 1)
+            others = f" and {len(unread) - 1} more" if len(unread) > 1 else ""
             report(f"{unread[0]}{others}: no transcript, so the phonemes are recognised")
         return casts
-
-    def _measure(self, recordings: list[Recording], write: Callable[[Cast, Reading], None]) -> None:
-        if not (casts := self._casts(recordings)):
-            return
-        with (
-            closing(CorpusRun(casts, fixed_ceiling_hz=self._arguments.formant_ceiling)) as corpus,
-            open_any_client(self._arguments, len(casts)) as client,
-            closing(ProgressBar(len(casts))) as bar,
-        ):
-            trackers = {cast.recording: bar.tracker() for cast in casts}
-
-            def measure(cast: Cast, ceilings_hz: Mapping[str, float]) -> Reading:
-                try:
-                    return self._measurer(client, cast.recording, ceilings_hz, trackers[cast.recording])
-                finally:
-                    trackers[cast.recording](1.0)
-
-            try:
-                for cast, outcome in corpus.outcomes(measure, lanes=getattr(client, "lanes", LANES)):
-                    self._take(cast, outcome, write)
-            except (KeyboardInterrupt, UnavailableError):
-                # As files, these would be kept by the next run, though they are normalised over too few vowels.
-                if self._arguments.format in DELIMITERS:
-                    for cast, outcome in corpus.leftovers():
-                        self._take(cast, outcome, write)
-                raise
-            finally:
-                save_unknown_words(self._unknown_words, self._guesses)
-
-    def _take(self, cast: Cast, outcome: Reading | SonayomiError, write: Callable[[Cast, Reading], None]) -> None:
-        if isinstance(outcome, SonayomiError):
-            self._fail(outcome)
-            return
-        try:
-            write(cast, outcome)
-        except InputError as error:
-            self._fail(error)
-            return
-        self.measured += 1
-        self._guesses += outcome.guesses
-        if self._charts:
-            self._charts.add(cast, outcome)
-        for doubt in outcome.doubts:
-            report(f"{cast.recording.path}: {doubt_text(doubt)}")
-        if self._arguments.channel is None:
-            report_channels(cast.recording.path, outcome)
-
-    def _fail(self, problem: object) -> None:
-        report(problem)
-        self.failed += 1
 
 
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
-    measuring = _Run(arguments)
-    if arguments.format in DELIMITERS:
-        measuring.into_table()
-    else:
-        measuring.into_files()
-    measuring.finish()
-    return 1 if measuring.failed else 0
+    return _Measuring(arguments).run()

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from sonayomi.annotations.formats import Format, doubt_text
 from sonayomi.annotations.writing import write_atomically
-from sonayomi.commands.common import UsageError, language_of, open_client, report
+from sonayomi.commands.common import UsageError, open_client, report
 from sonayomi.commands.search_options import compile_ahead
+from sonayomi.options import RecognizeOptions
 from sonayomi.results import Reading
-from sonayomi.word_search import WordSearch
 from sonayomi_wire.connecting import PIECE_BYTES
 from sonayomi_wire.pipes import read_what_has_come
 
@@ -30,7 +30,7 @@ def _pieces(interrupted: threading.Event) -> Iterator[bytes]:
             yield piece
 
 
-def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSearch | None, phones: list[str]) -> int:
+def recognize_pipe(arguments: argparse.Namespace, form: Format, options: RecognizeOptions) -> int:
     """The first Ctrl-C ends the audio, so that what was said is still written."""
     if len(arguments.paths) > 1 or arguments.ray_address:
         raise UsageError("- stands for standard input, and cannot go with other paths or with --ray-address")
@@ -39,7 +39,6 @@ def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSear
     target = arguments.output_dir and Path(arguments.output_dir, f"stdin{form.extension}")
     if target and target.exists() and not arguments.overwrite:
         raise UsageError(f"{target} exists; --overwrite replaces it")
-    language = language_of(arguments.language, arguments.model)
     interrupted = threading.Event()
     parts = list[Reading]()
 
@@ -48,24 +47,15 @@ def recognize_pipe(arguments: argparse.Namespace, form: Format, search: WordSear
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     with open_client(arguments) as client:
-        compile_ahead(client, arguments, search, language)
+        compile_ahead(client, arguments, options.search, options.language)
         signal.signal(signal.SIGINT, on_interrupt)
-        settled = client.stream(
-            _pieces(interrupted),
-            sample_rate_hz=arguments.sample_rate,
-            channel=arguments.channel,
-            language=language,
-            search=search,
-            phones=phones,
-            integration=arguments.integration,
-            explain=arguments.explain,
-            symbols=arguments.symbols,
-        )
+        settled = client.stream(_pieces(interrupted), sample_rate_hz=arguments.sample_rate, options=options)
         for number, part in enumerate(settled):
             if target or not form.render_later_part:
                 parts.append(part)
             elif part.phonemes:
-                print(form.render_later_part(part) if number else form.render(part, "-"), end="", flush=True)
+                text = form.render_later_part(part) if number else form.render(part, "-")
+                print(text, end="", flush=True)
             for doubt in part.doubts:
                 report(doubt_text(doubt))
     if target:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sonayomi.commands.common import UsageError, as_usage_error, dictionary_of, language_of
+from sonayomi.corpus.jobs import AnyClient
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.search_options import CODEBOOK_SIZES, DECODERS
@@ -44,15 +45,23 @@ def search_of(arguments: argparse.Namespace) -> WordSearch | None:
         return WordSearch(**given, language=language_of(arguments.language, arguments.model)) if given else None
 
 
-def compile_ahead(client: Any, arguments: argparse.Namespace, search: WordSearch | None, language: str) -> None:
+def _silent_wav() -> bytes:
+    """A tenth of a second."""
+    content = io.BytesIO()
+    with wave.open(content, "wb") as file:
+        file.setnchannels(1)
+        file.setsampwidth(2)
+        file.setframerate(16000)
+        file.writeframes(bytes(3200))
+    return content.getvalue()
+
+
+def compile_ahead(client: AnyClient, arguments: argparse.Namespace, search: WordSearch | None, language: str) -> None:
     """Search a moment of silence, so that a mistake is told once and with its file, before any recording is read."""
     if search is None:
         return
-    with wave.open(silence := io.BytesIO(), "wb") as file:
-        file.setparams((1, 2, 16000, 0, "NONE", ""))
-        file.writeframes(bytes(3200))
     try:
-        client.recognize(silence.getvalue(), language=language, integration=arguments.integration, search=search)
+        client.recognize(_silent_wav(), language=language, integration=arguments.integration, search=search)
     except InputError as error:
         path = arguments.vocabulary or arguments.grammar
         problem = str(error)

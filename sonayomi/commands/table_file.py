@@ -1,13 +1,11 @@
 """The one table of a run of `measure`: as a file in --output-dir, or on standard output."""
 
-import argparse
 import sys
-from collections.abc import Collection
-from pathlib import Path
 
 from sonayomi.annotations.formats.measure_table import DELIMITERS, Row, measure_rows, table_lines
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.commands.common import UsageError, report
+from sonayomi.corpus.outputs import Outputs
 from sonayomi.corpus.speakers import Cast, shares
 from sonayomi.corpus.spool import Spool
 from sonayomi.results import Reading
@@ -16,12 +14,12 @@ from sonayomi.results import Reading
 class TableFile:
     """Rows wait on disk, because the header is known only at the end: a user's rule may add a column anywhere."""
 
-    def __init__(self, arguments: argparse.Namespace, inputs: Collection[Path]) -> None:
-        self._delimiter = DELIMITERS[arguments.format]
-        self._path: Path | None = arguments.output_dir and arguments.output_dir / f"measures.{arguments.format}"
-        if self._path and self._path.resolve() in {path.resolve() for path in inputs}:
+    def __init__(self, outputs: Outputs, format_name: str) -> None:
+        self._delimiter = DELIMITERS[format_name]
+        self._path = outputs.folder / f"measures.{format_name}" if outputs.folder else None
+        if self._path and outputs.is_input(self._path):
             raise UsageError(f"{self._path}: is an input, and is never replaced; use another --output-dir")
-        self.is_kept = bool(self._path and self._path.exists() and not arguments.overwrite)
+        self.is_kept = self._path is not None and outputs.is_up_to_date(self._path)
         if self.is_kept:
             report(f"kept the existing {self._path}, and measured nothing; --overwrite replaces it")
         self._spool = Spool[list[Row]]()

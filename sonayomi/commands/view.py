@@ -6,7 +6,7 @@ import io
 import signal
 import threading
 import webbrowser
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,20 +14,22 @@ from typing import TYPE_CHECKING
 from rule_server.for_clients import language_tables
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.client import Client
-from sonayomi.commands.align import Aligner
 from sonayomi.commands.common import (
     UsageError,
-    add_client_options,
-    add_letters,
+    add_client_flags,
     as_usage_error,
-    dictionary_of,
     language_of,
-    letters_of,
     open_client,
     report,
     rule_folders,
 )
+from sonayomi.commands.option_flags import add_option_flags, flag_values
+from sonayomi.commands.request_options import options_of
+from sonayomi.commands.transcript_flags import aligner_of
+from sonayomi.corpus.jobs import Job, Reader
+from sonayomi.corpus.readers import Recognizer
 from sonayomi.corpus.recordings import Recording, find_recordings
+from sonayomi.options import MeasureOptions, RecognizeOptions
 from sonayomi.results import Progress, Reading
 from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source
@@ -59,36 +61,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="align this tier or speaker; repeat it (default: all speech)",
     )
-    parser.add_argument("--dictionary", type=Path, metavar="FILE", help="your own words: word<TAB>pronunciation")
-    add_letters(parser)
-    parser.add_argument("--channel", type=int, metavar="N", help="use only this channel, counted from 1")
+    add_option_flags(parser, MeasureOptions, without=("explain", "symbols", "phonemic", "stress"))
     parser.add_argument("--start", type=float, metavar="S", help="where a figure starts")
     parser.add_argument("--end", type=float, metavar="S", help="where a figure ends")
     parser.add_argument("--at", type=float, metavar="S", help="a figure shows all the evidence for the phoneme here")
     parser.add_argument("--port", type=int, default=0, help="of the local page (default: a free one)")
     parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
-    add_client_options(parser)
+    add_client_flags(parser)
 
 
 class _Reader:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments = arguments
-        self._letters = letters_of(arguments)
-        self._dictionary = dictionary_of(arguments)
+        self._options = replace(options_of(arguments, MeasureOptions), explain=True)
         self.client: Client = open_client(arguments)
 
     def __call__(self, path: Path, language: str, text: str | Transcript, on_progress: Progress | None) -> Reading:
-        return self.client.measure(
-            path,
-            text if isinstance(text, Transcript) or text.strip() else None,
-            dictionary=self._dictionary,
-            letters=self._letters,
-            language=language,
-            channel=self._arguments.channel,
-            integration=self._arguments.integration,
-            explain=True,
-            on_progress=on_progress,
-        )
+        has_text = isinstance(text, Transcript) or text.strip()
+        options = replace(self._options, language=language)
+        return self.client.measure(path, text if has_text else None, options=options, on_progress=on_progress)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -112,7 +102,8 @@ def run(arguments: argparse.Namespace) -> int:
     language = language_of(arguments.language, arguments.model)
     with read.client:
         if suffix:
-            write_atomically(arguments.output, (_figure if suffix in _FIGURES else _page)(arguments, language, read))
+            render = _figure if suffix in _FIGURES else _page
+            write_atomically(arguments.output, render(arguments, language, read))
         else:
             _serve(arguments, recordings, language, read)
     return 0
@@ -139,11 +130,13 @@ def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
     beside = companions(arguments.path, tiers=arguments.tier, language=language)
     if isinstance(text, str):
         beside |= {"transcript": text, "timed": None}
+    reading = read(arguments.path, language, text, None)
+    wav = load_wav(Source(arguments.path, channel=arguments.channel))
     fixed = {
         "name": arguments.path.name,
-        "reading": reading_document(read(arguments.path, language, text, None)),
+        "reading": reading_document(reading),
         "companions": beside,
-        "wav": base64.b64encode(load_wav(Source(arguments.path, channel=arguments.channel))).decode(),
+        "wav": base64.b64encode(wav).decode(),
     }
     return page_html({"fixed": fixed}).encode()
 
@@ -172,11 +165,9 @@ def _figure(arguments: argparse.Namespace, language: str, read: _Reader) -> byte
 def _serve(arguments: argparse.Namespace, recordings: list[Recording], language: str, read: _Reader) -> None:
     from sonayomi.viewer.server import ViewerServer
 
-    languages = (
-        [language]
-        if arguments.model or arguments.letters
-        else list(dict.fromkeys([language, *language_tables(rule_folders(arguments))]))
-    )
+    languages = [language]
+    if not arguments.model and not arguments.letters:
+        languages += [code for code in language_tables(rule_folders(arguments)) if code != language]
     setup = {"languages": languages, "transcript": arguments.text}
     with ViewerServer(
         arguments.port,
@@ -209,23 +200,18 @@ def _review(arguments: argparse.Namespace) -> int:
 
 
 def _read_again(arguments: argparse.Namespace, client: Client, listing: Listing, on_progress: Progress) -> Reading:
-    """With explanations this time."""
+    """With explanations this time. A stored run has its flags' names, and paths that start from the folder."""
     folder = arguments.path
     run = listing.run
     audio = folder / listing.audio
-    if run.command == "recognize":
-        return client.recognize(
-            audio,
-            language=run.language,
-            channel=run.channel,
-            integration=run.integration,
-            symbols=run.symbols,
-            explain=True,
-            on_progress=on_progress,
-        )
     files = {name: folder / path for name in ("dictionary", "letters") if (path := getattr(run, name))}
-    options = argparse.Namespace(**vars(arguments) | asdict(run) | files, explain=True)
-    return Aligner(options, {audio: folder / run.transcript} if run.transcript else {})(client, audio, on_progress)
+    flags = argparse.Namespace(**vars(arguments) | asdict(run) | files, explain=True)
+    reader: Reader
+    if run.command == "recognize":
+        reader = Recognizer(RecognizeOptions(**flag_values(flags, RecognizeOptions)))
+    else:
+        reader = aligner_of(flags, {audio: folder / run.transcript} if run.transcript else {})
+    return reader(client, Job(Recording.alone(audio), on_progress=on_progress))
 
 
 def _run_until_stopped(server: "LocalServer", arguments: argparse.Namespace) -> None:

@@ -1,1 +1,1 @@
-"""Works through many recordings: finds them, keeps their order, and spreads them over cores or a cluster."""
+"""The corpus runner, and what it stands on: finding files, what is up to date, speakers and Ray."""

@@ -16,7 +16,7 @@ from ray.exceptions import RayError
 
 from sonayomi.client import Client
 from sonayomi.results import Reading
-from sonayomi.transcript import Transcript
+from sonayomi.transport.requests import Text
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 
 _CORES_A_WORKER = 2
@@ -36,11 +36,12 @@ class _Worker:
         for name, (_, files) in folders.items():
             Path(self._copies.name, name).mkdir()
             for relative, content in files.items():
-                (path := Path(self._copies.name, name, relative)).parent.mkdir(parents=True, exist_ok=True)
+                path = Path(self._copies.name, name, relative)
+                path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
+        copies = {name: Path(self._copies.name, name) for name in folders}
         try:
-            model, rules = (Path(self._copies.name, name) if name in folders else None for name in ("model", "rules"))
-            self._client = Client(model=model, rules=rules)
+            self._client = Client(model=copies.get("model"), rules=copies.get("rules"))
         except SonayomiError as error:
             return self._as_given(error)
         return None
@@ -86,7 +87,8 @@ class RayClient:
             ray.init(address, log_to_driver=False, logging_level=logging.ERROR)
         except (ConnectionError, ValueError, RuntimeError) as error:
             raise UnavailableError(f"no Ray cluster at {address}: {' '.join(str(error).split())}") from error
-        cores = [int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
+        nodes = ray.nodes()  # type: ignore[no-untyped-call]
+        cores = [int(node["Resources"].get("CPU", 0)) for node in nodes if node["Alive"]]
         workers, self._cores = plan_workers(cores, recordings)
         self.lanes = workers * _RECORDINGS_A_WORKER
         self._folders = ray.put(folders)
@@ -101,10 +103,10 @@ class RayClient:
     def recognize(self, audio: Path | bytes, **options: Any) -> Reading:
         return self._call("recognize", audio, **options)
 
-    def align(self, audio: Path, text: str | Transcript | None, **options: Any) -> Reading:
+    def align(self, audio: Path, text: Text | None = None, **options: Any) -> Reading:
         return self._call("align", audio, text, **options)
 
-    def measure(self, audio: Path, text: str | Transcript | None = None, **options: Any) -> Reading:
+    def measure(self, audio: Path, text: Text | None = None, **options: Any) -> Reading:
         return self._call("measure", audio, text, **options)
 
     def __enter__(self) -> Self:

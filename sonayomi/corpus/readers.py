@@ -1,87 +1,73 @@
-"""Measures one recording: by its own boundaries, by its transcript, or by recognising it."""
+"""A reader for each kind of request. It turns one of the runner's jobs into a call of the client."""
 
-import argparse
-import re
-from collections.abc import Mapping
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
 
-from sonayomi.annotations.boundaries import Boundaries, label_files, read_boundaries
-from sonayomi.commands.align import Aligner
-from sonayomi.commands.common import UsageError, local_language, report
-from sonayomi.commands.labelling import AnyClient
+from sonayomi.corpus.jobs import AnyClient, Job, Report
+from sonayomi.corpus.profiles import with_profiles
 from sonayomi.corpus.recordings import Recording
-from sonayomi.corpus.speakers import FOLDER, Cast, speaker_from
-from sonayomi.results import Progress, Reading
+from sonayomi.corpus.sources import LabelSource, TranscriptSource
+from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
+from sonayomi.results import Reading
+from sonayomi.transcript import Transcript
 
 
-def _speaker_source(option: str | None) -> str | re.Pattern[str] | None:
-    try:
-        return option if option is None or option == FOLDER else re.compile(option)
-    except re.error as error:
-        raise UsageError(f"--speaker-from is `{FOLDER}` or a regular expression: {error}") from None
+@dataclass(frozen=True)
+class Recognizer:
+    options: RecognizeOptions
+
+    def __call__(self, client: AnyClient, job: Job) -> Reading:
+        options = with_profiles(self.options, job.profiles)
+        return client.recognize(job.recording.path, options=options, on_progress=job.on_progress)
 
 
+@dataclass(frozen=True)
+class Aligner:
+    options: AlignOptions
+    transcripts: TranscriptSource
+    report: Report
+
+    def __call__(self, client: AnyClient, job: Job) -> Reading:
+        audio = job.recording.path
+        said = self.transcripts.read(audio, self.report)
+        options = replace(with_profiles(self.options, job.profiles), phonemic=said.phonemic)
+        reading = client.align(audio, said.text, phonemes=said.phonemes, options=options, on_progress=job.on_progress)
+        return replace(reading, given=said.file)
+
+
+@dataclass(frozen=True)
 class Measurer:
-    def __init__(self, arguments: argparse.Namespace) -> None:
-        self._arguments = arguments
-        self._aligner = Aligner(arguments)
-        self._language = local_language(arguments)
-        self._speaker_source = _speaker_source(arguments.speaker_from)
-        self._keeps_boundaries = arguments.keep_boundaries or arguments.labels_dir is not None
-        if self._keeps_boundaries and (arguments.text, arguments.phonemes) != (None, None):
-            raise UsageError("--text and --phonemes cannot go with --keep-boundaries, which aligns nothing")
-        if arguments.labels_dir and not arguments.labels_dir.is_dir():
-            raise UsageError(f"{arguments.labels_dir}: no such folder")
+    """Measures a recording by its own boundaries, by its transcript, or with neither, by recognising it."""
 
-    def find_inputs(self, recordings: list[Recording]) -> list[Path]:
-        """The transcripts, or the label files."""
-        if self._keeps_boundaries:
-            return [path for recording in recordings for path in label_files(self._label_stem(recording))]
-        return self._aligner.find_transcripts([recording.path for recording in recordings])
+    options: MeasureOptions
+    source: TranscriptSource | LabelSource
+    report: Report
 
     def is_recognised(self, recording: Recording) -> bool:
-        return not self._keeps_boundaries and not self._aligner.has_transcript(recording.path)
+        return isinstance(self.source, TranscriptSource) and not self.source.has_transcript(recording.path)
 
-    def cast(self, recording: Recording) -> Cast:
-        """The transcript is read here and again for measuring, so that a corpus's are never all in memory."""
-        names: list[str | None] = []
-        if self._keeps_boundaries:
-            names = [each.speaker for each in self._boundaries(recording).phonemes]
-        elif not self.is_recognised(recording) and (transcript := self._aligner.transcript(recording.path)):
-            names = [each.speaker for each in transcript.utterances]
-        in_file = dict.fromkeys(name or "" for name in names or [None])
-        return Cast(recording, {name: name or self._unnamed_speaker(recording) for name in in_file})
+    def speaker_names(self, recording: Recording) -> list[str | None]:
+        """The file is read here and again for measuring, so that a corpus's are never all in memory."""
+        if isinstance(self.source, LabelSource):
+            return [each.speaker for each in self.source.read(recording).phonemes]
+        if self.is_recognised(recording):
+            return []
+        file = self.source.read(recording.path, self.report).file
+        return [each.speaker for each in file.utterances] if file else []
 
-    def __call__(
-        self, client: AnyClient, recording: Recording, ceilings_hz: Mapping[str, float], on_progress: Progress
-    ) -> Reading:
-        said: dict[str, Any] = {}
-        given = None
-        if self._keeps_boundaries:
-            phonemes, words, given = self._boundaries(recording)
-            said = {"boundaries": phonemes, "words": words}
-        elif not self.is_recognised(recording):
-            given = self._aligner.transcript(recording.path, on_note=lambda _: None)  # `cast` gave the notes
-            said = self._aligner.what_was_said(given)
-        reading = client.measure(
-            recording.path, **said, **self._aligner.options, formant_ceilings_hz=ceilings_hz, on_progress=on_progress
-        )
+    def __call__(self, client: AnyClient, job: Job) -> Reading:
+        audio = job.recording.path
+        options = replace(with_profiles(self.options, job.profiles), phonemic=False)  # until there is a transcript
+        measure = partial(client.measure, audio, options=options, on_progress=job.on_progress)
+        given: Transcript | None = None
+        if isinstance(self.source, LabelSource):
+            labels = self.source.read(job.recording)
+            given = labels.rest
+            reading = measure(boundaries=labels.phonemes, words=labels.words)
+        elif self.is_recognised(job.recording):
+            reading = measure()
+        else:
+            said = self.source.read(audio, report=lambda _: None)  # `speaker_names` gave the notes
+            given = said.file
+            reading = measure(said.text, phonemes=said.phonemes, phonemic=said.phonemic)
         return replace(reading, given=given, source=None)
-
-    def _unnamed_speaker(self, recording: Recording) -> str:
-        if self._speaker_source is not None:
-            if speaker := speaker_from(recording.path, self._speaker_source):
-                return speaker
-            report(f"{recording.path}: --speaker-from finds no name, so it is its own speaker")
-        return recording.name.as_posix()
-
-    def _label_stem(self, recording: Recording) -> Path:
-        folder: Path | None = self._arguments.labels_dir
-        return folder / recording.name if folder else recording.path.with_suffix("")
-
-    def _boundaries(self, recording: Recording) -> Boundaries:
-        stem = self._label_stem(recording)
-        tiers = self._arguments.tier or ()
-        return read_boundaries(stem, recording.path, language=self._language, tiers=tiers)

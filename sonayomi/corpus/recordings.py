@@ -18,6 +18,11 @@ class Recording(NamedTuple):
     path: Path
     name: Path  # of its result inside the output folder, without an extension
 
+    @classmethod
+    def alone(cls, path: Path) -> "Recording":
+        """One that is read by itself, so that its name can clash with no other."""
+        return cls(path, Path(path.stem))
+
 
 def _audio_in(folder: Path) -> Iterator[Path]:
     """A video is left out where a sound file has its name: that is its sound track, and they share a transcript."""

@@ -2,15 +2,16 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from sonayomi.annotations.formats.tiers import by_speaker
 from sonayomi.corpus.recordings import Recording
 from sonayomi.results import Reading
 
 FOLDER = "folder"
+SpeakerSource: TypeAlias = str | re.Pattern[str]  # `FOLDER`, or a pattern
 
 
 class Cast(NamedTuple):
@@ -28,12 +29,32 @@ class Share(NamedTuple):
     ceiling_hz: float | None
 
 
-def speaker_from(audio: Path, source: str | re.Pattern[str]) -> str | None:
+def speaker_from(audio: Path, source: SpeakerSource) -> str | None:
     """The name of the recording's folder, or a pattern's first group or whole match in the file's name."""
     if isinstance(source, str):
         return Path(os.path.normpath(audio.absolute())).parent.name or None
-    found = source.search(audio.name)
-    return (found[1 if source.groups else 0] or None) if found else None
+    if not (found := source.search(audio.name)):
+        return None
+    group = 1 if source.groups else 0
+    return found[group] or None
+
+
+def cast_of(
+    recording: Recording, names: Sequence[str | None], source: SpeakerSource | None, report: Callable[[str], object]
+) -> Cast:
+    """`names` are those of the recording's turns. Whoever has none is named by `source`, or after the recording."""
+    speakers = {name or "": name or "" for name in names or [None]}
+    if "" in speakers:
+        found = None if source is None else speaker_from(recording.path, source)
+        if source is not None and not found:
+            report(f"{recording.path}: --speaker-from finds no name, so it is its own speaker")
+        speakers[""] = found or recording.name.as_posix()
+    return Cast(recording, speakers)
+
+
+def report_channels(audio: Path, reading: Reading, report: Callable[[str], object]) -> None:
+    if places := [f"{each.name!r} is on channel {each.channel}" for each in reading.speakers if each.channel]:
+        report(f"{audio}: {', '.join(places)}")
 
 
 def speaker_in_corpus(cast: Cast, name: str | None) -> str:
@@ -47,4 +68,5 @@ def shares(cast: Cast, reading: Reading) -> Iterator[Share]:
     ceilings_hz = reading.formant_ceilings_hz
     for name, own in by_speaker(reading).items():
         key = name or (own.speakers[0].name if own.speakers else "")
-        yield Share(speaker_in_corpus(cast, key), own, ceilings_hz.get(key, ceilings_hz.get("")))
+        ceiling_hz = ceilings_hz.get(key, ceilings_hz.get(""))
+        yield Share(speaker_in_corpus(cast, key), own, ceiling_hz)

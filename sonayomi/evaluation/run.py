@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from rule_server.for_clients import DEFAULT_INTEGRATION, PAUSE, Language, pronouncer
-from sonayomi.client import Client
 from sonayomi.corpus.corpora import Item, LabelledCorpus
-from sonayomi.corpus.ordered import map_in_order
+from sonayomi.corpus.jobs import AnyClient, Job, Outcome
+from sonayomi.corpus.recordings import Recording
+from sonayomi.corpus.runner import CorpusRunner
 from sonayomi.evaluation.tally import REPORT_FORMAT_VERSION, Tally
 from sonayomi.evaluation.word_errors import WordTally
+from sonayomi.options import AlignOptions, RecognizeOptions
 from sonayomi.results import Reading
 from sonayomi.word_search import WordSearch
-from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+from sonayomi_wire.errors import InputError, SonayomiError
 
 _FOREIGN_SHARE = 0.05  # of labels that are not the language's, above which all are taken as IPA
 
@@ -32,6 +34,7 @@ class Evaluation:
         on_problem: Callable[[str], object] = warnings.warn,
     ) -> None:
         self._search = search
+        self._on_problem = on_problem
         self.words = WordTally(search.nbest if search else 0)
         self._has_words = bool(search and (search.vocabulary, search.grammar) != (None, None))
         self._heading = {"format_version": REPORT_FORMAT_VERSION, "manifest": str(manifest), "split": split}
@@ -46,6 +49,10 @@ class Evaluation:
             has_reference = entry.phones or item.labels is not None or item.words or self._pronounces_text
             if not self._has_words and not has_reference:
                 raise InputError(f"{manifest}: {entry.id} has no phones and no time labels to be compared with")
+
+    @property
+    def recording_count(self) -> int:
+        return len(self._items)
 
     def _with_phones(self, language: Language, *, labels_are_ipa: bool) -> tuple[list[Item], str | None]:
         """Give each recording a string of phonemes to be compared with, and say where those came from."""
@@ -71,62 +78,66 @@ class Evaluation:
 
     def run(
         self,
-        client: Client,
+        client: AnyClient,
         *,
         language: Language,
-        integration: str | None,
         on_failure: Callable[[SonayomiError], None],
         aligning: bool = False,
+        **options: Any,
     ) -> dict[str, Any]:
+        """Return the report. `options` are further fields of `Options`, such as `integration`."""
         # IPA spells one sound in many ways, so where the labels are the transcript, their order pairs them.
         has_transcripts = any(item.entry.text or item.entry.phones or not item.labels for item in self._items)
         aligns_its_labels = aligning and language.is_open and not has_transcripts
-
-        def read(item: Item) -> Reading:
-            entry = item.entry
-            if aligns_its_labels:
-                phones = " ".join(entry.phones)
-                return client.align(
-                    entry.audio, phones, phonemic=True, language=language.code, integration=integration, explain=True
-                )
-            if aligning:
-                text, phonemes = (item.utterances or entry.text, None) if entry.text else (None, entry.phones)
-                return client.align(
-                    entry.audio, text, phonemes=phonemes, language=language.code, integration=integration, explain=True
-                )
-            return client.recognize(
-                entry.audio,
-                language=language.code,
-                integration=integration,
-                explain=not self._search,
-                search=self._search,
-            )
-
-        symbols = [label.phoneme for item in self._items for label in item.labels or ()]
-        foreign = sum(language.plain(symbol) not in language.class_of for symbol in symbols)
-        labels_are_ipa = not aligns_its_labels and foreign > _FOREIGN_SHARE * len(symbols)
+        labels_are_ipa = not aligns_its_labels and self._has_foreign_labels(language)
         items, phone_source = self._with_phones(language, labels_are_ipa=labels_are_ipa)
+        item_of = {Recording(item.entry.audio, Path(str(number))): item for number, item in enumerate(items)}
         tally = Tally(language, reference_is_ipa=labels_are_ipa, by_position=aligns_its_labels)
-        for item, outcome in map_in_order(read, items, progress="evaluating"):
-            if isinstance(outcome, UnavailableError):
-                raise outcome
+
+        options["language"] = language.code
+        align_options = AlignOptions(**options, explain=True, phonemic=aligns_its_labels)
+        recognize_options = RecognizeOptions(**options, explain=not self._search, search=self._search)
+
+        def read(client: AnyClient, job: Job) -> Reading:
+            item = item_of[job.recording]
+            if aligning:
+                return _align(client, item, align_options)
+            return client.recognize(item.entry.audio, options=recognize_options)
+
+        def score(recording: Recording, outcome: Outcome) -> None:
             if isinstance(outcome, SonayomiError):
                 on_failure(outcome)
-            reading = outcome if isinstance(outcome, Reading) else None
-            tally.add(item.entry, reading, item.labels)
-            if item.words and reading and reading.words:
-                tally.add_words(item.words, reading)
-            if self._has_words:
-                self.words.add(item.entry.text, reading)
+            self._score(tally, item_of[recording], outcome if isinstance(outcome, Reading) else None)
+
+        CorpusRunner.using(client, report=self._on_problem).read_each(list(item_of), read, score)
         settings = {
             "task": "align" if aligning else "recognize",
-            "integration": integration or DEFAULT_INTEGRATION,
+            "integration": options.get("integration") or DEFAULT_INTEGRATION,
             "time_reference": self._label_source,
             "phone_reference": phone_source,
         }
-        return (
-            self._heading
-            | settings
-            | tally.report()
-            | ({"word_search": {"all": self.words.report()}} if self._has_words else {})
-        )
+        report = self._heading | settings | tally.report()
+        if self._has_words:
+            report["word_search"] = {"all": self.words.report()}
+        return report
+
+    def _has_foreign_labels(self, language: Language) -> bool:
+        symbols = [label.phoneme for item in self._items for label in item.labels or ()]
+        foreign = sum(language.plain(symbol) not in language.class_of for symbol in symbols)
+        return foreign > _FOREIGN_SHARE * len(symbols)
+
+    def _score(self, tally: Tally, item: Item, reading: Reading | None) -> None:
+        tally.add(item.entry, reading, item.labels)
+        if item.words and reading and reading.words:
+            tally.add_words(item.words, reading)
+        if self._has_words:
+            self.words.add(item.entry.text, reading)
+
+
+def _align(client: AnyClient, item: Item, options: AlignOptions) -> Reading:
+    entry = item.entry
+    if options.phonemic:
+        return client.align(entry.audio, " ".join(entry.phones), options=options)
+    if entry.text:
+        return client.align(entry.audio, item.utterances or entry.text, options=options)
+    return client.align(entry.audio, phonemes=entry.phones, options=options)

@@ -1,5 +1,7 @@
 """Several signal servers, a Ray cluster, and a client in another language."""
 
+import csv
+import json
 import os
 import signal
 import subprocess
@@ -89,6 +91,28 @@ def test_ray_writes_what_a_local_run_does_even_when_a_worker_dies(cluster, addre
     assert (len(ray_files), spread.returncode) == (59, 1)
     assert ray_files == local_files
     assert [line for line in errors.splitlines(True) if line.startswith("sonayomi:")] == local.stderr.splitlines(True)
+
+
+def test_ray_gives_the_table_and_the_report_that_a_local_run_does(cluster, address, tmp_path):
+    ray_address, variables, _ = cluster
+    for number, speaker in enumerate(["ann", "ann", "ann", "bob", "bob"]):
+        (folder := tmp_path / speaker).mkdir(exist_ok=True)
+        (folder / f"{number}.wav").write_bytes(encode(spoken(2)[20 * number :], 16000 + 500 * number))
+        (folder / f"{number}.txt").write_text("赤い月。" * 2)
+    (tmp_path / "bob/4.wav").write_text("not audio")
+
+    def run_both_ways(*arguments):
+        local = run_command(*arguments, "--server", address)
+        spread = run_command(*arguments, "--ray-address", ray_address, env=variables)
+        messages = [line for line in spread.stderr.splitlines() if line.startswith("sonayomi:")]
+        assert (spread.returncode, spread.stdout, messages) == (1, local.stdout, local.stderr.splitlines())
+        return spread.stdout
+
+    table = run_both_ways("measure", tmp_path, "--speaker-from=folder", "--format=csv")
+    vowels = [row for row in csv.DictReader(table.splitlines()) if row["f1_lobanov"]]
+    assert len({row["file"] for row in vowels}) == 4
+    assert len({row["formant_ceiling_hz"] for row in vowels if row["speaker"] == "ann"}) == 1
+    assert json.loads(run_both_ways("evaluate", tmp_path, "--format=json"))["files"] == 5
 
 
 def test_the_node_client_on_the_api_page_works(address):

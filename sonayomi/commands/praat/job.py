@@ -15,6 +15,10 @@ from sonayomi.annotations.readers.praat import read_grid
 from sonayomi.commands import align
 from sonayomi.commands.common import UsageError, open_client, report
 from sonayomi.commands.praat.text_files import write_for_praat
+from sonayomi.commands.transcript_flags import aligner_of
+from sonayomi.corpus.jobs import Job
+from sonayomi.corpus.recordings import Recording
+from sonayomi.corpus.speakers import report_channels
 from sonayomi.results import Doubt, Interval, Phoneme, Reading
 from sonayomi_wire.errors import SonayomiError
 
@@ -59,11 +63,10 @@ def _align_options(audio: Path, language: str, tiers: list[str], dictionary: str
 
 
 def _aligned(audio: Path, grid: Path, options: argparse.Namespace) -> Reading:
-    aligner = align.Aligner(options, {audio: grid})
-    said = aligner.what_was_said(aligner.transcript(audio))
+    aligner = aligner_of(options, {audio: grid})
     with open_client(options) as client:
-        reading = client.align(audio, **said, **aligner.options)
-    align.report_channels(audio, reading)
+        reading = aligner(client, Job(Recording.alone(audio)))
+    report_channels(audio, reading, report)
     return replace(reading, given=None)  # Praat has the user's tiers already
 
 

@@ -8,8 +8,9 @@ from statistics import mean, stdev
 import pytest
 
 from sonayomi import InputError, Phoneme, Reading, UnavailableError
+from sonayomi.corpus.profiles import SpeakerProfile
 from sonayomi.corpus.recordings import Recording
-from sonayomi.corpus.speaker_pool import CorpusRun
+from sonayomi.corpus.speaker_pool import SpeakerPool
 from sonayomi.corpus.speakers import Cast, speaker_from
 
 
@@ -21,8 +22,8 @@ class Corpus:
         self.calls = []
         self.casts = [Cast(Recording(Path(str(n)), Path(str(n))), {"": file[0]}) for n, file in enumerate(files)]
 
-    def measure(self, cast, ceilings_hz):
-        self.calls.append(number := int(cast.recording.path.name))
+    def measure(self, recording, profiles):
+        self.calls.append(number := int(recording.path.name))
         _, count, own_hz = self.files[number]
         if isinstance(own_hz, Exception):
             raise own_hz
@@ -37,11 +38,11 @@ class Corpus:
             )
             for n in range(count)
         )
-        ceilings = {"": ceilings_hz.get("", own_hz)}
+        ceilings = {"": profiles[""].formant_ceiling_hz or own_hz}
         return Reading(phonemes=vowels, spelling="", language="ja", integration="close", formant_ceilings_hz=ceilings)
 
-    def run(self, lanes=1, **options):
-        with closing(CorpusRun(self.casts, **options)) as run:
+    def run(self, lanes=1, **profile):
+        with closing(SpeakerPool(self.casts, SpeakerProfile(**profile))) as run:
             return {int(cast.recording.path.name): outcome for cast, outcome in run.outcomes(self.measure, lanes=lanes)}
 
 
@@ -61,7 +62,7 @@ def test_a_speaker_gets_the_median_ceiling_of_their_first_vowels(lanes):
 
 def test_a_fixed_ceiling_measures_each_file_once():
     corpus = Corpus(("Ann", 4, 5000), ("Ann", 4, 6000))
-    assert ceilings(corpus.run(fixed_ceiling_hz=5200)) == [5200, 5200]
+    assert ceilings(corpus.run(formant_ceiling_hz=5200)) == [5200, 5200]
     assert corpus.calls == [0, 1]
 
 
@@ -80,7 +81,7 @@ def test_lobanov_values_are_over_a_speakers_unflagged_vowels_in_all_files():
 
 def test_what_was_measured_outlives_the_server():
     corpus = Corpus(("Ann", 30, 5000), ("Ann", 5, 6000), ("Ann", 5, UnavailableError("gone")))
-    with closing(CorpusRun(corpus.casts)) as run:
+    with closing(SpeakerPool(corpus.casts, SpeakerProfile())) as run:
         with pytest.raises(UnavailableError):
             next(run.outcomes(corpus.measure, lanes=1))
         left = dict(enumerate(reading for _, reading in run.leftovers()))

@@ -1,0 +1,107 @@
+"""Where each recording's transcript, or the labels whose times are kept, come from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from rule_server.for_clients import Language
+from sonayomi.annotations.boundaries import Boundaries, label_files, read_boundaries
+from sonayomi.annotations.transcripts import find_transcript, is_phonemes, read_transcript
+from sonayomi.corpus.jobs import Report
+from sonayomi.corpus.recordings import Recording
+from sonayomi.transcript import Transcript
+from sonayomi_wire.errors import InputError
+
+TRANSCRIPT_SUFFIXES_IN_WORDS = ".txt, .lab, .TextGrid, .eaf, .vtt or .srt"
+
+
+class Said(NamedTuple):
+    """What was said in one recording, as the client takes it."""
+
+    text: str | Transcript | None
+    phonemes: str | None
+    phonemic: bool
+    file: Transcript | None = None
+
+
+@dataclass(kw_only=True)
+class TranscriptSource:
+    """The one text or string of phonemes that was given for all recordings, or else the file beside each."""
+
+    code: str
+    language: Language | None  # None if only a remote server knows the code
+    text: str | None = None
+    phonemes: str | None = None
+    phonemic: bool = False
+    tiers: Sequence[str] = ()
+    files: Mapping[Path, Path] = field(default_factory=dict)  # by their recordings
+
+    @property
+    def reads_files(self) -> bool:
+        return self.text is None and self.phonemes is None
+
+    def find(self, recordings: Iterable[Recording]) -> list[Path]:
+        """All are found first, so that no result of this run is taken for one."""
+        if self.reads_files:
+            found = {each.path: find_transcript(each.path, tiers=self.tiers) for each in recordings}
+            self.files = {audio: file for audio, file in found.items() if file}
+        return list(self.files.values())
+
+    def has_transcript(self, audio: Path) -> bool:
+        return not self.reads_files or audio in self.files
+
+    def read(self, audio: Path, report: Report) -> Said:
+        if not self.reads_files:
+            return Said(self.text, self.phonemes, self.phonemic)
+        file = self._read_file(audio, report)
+        if self.phonemic or not is_phonemes(file, self.language):
+            return Said(text=file, phonemes=None, phonemic=self.phonemic, file=file)
+        if file.text is None:
+            return Said(text=file, phonemes=None, phonemic=True, file=file)
+        return Said(text=None, phonemes=file.text, phonemic=False, file=file)
+
+    def _read_file(self, audio: Path, report: Report) -> Transcript:
+        if audio not in self.files:
+            raise InputError(f"{audio}: no transcript beside it ({audio.stem}{TRANSCRIPT_SUFFIXES_IN_WORDS})")
+        transcript = read_transcript(
+            self.files[audio], tiers=self.tiers, language=self.language or self.code, audio=audio, on_problem=report
+        )
+        has_chosen_tier = not set(self.tiers).isdisjoint(transcript.taken)
+        if self.tiers and transcript.text is not None and not has_chosen_tier:
+            report(f"{transcript.path}: it has no tiers for --tier to choose from, so all of it is aligned")
+        elif note := _tiers_note(transcript):
+            report(f"{transcript.path}: {note}")
+        return transcript
+
+
+def _tiers_note(transcript: Transcript) -> str | None:
+    has_own_tiers = transcript.path and transcript.path.suffix.lower() in (".textgrid", ".eaf")
+    if not has_own_tiers and len(transcript.tiers) < 2:
+        return None
+    taken = transcript.taken
+    left = [tier.name for tier in transcript.tiers if tier.entries and tier.name not in taken]
+    note = f"aligning the tier{'s' * (len(taken) > 1)} {_quoted(taken)}"
+    return f"{note}, and not {_quoted(left)} (--tier chooses)" if left else note
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(map(repr, names))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelSource:
+    """The label file of each recording: in `folder`, or else beside it."""
+
+    folder: Path | None
+    language: Language | None
+    tiers: Sequence[str] = ()
+
+    def find(self, recordings: Iterable[Recording]) -> list[Path]:
+        return [path for recording in recordings for path in label_files(self._stem(recording))]
+
+    def read(self, recording: Recording) -> Boundaries:
+        return read_boundaries(self._stem(recording), recording.path, language=self.language, tiers=self.tiers)
+
+    def _stem(self, recording: Recording) -> Path:
+        return self.folder / recording.name if self.folder else recording.path.with_suffix("")
