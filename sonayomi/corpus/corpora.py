@@ -113,7 +113,8 @@ class LabelledCorpus:
                 raise InputError(f"{audio}: no transcript or labels beside it")
             return Item(entry, labels, words)
         transcript = read_transcript(path, language=self._language, audio=audio, on_problem=self._on_problem)
-        said = " ".join((transcript.text or " ".join(each.text for each in transcript.utterances)).split())
+        written = transcript.text or " ".join(each.text for each in transcript.utterances)
+        said = " ".join(written.split())
         if not said and not labels and not words:
             raise InputError(f"{path}: the transcript is empty")
         if is_phonemes(transcript, self._language):

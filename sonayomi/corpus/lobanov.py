@@ -28,9 +28,11 @@ class _Spread:
         self.qualities.add(quality)
 
     def z_score(self, hertz: float | None) -> float | None:
-        if hertz is None or self.count < _LEAST_VOWELS or len(self.qualities) < _LEAST_QUALITIES or not self.squares:
+        has_enough = self.count >= _LEAST_VOWELS and len(self.qualities) >= _LEAST_QUALITIES
+        if hertz is None or not has_enough or not self.squares:
             return None
-        return round((hertz - self.mean_hz) / math.sqrt(self.squares / (self.count - 1)), 3)
+        deviation_hz = math.sqrt(self.squares / (self.count - 1))
+        return round((hertz - self.mean_hz) / deviation_hz, 3)
 
 
 def vowel_quality(phoneme: Phoneme) -> str:
@@ -48,11 +50,9 @@ class VowelSpace:
         for phoneme in phonemes:
             for formant, spread in self._spreads.items():
                 hertz = phoneme.measures.get(f"{formant}_hz")
-                if (
-                    hertz is not None
-                    and f"{formant}_lobanov" in phoneme.measures
-                    and f"{formant}_hz" not in phoneme.flags
-                ):
+                is_normalised = f"{formant}_lobanov" in phoneme.measures
+                is_flagged = f"{formant}_hz" in phoneme.flags
+                if hertz is not None and is_normalised and not is_flagged:
                     spread.add(hertz, vowel_quality(phoneme))
 
     def normalised(self, phoneme: Phoneme) -> Phoneme:

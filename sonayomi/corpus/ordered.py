@@ -29,7 +29,8 @@ def map_in_order(
             try:
                 return work(item)
             except SonayomiError as error:
-                if not isinstance(error, BusyError) or not (wait_seconds := next(waits_seconds, None)):
+                wait_seconds = next(waits_seconds, None) if isinstance(error, BusyError) else None
+                if wait_seconds is None:
                     return error
             time.sleep(wait_seconds)
 

@@ -24,7 +24,9 @@ class ProgressBar:
         def advance(share: float) -> None:
             nonlocal shown
             with self._lock:
-                self._bar.update(max(0.0, min(share - shown, self._recordings - self._bar.n)))
+                room = self._recordings - self._bar.n  # rounding must not carry the bar past its end
+                step = min(share - shown, room)
+                self._bar.update(max(0.0, step))
                 shown = max(shown, share)
 
         return advance

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rule_server.for_clients import PAUSE, Language
 from sonayomi.annotations.labels import Segment
-from sonayomi.evaluation.phone_errors import align, fold
+from sonayomi.evaluation.phone_errors import align, fold, folded_symbols
 from sonayomi.results import Phoneme
 
 _NEAR_SECONDS = 0.02 + 1e-9
@@ -22,7 +22,7 @@ class Mark(NamedTuple):
 
 def label_marks(phonemes: Sequence[Phoneme], reference: Iterable[str], language: Language) -> Iterator[Mark]:
     """A label is right if the phone error rate counts it as correct."""
-    wanted = [symbol for _, symbol in fold(reference, language)]
+    wanted = folded_symbols(reference, language)
     answer = fold((each.phoneme for each in phonemes), language)
     for wanted_at, given_at in align(wanted, [symbol for _, symbol in answer]):
         if given_at is not None:
@@ -41,11 +41,15 @@ def start_marks(
     wanted = fold((each.phoneme for each in reference), language)
     answer = fold((each.phoneme for each in phonemes), language)
     for wanted_at, given_at in align([symbol for _, symbol in wanted], [symbol for _, symbol in answer]):
-        if wanted_at is None or given_at is None or (symbol := wanted[wanted_at][1]) != answer[given_at][1]:
+        if wanted_at is None or given_at is None:
+            continue
+        reference_index, symbol = wanted[wanted_at]
+        answer_index, given_symbol = answer[given_at]
+        if symbol != given_symbol:
             continue
         is_second_half = symbol in language.long and given_at and answer[given_at - 1][1] == symbol
-        phoneme = phonemes[answer[given_at][0]]
-        start = reference[wanted[wanted_at][0]].start_seconds
+        phoneme = phonemes[answer_index]
+        start = reference[reference_index].start_seconds
         if not is_second_half and (only_at is None or start in only_at):
             yield Mark(phoneme, abs(phoneme.start - start) <= _NEAR_SECONDS)
 

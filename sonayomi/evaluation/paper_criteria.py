@@ -38,7 +38,8 @@ def _consonants(segments: Sequence[Segment], language: Language) -> list[Segment
     """The seven classes that the rules segment. A geminate's hold belongs to its consonant."""
     found = []
     for previous, segment in zip([None, *segments], segments, strict=False):
-        if language.class_of.get(phoneme := language.plain(segment.phoneme)) in _CONSONANT_CLASSES:
+        phoneme = language.plain(segment.phoneme)
+        if language.class_of.get(phoneme) in _CONSONANT_CLASSES:
             first = previous if previous and language.class_of.get(previous.phoneme) == "geminate" else segment
             found.append(Segment(phoneme, first.start_seconds, segment.end_seconds))
     return found
@@ -61,13 +62,13 @@ class ConsonantCriteria:
 
     def add(self, reference: Sequence[Segment], answer: Sequence[Segment]) -> None:
         unused = _consonants(answer, self._language)
-        for wanted in _ipa_consonants(reference) if self._is_ipa else _consonants(reference, self._language):
+        consonants = _ipa_consonants(reference) if self._is_ipa else _consonants(reference, self._language)
+        for wanted in consonants:
             counts = self._counts[wanted.phoneme]
             counts["count"] += 1
             if near := [given for given in unused if max(errors_in_ms(wanted, given)) <= _TOLERANCE_MS]:
-                errors_ms, given = min(
-                    ((errors_in_ms(wanted, given), given) for given in near), key=lambda e: sum(e[0])
-                )
+                given = min(near, key=lambda each: sum(errors_in_ms(wanted, each)))
+                errors_ms = errors_in_ms(wanted, given)
                 unused.remove(given)
                 counts.update(segmented=1, recognised=given.phoneme == wanted.phoneme)
                 counts["close"] += sum(error_ms <= _CLOSE_MS for error_ms in errors_ms)

@@ -1,11 +1,17 @@
 """The phone error rate: the edit distance between two phoneme strings, whatever their times."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from rule_server.for_clients import PAUSE, Language
 from sonayomi.annotations.timit import MERGED_IN_SCORING
 
 Pair = tuple[int | None, int | None]  # indices into the reference and the answer; None for an insertion or a deletion
+
+
+class EditCounts(NamedTuple):
+    correct: int
+    errors: int  # substitutions, deletions and insertions
 
 
 def scored_symbol(phoneme: str, language: Language) -> str:
@@ -23,8 +29,15 @@ def fold(phonemes: Iterable[str], language: Language) -> list[tuple[int, str]]:
             continue
         if folded and [folded[-1][1], phoneme] in language.long_pairs:
             phoneme = folded[-1][1]
-        folded += [(index, language.short[phoneme])] * 2 if phoneme in language.short else [(index, phoneme)]
+        if phoneme in language.short:
+            folded += [(index, language.short[phoneme])] * 2
+        else:
+            folded.append((index, phoneme))
     return folded
+
+
+def folded_symbols(phonemes: Iterable[str], language: Language) -> list[str]:
+    return [symbol for _, symbol in fold(phonemes, language)]
 
 
 def align(reference: Sequence[str], answer: Sequence[str]) -> list[Pair]:
@@ -38,11 +51,13 @@ def align(reference: Sequence[str], answer: Sequence[str]) -> list[Pair]:
         table.append(row)
 
     pairs: list[Pair] = []
-    left, right = len(reference), len(answer)
+    left = len(reference)
+    right = len(answer)
     while left or right:
         here = table[left][right]
         if left and right and here == table[left - 1][right - 1] + (reference[left - 1] != answer[right - 1]):
-            left, right = left - 1, right - 1
+            left -= 1
+            right -= 1
             pairs.append((left, right))
         elif left and here == table[left - 1][right] + 1:
             left -= 1
@@ -51,3 +66,9 @@ def align(reference: Sequence[str], answer: Sequence[str]) -> list[Pair]:
             right -= 1
             pairs.append((None, right))
     return pairs[::-1]
+
+
+def edit_counts(reference: Sequence[str], answer: Sequence[str]) -> EditCounts:
+    pairs = align(reference, answer)
+    correct = sum(one is not None and other is not None and reference[one] == answer[other] for one, other in pairs)
+    return EditCounts(correct, errors=len(pairs) - correct)

@@ -21,11 +21,14 @@ _TABLES = {
 
 def _table(rows: Mapping[str, Mapping[str, Any]], columns: list[str], *, gap: str = "  ") -> list[str]:
     cells = [["", *columns]]
-    cells += [
-        [name, *("." if row.get(key) is None else str(row[key]) for key in columns)] for name, row in rows.items()
-    ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [gap.join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in cells]
+    for name, row in rows.items():
+        cells.append([name, *(_cell(row.get(column)) for column in columns)])
+    name_width, *widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [gap.join([name.ljust(name_width), *map(str.rjust, figures, widths)]) for name, *figures in cells]
+
+
+def _cell(figure: object) -> str:
+    return "." if figure is None else str(figure)
 
 
 def report_text(report: Mapping[str, Any]) -> str:
@@ -39,7 +42,8 @@ def report_text(report: Mapping[str, Any]) -> str:
             lines.append(f"The phones are compared with {source}")
     for key, title in _TABLES.items():
         if rows := report.get(key):
-            lines += ["", title.format(**report), *_table(rows, list(next(iter(rows.values()))))]
+            first_row = next(iter(rows.values()))
+            lines += ["", title.format(**report), *_table(rows, columns=list(first_row))]
     if confusions := report.get("confusions"):
         answers = sorted({given for row in confusions.values() for given in row})
         title = f"Confusions: the reference down, the answer across, {NOTHING} for nothing"

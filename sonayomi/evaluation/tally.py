@@ -12,7 +12,7 @@ from sonayomi.annotations.manifest import Entry
 from sonayomi.evaluation.boundaries import boundary_row, errors_by_name_ms, matches, pairs_by_position
 from sonayomi.evaluation.marks import certainty_row, label_marks, start_marks
 from sonayomi.evaluation.paper_criteria import ConsonantCriteria, PlaceCriteria, errors_in_ms, percent
-from sonayomi.evaluation.phone_errors import align, fold
+from sonayomi.evaluation.phone_errors import align, fold, folded_symbols
 from sonayomi.results import Phoneme, Reading
 
 REPORT_FORMAT_VERSION = 1
@@ -25,6 +25,14 @@ def _error_row(counts: Counter[str]) -> dict[str, float | None]:
     errors = counts["substituted"] + counts["deleted"] + counts["inserted"]
     shares = {name: percent(counts[name], total) for name in ("correct", "substituted", "deleted", "inserted")}
     return {"phones": total, "errors": errors, "error_rate": percent(errors, total), **shares}
+
+
+def _edit_name(wanted: str, given: str) -> str:
+    if wanted == NOTHING:
+        return "inserted"
+    if given == NOTHING:
+        return "deleted"
+    return "correct" if wanted == given else "substituted"
 
 
 class Tally:
@@ -52,20 +60,22 @@ class Tally:
         self._files.update(all=1, failed=reading is None, timed=labels is not None)
         if entry.phones:
             self._add_phones(entry, phonemes)
-            self._marks["labels"] += (
-                (x.certainty, right) for x, right in label_marks(phonemes, entry.phones, self._language)
-            )
+            for phoneme, is_right in label_marks(phonemes, entry.phones, self._language):
+                self._marks["labels"].append((phoneme.certainty, is_right))
         if labels is not None:
             answer = [Segment(phoneme.phoneme, phoneme.start, phoneme.end) for phoneme in phonemes]
             self._consonants.add(labels, answer)
             self._places.add(labels, answer)
             self._add_boundaries(labels, answer)
-            self._marks["starts"] += (
-                (x.start_certainty, right) for x, right in start_marks(phonemes, labels, self._language)
-            )
-        for rule, count in reading.rule_firings.items() if reading else ():
+            for phoneme, is_right in start_marks(phonemes, labels, self._language):
+                self._marks["starts"].append((phoneme.start_certainty, is_right))
+        if reading:
+            self._add_rules(reading)
+
+    def _add_rules(self, reading: Reading) -> None:
+        for rule, count in reading.rule_firings.items():
             self._rules[rule]["fired"] += count
-        for phoneme in phonemes:
+        for phoneme in reading.phonemes:
             for rule in phoneme.explanation.rules if phoneme.explanation else ():
                 self._rules[rule]["won"] += 1
 
@@ -85,20 +95,19 @@ class Tally:
             self._boundary_errors_ms += (error_ms for pair in pairs for error_ms in errors_in_ms(*pair))
 
     def _add_phones(self, entry: Entry, phonemes: Sequence[Phoneme]) -> None:
-        reference = [symbol for _, symbol in fold(entry.phones, self._language)]
+        reference = folded_symbols(entry.phones, self._language)
         answer = fold((phoneme.phoneme for phoneme in phonemes), self._language)
         for wanted_at, given_at in align(reference, [symbol for _, symbol in answer]):
             wanted = NOTHING if wanted_at is None else reference[wanted_at]
             given = NOTHING if given_at is None else answer[given_at][1]
-            outcome = {given: "correct", NOTHING: "inserted"}.get(
-                wanted, "deleted" if given == NOTHING else "substituted"
-            )
+            outcome = _edit_name(wanted, given)
             self._by_speaker[entry.speaker or NOTHING][outcome] += 1
             self._by_phoneme[given if wanted == NOTHING else wanted][outcome] += 1
             self._confusions[wanted][given] += 1
             self._errors_by_file[entry.id] += outcome != "correct"
             if given_at is not None:
-                band = bisect_right(_CERTAINTY_EDGES[1:-1], phonemes[answer[given_at][0]].certainty)
+                index, _ = answer[given_at]
+                band = bisect_right(_CERTAINTY_EDGES[1:-1], phonemes[index].certainty)
                 self._bands[band].update(phonemes=1, wrong=outcome != "correct")
 
     def report(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from rule_server.for_clients import dictionary_key
 from sonayomi.evaluation.paper_criteria import percent
-from sonayomi.evaluation.phone_errors import align
+from sonayomi.evaluation.phone_errors import edit_counts
 from sonayomi.results import Reading
 
 _PUNCTUATION = ".,;:!?。、"
@@ -27,8 +27,8 @@ class WordTally:
         wanted = _words(text)
         found = [_words(each.text) for each in (reading.hypotheses if reading else ())]
         rank = next((n for n, words in enumerate(found, start=1) if "".join(words) == "".join(wanted)), None)
-        best = wanted if rank == 1 else found[0] if found else []
-        errors = sum(one is None or other is None or wanted[one] != best[other] for one, other in align(wanted, best))
+        best = found[0] if found else []
+        errors = 0 if rank == 1 else edit_counts(wanted, best).errors
         is_flagged = reading is not None and any(doubt.kind == "outside-grammar" for doubt in reading.doubts)
         self._counts.update(
             words=len(wanted), errors=errors, flagged=is_flagged, flagged_right=is_flagged and rank == 1
@@ -38,6 +38,7 @@ class WordTally:
     def report(self) -> dict[str, Any]:
         counts = self._counts
         tops = (n for n in sorted({1, 2, 3, 4, 5, self._nbest}) if n <= self._nbest)
+        found_ranks = [rank for rank in self.ranks if rank]
         return {
             "words": counts["words"],
             "errors": counts["errors"],
@@ -45,5 +46,5 @@ class WordTally:
             "wrong_files": sum(rank != 1 for rank in self.ranks),
             "flagged_files": counts["flagged"],
             "flagged_though_right": counts["flagged_right"],
-            **{f"top_{n}": percent(sum(0 < (rank or 0) <= n for rank in self.ranks), len(self.ranks)) for n in tops},
+            **{f"top_{n}": percent(sum(rank <= n for rank in found_ranks), len(self.ranks)) for n in tops},
         }

@@ -1,6 +1,6 @@
 """From the recogniser's messages to the records that users hold."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 from sonayomi import reasons, results
@@ -13,11 +13,16 @@ _RELATIONS = {number: cast(reasons.Relation, name.lower()) for name, number in w
 _SUBJECTS = {number: cast(reasons.Subject, name.lower()) for name, number in wire.Decision.Subject.items()}
 _AUTHORS = {number: cast(reasons.Author, name.lower()) for name, number in wire.Decision.Author.items()}
 _DOUBTS = {number: cast(results.DoubtKind, name.lower().replace("_", "-")) for name, number in wire.Doubt.Kind.items()}
-_DIGITS = 4  # of anything but a phoneme's times; more would only lengthen the JSON
+_TIME_DIGITS = 7  # of a phoneme's or a word's times
+_DIGITS = 4  # of anything else; more would only lengthen the JSON
+
+
+def _seconds(ms: float) -> float:
+    return round(ms / 1000, _DIGITS)
 
 
 def _span(span: Span) -> tuple[float, float]:
-    return round(span.start_ms / 1000, _DIGITS), round(span.end_ms / 1000, _DIGITS)
+    return _seconds(span.start_ms), _seconds(span.end_ms)
 
 
 def _band(band: Band) -> tuple[float, float] | None:
@@ -31,7 +36,7 @@ def _measurement(message: wire.Measurement) -> reasons.Measurement:
         unit=message.unit,
         span=_span(message.span),
         band=_band(message.band),
-        time=round(message.time_ms / 1000, _DIGITS) if message.HasField("time_ms") else None,
+        time=_seconds(message.time_ms) if message.HasField("time_ms") else None,
         against_band=_band(message.against_band),
         against_span=_span(message.against_span) if message.HasField("against_span") else None,
     )
@@ -64,8 +69,8 @@ def _decision(message: wire.Decision) -> reasons.Decision:
         subject=_SUBJECTS[message.subject],
         by=_AUTHORS[message.by],
         network_phonemes=tuple(message.network_phonemes.split()),
-        network_time=round(message.network_time_ms / 1000, _DIGITS) if message.HasField("network_time_ms") else None,
-        time=round(message.time_ms / 1000, _DIGITS) if message.HasField("time_ms") else None,
+        network_time=_seconds(message.network_time_ms) if message.HasField("network_time_ms") else None,
+        time=_seconds(message.time_ms) if message.HasField("time_ms") else None,
         deciding=tuple(map(_evidence, message.deciding)),
         lost=tuple(reasons.Offer(evidence=_evidence(x.evidence), rule=x.rule, reason=x.reason) for x in message.lost),
         objections=tuple(map(_evidence, message.objections)),
@@ -96,8 +101,8 @@ def _explanation(message: wire.Explanation) -> reasons.Explanation:
 def _phoneme(message: wire.Phoneme) -> results.Phoneme:
     return results.Phoneme(
         phoneme=message.phoneme,
-        start=round(message.start_seconds, 7),
-        end=round(message.end_seconds, 7),
+        start=round(message.start_seconds, _TIME_DIGITS),
+        end=round(message.end_seconds, _TIME_DIGITS),
         certainty=round(message.certainty, _DIGITS),
         start_certainty=round(message.start_certainty, _DIGITS),
         heard=message.heard or None,
@@ -107,14 +112,13 @@ def _phoneme(message: wire.Phoneme) -> results.Phoneme:
     )
 
 
+def _track(times_ms: Iterable[float], values: Iterable[float]) -> tuple[tuple[float, float], ...]:
+    return tuple((_seconds(ms), round(value, 1)) for ms, value in zip(times_ms, values, strict=True))
+
+
 def _measured(message: wire.Phoneme) -> dict[str, Any]:
     measures = _signs(message.measures) | dict.fromkeys(message.unmeasured)
-    tracks = {
-        name: tuple(
-            (round(ms / 1000, _DIGITS), round(value, 1)) for ms, value in zip(x.times_ms, x.values, strict=True)
-        )
-        for name, x in sorted(message.tracks.items())
-    }
+    tracks = {name: _track(track.times_ms, track.values) for name, track in sorted(message.tracks.items())}
     flags = dict(sorted(message.flags.items()))
     return {
         "measures": dict(sorted(measures.items())),
@@ -136,7 +140,8 @@ def _segment(message: wire.WeighedSegment) -> results.WeighedSegment:
 
 
 def _place(message: wire.Interval) -> dict[str, Any]:
-    start, end = round(message.start_seconds, 7), round(message.end_seconds, 7)
+    start = round(message.start_seconds, _TIME_DIGITS)
+    end = round(message.end_seconds, _TIME_DIGITS)
     return {"text": message.text, "start": start, "end": end, "speaker": message.speaker or None}
 
 

@@ -76,5 +76,5 @@ def _interval_message(interval: Interval) -> wire.Interval:
     if not isinstance(interval, Interval):
         raise InputError(f"boundaries to keep are Interval records, not {type(interval).__name__}")
     return wire.Interval(
-        text=interval.text, start_seconds=interval.start, end_seconds=interval.end, speaker=interval.speaker
+        text=interval.text, start_seconds=interval.start, end_seconds=interval.end, speaker=interval.speaker or ""
     )

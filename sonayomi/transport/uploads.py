@@ -35,19 +35,19 @@ def whole(source: Source) -> Outgoing:
     audio, sample_rate_hz, channel = source
     if not isinstance(audio, str | os.PathLike | bytes):
         form, content = _samples(audio, sample_rate_hz)
-        return Outgoing(
-            Upload(samples=form, channel=checked_channel(channel), total_bytes=len(content)), in_pieces(content)
-        )
+        upload = Upload(samples=form, channel=checked_channel(channel), total_bytes=len(content))
+        return Outgoing(upload, in_pieces(content))
     if sample_rate_hz is not None:
         raise InputError("a file has its own sample rate: give sample_rate_hz only with an array")
+    upload = Upload(channel=checked_channel(channel))
     if isinstance(audio, bytes):
-        return Outgoing(Upload(channel=checked_channel(channel), total_bytes=len(audio)), in_pieces(audio))
+        upload.total_bytes = len(audio)
+        return Outgoing(upload, in_pieces(audio))
     try:
-        return Outgoing(
-            Upload(channel=checked_channel(channel), total_bytes=Path(audio).stat().st_size), _read(Path(audio))
-        )
+        upload.total_bytes = Path(audio).stat().st_size
     except OSError as error:
         raise InputError(error.strerror) from error
+    return Outgoing(upload, _read(Path(audio)))
 
 
 def live(pieces: Iterable[bytes], sample_rate_hz: int | None, channels: int, channel: int | None) -> Outgoing:
@@ -80,12 +80,12 @@ def _samples(audio: "NDArray[Any]", sample_rate_hz: int | None) -> tuple[SampleF
     if sample_rate_hz is None or not 0 < sample_rate_hz < 1 << 31:
         raise InputError("an array of samples needs its sample_rate_hz")
     array = np.asarray(audio)
-    if (
-        array.dtype.kind not in "fiu"
-        or array.ndim not in (1, 2)
-        or (array.ndim == 2 and min(array.shape) > MOST_CHANNELS)
-    ):
+    has_audio_shape = array.ndim == 1 or (array.ndim == 2 and min(array.shape) <= MOST_CHANNELS)
+    if array.dtype.kind not in "fiu" or not has_audio_shape:
         raise InputError(f"an array of {array.dtype} with the shape {array.shape} is not audio samples")
-    frames = array[:, None] if array.ndim == 1 else array if array.shape[0] >= array.shape[1] else array.T
-    content = np.ascontiguousarray(frames, dtype="<f4").reshape(-1).view(np.uint8).data
+    frames = array[:, None] if array.ndim == 1 else array
+    if array.ndim == 2 and array.shape[0] < array.shape[1]:  # the longer side is time
+        frames = array.T
+    interleaved = np.ascontiguousarray(frames, dtype="<f4").reshape(-1)
+    content = interleaved.view(np.uint8).data
     return SampleFormat(rate_hz=int(sample_rate_hz), channels=frames.shape[1]), content
