@@ -81,6 +81,6 @@ def pronouncer(language: Language, entries: Sequence[tuple[str, str]] = ()) -> C
 
     def pronounce(text: str) -> list[str]:
         words = reader.from_text(text, dictionary)
-        return [phoneme for word in words if word.pronunciations for phoneme in next(iter(word.pronunciations))]
+        return [phoneme for word in words for phoneme in word.usual_phonemes]
 
     return pronounce

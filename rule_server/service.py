@@ -11,11 +11,10 @@ from rule_server.languages.language import DEFAULT_LANGUAGE
 from rule_server.languages.loading import language_tables
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.papers.grammars.compiling import compile_search
-from rule_server.pipeline.align.forced_alignment import align
-from rule_server.pipeline.align.recognition import recognize
+from rule_server.papers.word_search import WordSearcher
 from rule_server.pipeline.job import Job
-from rule_server.pipeline.measure.recording import measure
-from rule_server.pipeline.render import Symbols
+from rule_server.pipeline.render import check_symbols
+from rule_server.pipeline.run import run
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
@@ -31,13 +30,14 @@ from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerServicer
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
 
 _NO_DEADLINE_SECONDS = 1e9  # gRPC reports a missing deadline as a very distant one
-_CEILINGS_HZ = (3000, 8000)
+_LOWEST_CEILING_HZ = 3000
+_HIGHEST_CEILING_HZ = 8000
 _OUT_OF_ORDER = "a stream has `start` in its first message, and only there"
 
 
 def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
     check_text(start)
-    Symbols(knowledge.language, start.options).check()
+    check_symbols(start.options, knowledge.language)
     name = start.options.integration or DEFAULT_INTEGRATION
     search = start.options.search
     is_aligned = bool(start.WhichOneof("transcript"))
@@ -47,18 +47,13 @@ def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
     if start.HasField("boundaries") and not start.options.measure:
         raise InputError("boundaries can only be measured: there is nothing left to align")
     for ceiling_hz in start.options.formant_ceilings_hz.values():
-        if not _CEILINGS_HZ[0] <= ceiling_hz <= _CEILINGS_HZ[1]:
-            raise InputError("a formant ceiling of {:g} Hz is outside {} to {} Hz".format(ceiling_hz, *_CEILINGS_HZ))
+        if not _LOWEST_CEILING_HZ <= ceiling_hz <= _HIGHEST_CEILING_HZ:
+            allowed = f"{_LOWEST_CEILING_HZ} to {_HIGHEST_CEILING_HZ} Hz"
+            raise InputError(f"a formant ceiling of {ceiling_hz:g} Hz is outside {allowed}")
     if is_aligned and is_searched:
         raise InputError("a word search cannot go with a transcript")
     if is_searched:
         check_decoding(search.decoding, has_words=bool(search.WhichOneof("source")))
-
-
-def _work(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Iterator[StreamResponse]:
-    if start.options.measure:
-        return measure(job, start, reader)
-    return align(job, start, reader) if start.WhichOneof("transcript") else recognize(job)
 
 
 def _start_of(request: AlignRequest, form: str | None) -> StreamRequest.Start:
@@ -82,7 +77,8 @@ class RecognizerService(RecognizerServicer):
         return self._whole(StreamRequest.Start(options=request.options), request.audio, context)
 
     def Align(self, request: AlignRequest, context: grpc.ServicerContext) -> Reading:
-        return self._whole(_start_of(request, request.WhichOneof("transcript") or "text"), request.audio, context)
+        start = _start_of(request, request.WhichOneof("transcript") or "text")
+        return self._whole(start, request.audio, context)
 
     def Measure(self, request: AlignRequest, context: grpc.ServicerContext) -> Reading:
         start = _start_of(request, request.WhichOneof("transcript"))
@@ -127,7 +123,9 @@ class RecognizerService(RecognizerServicer):
         knowledge = pool.knowledge
         loans = Loans(pool)
         _check(start, knowledge)
-        words = compile_search(start.options.search, reader) if start.options.HasField("search") else None
+        word_search = None
+        if start.options.HasField("search"):
+            word_search = WordSearcher(compile_search(start.options.search, reader)).read
         remaining_seconds = context.time_remaining()
         stream = SignalStream(
             self._signal_stub,
@@ -141,9 +139,9 @@ class RecognizerService(RecognizerServicer):
 
         if not context.add_callback(stop):  # a deadline, or a client that goes away, stops the work
             stop()
-        job = Job(knowledge, start.options, start.upload, pieces, stream, loans, words)
+        job = Job(knowledge, start.options, start.upload, pieces, stream, loans, word_search)
         try:
-            for response in _work(job, start, reader):
+            for response in run(job, start, reader):
                 if response.part.language:
                     response.part.language = code  # a voice's, and not that of the knowledge that served it
                 yield response

@@ -6,9 +6,8 @@ from typing import Any, cast
 
 from rule_server.interface import SignalStream
 from rule_server.languages.transcripts.reader import TranscriptReader
-from rule_server.pipeline.align.forced_alignment import align
-from rule_server.pipeline.align.recognition import recognize
 from rule_server.pipeline.job import Job
+from rule_server.pipeline.run import run
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.knowledge_base import KnowledgeBase
 from signal_server.acoustic.model import Model
@@ -43,7 +42,7 @@ class Replay:
         start = self._start
         start.options.explain = explain
         job = Job(pool.knowledge, start.options, self._upload, (), cast(SignalStream, self), Loans(pool))
-        responses = align(job, start, self._reader) if start.WhichOneof("transcript") else recognize(job)
+        responses = run(job, start, self._reader)
         return reading_from(joined(response.part for response in responses))
 
     def open(self, request: Open, _: Iterable[bytes]) -> Iterator[Opened]:

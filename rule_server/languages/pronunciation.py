@@ -55,6 +55,15 @@ class Word:
     # In a phonemic transcript: the symbols as they were written, which are two for a long vowel written twice.
     verbatim: tuple[str, ...] = ()
 
+    @property
+    def is_tag(self) -> bool:
+        return (SPOKEN_NOISE,) in self.pronunciations
+
+    @property
+    def usual_phonemes(self) -> Phonemes:
+        """Empty if it has no pronunciation."""
+        return next(iter(self.pronunciations), ())
+
 
 def cheapest(ways: Iterable[Way], most: int) -> list[Way]:
     """The cheapest first, each sequence of phonemes once."""

@@ -1,1 +1,1 @@
-"""One request at work: recognising, aligning or finding words, from the audio's arrival to the reading's parts."""
+"""One request at work. A `Phone` goes through the steps in order: pronounce, align, refine, assess, measure, render."""

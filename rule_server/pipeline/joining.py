@@ -1,78 +1,78 @@
-"""Turns the readings of a recording's stretches into the parts that a client gets."""
+"""Joins the stretches' phones into one run, and gives them their moras and their final segments."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
-from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
-from rule_server.pipeline.render import Symbols, Written
-from sonayomi_wire.v1.recognizer_pb2 import Doubt, Interval, Phoneme, Reading, StreamResponse
-
-_Sourced = tuple[Phoneme, Written]
-
-
-class Parts:
-    """A stretch's last pause is held back, because the cut usually runs through it."""
-
-    def __init__(self, symbols: Symbols, integration: str) -> None:
-        self._symbols = symbols
-        self._language = symbols.language
-        self._integration = integration
-        self._held: _Sourced | None = None
-        self._has_spelled = False
-
-    def add(self, reading: Reading, progress: float, written: Sequence[Written] = ()) -> StreamResponse:
-        """With a transcript, `written` has what it says about each of the reading's phonemes."""
-        phonemes = self._following(reading, written)
-        self._held = phonemes.pop() if phonemes[-1][0].phoneme == PAUSE else None
-        return self._response(reading, phonemes, progress)
-
-    def finish(self, doubts: Iterable[Doubt], reading: Reading, written: Sequence[Written] = ()) -> StreamResponse:
-        response = self._response(reading, self._following(reading, written), 1.0)
-        response.part.doubts.extend(sorted(doubts, key=lambda doubt: doubt.interval.start_seconds))
-        response.is_last = True
-        return response
-
-    def _following(self, reading: Reading, written: Sequence[Written]) -> list[_Sourced]:
-        phonemes = [self._held] if self._held else []
-        for phoneme, source in zip(reading.phonemes, written or [Written()] * len(reading.phonemes), strict=True):
-            last = phonemes[-1][0] if phonemes else None
-            if last and phoneme.phoneme == last.phoneme == PAUSE and phoneme.speaker == last.speaker:
-                last.end_seconds = phoneme.end_seconds
-            else:
-                phonemes.append((phoneme, source))
-        return phonemes
-
-    def _response(self, reading: Reading, sourced: Sequence[_Sourced], progress: float) -> StreamResponse:
-        response = StreamResponse(progress=min(1.0, progress))
-        part = response.part
-        phonemes = [phoneme for phoneme, _ in sourced]
-        for field, value in reading.ListFields():
-            if field.name != "phonemes":
-                getattr(part, field.name).MergeFrom(value)
-        part.language = self._language.code
-        part.integration = self._integration
-
-        spelled = _spelled(phonemes)  # moras and kana go by the language's own symbols
-        part.moras.extend(moras_of(phonemes, self._language))
-        part.phonemes.extend(self._symbols.rewritten(phonemes, [source for _, source in sourced]))
-        spelled = spelled if self._language.spelling else _spelled(part.phonemes)
-        if spelling := self._language.spell(spelled):
-            is_apart = self._has_spelled and (spelled[0] == PAUSE or not self._language.spelling)
-            part.spelling = " " * is_apart + spelling
-            self._has_spelled = True
-        return response
+from rule_server.languages.language import PAUSE
+from rule_server.pipeline.job import Job
+from rule_server.pipeline.phone import Phone
+from rule_server.pipeline.stretch import Part
+from rule_server.pipeline.tiers import mora_intervals, mora_symbol
+from sonayomi_wire.v1.recognizer_pb2 import Doubt
 
 
-def moras_of(phonemes: Sequence[Phoneme], language: Language) -> Iterator[Interval]:
-    spelled = _spelled(phonemes)
-    index = 0
-    for text, count in language.moras(spelled) if language.spelling else ():
-        first, last = phonemes[index], phonemes[index + count - 1]
-        if spelled[index] != PAUSE:
-            yield Interval(
-                text=text, start_seconds=first.start_seconds, end_seconds=last.end_seconds, speaker=first.speaker
-            )
-        index += count
+class Joiner:
+    """Takes the parts in order, and changes them in place."""
+
+    def __init__(self, job: Job, *, has_several_speakers: bool = False) -> None:
+        self._language = job.language
+        self._inventory = job.inventory if job.language.is_open else {}
+        self._has_several_speakers = has_several_speakers
+        self._held: list[Phone] = []
+        self._has_script = False
+
+    def add(self, part: Part) -> Part:
+        """A stretch's last pause is held back, because the cut usually runs through it."""
+        part.phones = _with_pauses_merged([*self._held, *part.phones])
+        self._held = [part.phones.pop()] if part.phones[-1].is_pause else []
+        return self._settled(part)
+
+    def finish(self, part: Part, doubts: Iterable[Doubt]) -> Part:
+        part.phones = _with_pauses_merged([*self._held, *part.phones])
+        part.reading.doubts.extend(sorted(doubts, key=lambda doubt: doubt.interval.start_seconds))
+        part.is_last = True
+        return self._settled(part)
+
+    def _settled(self, part: Part) -> Part:
+        part.has_several_speakers = self._has_several_speakers
+        if self._language.spelling:  # moras go by the sounds that the rules found, so they come first
+            part.reading.moras.extend(mora_intervals(part.phones, self._language))
+            part.reading.spelling = self._in_script(part.phones)
+        part.phones = _with_symbols_whole(part.phones)
+        for phone in part.phones:
+            if symbol := phone.verbatim or self._inventory.get(phone.phoneme):
+                phone.take_user_symbol(symbol, self._language)
+            phone.heard = self._inventory.get(phone.heard, phone.heard)
+        return part
+
+    def _in_script(self, phones: Sequence[Phone]) -> str:
+        """Such as kana. After a pause, a space sets it apart from the parts before."""
+        symbols = [mora_symbol(phone) for phone in phones]
+        text = self._language.spell(symbols)
+        if not text:
+            return ""
+        is_apart = self._has_script and symbols[0] == PAUSE
+        self._has_script = True
+        return f" {text}" if is_apart else text
 
 
-def _spelled(phonemes: Iterable[Phoneme]) -> list[str]:
-    return [PAUSE if each.phoneme == SPOKEN_NOISE else each.phoneme for each in phonemes]
+def _with_pauses_merged(phones: Iterable[Phone]) -> list[Phone]:
+    merged: list[Phone] = []
+    for phone in phones:
+        last = merged[-1] if merged else None
+        if last and last.is_pause and phone.is_pause and last.speaker == phone.speaker:
+            last.end_seconds = phone.end_seconds
+        else:
+            merged.append(phone)
+    return merged
+
+
+def _with_symbols_whole(phones: Iterable[Phone]) -> list[Phone]:
+    """The parts of a phonemic symbol that the rules divided are one phone again."""
+    whole: list[Phone] = []
+    for phone in phones:
+        if phone.continues and whole:
+            whole[-1].end_seconds = phone.end_seconds
+            whole[-1].certainty = min(whole[-1].certainty, phone.certainty)
+        else:
+            whole.append(phone)
+    return whole

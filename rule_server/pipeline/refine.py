@@ -1,36 +1,128 @@
-"""Between a path of aligned phonemes and the rules that read along it."""
+"""Step 3: the rules read one stretch. They move the boundaries of its path, or without one, find its phones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from sonayomi_wire.v1.recognizer_pb2 import Interval, Phoneme
-from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Lattice
+from rule_server.languages.language import Language
+from rule_server.pipeline.job import Job
+from rule_server.pipeline.phone import Phone, class_of
+from rule_server.pipeline.stretch import Part, Stretch
+from rule_server.reasoning.decisions import Decisions
+from rule_server.reasoning.engine import Engine
+from rule_server.reasoning.outcome import Chosen, chosen_phonemes
+from rule_server.reasoning.record import Record
+from rule_server.reasoning.rounds import Rounds
+from sonayomi_wire.metrics import stage
+from sonayomi_wire.v1.recognizer_pb2 import Explanation, Reading
+from sonayomi_wire.v1.signal_pb2 import Lattice
 
 _CONTESTED_PROBABILITY = 0.5
 
 
-def single_path(aligned: Sequence[AlignedPhoneme]) -> Lattice:
+def refine(job: Job, stretch: Stretch) -> Part:
+    """The phones tile the stretch."""
+    options = job.options
+    is_recorded = options.explain or options.keep_segments
+    with job.loans.engine() as engine, stage("interface"):
+        with stage("clips"):
+            requests = engine.begin(
+                job.integration,
+                duration_ms=stretch.duration_ms,
+                explaining=is_recorded,
+                aligning=bool(stretch.path),
+                weighing_all=options.keep_segments,
+            )
+        lattice = _lattice(stretch.path) if stretch.path else None
+        rounds = Rounds(engine, job.stream, stretch=stretch.number, path=lattice)
+        rounds.run(requests)
+
+        chosen = chosen_phonemes(engine, stretch.duration_ms)
+        phones = [_phone(each, stretch, job.language) for each in chosen]
+        phones[-1].end_seconds = stretch.span.end_ms / 1000
+        if stretch.path:
+            _inherit(phones, _origins(chosen, stretch.path, engine))
+        part = Part(phones, stretches=[stretch])
+        if is_recorded:
+            record = Record(engine, rounds.asked, offset_ms=stretch.span.start_ms)
+            if options.keep_segments:
+                part.reading.segments.extend(record.segments())
+            if options.explain:
+                _explain(part, chosen, stretch, engine, record)
+    return part
+
+
+def _lattice(path: Sequence[Phone]) -> Lattice:
+    """One with no other way through it."""
     lattice = Lattice()
-    for number, each in enumerate(aligned):
-        spot = lattice.spots.add(phoneme=each.phoneme, span=each.span, probability=each.probability, on_best_path=True)
-        if each.HasField("word") and each.rival and each.probability < _CONTESTED_PROBABILITY:
+    for number, phone in enumerate(path):
+        fit = phone.fit
+        spot = lattice.spots.add(phoneme=phone.phoneme, probability=fit.probability, on_best_path=True)
+        spot.span.start_ms = phone.local_start_ms
+        spot.span.end_ms = phone.local_end_ms
+        if phone.is_written and fit.rival and fit.probability < _CONTESTED_PROBABILITY:
             spot.is_contested = True
-            spot.heard = each.rival
-        lattice.links.add(before=number, after=number + 1, time_ms=each.span.start_ms)
-    lattice.links.add(before=len(aligned), after=0, time_ms=aligned[-1].span.end_ms)
+            spot.heard = fit.rival
+        lattice.links.add(before=number, after=number + 1, time_ms=phone.local_start_ms)
+    lattice.links.add(before=len(path), after=0, time_ms=path[-1].local_end_ms)
     return lattice
 
 
-def word_of(phoneme: AlignedPhoneme) -> int | None:
-    return phoneme.word if phoneme.HasField("word") else None
+def _phone(chosen: Chosen, stretch: Stretch, language: Language) -> Phone:
+    phoneme = language.plain(chosen.symbol)
+    return Phone(
+        phoneme,
+        class_of(phoneme, language),
+        start_seconds=stretch.seconds_at(chosen.start_ms),
+        end_seconds=stretch.seconds_at(chosen.end_ms),
+        local_start_ms=chosen.start_ms,
+        local_end_ms=chosen.end_ms,
+        speaker=stretch.speaker,
+        allophone="" if chosen.symbol == phoneme else chosen.symbol,
+        is_devoiced=chosen.symbol in language.devoiced.values(),
+        rule_factor=chosen.rule_factor,
+        join=chosen.join,
+    )
 
 
-def word_intervals(
-    phonemes: Sequence[Phoneme], owners: Sequence[int | None], text_of: Callable[[int], str]
-) -> dict[int, Interval]:
-    """`owners` gives each phoneme's word."""
-    found: dict[int, Interval] = {}
-    for phoneme, owner in zip(phonemes, owners, strict=True):
-        if owner is not None:
-            opening = Interval(text=text_of(owner), start_seconds=phoneme.start_seconds)
-            found.setdefault(owner, opening).end_seconds = phoneme.end_seconds
-    return found
+def _origins(chosen: Sequence[Chosen], path: Sequence[Phone], engine: Engine) -> list[Phone]:
+    """For each that the rules chose, the phone of the path that it came from."""
+    spot_ids = sorted(spot for (spot,) in engine.rows("spot", "id"))
+    on_path = dict(zip(spot_ids, path, strict=False))
+    origin = path[0]
+    origins = []
+    for each in chosen:
+        origin = on_path.get(each.id, origin)  # the second part of a divided phoneme has a new id
+        origins.append(origin)
+    return origins
+
+
+def _inherit(phones: Sequence[Phone], origins: Sequence[Phone]) -> None:
+    """Carry over what the transcript and the aligner said."""
+    previous = None
+    for phone, origin in zip(phones, origins, strict=True):
+        phone.word = origin.word
+        phone.is_written = origin.is_written
+        phone.variant = origin.variant
+        phone.is_phonemic = origin.is_phonemic
+        phone.fit = origin.fit
+        if not phone.is_pause:
+            phone.stress = origin.stress
+            phone.verbatim = origin.verbatim
+        phone.continues = previous is not None and _are_one_symbol(previous, origin)
+        previous = origin
+
+
+def _are_one_symbol(earlier: Phone, later: Phone) -> bool:
+    """In a phonemic transcript, a run of unwritten speech is one symbol too."""
+    if not (earlier.is_phonemic and later.is_phonemic):
+        return False
+    return earlier is later or not (earlier.is_written or later.is_written)
+
+
+def _explain(part: Part, chosen: Sequence[Chosen], stretch: Stretch, engine: Engine, record: Record) -> None:
+    part.reading.MergeFrom(Reading(rule_firings=engine.firings(), memberships=record.memberships()))
+    explanations = [Explanation() for _ in chosen]
+    for phone, each, explanation in zip(part.phones, chosen, explanations, strict=True):
+        record.explain(each.id, explanation)
+        phone.explanation = explanation
+    decisions = Decisions(engine, record, offset_ms=stretch.span.start_ms, is_aligned=bool(stretch.path))
+    decisions.write(chosen, explanations)

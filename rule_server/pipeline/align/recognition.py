@@ -1,39 +1,38 @@
-"""One recording without a transcript. Each stretch is read as soon as the signal server announces it."""
+"""Without a transcript there is no path. Each stretch can be read as soon as the signal server announces it."""
 
 from collections.abc import Iterator
-from math import inf
 
-from rule_server.pipeline.assess.doubts import damage_doubts
-from rule_server.pipeline.job import Job, Stretch
-from rule_server.pipeline.joining import Parts
-from sonayomi_wire.v1.recognizer_pb2 import Doubt, Reading, StreamResponse
-from sonayomi_wire.v1.signal_pb2 import Open
+from rule_server.pipeline.job import Job
+from rule_server.pipeline.stretch import Stretch
+from sonayomi_wire.v1.signal_pb2 import Open, Opened
 
 
-def recognize(job: Job) -> Iterator[StreamResponse]:
-    parts = Parts(job.symbols, job.integration_name)
-    doubts: list[Doubt] = []
-    expected_ms = 0.0
-    phonotactics = 0.0 if job.words else job.integration.phonotactics  # a grammar says what may follow
+class FreeStretches:
+    """`damage_reports` gathers those of the signal server's messages that tell of damaged or restored audio."""
 
-    def stretches() -> Iterator[Stretch]:
-        nonlocal expected_ms
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._expected_ms = 0.0
+        self.damage_reports: list[Opened] = []
+
+    def __iter__(self) -> Iterator[Stretch]:
         announced = 0
-        for opened in job.open(Open(heard_as=job.symbols.heard_as, phonotactics=phonotactics)):
-            doubts.extend(damage_doubts(opened))
-            expected_ms = opened.expected_ms
+        for opened in self._job.open(self._request()):
+            if opened.damaged or opened.restored:
+                self.damage_reports.append(opened)
+            self._expected_ms = opened.expected_ms
             first_number = announced
             announced += len(opened.stretches)
             for number, span in enumerate(opened.stretches, start=first_number):
                 is_last = number + 1 == announced and not opened.is_unfinished
-                yield Stretch(number, span, is_last=is_last)
+                yield Stretch(number, span, is_last)
 
-    is_finished = False
-    for stretch, reading, _ in job.read(stretches()):
-        is_finished = stretch.is_last
-        if is_finished:
-            yield parts.finish(doubts, reading)
-        else:
-            yield parts.add(reading, progress=stretch.span.end_ms / (expected_ms or inf))
-    if not is_finished:
-        yield parts.finish(doubts, Reading())
+    def progress_after(self, stretch: Stretch) -> float:
+        """Zero while the recording's length is unknown."""
+        return stretch.span.end_ms / self._expected_ms if self._expected_ms else 0.0
+
+    def _request(self) -> Open:
+        job = self._job
+        heard_as = {unit: job.language.units_in(phone)[0] for unit, phone in job.inventory.items()}
+        phonotactics = 0.0 if job.word_search else job.integration.phonotactics  # a grammar says what may follow
+        return Open(heard_as=heard_as, phonotactics=phonotactics)

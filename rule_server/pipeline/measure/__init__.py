@@ -1,1 +1,1 @@
-"""Measures the phonemes of a finished reading, or of boundaries that the user gives."""
+"""Step 5: measures the phones of a whole recording."""

@@ -31,13 +31,16 @@ class Phrase(NamedTuple):
 def _moras(intervals: Sequence[Interval], phones: Sequence[Phone]) -> Iterator[Mora]:
     ends_ms = [phone.end_ms for phone in phones]
     for interval in intervals:
-        last = phones[
-            place := min(len(phones) - 1, bisect_left(ends_ms, 1000 * (interval.end_seconds - _SAME_SECONDS)))
-        ]
-        after_vowel = last.left == "vowel" and abs(last.start_ms / 1000 - interval.start_seconds) < _SAME_SECONDS
-        ends_syllable = after_vowel and last.symbol in ("i", phones[place - 1].symbol)
-        span_ms = (last.start_ms if last.phoneme_class in _PITCHED_CLASSES else last.end_ms, last.end_ms)
-        yield Mora(interval, ends_syllable or last.phoneme_class in _DEPENDENT_CLASSES, span_ms)
+        ending_there = bisect_left(ends_ms, 1000 * (interval.end_seconds - _SAME_SECONDS))
+        place = min(len(phones) - 1, ending_there)
+        last = phones[place]
+        previous = phones[place - 1]
+        is_whole_mora = abs(last.start_ms / 1000 - interval.start_seconds) < _SAME_SECONDS
+        follows_vowel = place > 0 and previous.surface_class == "vowel"
+        ends_syllable = is_whole_mora and follows_vowel and last.surface in ("i", previous.surface)
+        is_dependent = ends_syllable or last.surface_class in _DEPENDENT_CLASSES
+        pitch_start_ms = last.start_ms if last.surface_class in _PITCHED_CLASSES else last.end_ms
+        yield Mora(interval, is_dependent, (pitch_start_ms, last.end_ms))
 
 
 def _breath_groups(moras: Sequence[Mora]) -> list[list[Mora]]:
@@ -53,11 +56,16 @@ def _by_dictionary(moras: Sequence[Mora], text: str) -> Iterator[tuple[list[Mora
     """A phrase has the dictionary's accent only if it was said with as many moras."""
     phrases = dictionary_phrases(text)
     written = [(number, kana) for number, phrase in enumerate(phrases) for kana in phrase.moras]
-    matcher = SequenceMatcher(None, [kana for _, kana in written], [x.interval.text for x in moras], autojunk=False)
+    written_kana = [kana for _, kana in written]
+    said_kana = [mora.interval.text for mora in moras]
+    matcher = SequenceMatcher(None, written_kana, said_kana, autojunk=False)
     owners = [-1] * len(moras)
     for kind, first, end, said_first, said_end in matcher.get_opcodes():
-        for offset in range(said_end - said_first) if kind != "insert" else ():
-            owners[said_first + offset] = written[min(first + offset, end - 1)][0]
+        if kind == "insert":
+            continue
+        for offset in range(said_end - said_first):
+            place = min(first + offset, end - 1)
+            owners[said_first + offset] = written[place][0]
     for number, group in groupby(zip(owners, moras, strict=True), key=lambda pair: pair[0]):
         own = [mora for _, mora in group]
         is_whole = number >= 0 and len(own) == len(phrases[number].moras)
@@ -68,32 +76,40 @@ def accent_phrases(reading: Reading, speaker: str, phones: Sequence[Phone]) -> l
     """Without a text, whatever lies between two pauses is one phrase."""
     words = [word for word in reading.words if word.speaker == speaker]
     middles = [(word.start_seconds + word.end_seconds) / 2 for word in words]
+    own_moras = [mora for mora in reading.moras if mora.speaker == speaker]
     phrases = []
-    for group in _breath_groups(list(_moras([x for x in reading.moras if x.speaker == speaker], phones))):
-        first, end = (
-            bisect_left(middles, time) for time in (group[0].interval.start_seconds, group[-1].interval.end_seconds)
-        )
+    for group in _breath_groups(list(_moras(own_moras, phones))):
+        first = bisect_left(middles, group[0].interval.start_seconds)
+        end = bisect_left(middles, group[-1].interval.end_seconds)
         text = "".join(word.text for word in words[first:end])
-        for moras, dictionary_mora in _by_dictionary(group, text) if text else [(group, None)]:
-            kana = "".join(x.interval.text for x in moras)
-            times = (moras[0].interval, moras[-1].interval)
-            interval = Interval(
-                text=kana, start_seconds=times[0].start_seconds, end_seconds=times[1].end_seconds, speaker=speaker
-            )
-            phrases.append(Phrase(moras, Accent(interval=interval, dictionary_mora=dictionary_mora)))
+        if text:
+            phrases += (_phrase(moras, accent) for moras, accent in _by_dictionary(group, text))
+        else:
+            phrases.append(_phrase(group, None))
     return phrases
+
+
+def _phrase(moras: Sequence[Mora], dictionary_mora: int | None) -> Phrase:
+    first = moras[0].interval
+    last = moras[-1].interval
+    kana = "".join(mora.interval.text for mora in moras)
+    interval = Interval(text=kana, start_seconds=first.start_seconds, end_seconds=last.end_seconds)
+    interval.speaker = first.speaker
+    return Phrase(moras, Accent(interval=interval, dictionary_mora=dictionary_mora))
 
 
 def _tone(place: int, accent: int) -> str:
     """The first mora is low unless it has the accent, and every mora after the accent is low."""
-    return "H" if place == accent or (place > 1 and (not accent or place < accent)) else "L"
+    is_before_fall = not accent or place < accent
+    is_high = place == accent or (place > 1 and is_before_fall)
+    return "H" if is_high else "L"
 
 
 def write_tones(phrase: Phrase) -> Accent:
     accent = phrase.accent
     for place, mora in enumerate(phrase.moras, start=1):
-        mora.interval.tone = _tone(place, accent.mora) if accent.HasField("mora") else ""
-        mora.interval.dictionary_tone = (
-            _tone(place, accent.dictionary_mora) if accent.HasField("dictionary_mora") else ""
-        )
+        if accent.HasField("mora"):
+            mora.interval.tone = _tone(place, accent.mora)
+        if accent.HasField("dictionary_mora"):
+            mora.interval.dictionary_tone = _tone(place, accent.dictionary_mora)
     return accent

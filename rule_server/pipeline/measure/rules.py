@@ -1,19 +1,22 @@
-"""Has the measuring rules read one stretch, and writes what they report onto its phonemes and accents."""
+"""Has the measuring rules read one stretch, and writes what they report onto its phones and accents."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from rule_server.languages.language import Language
-from rule_server.pipeline.job import Job, Stretch
+from rule_server.pipeline.job import Job
 from rule_server.pipeline.measure.accents import Phrase
+from rule_server.pipeline.measure.portions import Portion
 from rule_server.pipeline.phone import Phone
 from rule_server.reasoning.engine import Engine
 from rule_server.reasoning.record import Record
 from rule_server.reasoning.rounds import Rounds, sound_row
 from sonayomi_wire.metrics import stage
-from sonayomi_wire.v1.recognizer_pb2 import Phoneme, Reading
+from sonayomi_wire.v1.audio_pb2 import Track
+from sonayomi_wire.v1.recognizer_pb2 import Evidence, Explanation
+from sonayomi_wire.v1.signal_pb2 import Profile
 
 # In place of the twenty values of some profiles, an explanation gives these.
-_HEADLINES = {
+_HEADLINE_UNITS = {
     "intensity_db": "dB",
     "f0_hz": "Hz",
     "f1_hz": "Hz",
@@ -23,14 +26,51 @@ _HEADLINES = {
 }
 
 
-def _phone_rows(phones: Mapping[int, Phone], language: Language, offset_ms: float, ceiling_hz: float) -> Iterator[str]:
-    yield from filter(None, (sound_row(symbol, language) for symbol in {phone.symbol for phone in phones.values()}))
+def measure_portion(job: Job, portion: Portion, ceiling_hz: float) -> dict[str, int]:
+    """Return how often each rule fired, if that was counted."""
+    stretch = portion.stretch
+    offset_ms = stretch.span.start_ms
+    explain = job.options.explain
+    # The engine's own ids count up from 1, so these count down.
+    phones = {-number: phone for number, phone in enumerate(portion.phones, start=1) if not phone.is_pause}
+    phrases = {-number: phrase for number, phrase in enumerate(portion.phrases, start=len(portion.phones) + 1)}
+    rows = [
+        *_sound_rows(phones, job.language),
+        *_phone_rows(phones, portion, job.language, ceiling_hz),
+        *_mora_rows(phrases, offset_ms),
+    ]
+    is_recorded = explain or bool(phrases)  # an accent always comes with its reason
+    with job.loans.engine() as engine, stage("interface"):
+        rounds = Rounds(engine, job.stream, stretch=stretch.number, with_tracks=explain)
+        with stage("clips"):
+            requests = engine.begin_measuring(rows, duration_ms=stretch.duration_ms, explaining=is_recorded)
+        rounds.run(requests)
+        _write_measures(engine, phones, offset_ms)
+        _write_flags(engine, phones)
+        if is_recorded:
+            record = Record(engine, rounds.asked, offset_ms=offset_ms)
+            _write_accents(engine, record, phrases)
+            if explain:
+                _explain(engine, rounds, record, phones, offset_ms)
+        return engine.firings() if explain else {}
+
+
+def _sound_rows(phones: Mapping[int, Phone], language: Language) -> Iterator[str]:
+    for phoneme in dict.fromkeys(phone.phoneme for phone in phones.values()):
+        if row := sound_row(phoneme, language):
+            yield row
+
+
+def _phone_rows(phones: Mapping[int, Phone], portion: Portion, language: Language, ceiling_hz: float) -> Iterator[str]:
+    offset_ms = portion.stretch.span.start_ms
+    contexts = dict(zip(portion.phones, portion.contexts, strict=True))
     for number, phone in phones.items():
-        symbol = language.rule_symbol(phone.symbol if language.is_open else language.plain(phone.symbol))
-        times = " ".join(
-            str(float(time_ms - offset_ms)) for time_ms in (phone.start_ms, phone.end_ms, phone.next_end_ms)
-        )
-        yield f"phone {number} {symbol} {phone.phoneme_class} {phone.left} {phone.right} {times} {ceiling_hz}"
+        context = contexts[phone]
+        symbol = language.rule_symbol(phone.phoneme)
+        classes = f"{phone.surface_class} {context.left_class} {context.right_class}"
+        times_ms = (phone.start_ms, phone.end_ms, context.next_end_ms)
+        local_times = " ".join(str(time_ms - offset_ms) for time_ms in times_ms)
+        yield f"phone {number} {symbol} {classes} {local_times} {ceiling_hz}"
 
 
 def _mora_rows(phrases: Mapping[int, Phrase], offset_ms: float) -> Iterator[str]:
@@ -40,70 +80,64 @@ def _mora_rows(phrases: Mapping[int, Phrase], offset_ms: float) -> Iterator[str]
             yield f"mora {number} {place} {str(mora.is_dependent).upper()} {start_ms} {end_ms}"
 
 
-def report(
-    job: Job, stretch: Stretch, phones: Sequence[Phone], phrases: Sequence[Phrase], ceiling_hz: float
-) -> Reading:
-    """Return the firings, if they were counted."""
-    offset_ms = stretch.span.start_ms
-    explain = job.options.explain
-    # The engine's own ids count up from 1, so these count down.
-    spoken = {-number: x for number, x in enumerate(phones, start=1) if x.phoneme_class != "pause"}
-    numbered = {-number: phrase for number, phrase in enumerate(phrases, start=len(phones) + 1)}
-    rows = [*_phone_rows(spoken, job.knowledge.language, offset_ms, ceiling_hz), *_mora_rows(numbered, offset_ms)]
-    with job.loans.engine() as engine, stage("interface"):
-        rounds = Rounds(engine, job.stream, stretch=stretch.number, with_tracks=explain)
-        with stage("clips"):
-            requests = engine.begin_measuring(
-                rows, duration_ms=stretch.span.end_ms - offset_ms, explaining=explain or bool(phrases)
-            )
-        rounds.run(requests)
-        messages = {number: phone.message for number, phone in spoken.items()}
-        _write_measures(engine, messages, offset_ms)
-        if not (explain or phrases):  # an accent always comes with its reason
-            return Reading()
-        record = Record(engine, rounds.asked, offset_ms=offset_ms)
-        for number, place in engine.rows("accent", "phrase", "place"):
-            numbered[number].accent.mora = place
-        for number, phrase in numbered.items():
-            for entry in record.entries(number):
-                record.write(entry, "decision", phrase.accent.evidence.add())
-        if explain:
-            _explain(engine, rounds, record, messages, offset_ms)
-        return Reading(rule_firings=engine.firings() if explain else {})
-
-
-def _write_measures(engine: Engine, messages: Mapping[int, Phoneme], offset_ms: float) -> None:
+def _write_measures(engine: Engine, phones: Mapping[int, Phone], offset_ms: float) -> None:
     for about, name, value, time_ms in engine.rows("measure", "about", "name", "value", "time"):
-        if about in messages:
+        if about in phones:
             is_time = time_ms is not None and str(name).endswith("_seconds")
-            messages[about].measures[str(name)] = (offset_ms + time_ms) / 1000 if is_time else value
+            phones[about].measures[str(name)] = (offset_ms + time_ms) / 1000 if is_time else float(value)
     for about, name in engine.rows("expected", "about", "name"):
-        if about in messages and str(name) not in messages[about].measures:
-            messages[about].unmeasured.append(str(name))
+        if about in phones and str(name) not in phones[about].measures:
+            phones[about].unmeasured.append(str(name))
+
+
+def _write_flags(engine: Engine, phones: Mapping[int, Phone]) -> None:
     for about, name, rule, is_rejected in sorted(engine.rows("flagged", "about", "name", "rule", "rejected")):
-        if (message := messages.get(about)) is not None:
-            # `f2` stands for f2_hz, f2_20_hz and the rest.
-            meant = [each for each in message.measures if each == name or each.startswith(f"{name}_")]
-            for each in (name,) if name in meant else {f"{name}_hz"}.intersection(meant):
-                message.flags[each] = engine.knowledge.rules[rule].docstring
-            for each in meant if is_rejected == "TRUE" else ():
-                del message.measures[each]
-                message.unmeasured.append(each)
+        if about not in phones:
+            continue
+        phone = phones[about]
+        # `f2` stands for f2_hz, f2_20_hz and the rest. The reason goes with the first of them.
+        meant = [each for each in phone.measures if each == name or each.startswith(f"{name}_")]
+        main = name if name in meant else f"{name}_hz"
+        if main in meant:
+            phone.flags[main] = engine.knowledge.rules[rule].docstring
+        if is_rejected == "TRUE":
+            for each in meant:
+                del phone.measures[each]
+            phone.unmeasured += meant
 
 
-def _explain(engine: Engine, rounds: Rounds, record: Record, messages: Mapping[int, Phoneme], offset_ms: float) -> None:
-    for about, message in messages.items():
+def _write_accents(engine: Engine, record: Record, phrases: Mapping[int, Phrase]) -> None:
+    for number, place in engine.rows("accent", "phrase", "place"):
+        phrases[number].accent.mora = place
+    for number, phrase in phrases.items():
+        for entry in record.entries(number):
+            record.write(entry, "decision", phrase.accent.evidence.add())
+
+
+def _explain(engine: Engine, rounds: Rounds, record: Record, phones: Mapping[int, Phone], offset_ms: float) -> None:
+    for about, phone in phones.items():
         for entry in record.entries(about):
-            record.write(entry, "measure", message.explanation.evidence.add())
+            record.write(entry, "measure", _new_evidence(phone))
     for request, about, rule in engine.rows("inquiry", "measurement", "about", "rule"):
-        if about in messages and request in rounds.profiles:
+        if about in phones and request in rounds.profiles:
             profile = rounds.profiles[request]
-            message = messages[about]
-            for name, track in profile.tracks.items():
-                if name in message.measures or (name == "f0_hz" and name in message.unmeasured):
-                    message.tracks[name].times_ms.extend(time_ms + offset_ms for time_ms in track.times_ms)
-                    message.tracks[name].values.extend(track.values)
-            for name in (name for name in _HEADLINES if name in profile.values and name in message.measures):
-                record.write_value(
-                    rule, request, name, profile.values[name], _HEADLINES[name], message.explanation.evidence.add()
-                )
+            phone = phones[about]
+            _write_tracks(phone, profile, offset_ms)
+            for name, unit in _HEADLINE_UNITS.items():
+                if name in profile.values and name in phone.measures:
+                    record.write_value(rule, request, name, profile.values[name], unit, _new_evidence(phone))
+
+
+def _new_evidence(phone: Phone) -> Evidence:
+    if phone.explanation is None:
+        phone.explanation = Explanation()
+    return phone.explanation.evidence.add()
+
+
+def _write_tracks(phone: Phone, profile: Profile, offset_ms: float) -> None:
+    for name, track in profile.tracks.items():
+        is_missing_pitch = name == "f0_hz" and name in phone.unmeasured
+        if name in phone.measures or is_missing_pitch:
+            own = phone.tracks.setdefault(name, Track())
+            own.times_ms.extend(time_ms + offset_ms for time_ms in track.times_ms)
+            own.values.extend(track.values)

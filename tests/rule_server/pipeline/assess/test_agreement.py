@@ -2,9 +2,8 @@ import pytest
 
 from rule_server.languages.loading import load_language
 from rule_server.languages.pronunciation import Word
-from rule_server.pipeline.assess.doubts import match_problem
-from sonayomi_wire.v1.audio_pb2 import Span
-from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme
+from rule_server.pipeline.assess.agreement import match_problem
+from rule_server.pipeline.phone import Fit, Phone
 
 # A probability and a duration in ms. Unwritten speech has neither, and a word that was left out has no duration.
 SOUNDS = {"+": (0.9, 80), "~": (1e-6, 80), "|": (1e-6, 20), "'": (0.9, 20), "?": None, "-": (0, 0)}
@@ -12,24 +11,18 @@ SOUNDS = {"+": (0.9, 80), "~": (1e-6, 80), "|": (1e-6, 20), "'": (0.9, 20), "?":
 
 def is_refused(pattern, language=None, covering=0.0):
     """+ is heard, ~ is another sound, | is squeezed in, ' is brief but heard, ? is unwritten, - is left out."""
-    words = []
-    alignment = []
-    for sound in map(SOUNDS.get, pattern):
+    words = {}
+    path = []
+    for number, sound in enumerate(map(SOUNDS.get, pattern)):
         if sound is None:
-            alignment.append(AlignedPhoneme(phoneme="a", span=Span(end_ms=80)))
+            path.append(Phone("a", "vowel", 0.0, 0.08, fit=Fit(covering=covering)))
             continue
         probability, duration_ms = sound
         if duration_ms:
-            span = Span(start_ms=100, end_ms=100 + duration_ms)
-            alignment.append(
-                AlignedPhoneme(
-                    phoneme="a", span=span, word=len(words), probability=probability, searched_ms=duration_ms
-                )
-            )
-        words.append(Word(text="a", pronunciations={("a",): 0.0}))
-    for each in alignment:
-        each.covering = covering
-    return bool(match_problem(words, alignment, language))
+            fit = Fit(probability=probability, searched_ms=duration_ms, covering=covering)
+            path.append(Phone("a", "vowel", 0.1, 0.1 + duration_ms / 1000, word=number, is_written=True, fit=fit))
+        words[number] = Word(text="a", pronunciations={("a",): 0.0})
+    return bool(match_problem(words, path, language))
 
 
 @pytest.mark.parametrize(

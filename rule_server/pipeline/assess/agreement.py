@@ -1,0 +1,114 @@
+"""Judges whether a transcript belongs to its recording at all."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from rule_server.languages.language import Language
+from rule_server.languages.pronunciation import Word
+from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.pipeline.align.forced_alignment import AlignedTurn
+from rule_server.pipeline.phone import Fit, Phone
+from rule_server.pipeline.pronounce import Turn
+from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.signal_pb2 import Opened
+
+# A word fails on one odd sound far more easily than a sentence, so less is asked of it.
+_LEAST_WORD_AGREEMENT = 0.45
+_LEAST_SENTENCE_AGREEMENT = 0.615
+_WORD_PHONEMES = 7
+_SENTENCE_PHONEMES = 12
+# With few vowels, a wrong transcript finds many of its own in the recording by chance.
+_FEW_VOWELS = 5
+_LEAST_AGREEMENT_WITH_FEW_VOWELS = 0.68
+_MORE_AGREEMENT_IN_NOISE = 0.07
+_UNHEARD_PROBABILITY = 0.001
+_HEARD_PROBABILITY = 0.1
+_SQUEEZED_MS = 20  # the least that the search can give a phoneme
+_ACCENTED_AGREEMENT = 0.6  # of a phoneme that has a sound of its own, but not the written one
+# What only one side has weighs little, since the rest of such a transcript is still right.
+_LEFT_OUT_WEIGHT = 0.3
+_STRAY_WEIGHT = 0.1
+_DAMAGED_SHARE = 0.1
+_CHARACTERS_FOR_A_HINT = 2000
+
+
+def turn_problem(aligned: AlignedTurn, opened: Opened, language: Language, *, is_timed: bool) -> str:
+    """Why this turn's path cannot be used, or nothing."""
+    if is_timed and 1000 * aligned.turn.utterance.start_seconds >= opened.decoded_ms:
+        return f"it starts after the recording's end, at {opened.decoded_ms / 1000:.2f} s"
+    if not is_timed and _is_much_damaged(opened):
+        return ""
+    return match_problem(aligned.turn.words, aligned.path, language)
+
+
+def refuse_if_all_failed(turns: Sequence[Turn], reader: TranscriptReader) -> None:
+    if all(turn.problem for turn in turns):
+        text = " ".join(turn.utterance.text for turn in turns)
+        hint = reader.language_hint(text[:_CHARACTERS_FOR_A_HINT])
+        lead = f"none of the {len(turns)} utterances could be aligned. Of the first: " if len(turns) > 1 else ""
+        raise InputError(lead + turns[0].problem + hint)
+
+
+def match_problem(words: Mapping[int, Word], path: Sequence[Phone], language: Language | None = None) -> str:
+    """Why these words cannot be what was said, or nothing."""
+    if all(word.is_tag for word in words.values() if word.pronunciations):
+        return ""
+    if all(phone.is_pause for phone in path):
+        return "the transcript does not match the recording: no speech was heard"
+    share = _agreement(words, path)
+    if share < _least_agreement(path, language):
+        return f"the transcript does not match the recording, and may be another's: only {share:.0%} agrees"
+    return ""
+
+
+def _is_much_damaged(opened: Opened) -> bool:
+    """Then the words that are missing say nothing about the transcript."""
+    damaged_ms = sum(span.end_ms - span.start_ms for span in opened.damaged)
+    return damaged_ms > _DAMAGED_SHARE * opened.decoded_ms
+
+
+def _ramp(value: float, start: float, end: float) -> float:
+    """From 0 at `start` to 1 at `end`, and level beyond them."""
+    return min(1.0, max(0.0, (value - start) / (end - start)))
+
+
+def _phone_agreement(fit: Fit) -> float:
+    """An accent puts another sound in a phoneme's place. A wrong transcript has phonemes with no place at all."""
+    log_probability = math.log(max(fit.probability, _UNHEARD_PROBABILITY))
+    heard = _ramp(log_probability, math.log(_UNHEARD_PROBABILITY), math.log(_HEARD_PROBABILITY))
+    if fit.searched_ms <= _SQUEEZED_MS:
+        return heard
+    return _ACCENTED_AGREEMENT + (1 - _ACCENTED_AGREEMENT) * heard
+
+
+def _agreement(words: Mapping[int, Word], path: Sequence[Phone]) -> float:
+    """How far the recording bears out the written phonemes, from 0 to 1."""
+    speech = [phone for phone in path if phone.is_spelled and not phone.is_pause]
+    places = [index for index, phone in enumerate(speech) if phone.is_written]
+    if not places:
+        return 0.0
+    spoken = {speech[index].word for index in places}
+    unspoken = (word for number, word in words.items() if number not in spoken and not word.is_tag)
+    left_out = sum(len(word.usual_phonemes) for word in unspoken)
+    borne_out = sum(_phone_agreement(speech[index].fit) for index in places)
+    # An introduction or an ending that is not written says nothing against the words between.
+    stray = len(speech) - len(places)
+    stray_between = places[-1] + 1 - places[0] - len(places)
+    replaced = min(left_out, stray)
+    one_sided = _LEFT_OUT_WEIGHT * (left_out - replaced) + _STRAY_WEIGHT * max(0, stray_between - replaced)
+    return borne_out / (len(places) + replaced + one_sided)
+
+
+def _has_few_vowels(language: Language) -> bool:
+    plain = (language.plain(vowel) for vowel in language.classes.get("vowel", ()))
+    qualities = {language.short.get(vowel, vowel) for vowel in plain}
+    return len(qualities) <= _FEW_VOWELS
+
+
+def _least_agreement(path: Sequence[Phone], language: Language | None) -> float:
+    has_few_vowels = language is not None and _has_few_vowels(language)
+    of_a_sentence = _LEAST_AGREEMENT_WITH_FEW_VOWELS if has_few_vowels else _LEAST_SENTENCE_AGREEMENT
+    of_a_sentence += _MORE_AGREEMENT_IN_NOISE * sum(phone.fit.covering for phone in path) / len(path)
+    spoken = sum(not phone.is_pause for phone in path)
+    sentence_share = _ramp(spoken, _WORD_PHONEMES, _SENTENCE_PHONEMES)
+    return _LEAST_WORD_AGREEMENT + (of_a_sentence - _LEAST_WORD_AGREEMENT) * sentence_share
