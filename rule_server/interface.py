@@ -36,8 +36,10 @@ class SignalStream:
             sent_bytes += len(piece or b"")
             is_last = piece is None or sent_bytes >= request.upload.total_bytes > 0
             message = ReadRequest() if is_open else ReadRequest(open=request)
-            (message.feed if is_open else message.open.feed).CopyFrom(Feed(audio=piece or b"", is_last=is_last))
-            yield (opened := self._exchange(message).opened)
+            feed = message.feed if is_open else message.open.feed
+            feed.CopyFrom(Feed(audio=piece or b"", is_last=is_last))
+            opened = self._exchange(message).opened
+            yield opened
             is_open = True
             if not opened.is_unfinished:
                 break

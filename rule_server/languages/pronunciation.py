@@ -21,22 +21,22 @@ _STARTING_WITH_CLOSURE = ("unvoiced-stop", "voiced-stop", "geminate")
 _APOSTROPHES = str.maketrans("’‘ʼ`´", "'''''")
 
 
-class Way(NamedTuple):
+class Pronunciation(NamedTuple):
     """One way to say something. `stresses` has a digit or "" for each phoneme, or is empty if none is known."""
 
     phonemes: Phonemes
     stresses: tuple[str, ...] = ()
     cost: float = 0.0
 
-    def dearer(self, cost: float) -> "Way":
-        return Way(self.phonemes, self.stresses, self.cost + cost)
+    def dearer(self, cost: float) -> "Pronunciation":
+        return Pronunciation(self.phonemes, self.stresses, self.cost + cost)
 
-    def then(self, other: "Way") -> "Way":
-        first, second = (way.stresses or ("",) * len(way.phonemes) for way in (self, other))
-        return Way(self.phonemes + other.phonemes, first + second, self.cost + other.cost)
+    def then(self, other: "Pronunciation") -> "Pronunciation":
+        first, second = (variant.stresses or ("",) * len(variant.phonemes) for variant in (self, other))
+        return Pronunciation(self.phonemes + other.phonemes, first + second, self.cost + other.cost)
 
 
-Dictionary = Mapping[str, Mapping[Phonemes, Way]]  # by `dictionary_key`
+Dictionary = Mapping[str, Mapping[Phonemes, Pronunciation]]  # by `dictionary_key`
 
 
 @dataclass(frozen=True)
@@ -65,47 +65,49 @@ class Word:
         return next(iter(self.pronunciations), ())
 
 
-def cheapest(ways: Iterable[Way], most: int) -> list[Way]:
+def cheapest(variants: Iterable[Pronunciation], most: int) -> list[Pronunciation]:
     """The cheapest first, each sequence of phonemes once."""
-    distinct: dict[Phonemes, Way] = {}
-    for way in sorted(ways, key=lambda way: way.cost):
-        if way.phonemes:
-            distinct.setdefault(way.phonemes, way)
+    distinct: dict[Phonemes, Pronunciation] = {}
+    for variant in sorted(variants, key=lambda variant: variant.cost):
+        if variant.phonemes:
+            distinct.setdefault(variant.phonemes, variant)
     return list(distinct.values())[:most]
 
 
-def _in_a_row(ways: Sequence[Way]) -> Way:
-    """As `Way.then` would join them, without copying the start again for each."""
-    phonemes = tuple(phoneme for way in ways for phoneme in way.phonemes)
-    stresses = tuple(stress for way in ways for stress in way.stresses or ("",) * len(way.phonemes))
-    return Way(phonemes, stresses, sum(way.cost for way in ways))
+def _in_a_row(variants: Sequence[Pronunciation]) -> Pronunciation:
+    """As `Pronunciation.then` would join them, without copying the start again for each."""
+    phonemes = tuple(phoneme for variant in variants for phoneme in variant.phonemes)
+    stresses = tuple(stress for variant in variants for stress in variant.stresses or ("",) * len(variant.phonemes))
+    return Pronunciation(phonemes, stresses, sum(variant.cost for variant in variants))
 
 
-def joined(parts: Iterable[Sequence[Way]], most: int = MOST_PRONUNCIATIONS) -> list[Way]:
+def joined(parts: Iterable[Sequence[Pronunciation]], most: int = MOST_PRONUNCIATIONS) -> list[Pronunciation]:
     """The cheapest ways to say the parts one after another. Only the start of a very long word varies."""
-    ways = [Way(())]
+    variants = [Pronunciation(())]
     remaining = iter(parts)
     for part in remaining:
-        ways = cheapest((start.then(end) for start in ways for end in part), most)
-        if ways and len(ways[0].phonemes) > _MOST_VARIED_PHONEMES:
+        variants = cheapest((start.then(end) for start in variants for end in part), most)
+        if variants and len(variants[0].phonemes) > _MOST_VARIED_PHONEMES:
             rest = [cheapest(each, 1) for each in remaining]
             if not all(rest):
                 return []
-            ending = _in_a_row([way for (way,) in rest])
-            return [way.then(ending) for way in ways]
-    return [way for way in ways if way.phonemes]
+            ending = _in_a_row([variant for (variant,) in rest])
+            return [variant.then(ending) for variant in variants]
+    return [variant for variant in variants if variant.phonemes]
 
 
-def word_from(text: str, ways: Iterable[Way], *, pause_before: bool = False, is_guess: bool = False) -> Word:
-    """A word with as many of these ways, the cheapest first, as the signal server takes."""
-    kept: list[Way] = []
+def word_from(
+    text: str, variants: Iterable[Pronunciation], *, pause_before: bool = False, is_guess: bool = False
+) -> Word:
+    """A word with as many of these variants, the cheapest first, as the signal server takes."""
+    kept: list[Pronunciation] = []
     room = _MOST_PHONEMES_A_WORD
-    for way in cheapest(ways, _MOST_PHONEMES_A_WORD):
-        if (room := room - len(way.phonemes)) < 0 and kept:
+    for variant in cheapest(variants, _MOST_PHONEMES_A_WORD):
+        if (room := room - len(variant.phonemes)) < 0 and kept:
             break
-        kept.append(way)
-    costs = {way.phonemes: min(way.cost - kept[0].cost, _HIGHEST_COST) for way in kept}
-    stresses = {way.phonemes: way.stresses for way in kept if any(way.stresses)}
+        kept.append(variant)
+    costs = {variant.phonemes: min(variant.cost - kept[0].cost, _HIGHEST_COST) for variant in kept}
+    stresses = {variant.phonemes: variant.stresses for variant in kept if any(variant.stresses)}
     return Word(text, costs, pause_before, is_guess, stresses)
 
 

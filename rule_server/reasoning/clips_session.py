@@ -86,7 +86,8 @@ class ClipsSession:
     def rows(self, template: str, *slots: str) -> list[tuple[Any, ...]]:
         """Return these slots of every fact of a template."""
         if (name := self._readers.get((template, *slots))) is None:
-            name = self._readers[template, *slots] = f"rows-{len(self._readers)}"
+            name = f"rows-{len(self._readers)}"
+            self._readers[template, *slots] = name
             source = f"""(deffunction {name} () (bind ?parts (create$ "")) (bind ?rows (create$))
                       (do-for-all-facts ((?f {template})) TRUE
                         (bind ?rows (create$ ?rows {" ".join(f"?f:{slot}" for slot in slots)} {_END_OF_ROW}))

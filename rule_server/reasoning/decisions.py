@@ -60,7 +60,8 @@ class Decisions:
         if join is None:
             decision.by = Decision.RULES
             afterwards = [entry for each in (before, after) for entry in self._afterthoughts(each)]
-            for entry in sorted(afterwards, key=lambda entry: entry.firing)[-1:] or record.entries(after.id)[-1:]:
+            afterwards.sort(key=lambda entry: entry.firing)
+            for entry in afterwards[-1:] or record.entries(after.id)[-1:]:
                 record.write(entry, "decision", decision.deciding.add())
             return
         decision.network_time_ms = join.network_ms + self._offset_ms
@@ -86,7 +87,8 @@ class Decisions:
         if chosen.symbol not in (named, self._engine.knowledge.language.short.get(named)):
             support = self._record.entries(self._renamings.get(origin, 0))
             naming = [entry for entry in support if entry.relation == "comb" and entry.cf > 0]
-            deciding = [*deciding, *(sorted(naming, key=lambda entry: -entry.cf) or self._afterthoughts(chosen))]
+            naming.sort(key=lambda entry: -entry.cf)
+            deciding = [*deciding, *(naming or self._afterthoughts(chosen))]
         decision.network_phonemes = " ".join(each for each in heard if each != PAUSE or named == PAUSE)
         for entry in deciding:
             decision.by = Decision.RULES
@@ -96,7 +98,8 @@ class Decisions:
         """What rules decided about a phoneme after it had been chosen."""
         own = [entry for each in {chosen.id, self._record.origin(chosen.id)} for entry in self._record.entries(each)]
         chosen_at = max((entry.firing for entry in own if entry.rule in _CHOOSING_RULES), default=0)
-        return sorted((x for x in own if x.role == "decision" and x.firing > chosen_at), key=lambda x: x.firing)
+        later = [entry for entry in own if entry.role == "decision" and entry.firing > chosen_at]
+        return sorted(later, key=lambda entry: entry.firing)
 
     def _objections(self, label: int) -> list[Entry]:
         """A rule that weighs the label and its challenger alike tells nothing about which it is."""
@@ -104,9 +107,11 @@ class Decisions:
             return []
         own, theirs = (self._identity_evidence(each) for each in (label, self._challengers[label]))
         shared = {entry.rule for entry in own} & {entry.rule for entry in theirs}
-        weighed = [*((-entry.cf, entry) for entry in own), *((entry.cf, entry) for entry in theirs)]
-        telling = sorted((each for each in weighed if each[0] >= _LEAST_OBJECTION), key=lambda each: -each[0])
-        return [entry for _, entry in telling if entry.rule not in shared][:_MOST_OBJECTIONS]
+        objections = [(-entry.cf, entry) for entry in own]
+        objections += [(entry.cf, entry) for entry in theirs]
+        objections.sort(key=lambda objection: -objection[0])
+        telling = [entry for strength, entry in objections if strength >= _LEAST_OBJECTION]
+        return [entry for entry in telling if entry.rule not in shared][:_MOST_OBJECTIONS]
 
     def _identity_evidence(self, spot: int) -> list[Entry]:
         return [entry for entry in self._record.entries(spot) if entry.role == "identity"]
@@ -126,7 +131,9 @@ class Decisions:
             if spot and spot not in places:
                 detour.append(spot)
                 continue
-            passed = best[places[parted] + 1 if parted else 0 : places[spot] if spot else len(best)]
+            first = places[parted] + 1 if parted else 0
+            end = places[spot] if spot else len(best)
+            passed = best[first:end]
             if detour or passed:
                 cost = sum(costs.get(link, 0.0) for link in pairwise([parted, *detour, spot]))
                 deciding = self._outweighing(detour, passed, cost)
@@ -149,9 +156,11 @@ class Decisions:
                 if entry.relation == "comb" or sign * entry.cf > 0:
                     by_rule[entry.rule].append((sign * rule_weight * _weight(entry.cf), entry))
         deciding = []
-        for weighed in sorted(by_rule.values(), key=lambda weighed: -sum(weight for weight, _ in weighed)):
-            if margin < 0 or (gain := sum(weight for weight, _ in weighed)) <= 0:
+        gains = {rule: sum(weight for weight, _ in weighed) for rule, weighed in by_rule.items()}
+        for rule, gain in sorted(gains.items(), key=lambda pair: -pair[1]):
+            if margin < 0 or gain <= 0:
                 break
-            deciding.append(max(weighed, key=lambda each: each[0])[1])
+            _, weightiest = max(by_rule[rule], key=lambda weighed: weighed[0])
+            deciding.append(weightiest)
             margin -= gain
         return deciding

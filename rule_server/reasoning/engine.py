@@ -67,7 +67,8 @@ class Engine:
         self._clips.reset()
         self.session.take_errors()
         settings = (duration_ms, explaining, aligning, weighing_all, *integration.for_the_rules)
-        return self.advance(["settings", *(str(each).upper() if isinstance(each, bool) else each for each in settings)])
+        words = (str(each).upper() if isinstance(each, bool) else each for each in settings)
+        return self.advance(["settings", *words])
 
     def begin_measuring(self, rows: Iterable[str], *, duration_ms: float, explaining: bool) -> list[tuple[int, Words]]:
         """Start on the `phone` and `mora` rows of a stretch that has been read."""

@@ -92,7 +92,9 @@ def _of_a_shipped_language(name: str) -> dict[str, Membership]:
 def _retired_variants_named_by(constructs: Sequence[Construct]) -> Iterator[Construct]:
     named = {name for each in constructs if not each.is_shipped for name in _NAME_SLOT.findall(each.text)}
     replaced = {each.name for each in constructs}
-    for rule in read_constructs(_RETIRED / "variants.clp") if named else ():
+    if not named:
+        return
+    for rule in read_constructs(_RETIRED / "variants.clp"):
         made = set(_ASSUMED_VARIANT.findall(rule.text))
         if rule.name not in replaced and any(made.intersection(re.split("[|&~]", names)) for names in named):
             yield rule

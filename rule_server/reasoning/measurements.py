@@ -43,7 +43,8 @@ class Description(NamedTuple):
         self.measurement.unit = unit
 
     def band(self, low_hz: float, high_hz: float) -> None:
-        self.measurement.band.low_hz, self.measurement.band.high_hz = low_hz, high_hz
+        self.measurement.band.low_hz = low_hz
+        self.measurement.band.high_hz = high_hz
 
     def contour(self, wording: str, contour: Contour) -> None:
         quantity, unit = _QUANTITIES_AND_UNITS[contour.kind]
@@ -451,11 +452,13 @@ def _contour(words: str) -> Contour:
 def _set_band(band: Band, low_hz: float, high_hz: float) -> None:
     if not 0 <= low_hz < high_hz <= _HIGHEST_HZ:
         raise ValueError(f"{low_hz:g} to {high_hz:g} Hz is not a band within 0 to {_HIGHEST_HZ} Hz")
-    band.low_hz, band.high_hz = low_hz, high_hz
+    band.low_hz = low_hz
+    band.high_hz = high_hz
 
 
 def _set_span(span: Span, start_ms: float, end_ms: float) -> None:
     """Margins taken off a very short segment can cross. The span then shrinks to its middle."""
     if start_ms > end_ms:
         start_ms = end_ms = (start_ms + end_ms) / 2
-    span.start_ms, span.end_ms = start_ms, end_ms
+    span.start_ms = start_ms
+    span.end_ms = end_ms

@@ -55,13 +55,15 @@ class Rounds:
         # The background comes first, since it decides which of the others can be answered.
         for request_id, words in sorted(requests, key=lambda request: request[1][:1] != ("background",)):
             try:
-                question = self.asked[request_id] = parse_question(words)
+                question = parse_question(words)
+                self.asked[request_id] = question
                 if isinstance(question, Stated):
                     measured_rows.append(_stated_row(request_id, question))
                 elif isinstance(question, AlignedPath):
                     network_rows += _network_rows(request_id, Answer(lattice=self._path), language)
                 else:
-                    question.fill(query := message.queries.queries.add(), language)
+                    query = message.queries.queries.add()
+                    question.fill(query, language)
                     if self._with_tracks and query.HasField("profile"):
                         query.profile.with_tracks = True
                     sent.append(request_id)
@@ -118,8 +120,9 @@ def _network_rows(request_id: int, answer: Answer, language: Language) -> Iterat
 
     for rank, activation in enumerate(answer.activations.activations, start=1):
         yield f"activation {request_id} {symbol(activation.phoneme)} {activation.value} {rank}"
-    phones = {symbol(spot.phoneme): spot.phoneme for spot in answer.lattice.spots} if language.is_open else {}
-    yield from filter(None, (sound_row(phone, language) for phone in phones.values()))
+    if language.is_open:
+        phones = {symbol(spot.phoneme): spot.phoneme for spot in answer.lattice.spots}
+        yield from filter(None, (sound_row(phone, language) for phone in phones.values()))
     if answer.HasField("lattice"):
         yield "lattice"
     for spot in answer.lattice.spots:

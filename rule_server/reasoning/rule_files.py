@@ -102,8 +102,10 @@ class Construct:
         replacements: list[tuple[re.Match[str], str]] = []
         for pattern in _trait_patterns(self.form[: self.form.index(arrow)]):
             words = [item for item in pattern[1:] if not isinstance(item, list)]
-            if len(words) < len(pattern) - 1 or any(word[0].strip("&|~") != word[0].lstrip("~") for word in words):
-                continue  # a test or a spaced connective: its words are not one field each
+            has_test = len(words) < len(pattern) - 1
+            has_spaced_connective = any(word[0].strip("&|~") != word[0].lstrip("~") for word in words)
+            if has_test or has_spaced_connective:
+                continue  # its words are not one field each
             rank_of = {word: ranks.get(word[0].split("|")[0]) for word in words}
             named = [word for word in words if rank_of[word] is not None]
             in_order = sorted(named, key=lambda word: rank_of[word] or 0)
@@ -114,8 +116,10 @@ class Construct:
         return source
 
     def _arrow(self) -> re.Match[str] | None:
+        if self.kind != "defrule":
+            return None
         words = (item for item in self.form if not isinstance(item, list))
-        return next((word for word in words if word[0] == "=>"), None) if self.kind == "defrule" else None
+        return next((word for word in words if word[0] == "=>"), None)
 
 
 def _trait_patterns(conditions: Form) -> Iterator[Form]:

@@ -1,10 +1,11 @@
 """From a pronunciation in IPA, with or without spaces, to a language's own phonemes."""
 
 import re
+from itertools import pairwise
 
 from rule_server.languages.ipa.sounds import TIE, in_chart_symbols, nearest_units, sounds_in
 from rule_server.languages.language import Language
-from rule_server.languages.pronunciation import Phonemes, Way
+from rule_server.languages.pronunciation import Phonemes, Pronunciation
 
 _STRESS_MARKS = {"ˈ": "1", "ʼ": "1", "ˌ": "2"}  # the second is what a typed apostrophe becomes
 _IGNORED = re.compile(f"[{TIE}\u032f./\\[\\]‿˥-˩ꜜ-]")
@@ -28,7 +29,7 @@ class IpaEntries:
         longest_first = "|".join(map(re.escape, sorted(self._listed, key=len, reverse=True)))
         self._phone = re.compile(f"({longest_first}|\\S)({_MARKS})")
 
-    def read(self, written: str) -> Way | None:
+    def read(self, written: str) -> Pronunciation | None:
         """None if it is not IPA. A phone that the language lacks is taken for the nearest that it has."""
         if not self._language.ipa or not self._may_be_ipa(written):
             return None
@@ -47,7 +48,7 @@ class IpaEntries:
                 stresses.append(stress if is_vowel else "")
                 stress = "0" if is_vowel else stress
         has_stress = not self._language.spelling and bool({"1", "2"} & set(stresses))
-        return Way(self._with_moraic_nasals(phonemes), tuple(stresses) if has_stress else ())
+        return Pronunciation(self._with_moraic_nasals(phonemes), tuple(stresses) if has_stress else ())
 
     def _may_be_ipa(self, written: str) -> bool:
         """Any word in small letters could pass for IPA, but a title row or a slip in ARPAbet must not."""
@@ -78,8 +79,9 @@ class IpaEntries:
         """Where the language has a moraic nasal, a nasal that no vowel follows is that one."""
         if not (moraic := self._language.classes.get("moraic-nasal")):
             return tuple(phonemes)
-        classes = [*(self._language.class_of[phoneme] for phoneme in phonemes), ""]
-        return tuple(
-            moraic[0] if classes[at] == "nasal" and classes[at + 1] != "vowel" else phoneme
-            for at, phoneme in enumerate(phonemes)
-        )
+        classes = [self._language.class_of[phoneme] for phoneme in phonemes]
+        said = list(phonemes)
+        for at, (own, following) in enumerate(pairwise([*classes, ""])):
+            if own == "nasal" and following != "vowel":
+                said[at] = moraic[0]
+        return tuple(said)

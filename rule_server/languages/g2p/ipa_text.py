@@ -12,7 +12,7 @@ from rule_server.languages.ipa.splitting import Split, split_phones
 from rule_server.languages.language import Language
 from rule_server.languages.markup.speakers import without_speakers
 from rule_server.languages.markup.tags import is_note, without_markup
-from rule_server.languages.pronunciation import Dictionary, Phonemes, Way, Word, word_from
+from rule_server.languages.pronunciation import Dictionary, Phonemes, Pronunciation, Word, word_from
 
 _HAN = "㐀-鿿"
 _TOKEN = re.compile(rf"[{_HAN}]|(?:[^\s—–…|‖，。、！？；：{_HAN}]|(?<=\d)–(?=\d))+|[\n—–…|‖，。、！？；：]")
@@ -48,7 +48,8 @@ class IpaTextReader:
         text = without_markup(text)
         if not self.reads_ipa:
             return without_speakers(text) if ":" in self._punctuation else text
-        text = "\n".join(without_speakers(line) if line.lstrip()[:1].isupper() else line for line in text.split("\n"))
+        lines = (without_speakers(line) if line.lstrip()[:1].isupper() else line for line in text.split("\n"))
+        text = "\n".join(lines)
         has_bare_words = any(map(str.isalpha, _BRACKETED.sub("", text)))
 
         def unwrapped(match: re.Match[str]) -> str:
@@ -75,7 +76,9 @@ class IpaTextReader:
                 continue
             split = self._split(token.text.lower() if is_spelling else token.text)
             if split.phones:
-                yield word_from(token.text, [Way(split.phones)], pause_before=pause_before, is_guess=is_spelling)
+                yield word_from(
+                    token.text, [Pronunciation(split.phones)], pause_before=pause_before, is_guess=is_spelling
+                )
             if split.strays:
                 yield Word(self._naming_strays(token.text, split), {})
 
@@ -90,7 +93,7 @@ class IpaTextReader:
             ending = token[token.rindex(written) + len(written) :] if written else token
             clause += any(sign in _PAUSING for sign in ending)
 
-    def _listed(self, written: str, dictionary: Dictionary) -> list[Way]:
+    def _listed(self, written: str, dictionary: Dictionary) -> list[Pronunciation]:
         keys = (spelling_key(written), spelling_key(written.strip(_IN_IPA_WORDS)))
         return next((list(dictionary[key].values()) for key in keys if key in dictionary), [])
 
@@ -102,13 +105,13 @@ class IpaTextReader:
         verb = "is" if len(split.strays) == 1 else "are"
         return f"{written} ({named} {verb} not {'in the table of letters' if self._letters else 'IPA'})"
 
-    def _said(self, tokens: Sequence[_Token]) -> Iterator[list[Way]]:
+    def _said(self, tokens: Sequence[_Token]) -> Iterator[list[Pronunciation]]:
         for _, group in groupby(tokens, key=lambda token: token.clause):
             clause = [unicodedata.normalize("NFC", token.text) for token in group]
             for start in range(0, len(clause), _MOST_WORDS_IN_CONTEXT):
                 yield from self._said_together(clause[start : start + _MOST_WORDS_IN_CONTEXT])
 
-    def _said_together(self, words: Sequence[str]) -> Iterator[list[Way]]:
+    def _said_together(self, words: Sequence[str]) -> Iterator[list[Pronunciation]]:
         """Each word as it is said alone, and as in its clause (with liaison, say) if eSpeak keeps the words apart."""
         words = [word if len(word) <= _LONGEST_SPOKEN_WORD else "" for word in words]
         alone = [spoken_words(word, self._voice) for word in words]
@@ -118,4 +121,4 @@ class IpaTextReader:
         for parts in alone:
             in_clause = together[start : start + len(parts)] if is_parallel else parts
             start += len(parts)
-            yield [Way(sum(in_clause, ())), Way(sum(parts, ()), cost=_ALONE_COST)] if parts else []
+            yield [Pronunciation(sum(in_clause, ())), Pronunciation(sum(parts, ()), cost=_ALONE_COST)] if parts else []

@@ -22,7 +22,15 @@ from rule_server.languages.g2p.numerals.japanese import (
 )
 from rule_server.languages.g2p.user_dictionary import key_lengths
 from rule_server.languages.language import Language
-from rule_server.languages.pronunciation import Dictionary, Phonemes, Way, Word, held_vowels, normalise, word_from
+from rule_server.languages.pronunciation import (
+    Dictionary,
+    Phonemes,
+    Pronunciation,
+    Word,
+    held_vowels,
+    normalise,
+    word_from,
+)
 
 _LOCK = threading.Lock()
 _CLAUSE = re.compile(r"(?P<words>[^\n。!?]*)(?P<marks>[。!?\n]*)")
@@ -107,7 +115,8 @@ def _whole_words(run: re.Pattern[str], text: str, start: int, longest: int) -> s
         return window
     if (comma := window.rfind("、", longest // 2, longest)) >= 0:
         return window[: comma + 1]
-    kept = window = window[:longest]
+    window = window[:longest]
+    kept = window
     for renamed, _ in reversed(_analyse(window)):
         surface = normalise(renamed).strip()
         shorter = kept.rstrip().removesuffix(surface)
@@ -134,7 +143,8 @@ def _split_at_entries(text: str, dictionary: Dictionary) -> Iterator[tuple[str, 
             at += 1
         else:
             yield text[start:at], text[at:end]
-            start = at = end
+            start = end
+            at = end
     yield text[start:], ""
 
 
@@ -144,19 +154,20 @@ class OpenJTalkReader:
         self._kana = Kana(language)
 
     def pronounce(self, written: str) -> Phonemes | None:
-        return self._kana.phonemes("".join(written.split())) or (
-            next(iter(romaji_readings(written)), None) if written.islower() else None
-        )
+        if in_kana := self._kana.phonemes("".join(written.split())):
+            return in_kana
+        if not written.islower():
+            return None
+        return next(iter(romaji_readings(written)), None)
 
     def words(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
         pause_before = False
         last = None
         for word in self._with_furigana(normalise(text), dictionary):
             if isinstance(word, Word) and word.text.startswith("ー") and not word.pronunciations:
-                if held := self._kana.phonemes(word.text, after=last if last in self._language.class_of else None):
-                    word = Word(word.text, {held: 0.0})
-                else:
-                    word = None
+                after = last if last in self._language.class_of else None
+                held = self._kana.phonemes(word.text, after=after)
+                word = Word(word.text, {held: 0.0}) if held else None
             if word is None:
                 pause_before = True
                 continue
@@ -188,7 +199,8 @@ class OpenJTalkReader:
             held = held_vowels(said, self._language)
             usual = self._kana.phonemes("".join(each for _, each in tokens))
             agrees = usual and held_vowels(usual, self._language) == held
-            yield Word(base + ending, dict.fromkeys([usual, said, held] if usual and agrees else [said, held], 0.0))
+            variants = [usual, said, held] if usual and agrees else [said, held]
+            yield Word(base + ending, dict.fromkeys(variants, 0.0))
             yield from self._words_of(rest)
             start = match.end() + len(kana)
         yield from self._with_entries(text[start:], dictionary, in_romaji)
@@ -226,7 +238,8 @@ class OpenJTalkReader:
             words = clause["words"]
             marks = clause["marks"]
             if words.strip():
-                sentence, start = words + marks[:1].strip(), 0  # one mark tells Open JTalk as much as many
+                sentence = words + marks[:1].strip()  # one mark tells Open JTalk as much as many
+                start = 0
                 while piece := _whole_words(_ANYTHING, sentence, start, _LONGEST_INPUT):
                     yield from self._words_of(_analyse(piece) if piece.strip() else [])
                     start += len(piece)
@@ -241,7 +254,8 @@ class OpenJTalkReader:
             elif phonemes := self._kana.phonemes(reading) or self._kana.phonemes(surface):
                 yield Word(surface, self._pronunciations(surface, phonemes))
             else:
-                yield Word(surface, {}) if any(unicodedata.category(c)[0] in "LN" for c in surface) else None
+                is_word = any(unicodedata.category(character)[0] in "LN" for character in surface)
+                yield Word(surface, {}) if is_word else None
 
     def _numeral(self, numeral: str, following: str, *, is_group: bool) -> Iterator[Word | None]:
         """`is_group` if a hyphen and more digits follow, as in a telephone number, where の may be said for it."""
@@ -282,7 +296,7 @@ class OpenJTalkReader:
         else:
             english, is_guess = english_style(word)
             said = [*romaji, *english] if is_guess else [*english, *romaji]
-            said_ending = self._kana.phonemes(_reading(ending)) or () if ending else ()
+            said_ending = (self._kana.phonemes(_reading(ending)) or ()) if ending else ()
             others = [each + said_ending for each in (*said, letters) if each]
             comes_first = is_listed or word.isupper() or len(word) == 1
             readings = [usual, *others] if comes_first else [*others, usual]
@@ -290,9 +304,9 @@ class OpenJTalkReader:
         yield word_from(word + ending, self._ranked(readings), is_guess=is_guess)
         yield from self._words_of(rest)
 
-    def _ranked(self, readings: Iterable[Phonemes | None]) -> list[Way]:
+    def _ranked(self, readings: Iterable[Phonemes | None]) -> list[Pronunciation]:
         known = [each for each in readings if each and all(phoneme in self._language.class_of for phoneme in each)]
-        return [Way(each, cost=_OTHER_SPELLING_COST * bool(rank)) for rank, each in enumerate(known)]
+        return [Pronunciation(each, cost=_OTHER_SPELLING_COST * bool(rank)) for rank, each in enumerate(known)]
 
     def _pronunciations(self, surface: str, usual: Phonemes) -> dict[Phonemes, float]:
         """Text in kana alone is often parsed wrongly, so the audio gets to choose between は as /ha/ and as /wa/."""
@@ -302,9 +316,8 @@ class OpenJTalkReader:
         else:
             spellings = [surface]
             for kana, spoken in self._language.text["particles"].items():
-                spellings += [
-                    surface[:at] + spoken + surface[at + 1 :] for at in (0, len(surface) - 1) if surface[at] == kana
-                ]
+                places = [at for at in (0, len(surface) - 1) if surface[at] == kana]
+                spellings += [surface[:at] + spoken + surface[at + 1 :] for at in places]
             others = [(spelling, _OTHER_SPELLING_COST) for spelling in spellings]
         for reading, cost in others:
             if phonemes := self._kana.phonemes(reading):

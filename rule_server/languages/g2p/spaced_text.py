@@ -13,7 +13,7 @@ from rule_server.languages.pronunciation import (
     MOST_PRONUNCIATIONS,
     Dictionary,
     Phonemes,
-    Way,
+    Pronunciation,
     Word,
     cheapest,
     dictionary_key,
@@ -53,15 +53,15 @@ class SpacedTextReader:
         pause_before = False
         for token, before, after in zip(tokens, keys, keys[2:], strict=False):
             if written := token.strip(_PUNCTUATION):
-                for spelling, ways, is_guess in self._token(token, before, after, dictionary):
-                    if ways or any(map(str.isalnum, spelling)):
-                        yield word_from(spelling, ways, pause_before=pause_before, is_guess=is_guess)
+                for spelling, variants, is_guess in self._token(token, before, after, dictionary):
+                    if variants or any(map(str.isalnum, spelling)):
+                        yield word_from(spelling, variants, pause_before=pause_before, is_guess=is_guess)
                     pause_before = False
             pause_before = not token.endswith(written) or not written
 
     def _token(
         self, token: str, before: str, after: str, dictionary: Dictionary
-    ) -> Iterator[tuple[str, list[Way], bool]]:
+    ) -> Iterator[tuple[str, list[Pronunciation], bool]]:
         """Yield the spelling and pronunciations of each word in it, and whether they are guessed."""
         written = token.strip(_PUNCTUATION)
         dotted = dictionary_key(token.lstrip(_PUNCTUATION))
@@ -69,54 +69,57 @@ class SpacedTextReader:
         if token[0] in "(*!" and (whole := dictionary_key(token)) in dictionary:
             yield token, self._listed(whole, dictionary), False
         elif _CUT_OFF.search(token) and key.isalpha():
-            ways = self._listed(f"{key}-", dictionary) or self._lexicon.beginnings(key, after)
-            ways = self._listed(key, dictionary) + ways if key in dictionary else ways
-            yield f"{written}-", cheapest(ways, MOST_PRONUNCIATIONS), False
-        elif "." in written and (ways := self._listed(dotted, dictionary, expanding=True)):
-            yield written, ways, False  # with its full stop, for "U.S."
+            variants = self._listed(f"{key}-", dictionary) or self._lexicon.beginnings(key, after)
+            variants = self._listed(key, dictionary) + variants if key in dictionary else variants
+            yield f"{written}-", cheapest(variants, MOST_PRONUNCIATIONS), False
+        elif "." in written and (variants := self._listed(dotted, dictionary, expanding=True)):
+            yield written, variants, False  # with its full stop, for "U.S."
         elif key not in dictionary and _is_said_in_groups(key):
             for group in _DIGIT_GROUP.findall(key):
                 yield group, *self._read(group, dictionary)
         else:
             if sign := _SIGNED_NUMBER.search(token[: token.index(written) + 1]):
                 written = sign[0][0] + written
-            ways, is_guess = self._read(written, dictionary, before, after)
+            variants, is_guess = self._read(written, dictionary, before, after)
             if self._is_english and key not in dictionary and (others := readings_besides(written, before)):
-                ways = ways + [way.dearer(OTHER_COST) for way in self._phrases(others, dictionary)]
+                variants = variants + [variant.dearer(OTHER_COST) for variant in self._phrases(others, dictionary)]
                 is_guess = False
-            yield written, ways, is_guess
+            yield written, variants, is_guess
 
-    def _listed(self, key: str, dictionary: Dictionary, *, expanding: bool = False) -> list[Way]:
+    def _listed(self, key: str, dictionary: Dictionary, *, expanding: bool = False) -> list[Pronunciation]:
         found = self._lexicon.listed(key)
         if key in dictionary:
-            stresses = {way.phonemes: way.stresses for way in reversed(found)}
+            stresses = {variant.phonemes: variant.stresses for variant in reversed(found)}
             own = [
-                way._replace(stresses=way.stresses or stresses.get(way.phonemes, ()))
-                for way in dictionary[key].values()
+                variant._replace(stresses=variant.stresses or stresses.get(variant.phonemes, ()))
+                for variant in dictionary[key].values()
             ]
-            return own if any(way.cost for way in own) else ranked(own)
+            return own if any(variant.cost for variant in own) else ranked(own)
         expansions = self._language.text.get("abbreviations", {}).get(key.rstrip("."), ()) if expanding else ()
-        return found + [way.dearer(OTHER_COST * bool(found)) for way in self._phrases(expansions, dictionary)]
+        return found + [variant.dearer(OTHER_COST * bool(found)) for variant in self._phrases(expansions, dictionary)]
 
-    def _part(self, key: str, dictionary: Dictionary) -> list[Way]:
+    def _part(self, key: str, dictionary: Dictionary) -> list[Pronunciation]:
         """A word within a longer one, where `spn` cannot stand."""
-        ways = self._listed(key, dictionary, expanding=True)
-        return self._listed(key, {}, expanding=True) if ways and SPOKEN_NOISE in ways[0].phonemes else ways
+        variants = self._listed(key, dictionary, expanding=True)
+        return self._listed(key, {}, expanding=True) if variants and SPOKEN_NOISE in variants[0].phonemes else variants
 
-    def _phrases(self, phrases: Sequence[str], dictionary: Dictionary) -> list[Way]:
-        ways: list[Way] = []
+    def _spelled_out(self, word: str, dictionary: Dictionary) -> list[Pronunciation]:
+        listed = [variant for variant in self._listed(word, dictionary) if SPOKEN_NOISE not in variant.phonemes]
+        return listed or self._lexicon.guesses(word)
+
+    def _phrases(self, phrases: Sequence[str], dictionary: Dictionary) -> list[Pronunciation]:
+        variants: list[Pronunciation] = []
         for rank, phrase in enumerate(phrases):
             words = re.findall(r"[\w']+", phrase)
-            parts = (
-                [way for way in self._listed(word, dictionary) if SPOKEN_NOISE not in way.phonemes]
-                or self._lexicon.guesses(word)
-                for word in words
-            )
-            for variant, way in enumerate(joined(parts, 4)):
-                ways.append(way._replace(cost=OTHER_COST * bool(rank or variant) + _VARIANT_COST * variant))
-        return cheapest(ways, MOST_NUMBER_PRONUNCIATIONS)
+            parts = (self._spelled_out(word, dictionary) for word in words)
+            for place, variant in enumerate(joined(parts, 4)):
+                cost = OTHER_COST * bool(rank or place) + _VARIANT_COST * place
+                variants.append(variant._replace(cost=cost))
+        return cheapest(variants, MOST_NUMBER_PRONUNCIATIONS)
 
-    def _read(self, written: str, dictionary: Dictionary, before: str = "", after: str = "") -> tuple[list[Way], bool]:
+    def _read(
+        self, written: str, dictionary: Dictionary, before: str = "", after: str = ""
+    ) -> tuple[list[Pronunciation], bool]:
         """Return the pronunciations, and whether they are guessed."""
         key = dictionary_key(written)
         if found := self._listed(key, dictionary, expanding=True):
@@ -133,7 +136,8 @@ class SpacedTextReader:
         is_guess = False
         spellings = _PART.findall(key)
         for at, part in enumerate(spellings):
-            restart = spellings[at + 2] if spellings[at + 1 : at + 2] == ["-"] and spellings[at + 2 :] else ""
+            following = spellings[at + 1 : at + 3]
+            restart = following[1] if len(following) == 2 and following[0] == "-" else ""
             if part[0].isdecimal():
                 found = self._phrases(self._number(part), dictionary) or self._listed_digits(part, dictionary)
                 if not found:
@@ -143,7 +147,8 @@ class SpacedTextReader:
             elif not (found := self._part(part, dictionary)) and part[0].isalpha():
                 found = self._guesses(part, is_capitals=written.isupper())
                 is_guess = True
-            parts += [found] if found else []
+            if found:
+                parts.append(found)
         return joined(parts, MOST_NUMBER_PRONUNCIATIONS if has_digits else MOST_PRONUNCIATIONS), is_guess
 
     def _number(self, numeral: str) -> list[str]:
@@ -151,16 +156,16 @@ class SpacedTextReader:
             return readings
         return number_readings(numeral, self._language.code, zero=self._language.text.get("zero"))
 
-    def _listed_digits(self, numeral: str, dictionary: Dictionary) -> list[Way]:
+    def _listed_digits(self, numeral: str, dictionary: Dictionary) -> list[Pronunciation]:
         """Where num2words lacks the language: the dictionaries' entry for the numeral, or for each of its digits."""
         digits = (self._part(digit, dictionary) for digit in numeral if digit.isdecimal())
         return self._part(numeral, dictionary) or joined(digits)
 
-    def _guesses(self, key: str, *, is_capitals: bool) -> list[Way]:
+    def _guesses(self, key: str, *, is_capitals: bool) -> list[Pronunciation]:
         guesses = self._lexicon.guesses(key)
         if len(key) <= (_LONGEST_INITIALS if is_capitals else 3):
             initials = joined(self._lexicon.listed(f"{letter}.")[:1] for letter in key)
-            guesses += [way.dearer(OTHER_COST) for way in initials]
+            guesses += [variant.dearer(OTHER_COST) for variant in initials]
         return guesses
 
 

@@ -9,7 +9,14 @@ from rule_server.languages.g2p.ipa_entries import IpaEntries
 from rule_server.languages.ipa.letters import spelling_key
 from rule_server.languages.ipa.splitting import listed_phones
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
-from rule_server.languages.pronunciation import Dictionary, Phonemes, Way, dictionary_key, normalise, stress_of
+from rule_server.languages.pronunciation import (
+    Dictionary,
+    Phonemes,
+    Pronunciation,
+    dictionary_key,
+    normalise,
+    stress_of,
+)
 from sonayomi_wire.errors import InputError
 
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -24,7 +31,7 @@ _LEAST_PROBABILITY = 1e-6
 _MARKUP_SIGN = re.compile(r"[<>{}()\[\]《》*]")
 
 
-class _Entries(dict[str, dict[Phonemes, Way]]):
+class _Entries(dict[str, dict[Phonemes, Pronunciation]]):
     @cached_property
     def key_lengths(self) -> list[int]:
         return sorted(set(map(len, self)), reverse=True)
@@ -51,12 +58,12 @@ def key_lengths(dictionary: Dictionary) -> list[int]:
     return sorted(set(map(len, dictionary)), reverse=True)
 
 
-def _in_ipa(written: str) -> Way:
+def _in_ipa(written: str) -> Pronunciation:
     if written.lower() in (SPOKEN_NOISE, "nsn", "<unk>"):  # the other names of noises are words in IPA
-        return Way((SPOKEN_NOISE,))
+        return Pronunciation((SPOKEN_NOISE,))
     if not (phones := listed_phones(_FINAL_PAUSE.sub("", written))):
         raise InputError(f"{written[:20]!r} has no phone")
-    return Way(phones)
+    return Pronunciation(phones)
 
 
 class EntryReader:
@@ -79,14 +86,14 @@ class EntryReader:
             if not key or not written.strip():
                 raise InputError(f"the dictionary's entry for {word!r} needs a word and a pronunciation")
             try:
-                way = self._entry(written)
+                variant = self._entry(written)
             except InputError as error:
                 raise InputError(f"in the dictionary's entry for {word!r}, {error}") from None
-            ways = dictionary.setdefault(key, {})
-            if way.phonemes not in ways or way.cost < ways[way.phonemes].cost:
-                ways[way.phonemes] = way
-            if len(ways) > 1:
-                ways.pop((SPOKEN_NOISE,), None)  # a word that is spelled out anywhere is not a tag
+            variants = dictionary.setdefault(key, {})
+            if variant.phonemes not in variants or variant.cost < variants[variant.phonemes].cost:
+                variants[variant.phonemes] = variant
+            if len(variants) > 1:
+                variants.pop((SPOKEN_NOISE,), None)  # a word that is spelled out anywhere is not a tag
         return dictionary
 
     def symbol(self, symbol: str) -> tuple[str, str]:
@@ -102,7 +109,7 @@ class EntryReader:
                 raise InputError(f"{phoneme[:20]!r} is not a phoneme of {self._language.code}")
         return self._known[symbol]
 
-    def _entry(self, written: str) -> Way:
+    def _entry(self, written: str) -> Pronunciation:
         written = _COMMENT.sub("", written.strip()).strip()
         cost = 0.0
         if (preamble := _PREAMBLE.match(written)) and preamble.end():
@@ -115,16 +122,16 @@ class EntryReader:
         except InputError:
             written = _FINAL_PAUSE.sub("", written).strip()
             phonemes = self._pronounce(normalise(written))
-            way = Way(phonemes) if phonemes else self._ipa.read(written)
-            if way and way.phonemes:
-                return way.dearer(cost)
+            variant = Pronunciation(phonemes) if phonemes else self._ipa.read(written)
+            if variant and variant.phonemes:
+                return variant.dearer(cost)
             raise
 
-    def _in_symbols(self, written: str) -> Way:
+    def _in_symbols(self, written: str) -> Pronunciation:
         pairs = [pair for pair in map(self.symbol, written.split()) if pair[0] != PAUSE]
         if all(phoneme == SPOKEN_NOISE for phoneme, _ in pairs):  # Kaldi's `!SIL sil` is a tag too
-            return Way((SPOKEN_NOISE,))
+            return Pronunciation((SPOKEN_NOISE,))
         phonemes, stresses = zip(*pairs, strict=True)
         if SPOKEN_NOISE in phonemes:
             raise InputError(f"{SPOKEN_NOISE} must be the whole pronunciation")
-        return Way(phonemes, stresses if any(stresses) else ())
+        return Pronunciation(phonemes, stresses if any(stresses) else ())

@@ -11,7 +11,9 @@ from rule_server.languages.ipa.voices import IPA
 def decode_text(content: bytes, path: Path, *, language: str | None = None) -> str:
     """As `read_text`, for content that has been read. Errors name `path`."""
     composed = text_files.decode_text(content, path, language=language)
-    for encoding in ("utf-8", "utf-16-le", "utf-16-be") if language == IPA else ():
+    if language != IPA:
+        return composed
+    for encoding in ("utf-8", "utf-16-le", "utf-16-be"):
         written = re.sub("\r+\n|\r", "\n", content.decode(encoding, "replace").lstrip("\ufeff"))
         if unicodedata.normalize("NFC", written) == composed:
             return written

@@ -83,4 +83,9 @@ class IpaLanguage(Language):
                 own.setdefault(units[0], phone)
         if not own:
             raise InputError("the inventory has no phone that is a single sound")
-        return {unit: own[nearest_units(sounds_in(unit)[0], list(own))[0][1]] for unit in UNITS} | own
+
+        def nearest_phone(unit: str) -> str:
+            (_, nearest), *_ = nearest_units(sounds_in(unit)[0], list(own))
+            return own[nearest]
+
+        return {unit: nearest_phone(unit) for unit in UNITS} | own

@@ -45,7 +45,8 @@ def split_phones(word: str) -> Split:
     phones: list[str] = []
     strays: list[tuple[int, str]] = []
     has_ties = any(tie in word for tie in _TIES)
-    current, onset = "", ""  # the phone that a mark would join, and the marks that wait for a letter
+    current = ""  # the phone that a mark would join
+    onset = ""  # the marks that wait for a letter
     for at, symbol in enumerate(word):
         if symbol in _APOSTROPHES:
             is_mark = any(letter in _MAY_BE_EJECTIVE for letter in current)  # otherwise it stands for stress
@@ -54,7 +55,8 @@ def split_phones(word: str) -> Split:
         is_nasal_onset = symbol in _NASAL_ONSETS and _is_one_of(word[at + 1 : at + 2], _MAY_BE_PRENASALISED)
         if is_mark and current and not is_nasal_onset:
             if len(current) <= _MOST_MARKS:
-                current = phones[-1] = current + symbol
+                current += symbol
+                phones[-1] = current
         elif is_mark and not symbol.isdecimal() and len(onset) < _MOST_MARKS:
             current = ""
             onset = onset + symbol
@@ -66,7 +68,8 @@ def split_phones(word: str) -> Split:
             current = ""
             strays.append((at + 1, symbol))
         elif _is_tied(current) or (not has_ties and _starts_an_affricate(current.lstrip(_NASAL_ONSETS), symbol)):
-            current = phones[-1] = current + symbol
+            current += symbol
+            phones[-1] = current
         else:
             current = onset + symbol
             onset = ""

@@ -17,12 +17,19 @@ def _master_labels(lines: Sequence[str]) -> list[str]:
     if (count := sum(line.startswith('"') and line.endswith('"') for line in lines)) > 1:
         raise InputError(f"the master label file has labels for {count} recordings; give each recording its own")
     rows = (line.split() for line in lines if line != "." and not line.startswith('"'))
-    return [next((cell for cell in row[:3] if not cell.isdecimal()), row[-1]) for row in rows]
+    return [_first_label(row) for row in rows]
+
+
+def _first_label(row: Sequence[str]) -> str:
+    """Up to two times come before it."""
+    labels = (cell for cell in row[:3] if not cell.isdecimal())
+    return next(labels, row[-1])
 
 
 def _without_times(lines: Sequence[str]) -> list[str] | None:
     """None unless each line starts with two times. Two numbers that start a lone sentence are usually spoken."""
-    times = [match for line in lines if (match := _TIMES.match(line)) and float(match[1]) <= float(match[2])]
+    matches = filter(None, map(_TIMES.match, lines))
+    times = [match for match in matches if float(match[1]) <= float(match[2])]
     if not lines or len(times) < len(lines):
         return None
     if len(lines) == 1 and (float(times[0][1]) > 0 or float(times[0][2]) < _SHORTEST_SAMPLES):
@@ -31,11 +38,15 @@ def _without_times(lines: Sequence[str]) -> list[str] | None:
 
 
 def _centres(labels: Sequence[str]) -> list[str]:
-    """Each label without its context. A triphone beside a pause has context on one side only."""
-    kept = (label for label in labels if not _LATER_STATE.search(label))
-    return [
-        match[1] if (match := _IN_CONTEXT.fullmatch(label)) else label.split("-")[-1].split("+")[0] for label in kept
-    ]
+    return [_centre(label) for label in labels if not _LATER_STATE.search(label)]
+
+
+def _centre(label: str) -> str:
+    """A label without its context. A triphone beside a pause has context on one side only."""
+    if match := _IN_CONTEXT.fullmatch(label):
+        return match[1]
+    without_left = label.split("-")[-1]
+    return without_left.split("+")[0]
 
 
 def _are_phonemes(symbols: Sequence[str], language: Language) -> bool:

@@ -15,7 +15,7 @@ from rule_server.languages.markup.label_files import read_labels
 from rule_server.languages.markup.scripts import script_hint
 from rule_server.languages.markup.speakers import without_speakers
 from rule_server.languages.markup.tags import split_at_tags, without_markup
-from rule_server.languages.pronunciation import Dictionary, Way, Word, dictionary_key, normalise, word_from
+from rule_server.languages.pronunciation import Dictionary, Pronunciation, Word, dictionary_key, normalise, word_from
 from rule_server.languages.transcripts.phonemic import phonemic_words
 from sonayomi_wire.errors import InputError
 
@@ -67,7 +67,9 @@ class TranscriptReader:
             after_punctuation |= bool(_ENDS_WITH_PAUSE.search(spoken))
             if tag:
                 own = dictionary.get(self._entries.key(tag))
-                yield word_from(tag, own.values() if own else [Way((SPOKEN_NOISE,))], pause_before=after_punctuation)
+                yield word_from(
+                    tag, own.values() if own else [Pronunciation((SPOKEN_NOISE,))], pause_before=after_punctuation
+                )
 
     def from_words(self, text: str, dictionary: Dictionary) -> Iterator[Word]:
         """For a vocabulary's entry, in which nothing is a tag or a label."""
@@ -84,7 +86,7 @@ class TranscriptReader:
                 phoneme = self.language.long[phoneme]
                 words[-1] = replace(words[-1], pronunciations={(phoneme,): 0.0}, stresses={})
             elif phoneme != PAUSE:
-                words.append(word_from("", [Way((phoneme,), (stress,))], pause_before=previous == PAUSE))
+                words.append(word_from("", [Pronunciation((phoneme,), (stress,))], pause_before=previous == PAUSE))
             previous = phoneme
         return words
 

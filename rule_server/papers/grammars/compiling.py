@@ -1,5 +1,6 @@
 """From a vocabulary or a JSGF grammar to the signal server's grammar, with every word's pronunciations."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from rule_server.languages.pronunciation import (
     MOST_PRONUNCIATIONS,
     Dictionary,
     Phonemes,
-    Way,
+    Pronunciation,
     Word,
     held_vowels,
     joined,
@@ -44,13 +45,15 @@ def _pronounced(word: str, written: str, reader: TranscriptReader, dictionary: D
             raise InputError(f"{word!r} cannot be looked for, because {SPOKEN_NOISE} does not say how it sounds")
         return dict.fromkeys((phonemes, held_vowels(phonemes, reader.language)), 0.0)
     parts = [part.pronunciations.items() for part in reader.from_words(word, dictionary)]
-    if not parts or not all(parts) or any(SPOKEN_NOISE in phonemes for part in parts for phonemes, _ in part):
+    has_noise = any(SPOKEN_NOISE in phonemes for part in parts for phonemes, _ in part)
+    if not parts or not all(parts) or has_noise:
         raise InputError(
             f"{word!r} has no pronunciation in {reader.language.code}; give it one after a tab, or in a dictionary"
         )
     most = MOST_NUMBER_PRONUNCIATIONS if any(map(str.isdecimal, word)) else MOST_PRONUNCIATIONS
-    ways = joined(([Way(phonemes, cost=cost) for phonemes, cost in part] for part in parts), most)
-    return dict(word_from(word, ways).pronunciations)
+    choices = ([Pronunciation(phonemes, cost=cost) for phonemes, cost in part] for part in parts)
+    variants = joined(choices, most)
+    return dict(word_from(word, variants).pronunciations)
 
 
 @lru_cache(_KEPT)
@@ -59,12 +62,13 @@ def _compiled(content: bytes, reader: TranscriptReader) -> Compiled:
     grammar = Grammar()
     dictionary = reader.dictionary((entry.word, entry.pronunciation) for entry in search.dictionary)
     productions = read_jsgf(search.grammar) if search.HasField("grammar") else None
-    listed = (
-        ((line, word, "") for word, line in productions.word_lines.items())
-        if productions
-        else read_vocabulary(search.vocabulary, reader.language)
-    )
-    if len(entries := list(islice(listed, MOST_SYMBOLS + 1))) > MOST_SYMBOLS:
+    listed: Iterator[tuple[int, str, str]]
+    if productions:
+        listed = ((line, word, "") for word, line in productions.word_lines.items())
+    else:
+        listed = read_vocabulary(search.vocabulary, reader.language)
+    entries = list(islice(listed, MOST_SYMBOLS + 1))
+    if len(entries) > MOST_SYMBOLS:
         raise InputError(f"the vocabulary is too large: it has over {MOST_SYMBOLS:,} entries")
     if not entries:
         raise InputError("there is no word to look for")
@@ -76,7 +80,8 @@ def _compiled(content: bytes, reader: TranscriptReader) -> Compiled:
             raise InputError(f"line {line}: {error}") from None
     grammar.lexicon.CopyFrom(transcript_message([Word(*entry) for entry in words.items()], reader.language))
     numbers = {word: number for number, word in enumerate(words)}
-    for rule, symbols, cost in productions.rules if productions else ():
+    rules = productions.rules if productions else ()
+    for rule, symbols, cost in rules:
         numbered = [numbers[symbol] if isinstance(symbol, str) else -1 - symbol for symbol in symbols]
         grammar.productions.add(rule=rule, symbols=numbered, cost=cost)
     COMPILATIONS.inc()

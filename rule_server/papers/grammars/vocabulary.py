@@ -12,7 +12,8 @@ def _separator(lines: list[str], language: Language) -> str:
     """Spreadsheets and other programs' dictionaries have no tabs. A phrase may have a comma or a space too."""
 
     def has_phonemes(line: str, separator: str) -> bool:
-        symbols = re.sub('[",;]', " ", "".join(re.split(separator, line, maxsplit=1)[1:])).split()
+        after_word = "".join(re.split(separator, line, maxsplit=1)[1:])
+        symbols = re.sub('[",;]', " ", after_word).split()
         return len(symbols) > 1 and all(language.plain(symbol) in language.class_of for symbol in symbols)
 
     def fits(separator: str) -> bool:
@@ -22,7 +23,9 @@ def _separator(lines: list[str], language: Language) -> str:
         parted = sum(separator in line for line in lines)
         return parted == len(lines) > 1 or 2 * pronounced >= parted > 0
 
-    return "\t" if any("\t" in line for line in lines) else next(filter(fits, (",", ";", _SPACES)), "\t")
+    if any("\t" in line for line in lines):
+        return "\t"
+    return next(filter(fits, (",", ";", _SPACES)), "\t")
 
 
 def read_vocabulary(text: str, language: Language) -> Iterator[tuple[int, str, str]]:

@@ -77,7 +77,7 @@ def accent_phrases(reading: Reading, speaker: str, phones: Sequence[Phone]) -> l
     words = [word for word in reading.words if word.speaker == speaker]
     middles = [(word.start_seconds + word.end_seconds) / 2 for word in words]
     own_moras = [mora for mora in reading.moras if mora.speaker == speaker]
-    phrases = []
+    phrases: list[Phrase] = []
     for group in _breath_groups(list(_moras(own_moras, phones))):
         first = bisect_left(middles, group[0].interval.start_seconds)
         end = bisect_left(middles, group[-1].interval.end_seconds)

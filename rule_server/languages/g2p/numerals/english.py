@@ -46,11 +46,14 @@ def _digit_by_digit(digits: str) -> list[str]:
 
 def _in_pairs(digits: str) -> list[str]:
     def pair(two: str, zero: str) -> str:
-        return "hundred" if two == "00" else f"{zero} {_cardinal(two)}" if two[0] == "0" else _cardinal(two)
+        if two == "00":
+            return "hundred"
+        return f"{zero} {_cardinal(two)}" if two[0] == "0" else _cardinal(two)
 
     odd = len(digits) % 2
-    pairs = [[pair(digits[at : at + 2], zero) for at in range(odd, len(digits), 2)] for zero in ("oh", "zero")]
-    return _each(_digit_by_digit(digits[:odd]), [" ".join(each) for each in pairs])
+    twos = [digits[at : at + 2] for at in range(odd, len(digits), 2)]
+    readings = [" ".join(pair(two, zero) for two in twos) for zero in ("oh", "zero")]
+    return _each(_digit_by_digit(digits[:odd]), readings)
 
 
 def _amount(digits: str) -> list[str]:
@@ -94,7 +97,11 @@ def _nth(numeral: str) -> list[str]:
 
 
 def _decade(numeral: str) -> list[str]:
-    plurals = [re.sub("y$", "ie", reading) + ("es" if reading[-1] == "x" else "s") for reading in _integer(numeral)]
+    def plural(reading: str) -> str:
+        ending = "es" if reading[-1] == "x" else "s"
+        return re.sub("y$", "ie", reading) + ending
+
+    plurals = [plural(reading) for reading in _integer(numeral)]
     return plurals[:3] + _each(_integer(numeral)[:1], ["seconds"])
 
 
@@ -109,8 +116,10 @@ def _money(sign: str, whole: str, fraction: str, scale: str) -> list[str]:
     if not fraction.strip("0"):
         return _each(amounts, [*units, "", "quid" if sign == "£" else "bucks"])
     small = f"{_cardinal(fraction)} {cent if fraction == '01' else cents}"
-    readings = _each(amounts, units[:1], [f"and {small}", small, _cardinal(fraction)])
-    readings = _each(amounts[:2], _in_pairs(fraction)[:1]) + readings + _each(_decimal(whole, fraction)[:1], units[:1])
+    without_unit = _each(amounts[:2], _in_pairs(fraction)[:1])
+    with_unit = _each(amounts, units[:1], [f"and {small}", small, _cardinal(fraction)])
+    as_decimal = _each(_decimal(whole, fraction)[:1], units[:1])
+    readings = without_unit + with_unit + as_decimal
     return readings if whole.strip("0") else [small, *readings]
 
 
@@ -149,7 +158,9 @@ def _date(first: str, second: str, third: str) -> list[str]:
     if len(first) == 4:
         return _each(_day_of_month(second, third), _integer(first)[:3]) + _groups(first, second, third)
     days = _day_of_month(first, second) + _day_of_month(second, first)
-    years = _integer(third)[:3] + (_integer(f"20{third}")[:1] + _integer(f"19{third}")[:1] if len(third) == 2 else [])
+    years = _integer(third)[:3]
+    if len(third) == 2:
+        years += _integer(f"20{third}")[:1] + _integer(f"19{third}")[:1]
     return _each([*days, f"{_cardinal(first)} {_cardinal(second)}"], years) + _groups(first, second, third)[:4]
 
 
