@@ -1,18 +1,24 @@
-"""A program that reads the release's JSON finds every key that it knows, with the same type of value."""
+"""A program that reads a release's JSON finds every key that it knows, with the same type of value."""
 
 import json
+from functools import cache
 
 import pytest
 
-from tests.compatibility.releases import RELEASE_34B2E84, SAMPLE_NAME
+from tests.compatibility.releases import RELEASE_34B2E84, RELEASES, SAMPLE_NAME, read_json
 from tests.support import run_command
 
-SAMPLE = RELEASE_34B2E84 / SAMPLE_NAME
-RESULTS = RELEASE_34B2E84 / "results"
+VOCABULARY = RELEASE_34B2E84 / "results/vocabulary.txt"
 COMMANDS = {
-    "recognize": ["recognize"],
-    "align": ["align", "--text=赤い月 qzx"],
-    "words": ["recognize", "--vocabulary", RESULTS / "vocabulary.txt", "--nbest=3", "--rescore"],
+    "34b2e84": {
+        "recognize": ["recognize"],
+        "align": ["align", "--text=赤い月 qzx"],
+        "words": ["recognize", "--vocabulary", VOCABULARY, "--nbest=3", "--rescore"],
+    },
+    "76bf76d": {
+        "recognize": ["recognize"],
+        "measure": ["measure", "--text=赤い月 qzx"],
+    },
 }
 # Which rivals there are, and what told against them, depends on the weights. So their records are compared with those
 # of the same form elsewhere in the result.
@@ -34,12 +40,33 @@ def typed_paths(value, path=""):
     return found
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_every_key_is_still_written(address, name):
-    stored = json.loads((RESULTS / f"{name}.json").read_text(encoding="utf-8"))
-    result = run_command(*COMMANDS[name], SAMPLE, "--format=json", "--explain", "--server", address)
-    assert result.returncode == 0, result.stderr
-    today = json.loads(result.stdout)
+@pytest.fixture(scope="module")
+def result_of(address):
+    @cache
+    def run(release, name):
+        sample = RELEASES[release] / SAMPLE_NAME
+        result = run_command(*COMMANDS[release][name], sample, "--format=json", "--explain", "--server", address)
+        assert result.returncode == 0, result.stderr
+        return json.loads(result.stdout)
+
+    return run
+
+
+def stored_result(release, name):
+    return read_json(RELEASES[release] / "results" / f"{name}.json")
+
+
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in COMMANDS for name in COMMANDS[release]])
+def test_every_key_is_still_written(result_of, release, name):
+    stored = stored_result(release, name)
+    today = result_of(release, name)
     assert typed_paths(stored) - typed_paths(today) == set()
     for key in ("language", "integration", "duration", "format_version"):
         assert today[key] == stored[key]
+
+
+@pytest.mark.parametrize(("release", "name"), [("34b2e84", "align"), ("76bf76d", "measure")])
+def test_the_word_that_was_not_spoken_is_still_left_out(result_of, release, name):
+    for result in (stored_result(release, name), result_of(release, name)):
+        assert [word["text"] for word in result["words"]] == ["赤い", "月"]
+        assert [(doubt["kind"], doubt["text"]) for doubt in result["doubts"]] == [("not-spoken", "qzx")]
