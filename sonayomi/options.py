@@ -81,7 +81,7 @@ class Options:
 
 @dataclass(frozen=True, kw_only=True)
 class RecognizeOptions(Options):
-    """The options of `Client.recognize` and `Client.stream`: those of `Options`, and these.
+    """The options of `Client.recognize` and `Client.stream`.
 
     Attributes
     ----------
@@ -91,6 +91,8 @@ class RecognizeOptions(Options):
         With the language "ipa": an inventory. Only these phones are written.
     keep_segments
         Also return the segments that lost.
+    language, integration, channel, explain, symbols
+        As in `Options`.
 
     Examples
     --------
@@ -112,7 +114,7 @@ class RecognizeOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class AlignOptions(Options):
-    """The options of `Client.align`: those of `Options`, and these.
+    """The options of `Client.align`.
 
     Attributes
     ----------
@@ -124,6 +126,8 @@ class AlignOptions(Options):
         Your own words with their pronunciations, in phonemes, kana or IPA.
     letters
         With the language "ipa": the phones of each letter or group of letters, for text in ordinary spelling.
+    language, integration, channel, explain, symbols
+        As in `Options`.
 
     Examples
     --------
@@ -155,12 +159,16 @@ class AlignOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class MeasureOptions(AlignOptions):
-    """The options of `Client.measure`: those of `AlignOptions`, and these.
+    """The options of `Client.measure`.
 
     Attributes
     ----------
     formant_ceilings_hz
         By speaker, with "" for any other. Without one, a ceiling is chosen from the speaker's voice.
+    phonemic, stress, dictionary, letters
+        As in `AlignOptions`.
+    language, integration, channel, explain, symbols
+        As in `Options`.
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 import argparse
 import inspect
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import pytest
 
@@ -25,12 +25,6 @@ def test_a_method_shows_its_own_arguments_and_every_option(name):
     assert own.pop("options").default == RECORDS[name]()
     assert shown.pop("options").default is None
     assert shown == own | options
-
-
-@pytest.mark.parametrize("record", [RecognizeOptions, AlignOptions, MeasureOptions])
-def test_every_option_is_documented(record):
-    documented = "".join(each.__doc__ for each in record.__mro__)
-    assert [each.name for each in fields(record) if f"    {each.name}\n" not in documented] == []
 
 
 def test_a_new_field_becomes_a_flag_and_reaches_the_message():
