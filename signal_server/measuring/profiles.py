@@ -25,7 +25,7 @@ _PROBING_SHARES = np.array([0.3, 0.5, 0.7])
 
 
 def _median(values: Floats) -> float | None:
-    ordered = sorted(value for value in values.tolist() if not math.isnan(value))
+    ordered: list[float] = sorted(value for value in values.tolist() if not math.isnan(value))
     if not ordered:
         return None
     upper = ordered[len(ordered) // 2]
