@@ -44,6 +44,7 @@ class Aligner:
         self.lexicon = Lexicon(model.units, transcript, is_for_aligning=True)
         self._scores = Spool(len(FrameScores._fields), state_count(len(model.units)))
         self._occupancy = Spool(len(model.units), dtype=np.float64)  # its frames are those of the scores
+        self._pieces: set[tuple[int, int]] = set()
         self._begin_passage()
 
     def add(self, samples: Floats, scores: FrameScores) -> None:
@@ -59,9 +60,9 @@ class Aligner:
     def scores(self, first_frame: int, end_frame: int) -> FrameScores:
         return FrameScores(*self._scores.read(first_frame, end_frame).swapaxes(0, 1))
 
-    def occupancy(self, first_frame: int, end_frame: int) -> Floats:
-        """The units' probabilities in the free loop, in frames that have been aligned."""
-        return self._occupancy.read(first_frame, end_frame)
+    def occupancy(self, first_frame: int, end_frame: int) -> Floats | None:
+        """The units' probabilities in the free loop over a whole piece. Over other frames they would be others."""
+        return self._occupancy.read(first_frame, end_frame) if (first_frame, end_frame) in self._pieces else None
 
     def close(self) -> None:
         self._scores.close()
@@ -83,6 +84,7 @@ class Aligner:
                 forced = ForcedAligner(self._model, lexicon, self.scores(offset + start, offset + end))
                 phonemes = forced.align(words[first_word:end_word], conditions.part(start, end))
                 self._occupancy.append(forced.occupancy)
+                self._pieces.add((offset + start, offset + end))
             for phoneme in phonemes:
                 if phoneme.HasField("word"):
                     phoneme.word += words.start + first_word
