@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,6 +17,7 @@ import pytest
 
 from benchmarks.common.audio_forms import encode
 from sonayomi import Client
+from sonayomi.annotations.manifest import read_manifest
 from tests.support import (
     COMMAND,
     PATIENCE_SECONDS,
@@ -93,13 +95,16 @@ def test_ray_writes_what_a_local_run_does_even_when_a_worker_dies(cluster, addre
     assert [line for line in errors.splitlines(True) if line.startswith("sonayomi:")] == local.stderr.splitlines(True)
 
 
-def test_ray_gives_the_table_and_the_report_that_a_local_run_does(cluster, address, tmp_path):
+def test_ray_gives_the_table_and_the_report_that_a_local_run_does(cluster, address, corpus, tmp_path):
     ray_address, variables, _ = cluster
-    for number, speaker in enumerate(["ann", "ann", "ann", "bob", "bob"]):
+    # Real speech, since the sample has too few vowel qualities to be normalised.
+    entries = read_manifest(corpus / "ja-sentences/manifest.tsv", split="dev")[:4]
+    for entry, speaker in zip(entries, ["ann", "ann", "ann", "bob"], strict=True):
         (folder := tmp_path / speaker).mkdir(exist_ok=True)
-        (folder / f"{number}.wav").write_bytes(encode(spoken(2)[20 * number :], 16000 + 500 * number))
-        (folder / f"{number}.txt").write_text("赤い月。" * 2)
-    (tmp_path / "bob/4.wav").write_text("not audio")
+        shutil.copy(entry.audio, folder)
+        (folder / f"{entry.audio.stem}.txt").write_text(entry.text)
+    (tmp_path / "bob/broken.wav").write_text("not audio")
+    (tmp_path / "bob/broken.txt").write_text("赤い月")
 
     def run_both_ways(*arguments):
         local = run_command(*arguments, "--server", address)
