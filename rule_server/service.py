@@ -58,7 +58,9 @@ def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
 
 def _start_of(request: AlignRequest, form: str | None) -> StreamRequest.Start:
     transcript = {form: getattr(request, form)} if form else {}
-    return StreamRequest.Start(options=request.options, dictionary=request.dictionary, **transcript)
+    return StreamRequest.Start(
+        options=request.options, dictionary=request.dictionary, corrections=request.corrections, **transcript
+    )
 
 
 class RecognizerService(RecognizerServicer):

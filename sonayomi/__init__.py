@@ -8,6 +8,7 @@ from sonayomi.annotations.formats import write_reading
 from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.annotations.transcripts import find_transcript, read_transcript
 from sonayomi.client import Client
+from sonayomi.corrections import Corrections, ReviewedPhoneme
 from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOptions
 from sonayomi.reasons import Activation, Decision, Evidence, Explanation, Measurement, Offer, Rival
 from sonayomi.results import (
@@ -16,6 +17,7 @@ from sonayomi.results import (
     FeatureScore,
     Hypothesis,
     Interval,
+    LostCorrection,
     Phoneme,
     Reading,
     Speaker,
@@ -32,6 +34,7 @@ __all__ = [
     "AlignOptions",
     "BusyError",
     "Client",
+    "Corrections",
     "DeadlineError",
     "Decision",
     "Doubt",
@@ -41,6 +44,7 @@ __all__ = [
     "Hypothesis",
     "InputError",
     "Interval",
+    "LostCorrection",
     "MeasureOptions",
     "Measurement",
     "Offer",
@@ -48,6 +52,7 @@ __all__ = [
     "Phoneme",
     "Reading",
     "RecognizeOptions",
+    "ReviewedPhoneme",
     "Rival",
     "SonayomiError",
     "Speaker",

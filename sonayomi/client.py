@@ -10,13 +10,22 @@ from typing import TYPE_CHECKING, Any, Self
 
 import grpc
 
+from sonayomi.corrections import Corrections
 from sonayomi.keywords import AlignArguments, MeasureArguments, RecognizeArguments, StreamArguments, takes
 from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
 from sonayomi.results import Interval, Progress, Reading
 from sonayomi.transport import uploads
 from sonayomi.transport.local_servers import LocalServers
 from sonayomi.transport.messages import reading_from
-from sonayomi.transport.requests import Start, Text, as_transcript, set_boundaries, set_transcript, start_message
+from sonayomi.transport.requests import (
+    Start,
+    Text,
+    as_transcript,
+    set_boundaries,
+    set_corrections,
+    set_transcript,
+    start_message,
+)
 from sonayomi.transport.uploads import AudioLike, Outgoing, PathLike, Source
 from sonayomi_wire.connecting import bearer, connect, translate_error
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
@@ -134,6 +143,7 @@ class Client:
         text: Text | None = None,
         *,
         phonemes: str | Sequence[str] | None = None,
+        corrections: Corrections | None = None,
         options: AlignOptions = AlignOptions(),
         sample_rate_hz: int | None = None,
         timeout_seconds: float | None = None,
@@ -150,13 +160,17 @@ class Client:
             Give either this or `phonemes`.
         phonemes
             The language's symbols, in a sequence or with spaces between.
+        corrections
+            An earlier result of this recording, as a person left it. The times and labels that they set are kept,
+            and the rest is aligned around them.
         options
             Each of its fields is also a keyword argument, such as `stress=True`, which replaces that field.
 
         Raises
         ------
         InputError
-            If the audio or an option is unusable, or the transcript is that of some other recording.
+            If the audio or an option is unusable, or the transcript is that of some other recording, or
+            the `corrections` are out of order or outside the recording.
         UnavailableError
             If a server cannot be reached.
 
@@ -171,6 +185,7 @@ class Client:
             given = as_transcript(text)
             start = start_message(options)
             set_transcript(start, given or text, phonemes)
+            set_corrections(start, corrections)
             reading = self._whole(start, source, timeout_seconds, on_progress)
         return replace(reading, given=given)
 
@@ -181,6 +196,7 @@ class Client:
         text: Text | None = None,
         *,
         phonemes: str | Sequence[str] | None = None,
+        corrections: Corrections | None = None,
         boundaries: Iterable[Interval] | None = None,
         words: Iterable[Interval] = (),
         options: MeasureOptions = MeasureOptions(),
@@ -218,6 +234,7 @@ class Client:
             start = start_message(options)
             start.options.measure = True
             set_transcript(start, given or text, phonemes)
+            set_corrections(start, corrections)
             if boundaries is not None:
                 set_boundaries(start, boundaries, words)
             reading = self._whole(start, source, timeout_seconds, on_progress)

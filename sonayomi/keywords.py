@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from sonayomi.corrections import Corrections
 from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOptions
 from sonayomi.results import Interval, Progress
 from sonayomi.transport.requests import Text
@@ -33,6 +34,7 @@ class _AudioArguments:
 class _TranscriptArguments(_AudioArguments):
     text: Text | None = field(default=None, kw_only=False)
     phonemes: str | Sequence[str] | None = None
+    corrections: Corrections | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -266,6 +266,38 @@ class Doubt:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LostCorrection:
+    """A correction that could not be carried over to a new alignment.
+
+    Attributes
+    ----------
+    index
+        Its phoneme's place in `Corrections.phonemes`, counted from 0.
+    subject
+        "start" or "label": what the person had set.
+    phoneme, start, end, speaker
+        That phoneme, as it was given.
+    word
+        The earlier result's word that it was in or beside. It is empty if there was none.
+    reason
+        The cause, such as that the word is no longer in the transcript.
+
+    Examples
+    --------
+    >>> [corrections.phonemes[each.index] for each in reading.lost_corrections]
+    """
+
+    index: int
+    subject: Literal["start", "label"]
+    phoneme: str
+    start: Seconds
+    end: Seconds
+    speaker: str | None = None
+    word: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Speaker:
     """Someone whom a transcript names.
 
@@ -335,6 +367,8 @@ class Reading:
         From `Client.measure`, for Japanese.
     formant_ceilings_hz
         From `Client.measure`: the ceiling of each speaker's formant analysis. Without names, it is under "".
+    lost_corrections
+        Those of the request's `corrections` that this reading does not have.
     given
         The transcript with its times and tiers, if it had any. It takes no part in comparisons.
     source
@@ -362,6 +396,7 @@ class Reading:
     guesses: tuple[tuple[str, str], ...] = ()
     accents: tuple[Accent, ...] = ()
     formant_ceilings_hz: dict[str, float] = field(default_factory=dict)
+    lost_corrections: tuple[LostCorrection, ...] = ()
     given: Transcript | None = field(default=None, compare=False, repr=False)
     source: Drawable | None = field(default=None, compare=False, repr=False)
 

@@ -6,7 +6,17 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 # The lists that run on from one part to the next. A new list in a reading needs only its name here.
-LISTS_IN_TIME = ("phonemes", "segments", "words", "moras", "doubts", "speakers", "guesses", "accents")
+LISTS_IN_TIME = (
+    "phonemes",
+    "segments",
+    "words",
+    "moras",
+    "doubts",
+    "speakers",
+    "guesses",
+    "accents",
+    "lost_corrections",
+)
 
 
 def joined_fields(parts: Sequence[Any], make_hypothesis: Callable[..., object]) -> dict[str, Any]:

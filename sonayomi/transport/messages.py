@@ -155,6 +155,19 @@ def _doubt(message: wire.Doubt) -> results.Doubt:
     return results.Doubt(kind=_DOUBTS[message.kind], reason=message.reason or None, **_place(message.interval))
 
 
+def _lost_correction(message: wire.LostCorrection) -> results.LostCorrection:
+    return results.LostCorrection(
+        index=message.index,
+        subject="label" if message.subject == wire.Decision.LABEL else "start",
+        phoneme=message.phoneme.text,
+        start=message.phoneme.start_seconds,
+        end=message.phoneme.end_seconds,
+        speaker=message.phoneme.speaker or None,
+        word=message.word,
+        reason=message.reason,
+    )
+
+
 def _accent(message: wire.Accent) -> results.Accent:
     return results.Accent(
         mora=message.mora if message.HasField("mora") else None,
@@ -201,6 +214,7 @@ def reading_from(message: wire.Reading) -> results.Reading:
         guesses=tuple((each.word, each.pronunciation) for each in message.guesses),
         accents=tuple(map(_accent, message.accents)),
         formant_ceilings_hz=dict(sorted(message.formant_ceilings_hz.items())),
+        lost_corrections=tuple(map(_lost_correction, message.lost_corrections)),
         hypotheses=tuple(map(_hypothesis, message.hypotheses)),
         memberships={
             name: tuple(zip(function.values, function.certainties, strict=True))

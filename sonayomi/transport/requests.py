@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import TypeAlias
 
+from sonayomi.corrections import Corrections, ReviewedPhoneme
 from sonayomi.options import Options
 from sonayomi.results import Interval
 from sonayomi.transcript import Transcript, Utterance
@@ -57,6 +58,26 @@ def set_boundaries(start: Start, phonemes: Iterable[Interval], words: Iterable[I
     start.boundaries.CopyFrom(boundaries)
 
 
+def set_corrections(start: Start, corrections: Corrections | None) -> None:
+    if corrections is None:
+        return
+    if not isinstance(corrections, Corrections):
+        raise InputError(f"corrections are a Corrections record, not {type(corrections).__name__}")
+    start.corrections.phonemes.extend(map(_reviewed_message, corrections.phonemes))
+    start.corrections.words.extend(_interval_message(word, "the words of corrections") for word in corrections.words)
+
+
+def _reviewed_message(phoneme: ReviewedPhoneme) -> wire.Corrections.Phoneme:
+    if not isinstance(phoneme, ReviewedPhoneme):
+        raise InputError(f"the phonemes of corrections are ReviewedPhoneme records, not {type(phoneme).__name__}")
+    interval = wire.Interval(
+        text=phoneme.phoneme, start_seconds=phoneme.start, end_seconds=phoneme.end, speaker=phoneme.speaker or ""
+    )
+    return wire.Corrections.Phoneme(
+        interval=interval, is_start_fixed=phoneme.is_start_fixed, is_label_fixed=phoneme.is_label_fixed
+    )
+
+
 def _utterances_message(utterances: Iterable[Utterance]) -> wire.Utterances:
     message = wire.Utterances()
     for each in utterances:
@@ -72,9 +93,9 @@ def _utterances_message(utterances: Iterable[Utterance]) -> wire.Utterances:
     return message
 
 
-def _interval_message(interval: Interval) -> wire.Interval:
+def _interval_message(interval: Interval, role: str = "boundaries to keep") -> wire.Interval:
     if not isinstance(interval, Interval):
-        raise InputError(f"boundaries to keep are Interval records, not {type(interval).__name__}")
+        raise InputError(f"{role} are Interval records, not {type(interval).__name__}")
     return wire.Interval(
         text=interval.text, start_seconds=interval.start, end_seconds=interval.end, speaker=interval.speaker or ""
     )

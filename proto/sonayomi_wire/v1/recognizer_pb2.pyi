@@ -36,6 +36,7 @@ class StreamRequest(_message.Message):
         UTTERANCES_FIELD_NUMBER: _builtins.int
         BOUNDARIES_FIELD_NUMBER: _builtins.int
         DICTIONARY_FIELD_NUMBER: _builtins.int
+        CORRECTIONS_FIELD_NUMBER: _builtins.int
         text: _builtins.str
         phonemes: _builtins.str
         @_builtins.property
@@ -48,6 +49,8 @@ class StreamRequest(_message.Message):
         def boundaries(self) -> Global___Boundaries: ...
         @_builtins.property
         def dictionary(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]: ...
+        @_builtins.property
+        def corrections(self) -> Global___Corrections: ...
         def __init__(
             self,
             *,
@@ -58,10 +61,11 @@ class StreamRequest(_message.Message):
             utterances: Global___Utterances | None = ...,
             boundaries: Global___Boundaries | None = ...,
             dictionary: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
+            corrections: Global___Corrections | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["boundaries", b"boundaries", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload", "utterances", b"utterances"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["boundaries", b"boundaries", "corrections", b"corrections", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload", "utterances", b"utterances"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["boundaries", b"boundaries", "dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload", "utterances", b"utterances"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["boundaries", b"boundaries", "corrections", b"corrections", "dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "upload", b"upload", "utterances", b"utterances"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes", "utterances", "boundaries"]  # noqa: Y015
         _WhichOneofArgType_transcript: _TypeAlias = _typing.Literal["transcript", b"transcript"]  # noqa: Y015
@@ -153,6 +157,7 @@ class AlignRequest(_message.Message):
     UTTERANCES_FIELD_NUMBER: _builtins.int
     BOUNDARIES_FIELD_NUMBER: _builtins.int
     DICTIONARY_FIELD_NUMBER: _builtins.int
+    CORRECTIONS_FIELD_NUMBER: _builtins.int
     text: _builtins.str
     """Ordinary text, or kana."""
     phonemes: _builtins.str
@@ -173,6 +178,10 @@ class AlignRequest(_message.Message):
     def dictionary(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlignRequest.Entry]:
         """The caller's own words. They come before the language's dictionary."""
 
+    @_builtins.property
+    def corrections(self) -> Global___Corrections:
+        """What a person set in an earlier result. It needs a transcript, and cannot go with `boundaries`."""
+
     def __init__(
         self,
         *,
@@ -183,16 +192,117 @@ class AlignRequest(_message.Message):
         utterances: Global___Utterances | None = ...,
         boundaries: Global___Boundaries | None = ...,
         dictionary: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
+        corrections: Global___Corrections | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "boundaries", b"boundaries", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "utterances", b"utterances"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "boundaries", b"boundaries", "corrections", b"corrections", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "utterances", b"utterances"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "boundaries", b"boundaries", "dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "utterances", b"utterances"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["audio", b"audio", "boundaries", b"boundaries", "corrections", b"corrections", "dictionary", b"dictionary", "options", b"options", "phonemes", b"phonemes", "text", b"text", "transcript", b"transcript", "utterances", b"utterances"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_transcript: _TypeAlias = _typing.Literal["text", "phonemes", "utterances", "boundaries"]  # noqa: Y015
     _WhichOneofArgType_transcript: _TypeAlias = _typing.Literal["transcript", b"transcript"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_transcript) -> _WhichOneofReturnType_transcript | None: ...
 
 Global___AlignRequest: _TypeAlias = AlignRequest  # noqa: Y015
+
+@_typing.final
+class Corrections(_message.Message):
+    """An earlier result of the same recording, as a person left it. Its words are matched with the transcript's by their
+    text and their order. What is not marked as fixed is aligned afresh.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Phoneme(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        INTERVAL_FIELD_NUMBER: _builtins.int
+        IS_START_FIXED_FIELD_NUMBER: _builtins.int
+        IS_LABEL_FIXED_FIELD_NUMBER: _builtins.int
+        is_start_fixed: _builtins.bool
+        """The start comes out exactly. To fix an end, fix the start of what follows."""
+        is_label_fixed: _builtins.bool
+        """It was retyped, split, joined or inserted, or lost a neighbour. Its word keeps exactly the phonemes given here."""
+        @_builtins.property
+        def interval(self) -> Global___Interval:
+            """The label is spelled as the options spell it, and may be any text. A pause is "pau" or empty."""
+
+        def __init__(
+            self,
+            *,
+            interval: Global___Interval | None = ...,
+            is_start_fixed: _builtins.bool = ...,
+            is_label_fixed: _builtins.bool = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval", "is_label_fixed", b"is_label_fixed", "is_start_fixed", b"is_start_fixed"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    PHONEMES_FIELD_NUMBER: _builtins.int
+    WORDS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def phonemes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Corrections.Phoneme]:
+        """All of them, pauses too. Each speaker's are in order of time, and do not overlap."""
+
+    @_builtins.property
+    def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]:
+        """Likewise. A phoneme belongs to the word that holds its middle."""
+
+    def __init__(
+        self,
+        *,
+        phonemes: _abc.Iterable[Global___Corrections.Phoneme] | None = ...,
+        words: _abc.Iterable[Global___Interval] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["phonemes", b"phonemes", "words", b"words"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Corrections: _TypeAlias = Corrections  # noqa: Y015
+
+@_typing.final
+class LostCorrection(_message.Message):
+    """A correction that the reading does not have."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INDEX_FIELD_NUMBER: _builtins.int
+    SUBJECT_FIELD_NUMBER: _builtins.int
+    PHONEME_FIELD_NUMBER: _builtins.int
+    WORD_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    index: _builtins.int
+    """An index into Corrections.phonemes."""
+    subject: Global___Decision.Subject.ValueType
+    """LABEL or START."""
+    word: _builtins.str
+    """The earlier result's word that it was in or beside. Empty if there was none."""
+    reason: _builtins.str
+    """For a person."""
+    @_builtins.property
+    def phoneme(self) -> Global___Interval:
+        """That phoneme, as it was given."""
+
+    def __init__(
+        self,
+        *,
+        index: _builtins.int = ...,
+        subject: Global___Decision.Subject.ValueType = ...,
+        phoneme: Global___Interval | None = ...,
+        word: _builtins.str = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["phoneme", b"phoneme"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["index", b"index", "phoneme", b"phoneme", "reason", b"reason", "subject", b"subject", "word", b"word"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LostCorrection: _TypeAlias = LostCorrection  # noqa: Y015
 
 @_typing.final
 class Utterance(_message.Message):
@@ -575,6 +685,7 @@ class Reading(_message.Message):
     GUESSES_FIELD_NUMBER: _builtins.int
     ACCENTS_FIELD_NUMBER: _builtins.int
     FORMANT_CEILINGS_HZ_FIELD_NUMBER: _builtins.int
+    LOST_CORRECTIONS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     integration: _builtins.str
     spelling: _builtins.str
@@ -631,6 +742,10 @@ class Reading(_message.Message):
     def formant_ceilings_hz(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """When measuring: the ceiling of each speaker's formant analysis. Without names, it is under ""."""
 
+    @_builtins.property
+    def lost_corrections(self) -> _containers.RepeatedCompositeFieldContainer[Global___LostCorrection]:
+        """In the last part."""
+
     def __init__(
         self,
         *,
@@ -649,10 +764,11 @@ class Reading(_message.Message):
         guesses: _abc.Iterable[Global___AlignRequest.Entry] | None = ...,
         accents: _abc.Iterable[Global___Accent] | None = ...,
         formant_ceilings_hz: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        lost_corrections: _abc.Iterable[Global___LostCorrection] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accents", b"accents", "doubts", b"doubts", "formant_ceilings_hz", b"formant_ceilings_hz", "guesses", b"guesses", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "speakers", b"speakers", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accents", b"accents", "doubts", b"doubts", "formant_ceilings_hz", b"formant_ceilings_hz", "guesses", b"guesses", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "lost_corrections", b"lost_corrections", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "speakers", b"speakers", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1131,11 +1247,15 @@ class Decision(_message.Message):
         NETWORK: Decision._Author.ValueType  # 0
         RULES: Decision._Author.ValueType  # 1
         TRANSCRIPT: Decision._Author.ValueType  # 2
+        PERSON: Decision._Author.ValueType  # 3
+        """One of the request's corrections."""
 
     class Author(_Author, metaclass=_AuthorEnumTypeWrapper): ...
     NETWORK: Decision.Author.ValueType  # 0
     RULES: Decision.Author.ValueType  # 1
     TRANSCRIPT: Decision.Author.ValueType  # 2
+    PERSON: Decision.Author.ValueType  # 3
+    """One of the request's corrections."""
 
     SUBJECT_FIELD_NUMBER: _builtins.int
     BY_FIELD_NUMBER: _builtins.int
