@@ -9,7 +9,7 @@ import grpc
 
 from sonayomi_wire.connecting import Metadata, translate_error
 from sonayomi_wire.errors import AccessError, CancelledError, InputError, SonayomiError, UnavailableError
-from sonayomi_wire.v1.signal_pb2 import Answers, Feed, Open, Opened, ReadRequest, ReadResponse
+from sonayomi_wire.v1.signal_pb2 import Answers, Cut, Excerpts, Feed, Open, Opened, ReadRequest, ReadResponse
 from sonayomi_wire.v1.signal_pb2_grpc import SignalServiceStub
 
 _PEER = "the signal server"
@@ -51,6 +51,9 @@ class SignalStream:
         if len(answers.answers) != len(request.queries.queries):
             raise SonayomiError(f"{_PEER} answered {len(answers.answers)} of {len(request.queries.queries)} queries")
         return answers
+
+    def cut(self, request: Cut) -> Excerpts:
+        return self._exchange(ReadRequest(cut=request)).excerpts
 
     def finish(self) -> None:
         """End in good order, so that the signal server does not log a cancellation."""

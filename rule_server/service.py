@@ -23,6 +23,7 @@ from sonayomi_wire.connecting import Metadata
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.gate import REQUEST_ID_KEY, request_id
 from sonayomi_wire.limits import check_text
+from sonayomi_wire.pitch_range import check_pitch_range
 from sonayomi_wire.search_options import check_decoding
 from sonayomi_wire.v1.audio_pb2 import Audio
 from sonayomi_wire.v1.recognizer_pb2 import AlignRequest, Reading, RecognizeRequest, StreamRequest, StreamResponse
@@ -38,6 +39,7 @@ _OUT_OF_ORDER = "a stream has `start` in its first message, and only there"
 def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
     check_text(start)
     check_symbols(start.options, knowledge.language)
+    check_pitch_range(start.options.pitch_range_hz)
     name = start.options.integration or DEFAULT_INTEGRATION
     search = start.options.search
     is_aligned = bool(start.WhichOneof("transcript"))

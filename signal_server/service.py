@@ -40,6 +40,8 @@ class SignalService(SignalServiceServicer):
                     response.opened.CopyFrom(recording.feed(request.feed))
                 elif request.HasField("queries"):
                     recording.answer(request.queries, response.answers, check)
+                elif request.HasField("cut"):
+                    recording.cut(request.cut, response.excerpts, check)
                 else:
                     raise InputError(_OUT_OF_ORDER)
                 yield response

@@ -165,6 +165,8 @@ class MeasureOptions(AlignOptions):
     ----------
     formant_ceilings_hz
         By speaker, with "" for any other. Without one, a ceiling is chosen from the speaker's voice.
+    pitch_range_hz
+        The lowest and the highest pitch to look for, within 30 to 2,000 Hz. By default they are 60 and 800.
     phonemic, stress, dictionary, letters
         As in `AlignOptions`.
     language, integration, channel, explain, symbols
@@ -177,3 +179,4 @@ class MeasureOptions(AlignOptions):
     """
 
     formant_ceilings_hz: Mapping[str, float] | None = None
+    pitch_range_hz: tuple[float, float] | None = None

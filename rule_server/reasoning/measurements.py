@@ -118,6 +118,36 @@ class Profile(NamedTuple):
             description.band(0, self.ceiling_hz)
 
 
+class OtherVoice(NamedTuple):
+    """How loud other speakers are in a span."""
+
+    start_ms: float
+    end_ms: float
+
+    def fill(self, query: Query, language: Language) -> None:
+        _set_span(query.other_voice.span, self.start_ms, self.end_ms)
+
+    def describe(self, description: Description) -> None:
+        description.quantity("level of another speaker's voice", "dB")
+        description.span(self.start_ms, self.end_ms)
+
+
+class RivalPeriod(NamedTuple):
+    """How much better the sound repeats at a `shorter` or a `longer` period than at its pitch's."""
+
+    side: str
+    start_ms: float
+    end_ms: float
+
+    def fill(self, query: Query, language: Language) -> None:
+        query.rival_period.is_longer = self.side == "longer"
+        _set_span(query.rival_period.span, self.start_ms, self.end_ms)
+
+    def describe(self, description: Description) -> None:
+        description.quantity(f"gain in periodicity at a {self.side} period", "")
+        description.span(self.start_ms, self.end_ms)
+
+
 class Background(NamedTuple):
     """The level of a pause. Its noise is what later measurements must rise above."""
 
@@ -367,6 +397,8 @@ Measurable = (
     Level
     | ShareOver
     | Profile
+    | OtherVoice
+    | RivalPeriod
     | Background
     | Peaks
     | Crossing
@@ -418,6 +450,8 @@ _PARSERS: Mapping[str, Callable[..., Question]] = {
     "background": lambda *level: Background(_reference_level(level)),
     "share-over": lambda threshold, *level: ShareOver(_level("share_over", *level), threshold),
     "profile": Profile,
+    "other-voice": OtherVoice,
+    "rival-period": RivalPeriod,
     "peaks": _peaks,
     "crossing": _crossing,
     "regions": _regions,

@@ -8,6 +8,7 @@ from signal_server.answering.network_measurements import Hearing, NetworkMeasure
 from signal_server.features.arrays import Floats
 from signal_server.measuring.along_frequency import FrequencyMeasurements
 from signal_server.measuring.along_time import TimeMeasurements
+from signal_server.measuring.pitch import PitchSearch
 from signal_server.measuring.profiles import Profiles
 from signal_server.measuring.spectrogram import Spectrogram, UnmeasurableError
 from sonayomi_wire.errors import InputError
@@ -17,7 +18,13 @@ from sonayomi_wire.v1.signal_pb2 import Answer, Query
 
 class Analysis:
     def __init__(
-        self, samples: Floats, hearing: Hearing, *, quietness: float, check_active: Callable[[], None]
+        self,
+        samples: Floats,
+        hearing: Hearing,
+        *,
+        quietness: float,
+        pitch: PitchSearch,
+        check_active: Callable[[], None],
     ) -> None:
         with stage("spectrogram"):
             spectrogram = Spectrogram(samples, quietness=quietness)
@@ -25,7 +32,7 @@ class Analysis:
         frequency = FrequencyMeasurements(spectrogram)
         networks = NetworkMeasurements(samples, spectrogram, hearing)
         self.steps_ahead = networks.look_ahead()
-        profiles = Profiles(samples, spectrogram)
+        profiles = Profiles(samples, spectrogram, pitch)
         self._handlers: Mapping[str | None, Callable[[Any, Answer], None]] = {
             "level": time.level,
             "crossing": time.crossing,
@@ -36,6 +43,7 @@ class Analysis:
             "spectral_distance": frequency.spectral_distance,
             "profile": profiles.profile,
             "ceiling": profiles.ceiling,
+            "rival_period": profiles.rival_period,
             "identify": networks.identify,
             "assess": networks.assess,
             "spot": networks.spot,

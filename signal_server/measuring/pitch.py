@@ -4,21 +4,20 @@ After Boersma, "Accurate short-term analysis of the fundamental frequency and th
 sound": peaks of the normalised autocorrelation are candidates, and the best path through them pays for each jump.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import soxr
 import torch
 
-from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
+from signal_server.features.arrays import SAMPLE_RATE_HZ, Flags, Floats
 from signal_server.features.compiled import compiled
 from signal_server.features.filterbank import FRAME_MS, framed_power
 
 _RATE_HZ = 8000
 _FLOOR_HZ = 60.0
 _CEILING_HZ = 800.0
-_WINDOW = torch.hann_window(352, periodic=False)  # 44 ms
-_FFT_SAMPLES = 512
-_LAGS = round(_RATE_HZ / _FLOOR_HZ) + 2
-_WINDOW_CORRELATION = np.correlate(_WINDOW.numpy(), _WINDOW.numpy(), "full")[len(_WINDOW) - 1 :][:_LAGS]
+_WINDOW_SECONDS = 0.044  # longer for a floor under the usual one
 _CANDIDATES = 6
 _VOICING_STRENGTH = 0.45
 _SILENT_DB = -36.0
@@ -28,19 +27,27 @@ _SWITCH_COST = 0.14
 # Creak and strong formants suggest pitches far from the speaker's own. A second pass makes those pay.
 _FREE_OCTAVES = 0.6
 _STRAYING_COST = 0.6
+_CLEAR_STRENGTH = 0.9  # within a range that the user gave, so clear a pitch does not pay
 
 
-@compiled("UniTuple(f8[:, ::1], 2)(f4[:, ::1])", is_brief=True)
-def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
+class PitchSearch(NamedTuple):
+    """The speaker's usual pitch and loudness are taken from `own_frames`, or else from all frames."""
+
+    range_hz: tuple[float, float] | None = None
+    own_frames: Flags | None = None
+
+
+@compiled("UniTuple(f8[:, ::1], 2)(f4[:, ::1], f8, f8)", is_brief=True)
+def _candidates(correlation: Floats, rate_hz: float, high_hz: float) -> tuple[Floats, Floats]:
     """Frames by candidates: their pitches in octaves above 1 Hz, and their strengths. Column 0 is left for no pitch."""
     octaves = np.zeros((len(correlation), _CANDIDATES))
     strengths = np.full((len(correlation), _CANDIDATES), -1e3)
     for frame in range(len(correlation)):
-        for lag in range(int(_RATE_HZ / _CEILING_HZ), _LAGS - 1):
+        for lag in range(int(rate_hz / high_hz), correlation.shape[1] - 1):
             before, here, after = correlation[frame, lag - 1 : lag + 2]
             if here > 0.2 and here > before and here >= after:
                 shift = 0.5 * (after - before) / (2 * here - before - after)
-                octave = np.log2(_RATE_HZ / (lag + shift))
+                octave = np.log2(rate_hz / (lag + shift))
                 height = here + 0.25 * (after - before) * shift
                 strength = min(height, 1 / height) + _OCTAVE_COST * (octave - np.log2(_CEILING_HZ))
                 weakest = 1 + strengths[frame, 1:].argmin()
@@ -75,20 +82,41 @@ def _viterbi(octaves: Floats, strengths: Floats) -> Floats:
     return path
 
 
-def pitch_hz(samples: Floats) -> Floats:
-    """Frame `n` is centred on `n` times 10 ms. It is NaN where there is no voice."""
-    slow = soxr.resample(samples, SAMPLE_RATE_HZ, _RATE_HZ, "LQ")
-    half = len(_WINDOW) // 2
-    power = framed_power(slow, _WINDOW, _RATE_HZ * FRAME_MS // 1000, _FFT_SAMPLES, margins=(half, half))
-    correlation = torch.fft.irfft(torch.from_numpy(power)).numpy()[:, :_LAGS]
-    energy = correlation[:, 0] + 1e-30
-    window_correction = _WINDOW_CORRELATION[0] / _WINDOW_CORRELATION
-    octaves, strengths = _candidates(correlation / energy[:, None] * window_correction)
-    level_db = 10 * np.log10(energy / energy.max())
+def pitch_hz(samples: Floats, search: PitchSearch) -> Floats:
+    """Frame `n` is centred on `n` times 10 ms. It is NaN where there is no voice in the range."""
+    low_hz, high_hz = search.range_hz or (_FLOOR_HZ, _CEILING_HZ)
+    rate_hz = _RATE_HZ if high_hz <= _CEILING_HZ else SAMPLE_RATE_HZ
+    correlation, energy = _correlations(samples, rate_hz, low_hz)
+    octaves, strengths = _candidates(correlation, rate_hz, high_hz)
+    is_own = _own_frames(search, len(energy))
+    level_db = 10 * np.log10(energy / energy[is_own].max())
     strengths[:, 0] = _VOICING_STRENGTH + np.maximum(0, _SILENT_DB + 6 - level_db) / 12
     path = _viterbi(octaves, strengths)
-    if not np.isnan(path).all():
-        straying = np.maximum(0, np.abs(octaves[:, 1:] - np.nanmedian(path)) - _FREE_OCTAVES)
+    if not np.isnan(path[is_own]).all():
+        straying = np.maximum(0, np.abs(octaves[:, 1:] - np.nanmedian(path[is_own])) - _FREE_OCTAVES)
+        if search.range_hz:
+            straying[strengths[:, 1:] > _CLEAR_STRENGTH] = 0
         strengths[:, 1:] -= _STRAYING_COST * np.minimum(straying, 0.6)
         path = _viterbi(octaves, strengths)
-    return np.asarray(np.exp2(path))
+    found_hz = np.exp2(path)
+    return np.where((low_hz <= found_hz) & (found_hz <= high_hz), found_hz, np.nan)
+
+
+def _correlations(samples: Floats, rate_hz: int, low_hz: float) -> tuple[Floats, Floats]:
+    """Frames by lags, up to the period of the lowest pitch, and each frame's energy."""
+    slow = soxr.resample(samples, SAMPLE_RATE_HZ, rate_hz, "LQ")
+    half = round(rate_hz * _WINDOW_SECONDS * max(1, _FLOOR_HZ / low_hz) / 2)
+    window = torch.hann_window(2 * half, periodic=False)
+    lags = round(rate_hz / low_hz) + 2
+    fft_samples = 1 << (len(window) + lags).bit_length()
+    power = framed_power(slow, window, rate_hz * FRAME_MS // 1000, fft_samples, margins=(half, half))
+    correlation = torch.fft.irfft(torch.from_numpy(power)).numpy()[:, :lags]
+    energy = correlation[:, 0] + 1e-30
+    of_window = np.correlate(window.numpy(), window.numpy(), "full")[len(window) - 1 :][:lags]
+    return correlation / energy[:, None] * (of_window[0] / of_window), energy
+
+
+def _own_frames(search: PitchSearch, frames: int) -> Flags:
+    if search.own_frames is None or not search.own_frames[:frames].any():
+        return np.ones(frames, dtype=bool)
+    return np.pad(search.own_frames, (0, frames))[:frames]

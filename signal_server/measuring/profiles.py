@@ -8,11 +8,12 @@ import numpy as np
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.features.filterbank import FRAME_MS
 from signal_server.measuring.formants import resonances_hz
-from signal_server.measuring.pitch import pitch_hz
+from signal_server.measuring.pitch import PitchSearch, pitch_hz
+from signal_server.measuring.rival_periods import RivalGains, rival_gains
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram, UnmeasurableError
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.audio_pb2 import Span
-from sonayomi_wire.v1.signal_pb2 import Answer, CeilingQuery, Profile, ProfileQuery
+from sonayomi_wire.v1.signal_pb2 import Answer, CeilingQuery, Profile, ProfileQuery, RivalPeriodQuery
 
 _SAMPLES_A_MS = SAMPLE_RATE_HZ // 1000
 _HEARING_THRESHOLD_POWER = 4e-10  # as in Praat, which takes full scale for 1 Pa
@@ -21,6 +22,7 @@ _TRACK_SHARES = np.array([0.1, *_SHARES.values(), 0.9])
 _NOISE_FFT_SAMPLES = 256
 _LOWEST_NOISE_HZ = 500.0  # below it lie the voice bar and rumble
 _CEILINGS_HZ = (3000.0, SAMPLE_RATE_HZ / 2)
+_PITCH_SHARES = {"f0_start_hz": 0.2, "f0_hz": 0.5, "f0_end_hz": 0.8}
 _PROBING_SHARES = np.array([0.3, 0.5, 0.7])
 
 
@@ -44,13 +46,13 @@ def _roughness(tracks_hz: Floats) -> float:
 class Profiles:
     """`samples` are as they were recorded, since intensity is absolute."""
 
-    def __init__(self, samples: Floats, spectrogram: Spectrogram) -> None:
+    def __init__(self, samples: Floats, spectrogram: Spectrogram, pitch_search: PitchSearch) -> None:
+        self._pitch_search = pitch_search
         self._samples = samples
         self._spectrogram = spectrogram
 
     def profile(self, query: ProfileQuery, answer: Answer) -> None:
-        steps = self._spectrogram.steps(query.span)
-        span = Span(start_ms=steps.start * STEP_MS, end_ms=(steps.stop - 1) * STEP_MS)
+        span = self._on_grid(query.span)
         profile = answer.profile
         profile.SetInParent()
         match query.kind:
@@ -69,8 +71,7 @@ class Profiles:
         )
 
     def ceiling(self, query: CeilingQuery, answer: Answer) -> None:
-        span = query.span
-        self._spectrogram.steps(span)
+        span = self._on_grid(query.span)
         times_ms = span.start_ms + _PROBING_SHARES * min(span.end_ms - span.start_ms, 200)
         self._spectrogram.steps(Span(start_ms=times_ms[-1], end_ms=times_ms[-1]))
         answer.profile.SetInParent()
@@ -78,6 +79,18 @@ class Profiles:
             found = resonances_hz(self._spectrogram.samples, times_ms, self._checked(ceiling_hz))
             widths = np.nan_to_num(found[..., 1] / found[..., 0], nan=0.5).mean()
             answer.profile.values[f"{ceiling_hz:.0f}"] = _roughness(found[..., 0]) + 0.25 * widths
+
+    def rival_period(self, query: RivalPeriodQuery, answer: Answer) -> None:
+        span = self._on_grid(query.span)
+        gains = self._rival_gains.longer if query.is_longer else self._rival_gains.shorter
+        medians = (_median(gains[self._frames_around(span, share)]) for share in _PITCH_SHARES.values())
+        if found := [gain for gain in medians if gain is not None]:
+            answer.value = max(found)
+
+    def _on_grid(self, span: Span) -> Span:
+        """So a time that ELAN rounded to the millisecond gives the same values."""
+        steps = self._spectrogram.steps(span)
+        return Span(start_ms=steps.start * STEP_MS, end_ms=(steps.stop - 1) * STEP_MS)
 
     @staticmethod
     def _checked(ceiling_hz: float) -> float:
@@ -89,15 +102,22 @@ class Profiles:
 
     @cached_property
     def _pitch_hz(self) -> Floats:
-        return pitch_hz(self._spectrogram.samples)
+        return pitch_hz(self._spectrogram.samples, self._pitch_search)
+
+    @cached_property
+    def _rival_gains(self) -> RivalGains:
+        return rival_gains(self._spectrogram.samples, self._pitch_hz)
 
     def _frames(self, start_ms: float, end_ms: float) -> slice:
         first = min(round(start_ms / FRAME_MS), len(self._pitch_hz) - 1)
         return slice(first, max(first, round(end_ms / FRAME_MS)) + 1)
 
+    def _frames_around(self, span: Span, share: float) -> slice:
+        time_ms = span.start_ms + share * (span.end_ms - span.start_ms)
+        return self._frames(max(0, time_ms - FRAME_MS / 2), time_ms + FRAME_MS / 2)
+
     def _voice(self, span: Span, with_tracks: Profile | None) -> dict[str, float | None]:
         start_ms = span.start_ms
-        length_ms = span.end_ms - span.start_ms
         frames = self._frames(start_ms, span.end_ms)
         pitches_hz = self._pitch_hz[frames]
         is_voiced = ~np.isnan(pitches_hz)
@@ -107,18 +127,10 @@ class Profiles:
             with_tracks.tracks["f0_hz"].values.extend(pitches_hz[is_voiced].tolist())
         sound = self._samples[round(start_ms * _SAMPLES_A_MS) : round(span.end_ms * _SAMPLES_A_MS)]
         power = float(sound.var()) if len(sound) else 0.0
-
-        def around(share: float) -> float | None:
-            time_ms = start_ms + share * length_ms
-            nearest = self._frames(max(0, time_ms - FRAME_MS / 2), time_ms + FRAME_MS / 2)
-            return _median(self._pitch_hz[nearest])
-
         return {
             "intensity_db": 10 * np.log10(power / _HEARING_THRESHOLD_POWER) if power else None,
             "voiced_share": float(is_voiced.mean()),
-            "f0_start_hz": around(0.2),
-            "f0_hz": around(0.5),
-            "f0_end_hz": around(0.8),
+            **{name: _median(self._pitch_hz[self._frames_around(span, at)]) for name, at in _PITCH_SHARES.items()},
         }
 
     def _late_pitch(self, span: Span) -> dict[str, float | None]:

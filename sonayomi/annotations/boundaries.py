@@ -8,6 +8,7 @@ from rule_server.for_clients import PAUSE_LABELS, Language
 from sonayomi.annotations import timit
 from sonayomi.annotations.formats.tiers import Entry
 from sonayomi.annotations.labels import PHONE_SUFFIXES, existing_files, read_phone_file, read_timit
+from sonayomi.annotations.readers.elan import read_elan_tiers
 from sonayomi.annotations.readers.praat import read_textgrid_tiers
 from sonayomi.annotations.readers.records import FileTier
 from sonayomi.annotations.readers.speech_tiers import JudgedTier, judge
@@ -15,6 +16,8 @@ from sonayomi.annotations.readers.tier_names import Holds
 from sonayomi.results import Interval
 from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
+
+_SUFFIXES = (*PHONE_SUFFIXES, ".eaf")
 
 
 class Boundaries(NamedTuple):
@@ -25,20 +28,24 @@ class Boundaries(NamedTuple):
 
 def label_files(stem: Path) -> list[Path]:
     """The files that may hold timed phones, best first. `stem` is their path without an extension."""
-    return existing_files(stem, PHONE_SUFFIXES)
+    return existing_files(stem, _SUFFIXES)
 
 
 def read_boundaries(stem: Path, audio: Path, *, language: Language | None, tiers: Sequence[str] = ()) -> Boundaries:
     """From the first of `label_files` that has timed phones. `tiers` names phone tiers, or their speakers."""
+    code = language.code if language else None
     problems = []
     for path in label_files(stem):
         try:
             if path.suffix.lower() == ".textgrid":
-                return _from_textgrid(path, language, tiers)
-            return _from_lines(path, audio, language.code if language else None)
+                file_tiers = [FileTier(tier) for tier in read_textgrid_tiers(path, language=code)]
+                return _from_tiers(path, file_tiers, language, tiers)
+            if path.suffix.lower() == ".eaf":
+                return _from_tiers(path, read_elan_tiers(path), language, tiers)
+            return _from_lines(path, audio, code)
         except _NoPhonesError as error:
             problems.append(str(error))
-    absent = f"there is no {stem}{', '.join(PHONE_SUFFIXES[:-1])} or {PHONE_SUFFIXES[-1]}"
+    absent = f"there is no {stem}{', '.join(_SUFFIXES[:-1])} or {_SUFFIXES[-1]}"
     raise InputError(f"{audio}: no boundaries to keep: {'; '.join(problems) or absent}")
 
 
@@ -68,9 +75,11 @@ def _from_lines(path: Path, audio: Path, code: str | None) -> Boundaries:
     return Boundaries(phonemes, timed_words, Transcript(path=path))
 
 
-def _from_textgrid(path: Path, language: Language | None, wanted: Sequence[str]) -> Boundaries:
-    tiers = read_textgrid_tiers(path, language=language.code if language else None)
-    judged = [judge(FileTier(tier), language) for tier in tiers if not tier.has_points]
+def _from_tiers(
+    path: Path, file_tiers: Sequence[FileTier], language: Language | None, wanted: Sequence[str]
+) -> Boundaries:
+    tiers = [each.tier for each in file_tiers]
+    judged = [judge(each, language) for each in file_tiers if not each.tier.has_points]
     current = [tier for tier in judged if "(original)" not in tier.name]
     phone_tiers = _by_speaker(_of_kind(current, Holds.PHONES, "phones"))
     listing = ", ".join(repr(tier.name) for tier in judged) or "no interval tier"

@@ -48,7 +48,9 @@ def doubt_text(doubt: Doubt) -> str:
     text = doubt.text if len(doubt.text) <= _LONGEST_QUOTATION else f"{doubt.text[:_LONGEST_QUOTATION]}..."
     speaker = f", {doubt.speaker}" if doubt.speaker else ""
     reason = f": {doubt.reason}" if doubt.reason else ""
-    return on_one_line(f"{doubt.start:.2f}-{doubt.end:.2f} s{speaker}: {_DOUBTS[doubt.kind].format(text)}{reason}")
+    is_strange_label = doubt.kind == "unknown-word" and doubt.reason
+    wording = 'doubtful: the label "{}" is not understood' if is_strange_label else _DOUBTS[doubt.kind]
+    return on_one_line(f"{doubt.start:.2f}-{doubt.end:.2f} s{speaker}: {wording.format(text)}{reason}")
 
 
 def _place(band: tuple[float, float] | None, span: tuple[float, float] | None) -> str:

@@ -5,12 +5,13 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from sonayomi.annotations.formats import FORMATS
 from sonayomi.annotations.formats.measure_table import DELIMITERS
 from sonayomi.commands.chart_files import ChartFiles
-from sonayomi.commands.common import UsageError, report
+from sonayomi.commands.common import UsageError, as_usage_error, report
 from sonayomi.commands.corpus_flags import add_corpus_flags, check_channel, outputs_of, runner_of
 from sonayomi.commands.request_options import options_of
 from sonayomi.commands.table_file import TableFile
@@ -28,6 +29,7 @@ from sonayomi.corpus.speakers import FOLDER, Cast, SpeakerSource, cast_of
 from sonayomi.options import MeasureOptions
 from sonayomi.results import Reading
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.pitch_range import check_pitch_range
 
 _LOWEST_CEILING_HZ = 3000
 _HIGHEST_CEILING_HZ = 8000
@@ -36,7 +38,9 @@ _HIGHEST_CEILING_HZ = 8000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_transcript_flags(parser)
     parser.add_argument(
-        "--keep-boundaries", action="store_true", help="measure the phones of the TextGrid or label file as they are"
+        "--keep-boundaries",
+        action="store_true",
+        help="measure the phones of the TextGrid, ELAN or label file as they are",
     )
     parser.add_argument(
         "--labels-dir", type=Path, metavar="DIR", help="keep the boundaries of the files here, not beside the audio"
@@ -50,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--formant-ceiling", type=float, metavar="HZ", help="for every speaker (default: chosen from each voice)"
     )
+    parser.add_argument("--pitch-range", metavar="LOW-HIGH", help="where to look for pitch, in Hz (default: 60-800)")
     parser.add_argument("--plot", action="store_true", help="draw vowel charts and voice onset times in --output-dir")
     add_corpus_flags(parser, MeasureOptions, [*DELIMITERS, "json", "textgrid"])
 
@@ -80,6 +85,18 @@ def _speaker_source(flag: str | None) -> SpeakerSource | None:
         raise UsageError(f"--speaker-from is `{FOLDER}` or a regular expression: {error}") from None
 
 
+def _pitch_range_hz(flag: str | None) -> tuple[float, float] | None:
+    if flag is None:
+        return None
+    try:
+        low_hz, high_hz = map(float, flag.split("-"))
+    except ValueError:
+        raise UsageError(f"--pitch-range is two numbers of Hz, such as 75-500, and not {flag!r}") from None
+    with as_usage_error():
+        check_pitch_range((low_hz, high_hz))
+    return low_hz, high_hz
+
+
 def _source(arguments: argparse.Namespace) -> TranscriptSource | LabelSource:
     transcripts = transcripts_of(arguments)
     if not arguments.keep_boundaries and arguments.labels_dir is None:
@@ -93,7 +110,7 @@ def _source(arguments: argparse.Namespace) -> TranscriptSource | LabelSource:
 
 class _Measuring:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        options = options_of(arguments, MeasureOptions)
+        options = replace(options_of(arguments, MeasureOptions), pitch_range_hz=_pitch_range_hz(arguments.pitch_range))
         self._format = arguments.format
         self._speaker_source = _speaker_source(arguments.speaker_from)
         self._measurer = Measurer(options, _source(arguments), report)

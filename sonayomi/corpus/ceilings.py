@@ -12,8 +12,10 @@ class CeilingVote:
         self._vowels_at_hz = Counter[float]()
 
     def add(self, share: Share) -> None:
-        """Once there are enough vowels more are ignored, so the result does not depend on how many ran at once."""
-        vowels = sum(each.measures.get("f1_hz") is not None for each in share.own.phonemes)
+        """Past enough unflagged vowels more are ignored, so the result does not depend on how many ran at once."""
+        vowels = sum(
+            each.measures.get("f1_hz") is not None and "f1_hz" not in each.flags for each in share.own.phonemes
+        )
         if vowels and share.ceiling_hz and not self.has_enough:
             self._vowels_at_hz[share.ceiling_hz] += vowels
 

@@ -36,8 +36,8 @@ class _Spread:
 
 
 def vowel_quality(phoneme: Phoneme) -> str:
-    """Without ARPAbet's stress digit."""
-    return phoneme.phoneme.rstrip("012") or phoneme.phoneme
+    """Without ARPAbet's stress digit, or IPA's stress mark."""
+    return phoneme.phoneme.rstrip("012").lstrip("ˈˌ") or phoneme.phoneme
 
 
 class VowelSpace:

@@ -363,7 +363,9 @@ Global___Utterances: _TypeAlias = Utterances  # noqa: Y015
 
 @_typing.final
 class Boundaries(_message.Message):
-    """Labels whose times are kept. One speaker's phonemes must not overlap, and the gaps between them are pauses."""
+    """Labels whose times are kept. One speaker's phonemes must not overlap, and the gaps between them are pauses.
+    Each speaker's channel is found from the audio.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -467,6 +469,7 @@ class Options(_message.Message):
     LETTERS_FIELD_NUMBER: _builtins.int
     MEASURE_FIELD_NUMBER: _builtins.int
     FORMANT_CEILINGS_HZ_FIELD_NUMBER: _builtins.int
+    PITCH_RANGE_HZ_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Empty means "ja". A code with no table is a voice of eSpeak NG."""
     integration: _builtins.str
@@ -501,6 +504,10 @@ class Options(_message.Message):
     def formant_ceilings_hz(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """By speaker, with "" for one who has no name or is not listed. Without one, a ceiling is chosen from the voice."""
 
+    @_builtins.property
+    def pitch_range_hz(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """When measuring: the lowest and the highest pitch to look for. Empty means 60 and 800."""
+
     def __init__(
         self,
         *,
@@ -516,10 +523,11 @@ class Options(_message.Message):
         letters: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         measure: _builtins.bool = ...,
         formant_ceilings_hz: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        pitch_range_hz: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "pitch_range_hz", b"pitch_range_hz", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -921,7 +929,9 @@ class Doubt(_message.Message):
         NOT_WRITTEN: Doubt._Kind.ValueType  # 2
         """This speech is not in the transcript. It is labelled with the phonemes that were heard."""
         UNKNOWN_WORD: Doubt._Kind.ValueType  # 3
-        """This word is in no dictionary, and its pronunciation is a guess."""
+        """This word is in no dictionary, and its pronunciation is a guess. With a `reason`, it is one of the given
+        boundaries' labels, which is not understood.
+        """
         DAMAGED_AUDIO: Doubt._Kind.ValueType  # 4
         """The samples here are garbage, and are read as a pause. It has no text."""
         RESTORED_AUDIO: Doubt._Kind.ValueType  # 5
@@ -941,7 +951,9 @@ class Doubt(_message.Message):
     NOT_WRITTEN: Doubt.Kind.ValueType  # 2
     """This speech is not in the transcript. It is labelled with the phonemes that were heard."""
     UNKNOWN_WORD: Doubt.Kind.ValueType  # 3
-    """This word is in no dictionary, and its pronunciation is a guess."""
+    """This word is in no dictionary, and its pronunciation is a guess. With a `reason`, it is one of the given
+    boundaries' labels, which is not understood.
+    """
     DAMAGED_AUDIO: Doubt.Kind.ValueType  # 4
     """The samples here are garbage, and are read as a pause. It has no text."""
     RESTORED_AUDIO: Doubt.Kind.ValueType  # 5

@@ -30,24 +30,28 @@ class ReadRequest(_message.Message):
     OPEN_FIELD_NUMBER: _builtins.int
     QUERIES_FIELD_NUMBER: _builtins.int
     FEED_FIELD_NUMBER: _builtins.int
+    CUT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def open(self) -> Global___Open: ...
     @_builtins.property
     def queries(self) -> Global___Queries: ...
     @_builtins.property
     def feed(self) -> Global___Feed: ...
+    @_builtins.property
+    def cut(self) -> Global___Cut: ...
     def __init__(
         self,
         *,
         open: Global___Open | None = ...,
         queries: Global___Queries | None = ...,
         feed: Global___Feed | None = ...,
+        cut: Global___Cut | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cut", b"cut", "feed", b"feed", "open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cut", b"cut", "feed", b"feed", "open", b"open", "queries", b"queries", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["open", "queries", "feed"]  # noqa: Y015
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["open", "queries", "feed", "cut"]  # noqa: Y015
     _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
 
@@ -59,21 +63,25 @@ class ReadResponse(_message.Message):
 
     OPENED_FIELD_NUMBER: _builtins.int
     ANSWERS_FIELD_NUMBER: _builtins.int
+    EXCERPTS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def opened(self) -> Global___Opened: ...
     @_builtins.property
     def answers(self) -> Global___Answers: ...
+    @_builtins.property
+    def excerpts(self) -> Global___Excerpts: ...
     def __init__(
         self,
         *,
         opened: Global___Opened | None = ...,
         answers: Global___Answers | None = ...,
+        excerpts: Global___Excerpts | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["answers", b"answers", "opened", b"opened", "step", b"step"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["answers", b"answers", "excerpts", b"excerpts", "opened", b"opened", "step", b"step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["answers", b"answers", "opened", b"opened", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answers", b"answers", "excerpts", b"excerpts", "opened", b"opened", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["opened", "answers"]  # noqa: Y015
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["opened", "answers", "excerpts"]  # noqa: Y015
     _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
 
@@ -111,6 +119,7 @@ class Open(_message.Message):
     FEED_FIELD_NUMBER: _builtins.int
     HEARD_AS_FIELD_NUMBER: _builtins.int
     PHONOTACTICS_FIELD_NUMBER: _builtins.int
+    SPEECH_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Chooses the model, such as "ja"."""
     phonotactics: _builtins.float
@@ -127,6 +136,10 @@ class Open(_message.Message):
     def heard_as(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """For recognising within an inventory: the unit that each of the model's units is heard as."""
 
+    @_builtins.property
+    def speech(self) -> _containers.RepeatedCompositeFieldContainer[Global___Speech]:
+        """In place of a transcript, when the labels are given. Each speaker's channel is found, and no stretch is announced."""
+
     def __init__(
         self,
         *,
@@ -136,10 +149,11 @@ class Open(_message.Message):
         feed: Global___Feed | None = ...,
         heard_as: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         phonotactics: _builtins.float = ...,
+        speech: _abc.Iterable[Global___Speech] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "heard_as", b"heard_as", "language", b"language", "phonotactics", b"phonotactics", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "heard_as", b"heard_as", "language", b"language", "phonotactics", b"phonotactics", "speech", b"speech", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -576,6 +590,119 @@ class Opened(_message.Message):
 Global___Opened: _TypeAlias = Opened  # noqa: Y015
 
 @_typing.final
+class Speech(_message.Message):
+    """A time in which one speaker is heard."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPEAKER_FIELD_NUMBER: _builtins.int
+    SPAN_FIELD_NUMBER: _builtins.int
+    STRETCH_FIELD_NUMBER: _builtins.int
+    speaker: _builtins.int
+    """Numbered as in Transcript.Turn."""
+    stretch: _builtins.int
+    """It is on the channel of this announced stretch. If unset, it is on the speaker's own."""
+    @_builtins.property
+    def span(self) -> _audio_pb2.Span:
+        """From the start of the recording."""
+
+    def __init__(
+        self,
+        *,
+        speaker: _builtins.int = ...,
+        span: _audio_pb2.Span | None = ...,
+        stretch: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_stretch", b"_stretch", "span", b"span", "stretch", b"stretch"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stretch", b"_stretch", "span", b"span", "speaker", b"speaker", "stretch", b"stretch"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__stretch: _TypeAlias = _typing.Literal["stretch"]  # noqa: Y015
+    _WhichOneofArgType__stretch: _TypeAlias = _typing.Literal["_stretch", b"_stretch"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stretch) -> _WhichOneofReturnType__stretch | None: ...
+
+Global___Speech: _TypeAlias = Speech  # noqa: Y015
+
+@_typing.final
+class Cut(_message.Message):
+    """Asks for the stretches in which speech is measured, once the audio is over. Their edges follow from each channel's
+    sound, so they are the same whether the speech was aligned, recognised or labelled by hand. Answered by Excerpts.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPEECH_FIELD_NUMBER: _builtins.int
+    PITCH_RANGE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def speech(self) -> _containers.RepeatedCompositeFieldContainer[Global___Speech]: ...
+    @_builtins.property
+    def pitch_range(self) -> _audio_pb2.Band:
+        """Where pitch is looked for. Unset means 60 to 800 Hz."""
+
+    def __init__(
+        self,
+        *,
+        speech: _abc.Iterable[Global___Speech] | None = ...,
+        pitch_range: _audio_pb2.Band | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pitch_range", b"pitch_range"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["pitch_range", b"pitch_range", "speech", b"speech"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Cut: _TypeAlias = Cut  # noqa: Y015
+
+@_typing.final
+class Excerpts(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class StretchesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.int
+        @_builtins.property
+        def value(self) -> _audio_pb2.Span: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.int = ...,
+            value: _audio_pb2.Span | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    STRETCHES_FIELD_NUMBER: _builtins.int
+    HOLDERS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def stretches(self) -> _containers.MessageMap[_builtins.int, _audio_pb2.Span]:
+        """By their numbers, which follow those of the announced stretches. Each serves one speaker, and they may overlap."""
+
+    @_builtins.property
+    def holders(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For each of Cut.speech, the stretch that holds it."""
+
+    def __init__(
+        self,
+        *,
+        stretches: _abc.Mapping[_builtins.int, _audio_pb2.Span] | None = ...,
+        holders: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["holders", b"holders", "stretches", b"stretches"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Excerpts: _TypeAlias = Excerpts  # noqa: Y015
+
+@_typing.final
 class Queries(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -639,6 +766,8 @@ class Query(_message.Message):
     ASSESS_FIELD_NUMBER: _builtins.int
     PROFILE_FIELD_NUMBER: _builtins.int
     CEILING_FIELD_NUMBER: _builtins.int
+    OTHER_VOICE_FIELD_NUMBER: _builtins.int
+    RIVAL_PERIOD_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def level(self) -> Global___LevelQuery: ...
     @_builtins.property
@@ -667,6 +796,10 @@ class Query(_message.Message):
     def profile(self) -> Global___ProfileQuery: ...
     @_builtins.property
     def ceiling(self) -> Global___CeilingQuery: ...
+    @_builtins.property
+    def other_voice(self) -> Global___OtherVoiceQuery: ...
+    @_builtins.property
+    def rival_period(self) -> Global___RivalPeriodQuery: ...
     def __init__(
         self,
         *,
@@ -684,12 +817,14 @@ class Query(_message.Message):
         assess: Global___AssessQuery | None = ...,
         profile: Global___ProfileQuery | None = ...,
         ceiling: Global___CeilingQuery | None = ...,
+        other_voice: Global___OtherVoiceQuery | None = ...,
+        rival_period: Global___RivalPeriodQuery | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["assess", b"assess", "ceiling", b"ceiling", "crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "peaks", b"peaks", "profile", b"profile", "regions", b"regions", "search", b"search", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["assess", b"assess", "ceiling", b"ceiling", "crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "other_voice", b"other_voice", "peaks", b"peaks", "profile", b"profile", "regions", b"regions", "rival_period", b"rival_period", "search", b"search", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assess", b"assess", "ceiling", b"ceiling", "crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "peaks", b"peaks", "profile", b"profile", "regions", b"regions", "search", b"search", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assess", b"assess", "ceiling", b"ceiling", "crossing", b"crossing", "cutoff", b"cutoff", "identify", b"identify", "kind", b"kind", "level", b"level", "other_voice", b"other_voice", "peaks", b"peaks", "profile", b"profile", "regions", b"regions", "rival_period", b"rival_period", "search", b"search", "spectral_distance", b"spectral_distance", "spectral_peaks", b"spectral_peaks", "spot", b"spot", "spot_vowels", b"spot_vowels"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["level", "crossing", "peaks", "spectral_peaks", "cutoff", "regions", "spectral_distance", "identify", "spot", "spot_vowels", "search", "assess", "profile", "ceiling"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["level", "crossing", "peaks", "spectral_peaks", "cutoff", "regions", "spectral_distance", "identify", "spot", "spot_vowels", "search", "assess", "profile", "ceiling", "other_voice", "rival_period"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -1547,6 +1682,58 @@ class CeilingQuery(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CeilingQuery: _TypeAlias = CeilingQuery  # noqa: Y015
+
+@_typing.final
+class OtherVoiceQuery(_message.Message):
+    """How loud other speakers are in a span of a stretch from Excerpts. Answered by `value`, in dB against all that sounds
+    there. It is zero for one who shares the channel. The answer is empty if nobody else speaks, or they are not heard.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPAN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def span(self) -> _audio_pb2.Span: ...
+    def __init__(
+        self,
+        *,
+        span: _audio_pb2.Span | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["span", b"span"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["span", b"span"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OtherVoiceQuery: _TypeAlias = OtherVoiceQuery  # noqa: Y015
+
+@_typing.final
+class RivalPeriodQuery(_message.Message):
+    """How much better the sound repeats at another period than at that of its pitch. Answered by `value`, a difference
+    of correlations: the largest at 20, 50 and 80% of the span. The answer is empty if there is no pitch.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPAN_FIELD_NUMBER: _builtins.int
+    IS_LONGER_FIELD_NUMBER: _builtins.int
+    is_longer: _builtins.bool
+    """Try the periods that are longer by half or more, and not the whole fractions of the period."""
+    @_builtins.property
+    def span(self) -> _audio_pb2.Span: ...
+    def __init__(
+        self,
+        *,
+        span: _audio_pb2.Span | None = ...,
+        is_longer: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["span", b"span"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["is_longer", b"is_longer", "span", b"span"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RivalPeriodQuery: _TypeAlias = RivalPeriodQuery  # noqa: Y015
 
 @_typing.final
 class Profile(_message.Message):

@@ -45,6 +45,8 @@
 (deffunction formants (?from ?to ?ceiling) (create$ profile formants ?from ?to ?ceiling))
 (deffunction noise-shape (?from ?to) (create$ profile noise ?from ?to 0))
 (deffunction late-pitch (?from ?to) (create$ profile mora_pitch ?from ?to 0))
+(deffunction other-voice (?from ?to) (create$ other-voice ?from ?to))
+(deffunction rival-period (?side ?from ?to) (create$ rival-period ?side ?from ?to))
 
 (defrule reporting-answer
   "An answer that a rule wants reported becomes a measure."

@@ -23,6 +23,25 @@
   =>
   (doubt ?id f0_hz))
 
+(defrule voice-try-other-periods
+  "A sound also repeats at every multiple of its period, and nearly does at a strong harmonic's. So a pitch is checked."
+  (phone (id ?id) (class ~unvoiced-stop&~unvoiced-fricative&~geminate&~devoiced) (start ?s) (end ?e))
+  =>
+  (locate ?id shorter-period (rival-period shorter ?s ?e))
+  (locate ?id longer-period (rival-period longer ?s ?e)))
+
+(defrule voice-higher-than-found
+  "The sound repeats as well at a fraction of this period, so the pitch may be higher, or above the pitch range."
+  (landmark (about ?id) (name shorter-period) (value ?gain&:(> ?gain -0.02)))
+  =>
+  (doubt ?id f0))
+
+(defrule voice-lower-than-found
+  "The sound repeats better at a longer period, so the pitch may be lower, or below the pitch range."
+  (landmark (about ?id) (name longer-period) (value ?gain&:(> ?gain 0.1)))
+  =>
+  (doubt ?id f0))
+
 (defrule voice-noise-moments
   "A fricative's place shows in the moments of its spectrum, above 500 Hz and in the middle half of its time."
   (phone (id ?id) (class unvoiced-fricative|voiced-fricative|glottal) (start ?s) (end ?e))

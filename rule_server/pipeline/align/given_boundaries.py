@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from rule_server.languages.language import PAUSE_LABELS, SPOKEN_NOISE, Language
 from rule_server.pipeline.job import Job
+from rule_server.pipeline.measure.given_labels import in_own_symbols, label_doubts, speech_request
 from rule_server.pipeline.phone import UNSPELLED_CLASS, Phone
-from rule_server.pipeline.stretch import Part, Stretch
+from rule_server.pipeline.stretch import Part
 from rule_server.pipeline.tiers import mora_intervals
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.recognizer_pb2 import Boundaries, Interval
-from sonayomi_wire.v1.signal_pb2 import Open, Opened
+from sonayomi_wire.v1.signal_pb2 import Opened
 
 _ROUNDING_SECONDS = 1e-4  # between two labels
 _OVERHANG_SECONDS = 0.1  # by which two decoders may differ on where a recording ends
@@ -19,22 +20,24 @@ _OVERHANG_SECONDS = 0.1  # by which two decoders may differ on where a recording
 def read_boundaries(job: Job, boundaries: Boundaries) -> tuple[Part, Opened]:
     """The whole recording as one part, and what the signal server made known of it."""
     language = job.language
-    by_speaker = _labels_by_speaker(boundaries, language)
+    by_speaker = _labels_by_speaker(boundaries)
+    symbols = in_own_symbols(by_speaker, job)
+    _check_language([symbol for own in symbols.values() for symbol in own], language)
     opened = Opened()
-    for news in job.open(Open()):
+    for news in job.open(speech_request(by_speaker.values())):
         opened.MergeFrom(news)
 
-    stretches = [Stretch(number, span) for number, span in enumerate(opened.stretches)]
-    part = Part(stretches=stretches, has_several_speakers=len(by_speaker) > 1, is_last=True)
+    part = Part(has_several_speakers=len(by_speaker) > 1, is_last=True)
     reading = part.reading
     for speaker, labels in by_speaker.items():
-        phones = list(_tiled(labels, opened.decoded_ms / 1000, speaker, language))
+        phones = list(_tiled(labels, symbols[speaker], opened.decoded_ms / 1000, speaker, language))
         part.phones += phones
         reading.moras.extend(mora_intervals(phones, language))
     reading.spelling = "".join(mora.text for mora in reading.moras)
     if any(by_speaker):
-        for speaker in by_speaker:
-            reading.speakers.add(name=speaker)
+        for number, speaker in enumerate(by_speaker):
+            reading.speakers.add(name=speaker, channel=opened.channels.get(number, 0))
+    reading.doubts.extend(label_doubts(part.phones, language))
     for word in sorted(boundaries.words, key=lambda word: word.start_seconds):
         if word.text.strip() not in PAUSE_LABELS:
             reading.words.append(word)
@@ -43,15 +46,15 @@ def read_boundaries(job: Job, boundaries: Boundaries) -> tuple[Part, Opened]:
     return part, opened
 
 
-def _labels_by_speaker(boundaries: Boundaries, language: Language) -> dict[str, list[Interval]]:
+def _labels_by_speaker(boundaries: Boundaries) -> dict[str, list[Interval]]:
+    """Each speaker's are in order of time."""
     by_speaker = defaultdict[str, list[Interval]](list)
     for label in boundaries.phonemes:
         if label.text.strip() not in PAUSE_LABELS:
             by_speaker[label.speaker].append(label)
     if not by_speaker:
         raise InputError("the boundaries have no phoneme to measure")
-    _check_language([label.text for labels in by_speaker.values() for label in labels], language)
-    return by_speaker
+    return {speaker: sorted(labels, key=lambda label: label.start_seconds) for speaker, labels in by_speaker.items()}
 
 
 def _check_language(symbols: Sequence[str], language: Language) -> None:
@@ -65,16 +68,19 @@ def _check_language(symbols: Sequence[str], language: Language) -> None:
         )
 
 
-def _tiled(labels: Sequence[Interval], duration_seconds: float, speaker: str, language: Language) -> Iterator[Phone]:
+def _tiled(
+    labels: Sequence[Interval], symbols: Sequence[str], duration_seconds: float, speaker: str, language: Language
+) -> Iterator[Phone]:
     reached_seconds = 0.0
-    for label in sorted(labels, key=lambda label: label.start_seconds):
+    for label, symbol in zip(labels, symbols, strict=True):
         _check_times(label, reached_seconds, duration_seconds)
         if label.start_seconds > reached_seconds + _ROUNDING_SECONDS:
             yield Phone.pause(reached_seconds, label.start_seconds, speaker)
             reached_seconds = label.start_seconds
         end_seconds = min(label.end_seconds, duration_seconds)
         phone = Phone(SPOKEN_NOISE, UNSPELLED_CLASS, reached_seconds, end_seconds, speaker=speaker)
-        phone.take_user_symbol(label.text.strip(), language)
+        phone.take_user_symbol(symbol, language)
+        phone.verbatim = label.text.strip()
         phone.is_written = not phone.is_pause
         yield phone
         reached_seconds = end_seconds

@@ -1,7 +1,7 @@
 """Shares a speaker's phones and accent phrases among the stretches, which the rules measure one at a time."""
 
-from bisect import bisect_right
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rule_server.pipeline.measure.accents import Phrase
@@ -28,26 +28,32 @@ class Portion(NamedTuple):
 
 
 def portions_of(
-    speaker: str, phones: Sequence[Phone], phrases: Sequence[Phrase], stretches: Sequence[Stretch]
+    speaker: str, phones: Sequence[Phone], phrases: Sequence[Phrase], holders: Mapping[Phone, Stretch]
 ) -> list[Portion]:
-    """A phone goes with the stretch that holds its middle, and a phrase with its first mora's."""
-    own = [stretch for stretch in stretches if stretch.speaker == speaker] or stretches
-    in_order = sorted(own, key=lambda stretch: stretch.span.start_ms)
-    starts_ms = [stretch.span.start_ms for stretch in in_order]
-    portions = [Portion(stretch, speaker, [], [], []) for stretch in in_order]
+    """`holders` has each spoken phone's stretch. A pause goes with the next phone, and a phrase with its first mora."""
+    portions: list[Portion] = []
+    waiting = list[int]()
 
-    def portion_at(time_ms: float) -> Portion:
-        started = bisect_right(starts_ms, time_ms)
-        return portions[max(0, started - 1)]
+    def place_waiting() -> None:
+        portions[-1].phones.extend(phones[place] for place in waiting)
+        portions[-1].contexts.extend(_context(phones, place) for place in waiting)
+        waiting.clear()
 
     for place, phone in enumerate(phones):
-        portion = portion_at((phone.start_ms + phone.end_ms) / 2)
-        portion.phones.append(phone)
-        portion.contexts.append(_context(phones, place))
+        waiting.append(place)
+        if stretch := holders.get(phone):
+            if not portions or portions[-1].stretch.number != stretch.number:
+                portions.append(Portion(stretch, speaker, [], [], []))
+            place_waiting()
+    if not portions:
+        return []
+    place_waiting()
+
+    starts_seconds = [portion.phones[0].start_seconds for portion in portions]
     for phrase in phrases:
-        first_mora = phrase.moras[0].interval
-        portion_at(1000 * first_mora.end_seconds).phrases.append(phrase)
-    return [portion for portion in portions if portion.phones or portion.phrases]
+        started = bisect_left(starts_seconds, phrase.moras[0].interval.end_seconds)
+        portions[max(0, started - 1)].phrases.append(phrase)
+    return portions
 
 
 def _context(phones: Sequence[Phone], place: int) -> Context:

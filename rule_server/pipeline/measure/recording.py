@@ -7,6 +7,7 @@ from rule_server.pipeline.assess.certainty import assess_given
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.measure.accents import Phrase, accent_phrases, write_tones
 from rule_server.pipeline.measure.ceilings import chosen_ceiling_hz
+from rule_server.pipeline.measure.excerpts import holders_of
 from rule_server.pipeline.measure.portions import Portion, portions_of
 from rule_server.pipeline.measure.rules import measure_portion
 from rule_server.pipeline.measure.speakers import add_lobanov, add_speech_rates
@@ -15,6 +16,7 @@ from rule_server.pipeline.stretch import Part
 from sonayomi_wire.lanes import in_lanes
 
 _LANES = 2
+_SHORTEST_PAUSE_MS = 10
 
 
 def measure(job: Job, whole: Part, *, is_given: bool) -> Iterator[float]:
@@ -25,19 +27,20 @@ def measure(job: Job, whole: Part, *, is_given: bool) -> Iterator[float]:
         phone.measures["duration_ms"] = phone.duration_ms
         by_speaker[phone.speaker].append(phone)
 
+    holders = holders_of(job, whole)
     has_accents = "accent-mora-pitch" in job.knowledge.rules
     phrases = list[Phrase]()
     portions = list[Portion]()
     for speaker, phones in by_speaker.items():
         own_phrases = accent_phrases(reading, speaker, phones) if has_accents else []
-        own_portions = portions_of(speaker, phones, own_phrases, whole.stretches)
+        own_portions = portions_of(speaker, phones, own_phrases, holders)
         reading.formant_ceilings_hz[speaker] = _ceiling_hz(job, speaker, own_portions)
         phrases += own_phrases
         portions += own_portions
 
     def read(portion: Portion) -> dict[str, int]:
-        if is_given and portion.phones:
-            assess_given(job, portion.stretch, portion.phones)
+        if is_given:
+            assess_given(job, portion.stretch, _to_stretch_end(portion))
         return measure_portion(job, portion, reading.formant_ceilings_hz[portion.speaker])
 
     for done, firings in enumerate(in_lanes(read, portions, lanes=_LANES), start=1):
@@ -49,6 +52,15 @@ def measure(job: Job, whole: Part, *, is_given: bool) -> Iterator[float]:
         add_lobanov(phones)
         add_speech_rates(phones)
     reading.accents.extend(map(write_tones, phrases))
+
+
+def _to_stretch_end(portion: Portion) -> list[Phone]:
+    """Without a closing pause, the last phone would be assessed on all that follows it."""
+    last = portion.phones[-1]
+    end_ms = portion.stretch.span.end_ms
+    if last.is_pause or last.end_ms + _SHORTEST_PAUSE_MS > end_ms:
+        return portion.phones
+    return [*portion.phones, Phone.pause(last.end_seconds, end_ms / 1000)]
 
 
 def _ceiling_hz(job: Job, speaker: str, portions: Sequence[Portion]) -> float:

@@ -97,8 +97,8 @@ def _write_flags(engine: Engine, phones: Mapping[int, Phone]) -> None:
         phone = phones[about]
         # `f2` stands for f2_hz, f2_20_hz and the rest. The reason goes with the first of them.
         meant = [each for each in phone.measures if each == name or each.startswith(f"{name}_")]
-        main = name if name in meant else f"{name}_hz"
-        if main in meant:
+        if meant:
+            main = next((each for each in (name, f"{name}_hz") if each in meant), min(meant))
             phone.flags[main] = engine.knowledge.rules[rule].docstring
         if is_rejected == "TRUE":
             for each in meant:
