@@ -13,6 +13,7 @@ from rule_server.languages.ipa.splitting import are_phonemes
 from rule_server.languages.ipa.voices import IPA, find_language, language_for
 from rule_server.languages.language import DEFAULT_LANGUAGE, LANGUAGE_FILE, PAUSE, PAUSE_LABELS, Language
 from rule_server.languages.loading import language_tables, load_language
+from rule_server.languages.markup.scripts import OWN_SCRIPTS, lacks_own_script
 from rule_server.languages.pronunciation import dictionary_key
 from rule_server.languages.text_files import read_bytes
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
@@ -25,6 +26,7 @@ __all__ = [
     "DEFAULT_LANGUAGE",
     "IPA",
     "LANGUAGE_FILE",
+    "OWN_SCRIPTS",
     "PAUSE",
     "PAUSE_LABELS",
     "Language",
@@ -35,6 +37,7 @@ __all__ = [
     "dictionary_key",
     "entry_checker",
     "find_language",
+    "foreign_script_hint",
     "language_for",
     "language_tables",
     "load_language",
@@ -43,6 +46,8 @@ __all__ = [
     "read_text",
     "reader_for",
 ]
+
+_CHARACTERS_FOR_A_HINT = 2000
 
 
 def check_language_and_integration(code: str, integration: str | None, user_folders: Sequence[Path]) -> None:
@@ -70,6 +75,15 @@ def entry_checker(language: Language) -> Callable[[str, str], str | None]:
     from rule_server.languages.transcripts.reader import TranscriptReader
 
     return TranscriptReader(language).entry_problem
+
+
+def foreign_script_hint(text: str, language: Language) -> str:
+    """A clause that suggests another language, if none of the text is in this one's script. Otherwise nothing."""
+    if not lacks_own_script(text, language.code):
+        return ""
+    from rule_server.languages.transcripts.reader import TranscriptReader
+
+    return TranscriptReader(language).language_hint(text[:_CHARACTERS_FOR_A_HINT])
 
 
 def pronouncer(language: Language, entries: Sequence[tuple[str, str]] = ()) -> Callable[[str], list[str]]:

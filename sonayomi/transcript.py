@@ -1,6 +1,6 @@
 """What is known about a recording before it is aligned: who said what, and when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
@@ -44,6 +44,9 @@ class Tier:
         The start and the end in seconds, and the text, of each entry that has any text.
     has_points
         Whether the entries are points, each of which ends where it starts.
+    unlabelled
+        The times of the points that have no text, or of the boundaries that have none on either side. They take no
+        part in comparisons.
 
     Examples
     --------
@@ -53,6 +56,7 @@ class Tier:
     name: str
     entries: tuple[tuple[float, float, str], ...]
     has_points: bool = False
+    unlabelled: tuple[float, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

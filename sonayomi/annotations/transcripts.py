@@ -15,6 +15,7 @@ from sonayomi.annotations.readers.subtitles import is_subtitles, read_subtitles
 from sonayomi.annotations.readers.tier_names import Holds, read_tier_name
 from sonayomi.annotations.readers.timed_lines import counts_whole_units, in_seconds, parse_timed_lines
 from sonayomi.annotations.readers.turns import are_single_items, joined, with_speakers
+from sonayomi.annotations.result_marks import is_marked_result
 from sonayomi.transcript import Tier, Transcript, Utterance
 from sonayomi_wire.errors import InputError
 
@@ -29,6 +30,8 @@ _SCORE = re.compile(r"-?\d+\.\d+|-\d+")
 
 def find_transcript(audio: str | os.PathLike[str], *, tiers: Sequence[str] = ()) -> Path | None:
     """Find the file of the same name beside a recording: `.txt`, `.lab`, `.TextGrid`, `.eaf`, `.vtt` or `.srt`.
+
+    A result that a command wrote there is taken only if there is no other file.
 
     Parameters
     ----------
@@ -45,7 +48,8 @@ def find_transcript(audio: str | os.PathLike[str], *, tiers: Sequence[str] = ())
     first = (*_TIERED_SUFFIXES, *_PLAIN_SUFFIXES) if tiers else (*_PLAIN_SUFFIXES, *_TIERED_SUFFIXES)
     suffixes = (form for suffix in (*first, *_SUBTITLE_SUFFIXES) for form in (suffix, suffix.lower(), suffix.upper()))
     candidates = (Path(audio).with_suffix(suffix) for suffix in suffixes)
-    return next((path for path in candidates if path.is_file()), None)
+    found = [path for path in candidates if path.is_file()]
+    return min(found, key=is_marked_result, default=None)
 
 
 def read_transcript(
@@ -68,6 +72,7 @@ def read_transcript(
         Its code. It helps to tell the encoding, and speech from translations and phones.
     audio
         The recording, whose rate is needed if times are counted in samples. Without it, the rate is 16 kHz.
+        Of an ELAN file's linked media, it is the one whose `TIME_ORIGIN` counts.
     on_problem
         It is told of each subtitle or row whose times cannot be read. They are skipped.
 
@@ -93,7 +98,7 @@ def read_transcript(
     if suffix == ".eaf":
         from sonayomi.annotations.readers.elan import read_elan_tiers  # here, so that XML's parser loads only for it
 
-        return _from_tiers(path, read_elan_tiers(path), wanted, language)
+        return _from_tiers(path, read_elan_tiers(path, Path(audio) if audio else None), wanted, language)
     if suffix in _SUBTITLE_SUFFIXES or is_subtitles(text := read_text(path, language=code)):
         return _from_cues(path, read_subtitles(path, code, on_problem), wanted, code)
     cues = parse_timed_lines(text, path, on_problem)
@@ -147,6 +152,7 @@ def _from_cues(path: Path, cues: list[Cue], wanted: Sequence[str], code: str | N
     """Each speaker's cues make a tier. Audacity's points mark moments, and are kept apart."""
     are_points = [cue.start == cue.end and not cue.speaker for cue in cues]
     points = tuple(cue[:3] for cue, is_point in zip(cues, are_points, strict=True) if is_point and cue.text)
+    unlabelled = tuple(cue.start for cue, is_point in zip(cues, are_points, strict=True) if is_point and not cue.text)
     spans = [cue for cue, is_point in zip(cues, are_points, strict=True) if not is_point]
     spans = with_speakers(spans, is_ipa=code == IPA)
     by_speaker: dict[str | None, list[tuple[float, float, str]]] = {}
@@ -157,8 +163,8 @@ def _from_cues(path: Path, cues: list[Cue], wanted: Sequence[str], code: str | N
         for speaker, entries in by_speaker.items()
     ]
     tiers = [Tier(name=tier.name, entries=tuple(tier.entries)) for tier in spoken]
-    if points:
-        tiers.append(Tier(name="points", entries=points, has_points=True))
+    if points or unlabelled:
+        tiers.append(Tier(name="points", entries=points, has_points=True, unlabelled=unlabelled))
     return _transcript(path, tiers, _chosen(path, spoken, wanted) if wanted else spoken)
 
 

@@ -6,6 +6,7 @@ from sonayomi.commands.common import report
 from sonayomi.commands.corpus_flags import add_corpus_flags, runner_of
 from sonayomi.commands.labelling import Labelling
 from sonayomi.commands.transcript_flags import (
+    add_only_tiers_flag,
     add_transcript_flags,
     aligner_of,
     saving_unknown_words,
@@ -19,6 +20,7 @@ _FILES_IN_SUMMARY = 20
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_transcript_flags(parser)
+    add_only_tiers_flag(parser)
     add_corpus_flags(parser, AlignOptions)
 
 

@@ -14,6 +14,7 @@ from sonayomi.corpus.profiles import SpeakerProfile
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.runner import CorpusRunner, OpenClient
 from sonayomi.options import Options
+from sonayomi_wire.errors import InputError
 
 
 def add_corpus_flags(
@@ -37,7 +38,10 @@ def checked_format(arguments: argparse.Namespace) -> Format:
     if arguments.explain and not FORMATS[arguments.format].holds_explanations:
         raise UsageError(f"the {arguments.format} format has no room for --explain; use text or json")
     check_channel(arguments)
-    return FORMATS[arguments.format]
+    try:
+        return FORMATS[arguments.format].with_only_tiers(getattr(arguments, "only_tiers", None) or ())
+    except InputError as error:
+        raise UsageError(f"--only-tiers: {error}") from error
 
 
 def check_channel(arguments: argparse.Namespace) -> None:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sonayomi.annotations.dictionaries import add_unknown_words
+from sonayomi.annotations.formats.tiers import TIER_KINDS
 from sonayomi.commands.common import UsageError, language_of, local_language, report
 from sonayomi.commands.corpus_flags import outputs_of
 from sonayomi.commands.request_options import options_of
@@ -35,11 +36,21 @@ def add_transcript_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_only_tiers_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--only-tiers",
+        type=lambda names: [name.strip().lower() for name in names.split(",")],
+        metavar="NAME,...",
+        help=f"write just these tiers for each speaker, in this order; any of {', '.join(TIER_KINDS)}",
+    )
+
+
 def transcripts_of(arguments: argparse.Namespace, files: Mapping[Path, Path] | None = None) -> TranscriptSource:
     """Call it after `options_of`, which settles the language."""
     return TranscriptSource(
         code=language_of(arguments.language, arguments.model),
         language=local_language(arguments),
+        is_language_chosen=bool(arguments.language),
         text=arguments.text,
         phonemes=arguments.phonemes,
         phonemic=arguments.phonemic,

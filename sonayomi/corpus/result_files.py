@@ -5,6 +5,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from sonayomi.annotations.formats import Format
+from sonayomi.annotations.result_marks import mark_if_beside
 from sonayomi.annotations.writing import write_atomically
 from sonayomi.corpus.outputs import Outputs
 from sonayomi.corpus.recordings import Recording
@@ -22,8 +23,10 @@ class ResultFiles:
         return folder / f"{recording.name}{self._format.extension}" if folder else None
 
     def write(self, recording: Recording, reading: Reading) -> None:
-        text = self._format.render(reading, str(recording.path))
-        if target := self.target(recording):
+        target = self.target(recording)
+        text = self._format.render(reading, str(recording.path), target)
+        if target:
+            mark_if_beside(target, recording.path)
             write_atomically(target, text)
         elif self._needs_headings:
             tqdm.write(f"# {recording.path}\n{text}")

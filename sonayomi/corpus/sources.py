@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from rule_server.for_clients import Language
+from rule_server.for_clients import Language, foreign_script_hint
 from sonayomi.annotations.boundaries import Boundaries, label_files, read_boundaries
 from sonayomi.annotations.transcripts import find_transcript, is_phonemes, read_transcript
 from sonayomi.corpus.jobs import Report
@@ -31,6 +31,7 @@ class TranscriptSource:
 
     code: str
     language: Language | None  # None if only a remote server knows the code
+    is_language_chosen: bool = True  # and not taken by default
     text: str | None = None
     phonemes: str | None = None
     phonemic: bool = False
@@ -52,6 +53,21 @@ class TranscriptSource:
         return not self.reads_files or audio in self.files
 
     def read(self, audio: Path, report: Report) -> Said:
+        said = self._said(audio, report)
+        if hint := self._language_hint(said):
+            report(f"{audio}: without --language, the transcript is read as {self.code}{hint}")
+        return said
+
+    def _language_hint(self, said: Said) -> str:
+        """Another language's words often align after a fashion, so a refusal cannot be waited for."""
+        if self.is_language_chosen or self.language is None or said.phonemic or said.text is None:
+            return ""
+        if isinstance(said.text, str):
+            return foreign_script_hint(said.text, self.language)
+        text = said.text.text or " ".join(utterance.text for utterance in said.text.utterances)
+        return foreign_script_hint(text, self.language)
+
+    def _said(self, audio: Path, report: Report) -> Said:
         if not self.reads_files:
             return Said(self.text, self.phonemes, self.phonemic)
         file = self._read_file(audio, report)

@@ -10,6 +10,12 @@ _CODES = {
     **{"Cyrillic": "ru", "Greek": "el", "Hangul": "ko", "Arabic": "ar", "Hebrew": "he", "Devanagari": "hi"},
     **{"Thai": "th", "Tamil": "ta", "Bengali": "bn", "Georgian": "ka", "Armenian": "hy", "Ethiopic": "am"},
 }
+OWN_SCRIPTS = {"ja": re.compile("[ぁ-ヿ一-鿿ｦ-ﾟ]"), "en": re.compile("[A-Za-z]")}
+
+
+def lacks_own_script(text: str, language_code: str) -> bool:
+    """False where the language's script is not known."""
+    return language_code in OWN_SCRIPTS and not OWN_SCRIPTS[language_code].search(text)
 
 
 def script_hint(text: str, language_code: str) -> str:

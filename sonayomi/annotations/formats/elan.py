@@ -1,27 +1,32 @@
 """A reading as an ELAN annotation file. One that was aligned from an ELAN file is that file with tiers added."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
-from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from sonayomi.annotations.explaining import doubt_text, on_one_line, printable
+from sonayomi.annotations.formats.elan_links import add_link, relink
 from sonayomi.annotations.formats.tiers import (
     Entry,
     aligned_tiers,
+    all_points,
+    blank_intervals,
     by_speaker,
+    chosen_tiers,
     free_name,
     kept_tiers,
     name_for_displaced,
     tier_name,
     without_overlaps,
 )
-from sonayomi.annotations.readers.elan import media_origin_ms, parse_document
-from sonayomi.results import Reading
+from sonayomi.annotations.readers.elan import parse_document
+from sonayomi.annotations.readers.elan_media import media_origin_ms
+from sonayomi.results import Doubt, Reading
 from sonayomi.transcript import Tier
 
 _SCHEMA = {
@@ -31,16 +36,17 @@ _FIRST_ELEMENTS = ("LICENSE", "HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE")
 _LAST_ID = "lastUsedAnnotationId"
 
 
-def _new_document(audio: str) -> Element:
+def _new_document(audio: Path | None, target: Path | None) -> Element:
     date = datetime.now(UTC).isoformat(timespec="seconds")
     root = Element("ANNOTATION_DOCUMENT", _SCHEMA, AUTHOR="", DATE=date, FORMAT="3.0", VERSION="3.0")
     header = SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
-    if audio not in ("", "-"):
-        path = Path(audio).absolute()
-        kind = "audio/x-wav" if path.suffix.lower() == ".wav" else "audio/*"
-        beside = f"./{quote(path.name, errors='surrogateescape')}"
-        SubElement(header, "MEDIA_DESCRIPTOR", MEDIA_URL=path.as_uri(), MIME_TYPE=kind, RELATIVE_MEDIA_URL=beside)
+    if audio:
+        add_link(header, audio, target)
     return root
+
+
+def _remove_tiers(root: Element) -> None:
+    root[:] = [each for each in root if each.tag not in ("TIME_ORDER", "TIER", "REF_LINK_SET")]
 
 
 class _Document:
@@ -129,24 +135,56 @@ def _in_milliseconds(entries: Iterable[Entry], origin_ms: int) -> Iterator[Entry
             yield max(0, start_ms), end_ms, text
 
 
-def as_eaf(reading: Reading, *, audio: str = "") -> str:
-    ours = [(tier, speaker) for speaker, own in by_speaker(reading).items() for tier in aligned_tiers(speaker, own)]
-    for speaker in dict.fromkeys(doubt.speaker or None for doubt in reading.doubts):
-        doubts = [doubt for doubt in reading.doubts if (doubt.speaker or None) == speaker]
-        entries = tuple((doubt.start, doubt.end, doubt_text(doubt)) for doubt in doubts)
-        ours.append((Tier(name=tier_name(speaker, "doubts"), entries=entries), speaker))
+def _with_unlabelled(tier: Tier, duration_seconds: float) -> Tier:
+    """ELAN has no bare boundaries, so the intervals beside one become annotations without text."""
+    if tier.has_points:
+        return replace(tier, entries=tuple(all_points(tier)))
+    gap_starts = [0.0, *(end for _, end, _ in tier.entries)]
+    gap_ends = [*(start for start, _, _ in tier.entries), duration_seconds]
+    gaps = (blank_intervals(tier, start, end) for start, end in zip(gap_starts, gap_ends, strict=True))
+    blanks = [interval for gap in gaps if len(gap) > 1 for interval in gap]
+    return replace(tier, entries=(*tier.entries, *blanks))
+
+
+def _doubt_tier(speaker: str | None, doubts: Iterable[Doubt]) -> Tier:
+    entries = tuple((doubt.start, doubt.end, doubt_text(doubt)) for doubt in doubts)
+    return Tier(name=tier_name(speaker, "doubts"), entries=entries)
+
+
+def _our_tiers(reading: Reading, only_tiers: Sequence[str]) -> Iterator[tuple[Tier, str | None]]:
+    """Each with its speaker."""
+    for speaker, own in by_speaker(reading).items():
+        if only_tiers:
+            tiers = chosen_tiers(speaker, own, only_tiers, _doubt_tier(speaker, own.doubts))
+        else:
+            tiers = aligned_tiers(speaker, own)
+        yield from ((tier, speaker) for tier in tiers)
+    if not only_tiers:
+        for speaker in dict.fromkeys(doubt.speaker or None for doubt in reading.doubts):
+            doubts = [doubt for doubt in reading.doubts if (doubt.speaker or None) == speaker]
+            yield _doubt_tier(speaker, doubts), speaker
+
+
+def as_eaf(reading: Reading, *, audio: str = "", target: Path | None = None, only_tiers: Sequence[str] = ()) -> str:
+    """`target` is where the text will be written, which its relative links start from."""
+    ours = list(_our_tiers(reading, only_tiers))
     our_names = {tier.name for tier, _ in ours}
+    recording = None if audio in ("", "-") else Path(audio)
 
     path = reading.given.path if reading.given else None
     if path and path.suffix.lower() == ".eaf":
         root = parse_document(path)
-        document = _Document(root, origin_ms=media_origin_ms(root, path))
+        if only_tiers:
+            _remove_tiers(root)
+        origin_ms = media_origin_ms(root, path, recording)
+        document = _Document(root, origin_ms=origin_ms)
+        relink(root, path, recording, target, origin_ms=origin_ms)
         document.make_way_for(our_names)
     else:
-        document = _Document(_new_document(audio))
+        document = _Document(_new_document(recording, target))
         speakers = {speaker.name for speaker in reading.speakers}
-        for tier in kept_tiers(reading, our_names):
-            document.add(tier, tier.name if tier.name in speakers else None)
+        for tier in () if only_tiers else kept_tiers(reading, our_names):
+            document.add(_with_unlabelled(tier, reading.duration), tier.name if tier.name in speakers else None)
     for tier, speaker in ours:
         document.add(tier, speaker)
     return document.text()

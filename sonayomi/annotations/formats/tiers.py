@@ -1,8 +1,9 @@
 """A reading as named tiers, beside those of its transcript. TextGrids, ELAN files and the viewer share them."""
 
-from collections.abc import Collection, Iterable, Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, pairwise
 
 from rule_server.for_clients import PAUSE
 from sonayomi.annotations.explaining import on_one_line, printable
@@ -10,6 +11,8 @@ from sonayomi.results import Reading
 from sonayomi.transcript import Tier
 
 Entry = tuple[float, float, str]
+
+TIER_KINDS = ("transcript", "words", "moras", "phones", "doubts")
 
 _SHORTEST_SECONDS = 0.001  # ELAN's unit of time
 _ROUNDING_SECONDS = 0.01  # by which two programs may differ on where a recording ends
@@ -38,14 +41,65 @@ def name_for_displaced(name: str, taken: Collection[str]) -> str:
     return free_name(f"{name} (original)", taken)
 
 
-def aligned_tiers(speaker: str | None, own: Reading) -> list[Tier]:
-    """One speaker's words, moras and phones. An empty tier is left out."""
-    kinds = {
+def _aligned_entries(own: Reading) -> dict[str, list[Entry]]:
+    return {
         "words": [(word.start, word.end, word.text) for word in own.words],
         "moras": [(mora.start, mora.end, mora.text) for mora in own.moras],
         "phones": [(each.start, each.end, each.phoneme) for each in own.phonemes],
     }
+
+
+def aligned_tiers(speaker: str | None, own: Reading) -> list[Tier]:
+    """One speaker's words, moras and phones. An empty tier is left out."""
+    kinds = _aligned_entries(own)
     return [Tier(name=tier_name(speaker, kind), entries=tuple(entries)) for kind, entries in kinds.items() if entries]
+
+
+def chosen_tiers(speaker: str | None, own: Reading, kinds: Sequence[str], doubts: Tier) -> list[Tier]:
+    """One speaker's tiers of these kinds. An empty one stays, since other programs count tiers by their places."""
+    entries = _aligned_entries(own) | {"transcript": _utterance_entries(speaker, own)}
+    tiers = {kind: Tier(name=tier_name(speaker, kind), entries=tuple(each)) for kind, each in entries.items()}
+    tiers["doubts"] = replace(doubts, name=tier_name(speaker, "doubts"))
+    return [tiers[kind] for kind in kinds]
+
+
+def _utterance_entries(speaker: str | None, own: Reading) -> list[Entry]:
+    """One speaker's utterances on one tier: those that overlap are joined."""
+    if not (own.given and own.given.utterances):
+        return _spanning_entries(own)
+    entries: list[Entry] = []
+    for each in sorted(own.given.utterances, key=lambda utterance: utterance.start):
+        if speaker is not None and (each.speaker or "") != speaker:
+            continue
+        start = each.start
+        end = max(each.end, start + _SHORTEST_SECONDS)
+        text = each.text
+        if entries and start < entries[-1][1]:
+            start, earlier_end, earlier_text = entries.pop()
+            end = max(end, earlier_end)
+            text = f"{earlier_text} {text}"
+        entries.append((start, end, text))
+    return entries
+
+
+def _spanning_entries(reading: Reading) -> list[Entry]:
+    """A transcript without times, from its first phoneme to its last."""
+    spoken = [each for each in reading.phonemes if each.phoneme != PAUSE]
+    if not spoken or not (text := on_one_line(reading.transcript or "")):
+        return []
+    return [(min(each.start for each in spoken), max(each.end for each in spoken), text)]
+
+
+def blank_intervals(tier: Tier, start: float, end: float) -> list[Entry]:
+    """A gap between the tier's entries, parted at its unlabelled boundaries."""
+    inside = tier.unlabelled[bisect_right(tier.unlabelled, start) : bisect_left(tier.unlabelled, end)]
+    return [(first, last, "") for first, last in pairwise([start, *inside, end]) if first < last]
+
+
+def all_points(tier: Tier) -> list[Entry]:
+    """With the unlabelled ones. Praat keeps only one point at a time."""
+    blank_times = set(tier.unlabelled) - {time for time, _, _ in tier.entries}
+    return sorted([*tier.entries, *((time, time, "") for time in blank_times)], key=lambda entry: entry[0])
 
 
 def _transcript_tiers(reading: Reading) -> list[Tier]:
@@ -56,12 +110,8 @@ def _transcript_tiers(reading: Reading) -> list[Tier]:
         for each in reading.given.utterances:
             turns.setdefault(each.speaker or "transcript", []).append((each.start, each.end, each.text))
         return [Tier(name=name, entries=tuple(entries)) for name, entries in turns.items()]
-    spoken = [each for each in reading.phonemes if each.phoneme != PAUSE]
-    if spoken and (text := on_one_line(reading.transcript or "")):
-        start = min(each.start for each in spoken)
-        end = max(each.end for each in spoken)
-        return [Tier(name="transcript", entries=((start, end, text),))]
-    return []
+    spanning = _spanning_entries(reading)
+    return [Tier(name="transcript", entries=tuple(spanning))] if spanning else []
 
 
 def _fitted(tier: Tier, duration_seconds: float, exactly: bool) -> Iterator[Entry]:
@@ -113,5 +163,6 @@ def kept_tiers(reading: Reading, our_names: Collection[str], *, exactly: bool = 
         for number, row in enumerate(without_overlaps(_fitted(tier, duration_seconds, exactly))):
             row_name = free_name(name, taken) if number else name
             taken.add(row_name)
-            kept.append(replace(tier, name=row_name, entries=tuple(row)))
+            unlabelled = () if number else tuple(sorted(tier.unlabelled))
+            kept.append(replace(tier, name=row_name, entries=tuple(row), unlabelled=unlabelled))
     return kept

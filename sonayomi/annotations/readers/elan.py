@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from sonayomi.annotations.readers.elan_media import media_origin_ms
 from sonayomi.annotations.readers.limits import DEEPEST_NESTING, MOST_XML_MEGABYTES, read_limited_text
 from sonayomi.annotations.readers.records import FileTier
 from sonayomi.transcript import Tier
@@ -17,13 +18,16 @@ from sonayomi_wire.errors import InputError
 _Spans: TypeAlias = dict[str, tuple[float, float]]  # in milliseconds, by annotation
 
 
-def read_elan_tiers(path: Path) -> list[FileTier]:
-    """Every tier in the file's order. An annotation without times of its own gets a share of its parent's."""
+def read_elan_tiers(path: Path, audio: Path | None = None) -> list[FileTier]:
+    """Every tier in the file's order. An annotation without times of its own gets a share of its parent's.
+
+    Times count from the start of `audio`, or without it, of the linked file that has the document's name.
+    """
     document = parse_document(path)
     try:
         spans = _aligned_spans(document)
         _add_referring_spans(document, spans)
-        origin_ms = media_origin_ms(document, path)
+        origin_ms = media_origin_ms(document, path, audio)
         return [_file_tier(tier, spans, origin_ms) for tier in document.findall("TIER")]
     except KeyError as error:
         raise InputError(f"{path}: the ELAN file is damaged: {error} is missing, or has no time") from error
@@ -124,25 +128,22 @@ def _in_order(siblings: list[Element]) -> list[str]:
     return chain if len(chain) == len(siblings) else names
 
 
-def media_origin_ms(document: Element, path: Path) -> int:
-    """Where in the recording ELAN's time starts, if its media were synchronised."""
-    media = list(document.iter("MEDIA_DESCRIPTOR"))
-    sounds = [each for each in media if each.get("MIME_TYPE", "").startswith("audio")] or media
-    namesakes = [each for each in sounds if Path(each.get("MEDIA_URL", "")).stem == path.stem] or sounds
-    return int(namesakes[0].get("TIME_ORIGIN") or 0) if namesakes else 0
-
-
 def _file_tier(tier: Element, spans: _Spans, origin_ms: int) -> FileTier:
     entries = []
+    blank_edges: set[float] = set()
     for annotation in tier.findall("ANNOTATION/*"):
         if text := annotation.findtext("ANNOTATION_VALUE", "").strip():
             start_ms, end_ms = spans[annotation.attrib["ANNOTATION_ID"]]
             entries.append(((origin_ms + start_ms) / 1000, (origin_ms + end_ms) / 1000, text))
+        else:
+            span_ms = spans.get(annotation.get("ANNOTATION_ID", ""), ())
+            blank_edges.update((origin_ms + time_ms) / 1000 for time_ms in span_ms)
+    blank_edges -= {time for start, end, _ in entries for time in (start, end)}
     entries.sort(key=lambda entry: entry[:2])
     participant = tier.get("PARTICIPANT", "").strip()
     is_anonymous = participant.lower() in ("", "unknown", "unspecified")
     return FileTier(
-        Tier(name=tier.attrib["TIER_ID"], entries=tuple(entries)),
+        Tier(name=tier.attrib["TIER_ID"], entries=tuple(entries), unlabelled=tuple(sorted(blank_edges))),
         participant=None if is_anonymous else participant,
         parent=tier.get("PARENT_REF"),
     )

@@ -9,6 +9,7 @@ import re
 import struct
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from rule_server.for_clients import decode_text, read_bytes
@@ -44,13 +45,23 @@ def read_textgrid_tiers(path: Path, *, language: str | None = None) -> list[Tier
     tiers = []
     for tier in read_grid(path, language=language):
         filled = tuple((start, end, text.strip()) for start, end, text in tier.entries if text.strip())
-        tiers.append(Tier(name=tier.name, entries=filled, has_points=tier.has_points))
+        tiers.append(Tier(name=tier.name, entries=filled, has_points=tier.has_points, unlabelled=_unlabelled(tier)))
     return tiers
+
+
+def _unlabelled(tier: GridTier) -> tuple[float, ...]:
+    if tier.has_points:
+        return tuple(time for time, _, text in tier.entries if not text.strip())
+    return tuple(start for (_, _, before), (start, _, text) in pairwise(tier.entries) if not (before + text).strip())
 
 
 def read_grid(path: Path, *, language: str | None = None) -> list[GridTier]:
     """Every tier with all of its entries. `language` helps to tell the encoding."""
-    content = read_bytes(path)
+    return parse_grid(read_bytes(path), path, language=language)
+
+
+def parse_grid(content: bytes, path: Path, *, language: str | None = None) -> list[GridTier]:
+    """As `read_grid`, for content that has been read. Errors name `path`."""
     text = None if content.startswith(_BINARY_MARK) else decode_text(content, path, language=language)
     try:
         if text is None:

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from rule_server.for_clients import PAUSE_LABELS, Language, are_phonemes
+from rule_server.for_clients import OWN_SCRIPTS, PAUSE_LABELS, Language, are_phonemes
 from sonayomi.annotations.readers.records import FileTier
 from sonayomi.annotations.readers.tier_names import Holds, plainly_names_a_speaker, read_tier_name
 
-_JAPANESE = re.compile("[ぁ-ヿ一-鿿ｦ-ﾟ]")
-_SCRIPTS = {"ja": _JAPANESE, "en": re.compile("[A-Za-z]")}
+_JAPANESE = OWN_SCRIPTS["ja"]
+_MARK = re.compile(r"[\W_]+|[xXｘＸ]+|〇")
+_CODE = re.compile(r"[A-Za-z]\d?|\d{1,2}|(?i:done|checked|todo|true|false)")
+_MOST_CODES = 4
 _SERIAL_NUMBER = re.compile(r"\S*[._-]\d+|0\d+")
 _LONGEST_PHONE_SECONDS = 0.2
 _MOST = 0.8
@@ -38,6 +40,8 @@ def judge(source: FileTier, language: Language | None) -> JudgedTier:
         holds = Holds.OTHER
     elif holds is Holds.UNSAID and _are_phones(entries, language):
         holds = Holds.PHONES
+    elif holds is Holds.UNSAID and _are_marks(entries, is_a_speakers=is_surely_a_speaker):
+        holds = Holds.OTHER
     elif holds in (Holds.WORDS, Holds.PHONES) and " - " in tier.name:
         is_surely_a_speaker = True
     return JudgedTier(tier.name, entries, holds, speaker, is_surely_a_speaker, source.parent)
@@ -47,7 +51,7 @@ def speech_tiers(tiers: Sequence[JudgedTier], language: Language | None) -> list
     """Each speaker's best tier, in the file's order. If all look like something else, the first with any text."""
     filled = [tier for tier in tiers if tier.entries]
     candidates = [tier for tier in filled if tier.holds is not Holds.OTHER]
-    if language and (script := _SCRIPTS.get(language.code)):
+    if language and (script := OWN_SCRIPTS.get(language.code)):
         candidates = _without_other_scripts(candidates, script)
     parents = {tier.name: tier.parent for tier in tiers}
     taken: list[JudgedTier] = []
@@ -55,6 +59,14 @@ def speech_tiers(tiers: Sequence[JudgedTier], language: Language | None) -> list
         if not any(_are_related(tier, other, parents) or _annotates(tier, other) for other in taken):
             taken.append(tier)
     return [tier for tier in tiers if tier in taken] or filled[:1]
+
+
+def _are_marks(entries: list[tuple[float, float, str]], *, is_a_speakers: bool) -> bool:
+    """Crosses, ticks, and a few codes such as `y` and `n`. On a speaker's tier, letters and digits may be read out."""
+    codes = {text for _, _, text in entries if not _MARK.fullmatch(text)}
+    if is_a_speakers:
+        return not codes
+    return len(codes) <= _MOST_CODES and all(map(_CODE.fullmatch, codes))
 
 
 def _are_phones(entries: list[tuple[float, float, str]], language: Language | None) -> bool:

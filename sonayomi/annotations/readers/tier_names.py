@@ -29,7 +29,8 @@ def _term(any_case: str, *, lower_case: str = "", japanese: str) -> re.Pattern[s
 _TERMS = {
     Holds.OTHER: _term(
         r"transl\w*|tradu\w+|übersetzung|gloss\w*|gls|notes?|comments?|commentary|remarks?|doubts|morph\w*|lemmas?"
-        r"|syllables?|moras|tones|vot|tobi|breaks|misc|gestures?|gaze|noises?|events?|topics?|styles?|tasks?|segnum|pos",
+        r"|syllables?|moras|tones|vot|tobi|breaks|misc|gestures?|gaze|noises?|events?|topics?|styles?|tasks?|segnum|pos"
+        r"|markers|checked",
         lower_case="ft[a-z]?|fe|ge|gl|gn|mb|ps|nt|ref|id|lit|mora|tone|syll?",
         japanese="訳|注釈|注記|メモ|備考|コメント|品詞|モーラ",
     ),
