@@ -4,10 +4,9 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from tqdm import tqdm
-
 from sonayomi_wire.errors import BusyError, SonayomiError
 from sonayomi_wire.lanes import in_lanes
+from sonayomi_wire.progress import with_progress
 from sonayomi_wire.settings import CORES
 
 Item = TypeVar("Item")
@@ -21,7 +20,7 @@ _WAITS_WHEN_BUSY_SECONDS = (0.1, 0.2, 0.5, 1, 2, 4, 8, 15, 30)
 def map_in_order(
     work: Callable[[Item], Result], items: Sequence[Item], *, progress: str | None = None, lanes: int = LANES
 ) -> Iterator[tuple[Item, Result | SonayomiError]]:
-    """Yield each item with its result or its error. The progress bar shows only on a terminal."""
+    """Yield each item with its result or its error. `progress` is the title under which progress is shown."""
 
     def attempt(item: Item) -> Result | SonayomiError:
         waits_seconds = iter(_WAITS_WHEN_BUSY_SECONDS)
@@ -34,5 +33,5 @@ def map_in_order(
                     return error
             time.sleep(wait_seconds)
 
-    shown = tqdm(items, progress, unit="file", leave=False, disable=None if progress else True)
+    shown = with_progress(items, progress, unit="file", leave=False) if progress else items
     return zip(shown, in_lanes(attempt, items, lanes=lanes), strict=True)

@@ -1,18 +1,18 @@
-"""One bar for a run over recordings, which also moves within a long one. It shows only on a terminal."""
+"""One measure of progress for a run over recordings, which also moves within a long one."""
 
 import threading
 from collections.abc import Callable
 
-from tqdm import tqdm
+from sonayomi_wire.progress import Meter
 
 _DELAY_SECONDS = 1.0
+_LAYOUT = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} [{elapsed}<{remaining}]"
 
 
 class ProgressBar:
     def __init__(self, recordings: int) -> None:
-        layout = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} [{elapsed}<{remaining}]"
-        self._bar = tqdm(
-            total=recordings, bar_format=layout, leave=False, disable=None, delay=_DELAY_SECONDS, miniters=0
+        self._meter = Meter(
+            "sonayomi", recordings, unit="recording", bar_format=_LAYOUT, leave=False, delay=_DELAY_SECONDS, miniters=0
         )
         self._recordings = recordings
         self._lock = threading.Lock()
@@ -24,12 +24,12 @@ class ProgressBar:
         def advance(share: float) -> None:
             nonlocal shown
             with self._lock:
-                room = self._recordings - self._bar.n  # rounding must not carry the bar past its end
+                room = self._recordings - self._meter.done  # rounding must not carry the bar past its end
                 step = min(share - shown, room)
-                self._bar.update(max(0.0, step))
+                self._meter.advance(max(0.0, step))
                 shown = max(shown, share)
 
         return advance
 
     def close(self) -> None:
-        self._bar.close()
+        self._meter.close()

@@ -19,6 +19,7 @@ from sonayomi.annotations.manifest import Entry
 from sonayomi.corpus.corpora import Item, LabelledCorpus
 from sonayomi.transcript import Utterance
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.progress import with_progress
 
 _MOST_OVERLAPPED_SHARE = 0.2
 _SHORTEST_UTTERANCE_SECONDS = 0.1
@@ -98,7 +99,8 @@ def load_examples(
     for path in manifests:
         corpus = LabelledCorpus(path, language, for_training=True, on_problem=_tell)
         count_before = len(examples)
-        for item in tqdm(corpus.read(split), f"reading {(path if path.is_dir() else path.parent).name}", unit="file"):
+        folder = path if path.is_dir() else path.parent
+        for item in with_progress(corpus.read(split), f"reading {folder.name}", unit="file"):
             entry = item.entry
             if item.utterances and not item.labels:
                 examples += _utterance_examples(item, spelled, str(path))

@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from tqdm import tqdm
-
 from signal_server.for_training import LEAST_TAKES, Take, by_speaker, decode_file, take_of
 from sonayomi.annotations.manifest import Entry
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.progress import with_progress
 
 _LONGEST_FRAMES = 500
 _NAMED_WORDS = 5
@@ -39,7 +38,7 @@ def with_enough_takes(manifest: Path, entries: Sequence[Entry], warn: Callable[[
 
 def read_takes(manifest: Path, entries: Sequence[Entry]) -> list[Take]:
     takes = []
-    for entry in tqdm(entries, "reading", unit="file", disable=None):
+    for entry in with_progress(entries, "reading", unit="file"):
         try:
             takes.append(take_of(word_of(entry), entry.speaker, decode_file(entry.audio.read_bytes())))
             if len(takes[-1].cepstra) > _LONGEST_FRAMES:

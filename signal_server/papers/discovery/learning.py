@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tqdm import tqdm
-
 from signal_server.features.arrays import Integers
 from signal_server.papers.discovery.networks import Heard, word_networks
 from signal_server.papers.discovery.phonemes import phonemes_of
 from signal_server.papers.discovery.phones import Phones, separate_phones, shared_phones
 from signal_server.papers.discovery.takes import Take
 from signal_server.papers.discovery.units import Units, unit_hypotheses
+from sonayomi_wire.progress import with_progress
 
 LEAST_TAKES = 4  # of a word: three to learn from, and one to hold back
 _REACHES = (0.0, 0.2, 0.3, 0.4, 0.5)
@@ -43,13 +42,14 @@ def discover(takes: Sequence[Take], *, seed: int = 0) -> Discovery:
         shown, held_back = _parted(takes, units)
         return word_networks(shown, units=len(units.codebook))[0].accuracy(held_back)
 
-    units = max(tqdm(list(unit_hypotheses(takes, seed=seed)), "sub-phonetic units", disable=None), key=word_accuracy)
+    hypotheses = list(unit_hypotheses(takes, seed=seed))
+    units = max(with_progress(hypotheses, "sub-phonetic units", unit="trial"), key=word_accuracy)
     (shown, held_back) = _parted(takes, units)
     size = len(units.codebook)
     separate = separate_phones(shown, units=size)
     accuracies = {
         reach: shared_phones(separate, shown, reach=reach, units=size).networks.accuracy(held_back)
-        for reach in tqdm(_REACHES, "phones", disable=None)
+        for reach in with_progress(_REACHES, "phones", unit="trial")
     }
     reach = max(reach for reach, accuracy in accuracies.items() if accuracy >= max(accuracies.values()) - _TOLERANCE)
     heard = [Heard(take, units.of(take)) for take in takes]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import torch
-from tqdm import tqdm
 
 from signal_server.papers.small_networks.networks import SmallNetwork
+from sonayomi_wire.progress import with_progress
 
 _BATCH_TOKENS = 256
 _PRESELECTED = 200  # of each class
@@ -63,7 +63,7 @@ def fit(network: SmallNetwork, pool: Tokens, teaching: Teaching, *, name: str) -
     # Rare phonemes are lifted part of the way towards the paper's equal counts.
     shares = (torch.bincount(pool.classes).double() ** -0.35)[pool.classes]
     order = torch.multinomial(shares, steps * _BATCH_TOKENS, replacement=True).view(steps, -1)
-    for step, chosen in enumerate(tqdm(order, name, unit="step", disable=None)):
+    for step, chosen in enumerate(with_progress(order, name, unit="step")):
         optimiser.param_groups[0]["lr"] = 1e-2 * min((step + 1) / 100, 1 - step / steps)
         optimiser.zero_grad()
         logits = network(pool.tokens[chosen])[torch.arange(len(chosen)), pool.parts[chosen]]

@@ -17,6 +17,7 @@ from signal_server.papers.small_networks.tokens import TOKEN_FRAMES, centred_on,
 from signal_server.training.checkpoint import Checkpoint
 from signal_server.training.small_networks.fitting import Teaching, Tokens, fit
 from signal_server.training.spotter.batches import Batches
+from sonayomi_wire.progress import with_progress
 
 _SHIFT_FRAMES = 2  # tokens are cut a little early or late, as the rules' boundaries will be
 _NONE_SHARE = 0.25
@@ -79,7 +80,9 @@ def train_small_networks(
         checkpoint = Checkpoint(checkpoints / f"{name}.safetensors", networks[name], [], recipe=recipe)
         if checkpoint.restore():
             continue
-        for index in () if pools else tqdm(range(1 + steps // _STEPS_PER_SOURCE_BATCH), "cutting tokens", unit="batch"):
+        for index in (
+            () if pools else with_progress(range(1 + steps // _STEPS_PER_SOURCE_BATCH), "cutting tokens", unit="round")
+        ):
             features, states = batches.at(index, harsh=index % _HARSH_EVERY == 0)
             for each_name, each_plan in plans.items():
                 pools[each_name].append(

@@ -21,6 +21,7 @@ from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.relabelling import has_plausible_times, relabel
 from signal_server.training.spotter.trainer import Lesson, TrainingOptions, train_network
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.progress import with_progress
 
 _FIRST_PASS_SHARE = 0.08
 _ROUNDS_IN_A_NEW_LANGUAGE = (
@@ -73,7 +74,7 @@ def _first_labels(examples: Sequence[Example], model: Model, seed: int) -> list[
     untimed = [examples[n] for n in np.random.default_rng(seed).permutation(len(examples)) if not examples[n].labels]
     seconds = np.cumsum([len(example.pcm) / SAMPLE_RATE_HZ for example in untimed])
     untimed = untimed[: 1 + np.searchsorted(seconds, _FIRST_LABELS_SECONDS)]
-    aligned = [relabel(example, model) for example in tqdm(untimed, "first labels", unit="file", disable=not untimed)]
+    aligned = [relabel(example, model) for example in with_progress(untimed, "first labels", unit="file")]
     labelled = [example for example in (*examples, *aligned) if example.labels]
     if not labelled:
         raise InputError("no recording is long enough for its transcript")
@@ -119,7 +120,7 @@ def train_spotting_model(
     for number in range(rounds):
         name = f"first-pass-{number + 1}" if number else "first-pass"
         aligner = run_pass(name, _first_labels(examples, aligner, options.seed + number), first_steps)
-    relabelled = [relabel(example, aligner) for example in tqdm(examples, "relabelling", unit="file")]
+    relabelled = [relabel(example, aligner) for example in with_progress(examples, "relabelling", unit="file")]
     if too_short := sum(not example.labels for example in relabelled):
         tqdm.write(f"{too_short} recordings are too short for their transcripts, and are left out", file=sys.stderr)
     relabelled = [example for example in relabelled if example.labels]

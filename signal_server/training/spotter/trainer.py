@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import torch
 from torch.nn.functional import nll_loss
-from tqdm import tqdm
 
 from signal_server.acoustic.tdnn import SpottingNetwork
 from signal_server.features.arrays import Floats, Integers
@@ -16,6 +15,7 @@ from signal_server.training.spotter.augmentation import BABBLE_SHARE
 from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.muon import Muon, has_bfloat16
 from signal_server.training.spotter.sequence_loss import sequence_loss
+from sonayomi_wire.progress import Meter
 
 NO_STATE = -100  # torch's mark of a frame to pass over
 _FRAME_LOSS_WEIGHT = 0.3
@@ -93,8 +93,8 @@ def train_network(
     all_rows = sum(lesson.batches.rows for lesson in lessons)
 
     networks.train()
-    bar = tqdm(range(first_step, steps.stop), checkpoint_path.stem, steps.stop, initial=first_step, unit="step")
-    for step in bar:
+    meter = Meter(checkpoint_path.stem, steps.stop, unit="step", done=first_step)
+    for step in range(first_step, steps.stop):
         torch.manual_seed(options.seed * 1_000_003 + step)
         networks.zero_grad()
         frame_losses = []
@@ -107,7 +107,9 @@ def train_network(
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = min(warming, learning_rate(step, options))
             optimiser.step()
-        bar.set_postfix(frame_loss=" ".join(frame_losses), refresh=False)
+        meter.note(f"frame_loss={' '.join(frame_losses)}")
+        meter.advance()
         if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps.stop:
             checkpoint.save(step + 1)
+    meter.close()
     networks.eval()

@@ -19,6 +19,7 @@ from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.recipe import Origin, bigram_of, inherit
 from signal_server.training.spotter.relabelling import aligned
 from signal_server.training.spotter.trainer import NO_STATE, Echo, Lesson, TrainingOptions, learning_rate, train_network
+from sonayomi_wire.progress import with_progress
 
 Labelling: TypeAlias = Literal["given", "once", "repeatedly"]
 
@@ -53,7 +54,9 @@ class Branch:
 def _labelled(corpus: Corpus, model: Model) -> list[Example]:
     examples = [example for example in corpus.examples if example.unit_names <= set(model.units)]
     if corpus.labelling != "given":
-        alignments = [aligned(example, model) for example in tqdm(examples, f"labelling {corpus.name}", unit="file")]
+        alignments = [
+            aligned(example, model) for example in with_progress(examples, f"labelling {corpus.name}", unit="file")
+        ]
         found = [each for each in alignments if each]
         worst = _MISFIT_MEDIANS * np.median([each.misfit for each in found] or [0]) + _MISFIT_ALLOWANCE
         examples = [each.example for each in found if each.misfit <= worst]
