@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from itertools import count
 
 from rule_server.languages.pronunciation import Dictionary, Word
 from rule_server.languages.transcripts.phonemic import phonemic_words
 from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.pipeline.overruns import Timing, likely_ends_seconds
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import MOST_CHANNELS
 from sonayomi_wire.v1.recognizer_pb2 import StreamRequest, Utterance
@@ -53,7 +55,9 @@ def pronounce(start: StreamRequest.Start, reader: TranscriptReader, check_active
             turns.append(turn)
     if not turns:
         raise InputError("the transcript is empty")
-    return sorted(turns, key=_start_seconds)
+    turns.sort(key=_start_seconds)
+    _end_overruns([turn for turn in turns if not turn.problem])
+    return turns
 
 
 def speakers_of(turns: Sequence[Turn]) -> list[str]:
@@ -82,6 +86,17 @@ def _words(text: str, start: StreamRequest.Start, reader: TranscriptReader, dict
     if start.HasField("phonemes"):
         return reader.from_phonemes(text)
     return reader.from_text(text, dictionary)
+
+
+def _end_overruns(turns: Sequence[Turn]) -> None:
+    timings = []
+    for turn in turns:
+        given = turn.utterance
+        phonemes = sum(len(word.usual_phonemes) for word in turn.pronounced.values())
+        timings.append(Timing(given.start_seconds, given.end_seconds, phonemes, (given.speaker, given.channel)))
+    for turn, end_seconds in zip(turns, likely_ends_seconds(timings), strict=True):
+        turn.utterance = copy(turn.utterance)
+        turn.utterance.end_seconds = end_seconds
 
 
 def _start_seconds(turn: Turn) -> float:

@@ -3,10 +3,12 @@
 import html
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 from sonayomi.annotations.readers.limits import DEEPEST_NESTING, MOST_SUBTITLE_MEGABYTES, read_limited_text
 from sonayomi.annotations.readers.records import Cue
+from sonayomi.annotations.readers.roll_up import without_carried_lines
 from sonayomi_wire.errors import InputError
 
 CLOCK_TIME = r"(?:\d{1,4}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,9})?"
@@ -59,12 +61,24 @@ def read_subtitles(path: Path, language: str | None, on_problem: Callable[[str],
         text = _without_styles(_payload(body, is_webvtt), place)
         start, end = map(clock_seconds, timing.groups())
         cues += [Cue(start, end, said, speaker) for speaker, said in _voices(text)]
-    return cues
+    return without_carried_lines(_with_ends_after_starts(cues, path, on_problem))
+
+
+def _with_ends_after_starts(cues: list[Cue], path: Path, on_problem: Callable[[str], object]) -> list[Cue]:
+    """A cue that ends before it starts, and whose start is in its place, lasts until the next."""
+    mended = list(cues)
+    for place, (cue, following) in enumerate(pairwise(cues)):
+        earlier_start = cues[place - 1].start if place else 0.0
+        if cue.end < cue.start and earlier_start <= cue.start < following.start:
+            on_problem(f"{path}: the subtitle at {cue.start:g} s ends before it starts; it lasts until the next")
+            mended[place] = cue._replace(end=following.start)
+    return mended
 
 
 def _payload(body: list[str], is_webvtt: bool) -> str:
-    blocks = "\n".join(body).split("\n\n")
-    return "\n".join(block for block in blocks if not (is_webvtt and _NOT_A_CUE.match(block.lstrip())))
+    """A comment follows an empty line. Straight after the times, NOTE is a word."""
+    own, *later = "\n".join(["", *body]).split("\n\n")
+    return "\n".join([own, *(block for block in later if not (is_webvtt and _NOT_A_CUE.match(block.lstrip())))])
 
 
 def _without_styles(text: str, place: str) -> str:
