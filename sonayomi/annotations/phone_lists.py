@@ -1,17 +1,22 @@
 """A user's table from letters to phones, and a language's inventory of phones."""
 
+import csv
 import os
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 from pathlib import Path
 
 from rule_server.for_clients import IPA, Letters, language_for, read_text
 from sonayomi_wire.errors import InputError
 
-_VERSION = re.compile(r"#?\s*format_version\s*[=\t ]\s*(\d+)\s*")
+_VERSION = re.compile(r'"?#?\s*format_version[\s",;=]+(\d+)[\s",;]*')
 _FORMAT_VERSION = 1
-_HEADING = re.compile(r"(?:letters?|graphemes?|spelling|orthography)\s", re.IGNORECASE)
-_SILENT = ("-", "∅", "NULL")
+_NO_ENTRY = re.compile(r'\s*"?#.*|[\s",;]*|"?sep=.*', re.DOTALL)  # a comment, an empty row, or a hint to Excel
+_FIRST_CELL = re.compile(r'\s*(?:"(?:[^"]|"")*"|[^\s,;]+|[^\s,;]{2,}(?: [^\s,;]{2,})+)\s*([,;])')
+_LETTERS_HEADING = re.compile(r"letters?|graphemes?|spelling|orthography", re.IGNORECASE)
+_PHONES_HEADING = re.compile(r"ipa|phones?|phonemes?|sounds?|pronunciation", re.IGNORECASE)
+_SILENT = ("-", "'-", "∅", "NULL")
 
 
 def _lines(path: Path) -> Iterator[tuple[int, str]]:
@@ -21,12 +26,43 @@ def _lines(path: Path) -> Iterator[tuple[int, str]]:
                 raise InputError(
                     f"{path}:{number}: its format is {version[1]}, and this release reads {_FORMAT_VERSION}"
                 )
-        elif line.strip() and not line.lstrip().startswith("#"):
+        elif not _NO_ENTRY.fullmatch(line):
             yield number, line
 
 
+def _cells(line: str) -> list[str]:
+    """Parted by tabs, or by the comma or semicolon after the first cell, or else by the first space."""
+    first = _FIRST_CELL.match(line)
+    if "\t" not in line and not first:
+        return line.strip().split(maxsplit=1)
+    delimiter = first[1] if first and "\t" not in line else "\t"
+    try:
+        cells = next(csv.reader([line.rstrip(" ")], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:  # a lone quotation mark is a letter
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def _rows(path: Path) -> list[tuple[int, list[str]]]:
+    """Each line's number, with its letters and its phones. What stands above the columns' names is a title."""
+    rows = [(number, _cells(line)) for number, line in _lines(path)]
+    for place, (_, names) in enumerate(rows):
+        letters_column = _column(names, _LETTERS_HEADING)
+        phones_column = _column(names, _PHONES_HEADING)
+        if letters_column is not None and phones_column is not None:
+            columns = (letters_column, phones_column)
+            return [(number, [row[at] for at in columns if at < len(row)]) for number, row in rows[place + 1 :]]
+    return list(dropwhile(lambda row: _LETTERS_HEADING.fullmatch(row[1][0].partition(" ")[0]), rows))
+
+
+def _column(names: list[str], heading: re.Pattern[str]) -> int | None:
+    return next((place for place, name in enumerate(names) if heading.fullmatch(name)), None)
+
+
 def read_letters(path: str | os.PathLike[str]) -> dict[str, str]:
-    """Read a table with `letters<TAB>phones` on each line. See docs/languages.md.
+    """Read a table with letters and their phones on each line, parted by a tab, a comma or a semicolon.
+
+    See docs/languages.md.
 
     Parameters
     ----------
@@ -40,14 +76,11 @@ def read_letters(path: str | os.PathLike[str]) -> dict[str, str]:
 
     """
     table: dict[str, str] = {}
-    for number, line in _lines(Path(path)):
-        if not table and _HEADING.match(line):
-            continue
-        cells = line.split("\t") if "\t" in line else line.split(maxsplit=1)
+    for number, cells in _rows(Path(path)):
         if len(cells) < 2:
-            raise InputError(f"{path}:{number}: {line[:20]!r} has no phones; write - for a silent letter")
-        letters = cells[0].strip()
-        phones = "" if cells[1].strip() in _SILENT else cells[1].strip()
+            raise InputError(f"{path}:{number}: {''.join(cells)[:20]!r} has no phones; write - for a silent letter")
+        letters = cells[0]
+        phones = "" if cells[1] in _SILENT else cells[1]
         try:
             Letters({letters: phones})
         except InputError as error:
@@ -61,7 +94,7 @@ def read_letters(path: str | os.PathLike[str]) -> dict[str, str]:
 
 def read_phones(path: Path) -> list[str]:
     """An inventory: phones in IPA, with spaces, commas or line ends between."""
-    items = (item.strip("/[]") for _, line in _lines(path) for item in line.replace(",", " ").split())
+    items = (item.strip('/[]"') for _, line in _lines(path) for item in re.split(r"[\s,;]", line))
     phones = list(filter(None, items))
     try:
         language_for(IPA).inventory(phones)

@@ -47,3 +47,24 @@ def test_a_length_mark_in_subtitles_is_not_a_speakers_colon(saved):
         "ka: ta",
         "ka: ʃa",
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sh,ʃ\nx,k s\nh,-\n",
+        "sh;ʃ;as in ship, shoe\r\nx;k s;\r\n;;\r\nh;-;\r\n",
+        '"sh"\t"ʃ"\n"x"\t"k s"\n"h"\t"-"\n',
+        '\ufeffsep=,\n"# format_version = 1",\n"Letters","Phones"\n"sh","ʃ"\n"x", "k s"\n"h",""\n',
+        "Our alphabet;;\n;;\nExample;IPA;Letter\nship;ʃ;sh\nbox;k s;x\nhour;-;h\n",
+    ],
+)
+def test_a_table_of_letters_as_a_spreadsheet_saves_it(saved, text):
+    assert read_letters(saved(text)) == {"sh": "ʃ", "x": "k s", "h": ""}
+
+
+@pytest.mark.parametrize(
+    ("text", "letter"), [('"\tʔ', '"'), (",\tʔ", ","), ('",",ʔ', ","), ('"""";ʔ', '"'), ("; ʔ", ";")]
+)
+def test_a_delimiter_may_be_a_letter(saved, text, letter):
+    assert read_letters(saved(text)) == {letter: "ʔ"}
