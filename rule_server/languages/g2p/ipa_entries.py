@@ -25,6 +25,8 @@ class IpaEntries:
         self._main_symbols = re.compile(f"(?:{'|'.join(map(re.escape, self._phonemes))})++")
         for symbol, names in language.text.get("ipa", {}).items():
             self._phonemes.setdefault(_in_one_form(symbol), tuple(names.split()))
+        before_i = language.text.get("ipa_before_i", {})
+        self._before_i = {_in_one_form(symbol): (name,) for symbol, name in before_i.items()}
         self._listed = frozenset(self._phonemes)
         longest_first = "|".join(map(re.escape, sorted(self._listed, key=len, reverse=True)))
         self._phone = re.compile(f"({longest_first}|\\S)({_MARKS})")
@@ -36,11 +38,12 @@ class IpaEntries:
         phonemes: list[str] = []
         stresses: list[str] = []
         stress = "0"
-        for symbol, marks in self._phone.findall(_in_one_form(written)):
+        phones = self._phone.findall(_in_one_form(written))
+        for (symbol, marks), (following, _) in pairwise([*phones, ("", "")]):
             if symbol in _STRESS_MARKS:
                 stress = _STRESS_MARKS[symbol]
                 continue
-            if not (found := self._phonemes_of(symbol, marks)):
+            if not (found := self._phonemes_of(symbol, marks, is_before_i=following.startswith("i"))):
                 return None
             for phoneme in found:
                 is_vowel = self._language.class_of[phoneme] == "vowel"
@@ -59,13 +62,15 @@ class IpaEntries:
         symbols = [_in_one_form(symbol) for symbol in written.split()]
         return self._listed.issuperset(symbols) if symbols[1:] else bool(self._main_symbols.fullmatch(symbols[0]))
 
-    def _phonemes_of(self, symbol: str, marks: str) -> Phonemes:
+    def _phonemes_of(self, symbol: str, marks: str, *, is_before_i: bool) -> Phonemes:
         language = self._language
         if symbol not in self._phonemes and (sounds := sounds_in(symbol)):
             simple = sorted(each for each in self._listed if len(sounds_in(each)) == 1)
             self._phonemes[symbol] = self._phonemes[nearest_units(sounds[0], simple)[0][1]]
         if not (phonemes := self._phonemes.get(symbol, ())):
             return ()
+        if is_before_i:
+            phonemes = self._before_i.get(symbol, phonemes)
         if (last := phonemes[-1]) in language.short:
             return (language.short[last],) * 2
         if "ː" in marks and last in language.long:

@@ -22,6 +22,8 @@ from sonayomi_wire.errors import InputError
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 # HTK's output symbol, the probability, and up to three numbers about the silence around the word.
 _PREAMBLE = re.compile(rf"(?:\[[^\]]*\]\s+)?(?:({_NUMBER})\s+(?:{_NUMBER}\s+){{0,3}})?")
+_FOUR_NUMBERS = re.compile(rf"(?:{_NUMBER}\s+){{4}}")
+_IPA_LETTER = re.compile("[çŋɐ-\u036f]")
 _COMMENT = re.compile(r"\s#.*")
 _FINAL_PAUSE = re.compile(r"\s(?:sp|sil)$")
 _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
@@ -81,12 +83,14 @@ class EntryReader:
 
     def dictionary(self, entries: Iterable[tuple[str, str]]) -> Dictionary:
         dictionary = _Entries()
+        entries = list(entries)
+        prefers_ipa = self._is_mostly_ipa(written for _, written in entries)
         for word, written in entries:
             key = self.key(_VARIANT_NUMBER.sub("", word))
             if not key or not written.strip():
                 raise InputError(f"the dictionary's entry for {word!r} needs a word and a pronunciation")
             try:
-                variant = self._entry(written)
+                variant = self._entry(written, prefers_ipa=prefers_ipa)
             except InputError as error:
                 raise InputError(f"in the dictionary's entry for {word!r}, {error}") from None
             variants = dictionary.setdefault(key, {})
@@ -109,7 +113,31 @@ class EntryReader:
                 raise InputError(f"{phoneme[:20]!r} is not a phoneme of {self._language.code}")
         return self._known[symbol]
 
-    def _entry(self, written: str) -> Pronunciation:
+    @cached_property
+    def _shared_symbols(self) -> frozenset[str]:
+        """Those that are both the language's own and its IPA. They may differ in sound, as Japanese `j` does."""
+        return frozenset(self._language.ipa.values()).intersection(self._language.class_of)
+
+    def _is_mostly_ipa(self, pronunciations: Iterable[str]) -> bool:
+        """An entry such as `j a m a` does not tell, so the others decide.
+
+        Where none does, four numbers before the phones are a sign of Montreal Forced Aligner's, which are in IPA.
+        """
+        if not self._shared_symbols:
+            return False
+        in_ipa = 0
+        in_own_symbols = 0
+        has_four_numbers = False
+        for written in pronunciations:
+            has_four_numbers = has_four_numbers or bool(_FOUR_NUMBERS.match(written))
+            symbols = set(_COMMENT.sub("", written).split()) - self._shared_symbols
+            if _IPA_LETTER.search("".join(symbols)):
+                in_ipa += 1
+            elif not symbols.isdisjoint(self._language.class_of):
+                in_own_symbols += 1
+        return in_ipa > in_own_symbols or (has_four_numbers and not in_own_symbols)
+
+    def _entry(self, written: str, *, prefers_ipa: bool) -> Pronunciation:
         written = _COMMENT.sub("", written.strip()).strip()
         cost = 0.0
         if (preamble := _PREAMBLE.match(written)) and preamble.end():
@@ -117,6 +145,8 @@ class EntryReader:
             cost = -math.log(min(max(float(preamble[1] or 1), _LEAST_PROBABILITY), 1.0))
         if self._language.is_open:
             return _in_ipa(written).dearer(cost)
+        if prefers_ipa and self._shared_symbols.issuperset(written.split()) and (variant := self._ipa.read(written)):
+            return variant.dearer(cost)
         try:
             return self._in_symbols(written).dearer(cost)
         except InputError:
