@@ -240,7 +240,8 @@ class Doubt:
     kind
         "mismatch": the words do not sound as written. "not-spoken": they were not heard, and the doubt has no
         length. "not-written": this speech is not in the transcript. "unknown-word": the pronunciation is a
-        guess. "damaged-audio": the samples are garbage or missing, and are read as a pause. "restored-audio":
+        guess, or with a `reason`, a label among the boundaries to keep is not understood.
+        "damaged-audio": the samples are garbage or missing, and are read as a pause. "restored-audio":
         the samples were mended. "outside-grammar": nothing in the vocabulary or grammar fits. "not-aligned": an
         utterance could not be aligned, and is left as a pause.
     text

@@ -1,8 +1,8 @@
 """Compares the measures with people, Praat, known formants and a dictionary, and rewrites the table of their page."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -78,14 +78,26 @@ class Judges:
 
     def pitches(self) -> list[bool]:
         """Where Praat finds a pitch."""
-        agreed = []
-        for take, reading in self._timit:
-            pitch = self._sound(take).to_pitch_ac(0.01, 75, pitch_ceiling=600)
-            for vowel in self._long_vowels(reading):
-                theirs = pitch.get_value_at_time((vowel.start + vowel.end) / 2)
-                if not np.isnan(theirs):
-                    agreed.append(_is_within(vowel.measures["f0_hz"], theirs, 0.05))
-        return agreed
+        return [_is_within(vowel.measures["f0_hz"], hz, 0.05) for vowel, hz in self._with_praats_pitch(self._timit)]
+
+    def false_range_flags(self) -> list[bool]:
+        """Of the pitches that agree with Praat's, those that are doubted for lying at another period."""
+        return [
+            "pitch range" in vowel.flags.get("f0_hz", "")
+            for vowel, hz in self._with_praats_pitch(self._timit)
+            if _is_within(vowel.measures["f0_hz"], hz, 0.05)
+        ]
+
+    def pitches_outside(self, range_hz: tuple[float, float]) -> list[bool]:
+        """Of the vowels whose pitch Praat finds 5% or more outside the range, those that are flagged or empty."""
+        read = partial(self._client.measure, language="en", pitch_range_hz=range_hz)
+        readings = self._measured(self._trials.takes("en-timit"), lambda take: read(take.entry.audio, take.entry.text))
+        low_hz, high_hz = range_hz
+        return [
+            vowel.measures["f0_hz"] is None or "f0_hz" in vowel.flags
+            for vowel, hz in self._with_praats_pitch(readings)
+            if not 0.95 * low_hz < hz < 1.05 * high_hz
+        ]
 
     def formants(self) -> list[bool]:
         agreed = []
@@ -140,6 +152,14 @@ class Judges:
         takes = self._trials.takes("en-timit")
         return median(seconds(self._client.align) / seconds(self._client.measure) for _ in range(3))
 
+    def _with_praats_pitch(self, readings: Iterable[tuple[Take, Reading]]) -> Iterator[tuple[Phoneme, float]]:
+        for take, reading in readings:
+            pitch = self._sound(take).to_pitch_ac(0.01, 75, pitch_ceiling=600)
+            for vowel in self._long_vowels(reading):
+                theirs_hz = pitch.get_value_at_time((vowel.start + vowel.end) / 2)
+                if not np.isnan(theirs_hz):
+                    yield vowel, theirs_hz
+
     @cached_property
     def _timit(self) -> list[tuple[Take, Reading]]:
         takes = self._trials.takes("en-timit")
@@ -181,6 +201,9 @@ def main() -> None:
             "VOT of /b d g/ within 10 ms of people's marks": judges.stops("bdg"),
             "VOT of /p t k/ within 10 ms of people's marks": judges.stops("ptk"),
             "f0 within 5% of Praat's": judges.pitches(),
+            "Of those, flagged as perhaps outside the pitch range": judges.false_range_flags(),
+            "f0 above a pitch range of 50-100 Hz is flagged or empty": judges.pitches_outside((50, 100)),
+            "f0 below a pitch range of 200-600 Hz is flagged or empty": judges.pitches_outside((200, 600)),
             "F1 and F2 both within 10% of Praat's": judges.formants(),
             "Japanese accent agrees with the dictionary": [ours == theirs for ours, theirs in accents],
             "The same, if every word is called unaccented": [not theirs for _, theirs in accents],

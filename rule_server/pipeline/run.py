@@ -12,6 +12,7 @@ from rule_server.pipeline.assess.certainty import assess
 from rule_server.pipeline.assess.doubts import damage_doubts, stray_doubts, unaligned_doubt, word_doubts
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.joining import Joiner
+from rule_server.pipeline.measure.given_stress import add_stress
 from rule_server.pipeline.measure.recording import measure
 from rule_server.pipeline.pronounce import Turn, pronounce, speakers_of
 from rule_server.pipeline.refine import refine
@@ -32,7 +33,7 @@ _SHARE_BEFORE_MEASURING = 0.6
 
 def run(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Iterator[StreamResponse]:
     if start.HasField("boundaries"):
-        updates = _given(job, start)
+        updates = _given(job, start, reader)
     elif start.WhichOneof("transcript"):
         updates = _aligned(job, start, reader)
     else:
@@ -121,8 +122,10 @@ def _read_along(
     yield Update(1.0, joiner.finish(ending, doubts))
 
 
-def _given(job: Job, start: StreamRequest.Start) -> Iterator[Update]:
+def _given(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Iterator[Update]:
     part, opened = read_boundaries(job, start.boundaries)
+    dictionary = reader.dictionary((entry.word, entry.pronunciation) for entry in start.dictionary)
+    add_stress(part, reader, dictionary, job.loans.check_active)
     part.reading.doubts.extend(damage_doubts(opened))
     yield Update(1.0, part)
 

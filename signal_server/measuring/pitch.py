@@ -15,6 +15,7 @@ from signal_server.features.compiled import compiled
 from signal_server.features.filterbank import FRAME_MS, framed_power
 
 _RATE_HZ = 8000
+_FINE_RATE_HZ = 32000  # above the usual ceiling, a peak between two lags would lose to its multiples
 _FLOOR_HZ = 60.0
 _CEILING_HZ = 800.0
 _WINDOW_SECONDS = 0.044  # longer for a floor under the usual one
@@ -85,7 +86,7 @@ def _viterbi(octaves: Floats, strengths: Floats) -> Floats:
 def pitch_hz(samples: Floats, search: PitchSearch) -> Floats:
     """Frame `n` is centred on `n` times 10 ms. It is NaN where there is no voice in the range."""
     low_hz, high_hz = search.range_hz or (_FLOOR_HZ, _CEILING_HZ)
-    rate_hz = _RATE_HZ if high_hz <= _CEILING_HZ else SAMPLE_RATE_HZ
+    rate_hz = _RATE_HZ if high_hz <= _CEILING_HZ else _FINE_RATE_HZ
     correlation, energy = _correlations(samples, rate_hz, low_hz)
     octaves, strengths = _candidates(correlation, rate_hz, high_hz)
     is_own = _own_frames(search, len(energy))

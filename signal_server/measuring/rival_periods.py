@@ -12,7 +12,7 @@ _WINDOW_SAMPLES = 480  # 30 ms, which is compared with the sound before it and a
 _LONGEST_LAG = SAMPLE_RATE_HZ // 25
 _SHORTEST_LAG = SAMPLE_RATE_HZ // 2500
 _FFT_SAMPLES = 2048
-_MOST_FRACTIONS = 16
+_MOST_PARTS = 16
 _LONGER_BY = 1.4
 _NEAR = np.linspace(0.97, 1.03, 7)  # this window's period differs a little from the track's
 
@@ -33,13 +33,18 @@ def rival_gains(samples: Floats, pitches_hz: Floats) -> RivalGains:
     periods = SAMPLE_RATE_HZ / pitches_hz[frames, None]
     own = _peaks_at(correlation, periods * _NEAR).max(axis=1)
 
-    fractions = periods / np.arange(2, _MOST_FRACTIONS + 1)
-    at_fractions = np.where(fractions >= _SHORTEST_LAG, _peaks_at(correlation, fractions), -1.0)
-    gains.shorter[frames] = at_fractions.max(axis=1) - own
+    at_fractions = [_at_fraction(correlation, periods, parts) for parts in range(2, _MOST_PARTS + 1)]
+    gains.shorter[frames] = np.max(at_fractions, axis=0) - own
 
     is_longer = np.arange(_LONGEST_LAG + 1) >= _LONGER_BY * periods
     gains.longer[frames] = np.where(is_longer, correlation, -1.0).max(axis=1) - own
     return gains
+
+
+def _at_fraction(correlation: Floats, periods: Floats, parts: int) -> Floats:
+    """The least correlation at the fraction's multiples. A true period holds at each, and a formant's ringing fades."""
+    least = _peaks_at(correlation, periods * np.arange(1, parts) / parts).min(axis=1)
+    return np.where(periods[:, 0] / parts >= _SHORTEST_LAG, least, -1.0)
 
 
 def _correlations(samples: Floats, frames: np.ndarray) -> Floats:

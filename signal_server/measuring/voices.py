@@ -14,6 +14,7 @@ from sonayomi_wire.v1.audio_pb2 import Span
 _MIXED = 0
 _REACH_FRAMES = 2  # the windows for pitch and formants reach this far past a phone
 _NEAR_FRAMES = 25  # a speaker's breath and echo lie this near to their labels
+_LONGEST_GAP_FRAMES = 50  # under another voice, an aligner may take this much speech for a pause
 _LEAST_FRAMES = 10
 _OVER_NOISE = 2.0  # a channel that gains less power than this when the other speaks does not hear them
 _SILENCE = 1e-14
@@ -35,6 +36,16 @@ def _widened(flags: Flags, frames: int) -> Flags:
     return counts[frames:-frames] > 0
 
 
+def _bridged(flags: Flags) -> Flags:
+    """With the short gaps filled."""
+    bridged = flags.copy()
+    frames = np.flatnonzero(flags)
+    gaps = np.diff(frames) - 1
+    for place in np.flatnonzero((gaps > 0) & (gaps <= _LONGEST_GAP_FRAMES)):
+        bridged[frames[place] : frames[place + 1]] = True
+    return bridged
+
+
 class Voices:
     """`powers` has each channel's power in each frame."""
 
@@ -45,6 +56,7 @@ class Voices:
         for voice, span in speech:
             self._speaks[voice][frames_of(span)] = True
         self._near = {voice: _widened(flags, _NEAR_FRAMES) for voice, flags in self._speaks.items()}
+        self._holds_floor = {voice: _bridged(flags) for voice, flags in self._speaks.items()}
         self._leaks: dict[tuple[Voice, Voice], float] = {}
 
     def own_frames(self, voice: Voice) -> Flags:
@@ -61,7 +73,7 @@ class Voices:
         frames = slice(max(0, inside.start - _REACH_FRAMES), inside.stop + _REACH_FRAMES)
         leaked = 0.0
         for other in self._others(voice):
-            if not (speaks := self._speaks[other][frames]).any():
+            if not (speaks := self._holds_floor[other][frames]).any():
                 continue
             if voice.channel in (other.channel, _MIXED):
                 return 0.0

@@ -41,7 +41,7 @@ def read_boundaries(stem: Path, audio: Path, *, language: Language | None, tiers
                 file_tiers = [FileTier(tier) for tier in read_textgrid_tiers(path, language=code)]
                 return _from_tiers(path, file_tiers, language, tiers)
             if path.suffix.lower() == ".eaf":
-                return _from_tiers(path, read_elan_tiers(path), language, tiers)
+                return _from_tiers(path, read_elan_tiers(path, audio), language, tiers)
             return _from_lines(path, audio, code)
         except _NoPhonesError as error:
             problems.append(str(error))

@@ -1,7 +1,7 @@
 ;;; Two voices at once. What is measured there belongs to neither speaker.
 
 (defrule overlap-listen
-  "Where the labels have another speaker talking, their voice may be on this speaker's channel too."
+  "Where another speaker talks, or pauses for at most half a second, their voice may be on this speaker's channel too."
   (or (phone (id ?id) (start ?s) (end ?e)) (mora (id ?id) (start ?s) (end ?e&:(> ?e ?s))))
   =>
   (locate ?id other-voice (other-voice ?s ?e)))

@@ -105,6 +105,18 @@ def test_corrected_boundaries_are_measured_as_they_are(measure, tmp_path):
     assert (refused.returncode, "is an input" in refused.stderr) == (1, True)
 
 
+def test_ipa_labels_give_formants_a_strange_label_a_message_and_a_narrow_pitch_range_flags(measure, tmp_path):
+    audio = add_recording(tmp_path, "a", None)
+    labels = "0.21 0.28 a\n0.28 0.36 k\n0.36 0.45 a\n0.45 0.53 ʘ\n0.53 0.62 ts\n0.62 0.66 ɯ̥\n"
+    audio.with_suffix(".lab").write_text(labels, encoding="utf-8")
+    done = measure(audio, "--keep-boundaries", "--pitch-range", "60-180")
+    assert '0.45-0.53 s: doubtful: the label "ʘ" is not understood' in done.stderr
+    assert done.stderr.count("not understood") == 1
+    rows = table(done.stdout)
+    assert [bool(row["f1_hz"]) for row in rows] == [True, False, True, False, False, False]
+    assert "above the pitch range" in rows[2]["flags"]
+
+
 def test_a_transcripts_names_hold_across_files(measure, tmp_path):
     for name in ("a", "b"):
         add_recording(tmp_path, name, None).with_suffix(".vtt").write_text(
@@ -149,6 +161,8 @@ def test_ctrl_c_keeps_the_rows_so_far_under_another_name(address, tmp_path):
         (["--plot"], "needs --output-dir"),
         (["--explain"], "use json"),
         (["--formant-ceiling", "nan"], "from 3000 to 8000"),
+        (["--pitch-range", "75"], "such as 75-500"),
+        (["--pitch-range", "500-75"], "it must rise"),
         (["--speaker-from", "("], "regular expression"),
         (["--keep-boundaries", "--text", "月"], "aligns nothing"),
         (["--labels-dir", "nowhere"], "no such folder"),
