@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import dropwhile
 from pathlib import Path
+from statistics import mode
 
 from rule_server.for_clients import IPA, Letters, language_for, read_text
 from sonayomi_wire.errors import InputError
@@ -13,7 +14,7 @@ from sonayomi_wire.errors import InputError
 _VERSION = re.compile(r'"?#?\s*format_version[\s",;=]+(\d+)[\s",;]*')
 _FORMAT_VERSION = 1
 _NO_ENTRY = re.compile(r'\s*"?#.*|[\s",;]*|"?sep=.*', re.DOTALL)  # a comment, an empty row, or a hint to Excel
-_FIRST_CELL = re.compile(r'\s*(?:"(?:[^"]|"")*"|[^\s,;]+|[^\s,;]{2,}(?: [^\s,;]{2,})+)\s*([,;])')
+_FIRST_CELL = re.compile(r'\s*(?:"(?:[^"]|"")*"|[^\s,;]+)\s*([,;])')
 _LETTERS_HEADING = re.compile(r"letters?|graphemes?|spelling|orthography", re.IGNORECASE)
 _PHONES_HEADING = re.compile(r"ipa|phones?|phonemes?|sounds?|pronunciation", re.IGNORECASE)
 _SILENT = ("-", "'-", "∅", "NULL")
@@ -30,12 +31,17 @@ def _lines(path: Path) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def _cells(line: str) -> list[str]:
-    """Parted by tabs, or by the comma or semicolon after the first cell, or else by the first space."""
-    first = _FIRST_CELL.match(line)
-    if "\t" not in line and not first:
+def _usual_delimiter(lines: list[str]) -> str:
+    """The comma or semicolon that most often ends a first cell. With neither, a tab."""
+    found = [first[1] for line in lines if "\t" not in line and (first := _FIRST_CELL.match(line))]
+    return mode(found) if found else "\t"
+
+
+def _cells(line: str, usual_delimiter: str) -> list[str]:
+    """A line with no delimiter is parted at its first space."""
+    delimiter = "\t" if "\t" in line else usual_delimiter
+    if delimiter not in line:
         return line.strip().split(maxsplit=1)
-    delimiter = first[1] if first and "\t" not in line else "\t"
     try:
         cells = next(csv.reader([line.rstrip(" ")], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:  # a lone quotation mark is a letter
@@ -45,7 +51,9 @@ def _cells(line: str) -> list[str]:
 
 def _rows(path: Path) -> list[tuple[int, list[str]]]:
     """Each line's number, with its letters and its phones. What stands above the columns' names is a title."""
-    rows = [(number, _cells(line)) for number, line in _lines(path)]
+    lines = dict(_lines(path))
+    delimiter = _usual_delimiter(list(lines.values()))
+    rows = [(number, _cells(line, delimiter)) for number, line in lines.items()]
     for place, (_, names) in enumerate(rows):
         letters_column = _column(names, _LETTERS_HEADING)
         phones_column = _column(names, _PHONES_HEADING)

@@ -56,6 +56,7 @@ def test_a_length_mark_in_subtitles_is_not_a_speakers_colon(saved):
         "sh;ʃ;as in ship, shoe\r\nx;k s;\r\n;;\r\nh;-;\r\n",
         '"sh"\t"ʃ"\n"x"\t"k s"\n"h"\t"-"\n',
         '\ufeffsep=,\n"# format_version = 1",\n"Letters","Phones"\n"sh","ʃ"\n"x", "k s"\n"h",""\n',
+        "Phones,Letters\nʃ,sh\nk s,x\n-,h\n",
         "Our alphabet;;\n;;\nExample;IPA;Letter\nship;ʃ;sh\nbox;k s;x\nhour;-;h\n",
     ],
 )
