@@ -35,7 +35,7 @@ class Excerpt:
 
     def own_frames(self) -> Flags:
         frames = slice(self.first_sample // HOP_SAMPLES, math.ceil(self.end_sample / HOP_SAMPLES))
-        return self.voices.own_frames(self.voice)[frames]
+        return self.voices.own_frames[self.voice][frames]
 
     def other_voice(self, query: OtherVoiceQuery, answer: Answer) -> None:
         if not -_LATEST_MS < query.span.start_ms <= query.span.end_ms < _LATEST_MS:
@@ -62,10 +62,13 @@ def check_speech(speech: Iterable[Speech]) -> None:
 def cut_excerpts(
     speech: Sequence[Speech], channels: Sequence[int], sounds: Mapping[int, Spool], check_active: Callable[[], None]
 ) -> list[Excerpt]:
-    """For each of `speech`, which is on that one of `channels`, the excerpt that holds its middle."""
+    """For each of `speech`, which is on that one of `channels`, the excerpt that holds its middle, if it is aligned."""
     cut = {channel: _cut_channel(sounds[channel], check_active) for channel in set(channels)}
-    spoken = [(Voice(each.speaker, channel), each.span) for each, channel in zip(speech, channels, strict=True)]
-    voices = Voices(spoken, {channel: own.frame_powers for channel, own in cut.items()})
+    spoken = list[tuple[Voice, Span]]()
+    unaligned = list[tuple[Voice, Span]]()
+    for each, channel in zip(speech, channels, strict=True):
+        (unaligned if each.is_unaligned else spoken).append((Voice(each.speaker, channel), each.span))
+    voices = Voices(spoken, unaligned, {channel: own.frame_powers for channel, own in cut.items()})
     excerpts: dict[tuple[Voice, int], Excerpt] = {}
     holders = []
     for voice, span in spoken:

@@ -11,6 +11,7 @@ MIXED = 0
 _FRAME_SECONDS = 0.05
 _LEAST_CONTRAST_DB = 6.0  # less is a stereo image of the room, which is better mixed
 _LEAST_OVER_FLOOR_DB = 6.0
+_LEAST_OTHER_VOICE_DB = 3.0
 _FLOOR_QUANTILE = 0.05
 _SILENCE = 1e-12
 
@@ -40,9 +41,10 @@ def find_channels(blocks: Iterable[Block], speakers: Sequence[Spans]) -> list[in
     """For each speaker a channel, counted from 1, or `MIXED`.
 
     A speaker's channel is louder in their turns than in the others' turns, by more than any other channel is. So it
-    does not matter how each microphone's gain was set.
+    does not matter how each microphone's gain was set. A lone speaker has a channel only if another is clearly louder
+    while they are silent, since their turns may be those of several people.
     """
-    if len(speakers) < 2 or (frames := _frame_powers(blocks)) is None:
+    if not speakers or (frames := _frame_powers(blocks)) is None:
         return [MIXED] * len(speakers)
     times, powers = frames
     speaks = np.zeros((len(speakers), len(times)), dtype=bool)
@@ -59,7 +61,11 @@ def find_channels(blocks: Iterable[Block], speakers: Sequence[Spans]) -> list[in
 
     def channel_of(flags: np.ndarray) -> int:
         own_db = levels_db(flags & (voices == 1), flags)
-        contrasts_db = own_db - levels_db(~flags & (voices > 0), voices > 1)
+        is_alone = len(speakers) == 1
+        others_db = levels_db(~flags) if is_alone else levels_db(~flags & (voices > 0), voices > 1)
+        contrasts_db = own_db - others_db
+        if is_alone and not contrasts_db.min() < -_LEAST_OTHER_VOICE_DB < 0 < contrasts_db.max():
+            return MIXED
         best = int(np.where(own_db > floors_db + _LEAST_OVER_FLOOR_DB, contrasts_db, -np.inf).argmax())
         return best + 1 if contrasts_db[best] - contrasts_db.min() >= _LEAST_CONTRAST_DB else MIXED
 

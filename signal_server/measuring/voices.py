@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +25,20 @@ class Voice(NamedTuple):
     channel: int  # counted from 1, or zero for the mix
 
 
+_Speech = Sequence[tuple[Voice, Span]]
+
+
 def frames_of(span: Span) -> slice:
     """At least one."""
     first = max(0, round(span.start_ms / FRAME_MS))
     return slice(first, max(first + 1, round(span.end_ms / FRAME_MS)))
+
+
+def _frames_by_voice(speech: _Speech, frames: int) -> dict[Voice, Flags]:
+    speaks = defaultdict[Voice, Flags](lambda: np.zeros(frames, dtype=bool))
+    for voice, span in speech:
+        speaks[voice][frames_of(span)] = True
+    return dict(speaks)
 
 
 def _widened(flags: Flags, frames: int) -> Flags:
@@ -49,22 +59,22 @@ def _bridged(flags: Flags) -> Flags:
 class Voices:
     """`powers` has each channel's power in each frame."""
 
-    def __init__(self, speech: Iterable[tuple[Voice, Span]], powers: Mapping[int, Floats]) -> None:
+    def __init__(self, labelled: _Speech, unaligned: _Speech, powers: Mapping[int, Floats]) -> None:
         self._powers = powers
         frames = max(map(len, powers.values()), default=0)
-        self._speaks = defaultdict[Voice, Flags](lambda: np.zeros(frames, dtype=bool))
-        for voice, span in speech:
-            self._speaks[voice][frames_of(span)] = True
+        self._labelled = _frames_by_voice(labelled, frames)
+        self._speaks = _frames_by_voice([*labelled, *unaligned], frames)
         self._near = {voice: _widened(flags, _NEAR_FRAMES) for voice, flags in self._speaks.items()}
         self._holds_floor = {voice: _bridged(flags) for voice, flags in self._speaks.items()}
         self._leaks: dict[tuple[Voice, Voice], float] = {}
+        self.own_frames = {voice: self._own_frames(voice) for voice in self._labelled}
 
-    def own_frames(self, voice: Voice) -> Flags:
+    def _own_frames(self, voice: Voice) -> Flags:
         """Those in and near the speaker's labels, in which nobody else has a label on that channel."""
-        own = self._near[voice].copy()
-        for other in self._others(voice):
-            if voice.channel in (other.channel, _MIXED):
-                own &= ~self._speaks[other]
+        own = _widened(self._labelled[voice], _NEAR_FRAMES)
+        for other, labelled in self._labelled.items():
+            if other.speaker != voice.speaker and voice.channel in (other.channel, _MIXED):
+                own &= ~labelled
         return own
 
     def others_db(self, voice: Voice, span: Span) -> float | None:

@@ -72,7 +72,7 @@ def test_a_label_that_is_not_understood_is_named_once(client):
     assert "f1_hz" not in reading.phonemes[1].measures
 
 
-def interview(client, mixing):
+def interview(client, mixing, relabel=lambda label: label):
     """Ann's and Bob's first vowels are alone, and their second ones together. `mixing` is channels by speakers."""
     starts = {"Ann": (0.3, 3.0), "Bob": (1.6, 3.0)}
     voices = np.zeros((2, 4 * RATE_HZ))
@@ -84,8 +84,9 @@ def interview(client, mixing):
             labels.append(Interval(text=symbol, start=start, end=start + SECONDS, speaker=speaker))
     samples = voices.T @ np.transpose(mixing)
     samples += np.random.default_rng(0).normal(0, 1e-4, samples.shape)
-    reading = client.measure(samples, sample_rate_hz=RATE_HZ, boundaries=labels, language="en")
-    return reading, [[x for x in reading.of_speaker(name).phonemes if x.phoneme != "pau"] for name in starts]
+    reading = client.measure(samples, sample_rate_hz=RATE_HZ, boundaries=map(relabel, labels), language="en")
+    own = (reading.of_speaker(speaker.name).phonemes for speaker in reading.speakers)
+    return reading, [[each for each in phonemes if each.phoneme != "pau"] for phonemes in own]
 
 
 @pytest.mark.parametrize("leak", [0, 0.01])
@@ -96,6 +97,16 @@ def test_speakers_on_their_own_channels_do_not_disturb_each_other(client, leak):
         assert not together.flags
         for name in ("f0_hz", "f1_hz", "f2_hz"):
             assert together.measures[name] == pytest.approx(alone.measures[name], rel=0.02)
+
+
+def test_two_people_under_one_name_are_measured_on_the_mix(client):
+    def as_one(label):
+        is_second_of_a_pair = (label.speaker, label.start) == ("Bob", 3.0)
+        return replace(label, speaker="both", text="" if is_second_of_a_pair else label.text)
+
+    reading, (found,) = interview(client, [[1, 0], [0, 0.2]], as_one)
+    assert not reading.speakers[0].channel
+    assert [each.measures["f0_hz"] for each in found[:2]] == pytest.approx([190, 100], rel=0.02)
 
 
 @pytest.mark.parametrize("mixing", [[[0.7, 0.7]], [[1, 0.3], [0.3, 1]]], ids=["one channel", "leaking channels"])

@@ -52,6 +52,12 @@ def test_untouched_labels_give_the_same_measures(run, direct, tmp_path, label_fo
     assert measures(run("measure", "--labels-dir", tmp_path)) == measures(direct)
 
 
+def test_a_speaker_who_is_measured_alone_keeps_their_channel(run, direct, tmp_path):
+    run("align", "--format", "textgrid", "--output-dir", tmp_path)
+    own = [row for row in direct if row["speaker"] == "A"]
+    assert measures(run("measure", "--labels-dir", tmp_path, "--tier", "A")) == measures(own)
+
+
 def test_a_moved_boundary_changes_only_its_own_phonemes(run, direct, tmp_path):
     run("align", "--format", "textgrid", "--output-dir", tmp_path)
     path = tmp_path / "call.TextGrid"

@@ -598,10 +598,13 @@ class Speech(_message.Message):
     SPEAKER_FIELD_NUMBER: _builtins.int
     SPAN_FIELD_NUMBER: _builtins.int
     STRETCH_FIELD_NUMBER: _builtins.int
+    IS_UNALIGNED_FIELD_NUMBER: _builtins.int
     speaker: _builtins.int
     """Numbered as in Transcript.Turn."""
     stretch: _builtins.int
     """It is on the channel of this announced stretch. If unset, it is on the speaker's own."""
+    is_unaligned: _builtins.bool
+    """It has no phones. It covers other speakers, but has no say in how its own speaker is measured."""
     @_builtins.property
     def span(self) -> _audio_pb2.Span:
         """From the start of the recording."""
@@ -612,10 +615,11 @@ class Speech(_message.Message):
         speaker: _builtins.int = ...,
         span: _audio_pb2.Span | None = ...,
         stretch: _builtins.int | None = ...,
+        is_unaligned: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_stretch", b"_stretch", "span", b"span", "stretch", b"stretch"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stretch", b"_stretch", "span", b"span", "speaker", b"speaker", "stretch", b"stretch"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stretch", b"_stretch", "is_unaligned", b"is_unaligned", "span", b"span", "speaker", b"speaker", "stretch", b"stretch"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__stretch: _TypeAlias = _typing.Literal["stretch"]  # noqa: Y015
     _WhichOneofArgType__stretch: _TypeAlias = _typing.Literal["_stretch", b"_stretch"]  # noqa: Y015
@@ -626,7 +630,7 @@ Global___Speech: _TypeAlias = Speech  # noqa: Y015
 @_typing.final
 class Cut(_message.Message):
     """Asks for the stretches in which speech is measured, once the audio is over. Their edges follow from each channel's
-    sound, so they are the same whether the speech was aligned, recognised or labelled by hand. Answered by Excerpts.
+    sound, so they are the same whether the speech was aligned, recognised or given as labels. Answered by Excerpts.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -686,7 +690,7 @@ class Excerpts(_message.Message):
 
     @_builtins.property
     def holders(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """For each of Cut.speech, the stretch that holds it."""
+        """For each of Cut.speech but the unaligned, the stretch that holds it."""
 
     def __init__(
         self,

@@ -26,7 +26,7 @@ def holders_of(job: Job, whole: Part) -> dict[Phone, Stretch]:
 
     excerpts = job.stream.cut(request)
     stretches = {number: Stretch(number, span) for number, span in excerpts.stretches.items()}
-    return {phone: stretches[number] for phone, number in zip(spoken, excerpts.holders, strict=False)}
+    return {phone: stretches[number] for phone, number in zip(spoken, excerpts.holders, strict=True)}
 
 
 def _sources(phones: Sequence[Phone], stretches: Sequence[Stretch]) -> Iterator[int | None]:
@@ -52,4 +52,4 @@ def _unaligned_speech(doubts: Sequence[Doubt], numbers: dict[str, int]) -> Itera
         if doubt.kind == Doubt.NOT_ALIGNED:
             place = doubt.interval
             span = Span(start_ms=1000 * place.start_seconds, end_ms=1000 * place.end_seconds)
-            yield Speech(speaker=numbers.get(place.speaker, 0), span=span)
+            yield Speech(speaker=numbers.get(place.speaker, 0), span=span, is_unaligned=True)
