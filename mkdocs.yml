@@ -40,6 +40,7 @@ nav:
       - docs/glossary.md
   - Guides:
       - docs/interviews.md
+      - docs/corrections.md
       - docs/synthesis.md
       - docs/languages.md
       - docs/from-mfa.md

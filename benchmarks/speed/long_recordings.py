@@ -35,7 +35,7 @@ def _edit_distance(reference: Sequence[str], answer: Sequence[str]) -> int:
 
 def _error_rate(reference: Sequence[str], results: Path) -> str:
     heard = [
-        each["phoneme"] for path in sorted(results.iterdir()) for each in json.loads(path.read_bytes())["phonemes"]
+        each["phoneme"] for path in sorted(results.glob("*.json")) for each in json.loads(path.read_bytes())["phonemes"]
     ]
     wanted, given = ([symbol for _, symbol in fold(each, _LANGUAGE)] for each in (reference, heard))
     return f"{100 * _edit_distance(wanted, given) / len(wanted):.1f}"

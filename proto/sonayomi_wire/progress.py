@@ -12,11 +12,11 @@ _Item = TypeVar("_Item")
 _Item_co = TypeVar("_Item_co", covariant=True)
 
 _MOST_LINES = 10
-_LEAST_SECONDS_BETWEEN_LINES = 30.0
+_LEAST_SECONDS_BETWEEN_LINES = 60.0
 
 
 class Meter:
-    """A log gets a line for each tenth of the work, unless that took under half a minute. `bar` is for tqdm."""
+    """A log gets a line for each tenth of the work, unless that took under a minute. `bar` is for tqdm."""
 
     def __init__(self, title: str, total: int, *, unit: str, done: float = 0, **bar: Any) -> None:
         self._title = title

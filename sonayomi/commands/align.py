@@ -9,7 +9,6 @@ from sonayomi.commands.transcript_flags import (
     add_only_tiers_flag,
     add_transcript_flags,
     aligner_of,
-    saving_unknown_words,
     unknown_words_file,
 )
 from sonayomi.corpus.runner import CorpusRunner
@@ -30,8 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
     labelling = Labelling(arguments, runner)
     transcripts = aligner.transcripts.find(labelling.recordings)
     unknown_words = unknown_words_file(arguments, labelling.recordings, transcripts)
-    with saving_unknown_words(unknown_words, runner):
-        labelling.run(aligner, other_inputs=[*transcripts, arguments.dictionary, arguments.letters, unknown_words])
+    other_inputs = [*transcripts, arguments.dictionary, arguments.letters]
+    labelling.run(aligner, other_inputs=other_inputs, unknown_words=unknown_words)
     if len(labelling.recordings) > 1 or any(path.is_dir() for path in arguments.paths):
         _summarise(runner)
     labelling.invite_review()

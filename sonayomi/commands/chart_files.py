@@ -46,6 +46,10 @@ class ChartFiles:
         self._formants_hz: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
         self._vots_ms: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
 
+    @property
+    def are_missing(self) -> bool:
+        return not (self._folder / "vot.png").exists() and not any(self._folder.glob("vowels-*.png"))
+
     def add(self, cast: Cast, reading: Reading) -> None:
         for speaker, own, _ in shares(cast, reading):
             for each in own.phonemes:
@@ -70,7 +74,7 @@ class ChartFiles:
 
     def _save(self, name: str, figure: "Figure") -> None:
         path = self._folder / name
-        if self._outputs.is_up_to_date(path):
+        if self._outputs.keeps(path) and not self._outputs.update:
             report(f"kept the existing {path}; --overwrite replaces it")
             return
         picture = io.BytesIO()

@@ -24,7 +24,11 @@ def add_corpus_flags(
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="an audio file, or a folder of them")
     parser.add_argument("--format", choices=formats, default=formats[0])
     parser.add_argument("--output-dir", type=Path, metavar="DIR", help="write the results to files here")
-    parser.add_argument("--overwrite", action="store_true", help="replace results that exist, instead of keeping them")
+    rerun = parser.add_mutually_exclusive_group()
+    rerun.add_argument("--overwrite", action="store_true", help="replace results that exist, instead of keeping them")
+    rerun.add_argument(
+        "--update", action="store_true", help="make the results that are out of date again, and keep their corrections"
+    )
     add_option_flags(parser, record)
     add_client_flags(parser)
     add_ray_flag(parser)
@@ -57,9 +61,11 @@ def runner_of(arguments: argparse.Namespace, open_own_client: OpenClient | None 
 def outputs_of(
     arguments: argparse.Namespace, recordings: Iterable[Recording] = (), other_inputs: Iterable[Path | None] = ()
 ) -> Outputs:
+    if arguments.update and not arguments.output_dir:
+        raise UsageError("--update needs --output-dir, where the results are")
     inputs = [recording.path for recording in recordings]
     inputs += filter(None, other_inputs)
-    return Outputs(folder=arguments.output_dir, overwrite=arguments.overwrite, inputs=inputs)
+    return Outputs(folder=arguments.output_dir, overwrite=arguments.overwrite, update=arguments.update, inputs=inputs)
 
 
 def open_any_client(arguments: argparse.Namespace, recordings: int) -> AnyClient:

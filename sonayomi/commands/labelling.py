@@ -4,9 +4,14 @@ import argparse
 from collections.abc import Iterable
 from pathlib import Path
 
+from sonayomi.commands.common import report
+from sonayomi.commands.continuing import in_output_folder, saving_unknown_words
 from sonayomi.commands.corpus_flags import checked_format, outputs_of
 from sonayomi.commands.reviewing import ReviewNotes
 from sonayomi.corpus.jobs import Reader
+from sonayomi.corpus.origins import Origins
+from sonayomi.corpus.readers import Aligner, Recognizer
+from sonayomi.corpus.recorded import RecordedResults
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.result_files import ResultFiles
 from sonayomi.corpus.runner import CorpusRunner
@@ -22,21 +27,40 @@ class Labelling:
         is_reviewable = arguments.output_dir and arguments.format == "textgrid"
         self._review = ReviewNotes(arguments) if is_reviewable else None
 
-    def run(self, reader: Reader, *, other_inputs: Iterable[Path | None]) -> None:
-        outputs = outputs_of(self._arguments, self.recordings, other_inputs)
+    def run(
+        self, reader: Aligner | Recognizer, *, other_inputs: Iterable[Path | None], unknown_words: Path | None = None
+    ) -> None:
+        outputs = outputs_of(self._arguments, self.recordings, [*other_inputs, unknown_words])
         files = ResultFiles(outputs, self._format, recordings=len(self.recordings))
+        transcripts = reader.transcripts if isinstance(reader, Aligner) else None
+        with (
+            in_output_folder(self._arguments, self._runner, self.recordings, reader.options, transcripts) as origins,
+            saving_unknown_words(unknown_words, self._arguments, self._runner),
+        ):
+            try:
+                if origins:
+                    self._into_folder(reader, files, origins)
+                else:
+                    self._runner.run(self.recordings, reader, files.write)
+            finally:
+                if self._review:
+                    self._review.close()
+
+    def _into_folder(self, reader: Reader, files: ResultFiles, origins: Origins) -> None:
+        review = self._review
+        approvals = review.approvals if review else lambda _: ()
+        results = RecordedResults(files, self._arguments.output_dir, origins, report=report, approvals=approvals)
 
         def write(recording: Recording, reading: Reading) -> None:
-            # The list comes first, since a resumed run would not come back to a result that exists.
-            if self._review and (textgrid := files.target(recording)):
-                self._review.add(recording.path, textgrid, reading)
-            files.write(recording, reading)
+            def list_places() -> None:
+                if review and (textgrid := files.target(recording)):
+                    review.add(recording.path, textgrid, reading)
 
-        try:
-            self._runner.run(self._runner.pending(self.recordings, files), reader, write)
-        finally:
-            if self._review:
-                self._review.close()
+            results.write(recording, reading, before_commit=list_places)
+
+        pending = self._runner.pending(self.recordings, files, results.is_due)
+        results.staleness.summarise()
+        self._runner.run(pending, results.correcting(reader), write)
 
     def invite_review(self) -> None:
         if self._review:

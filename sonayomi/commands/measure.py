@@ -12,16 +12,20 @@ from sonayomi.annotations.formats import FORMATS
 from sonayomi.annotations.formats.measure_table import DELIMITERS
 from sonayomi.commands.chart_files import ChartFiles
 from sonayomi.commands.common import UsageError, as_usage_error, report
+from sonayomi.commands.continuing import in_output_folder, saving_unknown_words
 from sonayomi.commands.corpus_flags import add_corpus_flags, check_channel, outputs_of, runner_of
 from sonayomi.commands.request_options import options_of
 from sonayomi.commands.table_file import TableFile
 from sonayomi.commands.transcript_flags import (
     add_transcript_flags,
-    saving_unknown_words,
     transcripts_of,
     unknown_words_file,
 )
+from sonayomi.corpus.companions import Companions
+from sonayomi.corpus.jobs import Reader
+from sonayomi.corpus.origins import Origins
 from sonayomi.corpus.readers import Measurer
+from sonayomi.corpus.recorded import RecordedResults
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.result_files import ResultFiles
 from sonayomi.corpus.sources import LabelSource, TranscriptSource
@@ -111,6 +115,7 @@ def _source(arguments: argparse.Namespace) -> TranscriptSource | LabelSource:
 class _Measuring:
     def __init__(self, arguments: argparse.Namespace) -> None:
         options = replace(options_of(arguments, MeasureOptions), pitch_range_hz=_pitch_range_hz(arguments.pitch_range))
+        self._arguments = arguments
         self._format = arguments.format
         self._speaker_source = _speaker_source(arguments.speaker_from)
         self._measurer = Measurer(options, _source(arguments), report)
@@ -123,46 +128,74 @@ class _Measuring:
         self._charts = ChartFiles(arguments.output_dir, self._outputs) if arguments.plot else None
 
     def run(self) -> int:
-        if self._format in DELIMITERS:
-            self._into_table()
-        else:
-            self._into_files()
-        if self._charts and self._runner.done:
-            self._charts.write()
+        measurer = self._measurer
+        with (
+            in_output_folder(
+                self._arguments, self._runner, self._recordings, measurer.options, measurer.source
+            ) as origins,
+            saving_unknown_words(self._unknown_words, self._arguments, self._runner),
+        ):
+            if self._format in DELIMITERS:
+                self._into_table(origins)
+            else:
+                self._into_files(origins)
         if len(self._recordings) > 1:
             report(f"{len(self._runner.done)} measured, {self._runner.failed} failed")
         return self._runner.exit_status
 
-    def _into_table(self) -> None:
-        with closing(TableFile(self._outputs, self._format)) as table:
+    def _into_table(self, origins: Origins | None) -> None:
+        made_from = origins.of_all(self._recordings) if origins else {}
+        with closing(TableFile(self._outputs, self._format, made_from)) as table:
             if table.is_kept:
                 return
             is_whole = False
             try:
-                self._measure(self._recordings, table.add, writes_leftovers=True)
+                self._measure(self._casts(self._recordings), self._measurer, table.add, writes_leftovers=True)
                 is_whole = True
             finally:
                 table.write(is_whole=is_whole)
 
-    def _into_files(self) -> None:
+    def _into_files(self, origins: Origins | None) -> None:
+        """Leftovers are not written: the next run would keep them, though they are normalised over too few vowels."""
         files = ResultFiles(self._outputs, FORMATS[self._format], recordings=len(self._recordings))
-        pending = self._runner.pending(self._recordings, files)
-        if self._runner.kept and pending:
-            report("speakers' ceilings, Lobanov values and charts come only from the recordings measured now")
-        # Leftovers would be kept by the next run, though they are normalised over too few vowels.
-        self._measure(pending, lambda cast, reading: files.write(cast.recording, reading), writes_leftovers=False)
+        casts = self._casts(self._recordings)
+        if origins is None:
+            self._measure(casts, self._measurer, lambda cast, reading: files.write(cast.recording, reading))
+            return
+        companions = Companions(casts, origins)
+        folder = self._arguments.output_dir
+        results = RecordedResults(files, folder, origins, report=report, shared_inputs=companions.inputs)
+        pending = set(self._runner.pending([cast.recording for cast in casts], files, results.is_due))
+        results.staleness.summarise()
+
+        def write(cast: Cast, reading: Reading) -> None:
+            if cast.recording in pending:
+                results.write(cast.recording, reading)
+            else:
+                results.pass_over(cast.recording)
+
+        draws_charts = self._charts and (pending or self._charts.are_missing)  # they show the whole corpus
+        self._measure(casts if draws_charts else companions.of(pending), results.correcting(self._measurer), write)
 
     def _measure(
-        self, recordings: list[Recording], write: Callable[[Cast, Reading], None], *, writes_leftovers: bool
+        self,
+        casts: list[Cast],
+        reader: Reader,
+        write: Callable[[Cast, Reading], None],
+        *,
+        writes_leftovers: bool = False,
     ) -> None:
         def write_and_chart(cast: Cast, reading: Reading) -> None:
             write(cast, reading)
             if self._charts:
                 self._charts.add(cast, reading)
 
-        casts = self._casts(recordings)
-        with saving_unknown_words(self._unknown_words, self._runner):
-            self._runner.run_by_speaker(casts, self._measurer, write_and_chart, writes_leftovers=writes_leftovers)
+        if unread := [cast.recording.path for cast in casts if self._measurer.is_recognised(cast.recording)]:
+            others = f" and {len(unread) - 1} more" if len(unread) > 1 else ""
+            report(f"{unread[0]}{others}: no transcript, so the phonemes are recognised")
+        self._runner.run_by_speaker(casts, reader, write_and_chart, writes_leftovers=writes_leftovers)
+        if self._charts and self._runner.done:
+            self._charts.write()
 
     def _casts(self, recordings: list[Recording]) -> list[Cast]:
         casts = []
@@ -173,9 +206,6 @@ class _Measuring:
                 self._runner.fail(error)
             else:
                 casts.append(cast_of(recording, names, self._speaker_source, report))
-        if unread := [recording.path for recording in recordings if self._measurer.is_recognised(recording)]:
-            others = f" and {len(unread) - 1} more" if len(unread) > 1 else ""
-            report(f"{unread[0]}{others}: no transcript, so the phonemes are recognised")
         return casts
 
 

@@ -5,12 +5,15 @@ import shlex
 import subprocess
 import sys
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 from sonayomi.commands.common import language_of, report
+from sonayomi.corpus.edits import Approval
+from sonayomi.corpus.locks import editing
 from sonayomi.results import Reading
 from sonayomi.viewer.review.list_file import ReviewList, path_from
-from sonayomi.viewer.review.places import Listing, Run, open_places, uncertain_places
+from sonayomi.viewer.review.places import Listing, Place, Run, open_places, uncertain_places
 
 
 class ReviewNotes:
@@ -36,18 +39,35 @@ class ReviewNotes:
             )
         self._open_count = 0
 
+    @cached_property
+    def _reviewed(self) -> dict[str, list[Place]]:
+        """By TextGrid, as they were when the first was updated."""
+        return {each.textgrid: [place for place in each.places if place.reviewed] for each in self._list.read()}
+
+    def _reviewed_in(self, textgrid: Path) -> list[Place]:
+        return self._reviewed.get(textgrid.relative_to(self._folder).as_posix(), [])
+
+    def approvals(self, textgrid: Path) -> list[Approval]:
+        return [Approval(x.kind, x.tier, (x.start, x.end, x.label)) for x in self._reviewed_in(textgrid)]
+
     def add(self, audio: Path, textgrid: Path, reading: Reading) -> None:
+        # An update keeps what was reviewed, and does not ask about it again.
+        reviewed = self._reviewed_in(textgrid) if self._arguments.update and textgrid.exists() else []
+        known = {(x.kind, x.tier, x.label, x.start) for x in reviewed}
+        unseen = [x for x in uncertain_places(reading) if (x.kind, x.tier, x.label, x.start) not in known]
         listing = Listing(
             textgrid=textgrid.relative_to(self._folder).as_posix(),
             audio=path_from(self._folder, audio),
             run=replace(self._run, transcript=self._relative(reading.given.path if reading.given else None)),
-            places=tuple(uncertain_places(reading)),
+            places=(*reviewed, *unseen),
         )
-        self._list.append(listing)
+        with editing(self._list.path):
+            self._list.append(listing)
 
     def close(self) -> None:
         if self._list.path.exists():
-            self._open_count = len(open_places(self._list.tidy()))
+            with editing(self._list.path):
+                self._open_count = len(open_places(self._list.tidy()))
 
     def invite(self) -> None:
         """The list names no model, rules or server, since opening someone's folder must not run what they chose."""

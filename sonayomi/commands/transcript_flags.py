@@ -1,18 +1,15 @@
 """The flags that say where transcripts come from, and where their unknown words go."""
 
 import argparse
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from sonayomi.annotations.dictionaries import add_unknown_words
 from sonayomi.annotations.formats.tiers import TIER_KINDS
 from sonayomi.commands.common import UsageError, language_of, local_language, report
 from sonayomi.commands.corpus_flags import outputs_of
 from sonayomi.commands.request_options import options_of
 from sonayomi.corpus.readers import Aligner
 from sonayomi.corpus.recordings import Recording
-from sonayomi.corpus.runner import CorpusRunner
 from sonayomi.corpus.sources import TRANSCRIPT_SUFFIXES_IN_WORDS, TranscriptSource
 from sonayomi.options import AlignOptions
 
@@ -77,13 +74,3 @@ def unknown_words_file(
     if outputs_of(arguments, recordings, [*transcripts, arguments.letters]).is_input(path):
         raise UsageError(f"{path}: is an input, and is never replaced")
     return path
-
-
-@contextmanager
-def saving_unknown_words(path: Path | None, runner: CorpusRunner) -> Iterator[None]:
-    """Even if the run stops: one that is resumed keeps these results, and would not meet their words again."""
-    try:
-        yield
-    finally:
-        if path and runner.guesses and (count := add_unknown_words(path, runner.guesses)):
-            report(f"{path}: added {count} unknown word{'s' * (count > 1)}, to correct for --dictionary")

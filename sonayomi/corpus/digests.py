@@ -68,5 +68,5 @@ class Digests:
     def save(self) -> None:
         if self._has_news:
             with suppress(InputError):
-                write_atomically(self._path, json.dumps({"version": _VERSION, "files": self._known}))
+                write_atomically(self._path, json.dumps({"version": _VERSION, "files": dict(self._known)}))
             self._has_news = False

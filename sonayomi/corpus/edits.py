@@ -55,6 +55,14 @@ class SpeakerEdits:
     def tier_of(self, kind: str) -> str:
         return self.tier.removesuffix("phones") + kind
 
+    def word_at(self, index: int) -> str:
+        """The word that holds that phone, or nothing."""
+        word = _word_holding(self.words, self.phones[index])
+        return word[2] if word else ""
+
+    def with_words(self, words: Iterable[Entry]) -> "SpeakerEdits":
+        return replace(self, words=_without_overlaps(words))
+
 
 @dataclass(kw_only=True)
 class Edits:
@@ -93,14 +101,23 @@ class Edits:
         return Corrections(phonemes=tuple(phonemes), words=tuple(words))
 
 
-def find_edits(result: Path, record: Record | None, approvals: Iterable[Approval] = ()) -> Edits:
+def find_edits(
+    result: Path,
+    record: Record | None,
+    approvals: Iterable[Approval] = (),
+    *,
+    audio: Path | None = None,
+    fresh: Record | None = None,
+) -> Edits:
     """The corrections in a TextGrid, an ELAN file or a .lab file, with those that earlier updates carried into it.
 
-    Without a record nothing tells a person's work from the machine's, so every start and label counts as theirs.
+    Without a record nothing tells a person's work from the machine's, so every start and label counts as theirs,
+    unless `fresh`, the record of an alignment without corrections, has it too. `audio` places an ELAN file's times.
     """
-    tiers = read_result_tiers(result, record.language if record else None)
+    made = record or fresh
+    tiers = read_result_tiers(result, made.language if made else None, audio)
     approved = list(approvals)
-    known = record or _presumed_record(result, tiers)
+    known = record or _presumed_record(result, tiers, fresh)
     edits = Edits()
     ours = set()
     for name, speaker in known.speakers.items():
@@ -121,10 +138,14 @@ def find_edits(result: Path, record: Record | None, approvals: Iterable[Approval
 def _is_changed(tier: Tier, written: Tier) -> bool:
     if tier.name.endswith("doubts"):  # removing a doubt only ticks it off
         return any(not any(is_same_entry(entry, each) for each in written.entries) for entry in tier.entries)
-    return not are_same(written.entries, tier.entries)
+    return not are_same(written.entries, tier.entries) or not _are_same_times(written.unlabelled, tier.unlabelled)
 
 
-def _presumed_record(result: Path, tiers: Mapping[str, Tier]) -> Record:
+def _are_same_times(first: Sequence[float], second: Sequence[float]) -> bool:
+    return len(first) == len(second) and all(map(is_same_time, first, second))
+
+
+def _presumed_record(result: Path, tiers: Mapping[str, Tier], fresh: Record | None) -> Record:
     """Praat's changes may be older than the review's copy, so that tells only how the words were spelled."""
     speakers = {
         name: name.removesuffix("phones").removesuffix(" - ") or None
@@ -134,16 +155,56 @@ def _presumed_record(result: Path, tiers: Mapping[str, Tier]) -> Record:
     ours = {name.removesuffix("phones") + kind for name in speakers for kind in ("phones", "words", "moras", "doubts")}
     written = {name: tier for name, tier in tiers.items() if name in ours or name == "doubts"}
     original = result.with_name(f"{result.name}.original")
-    if result.suffix == ".TextGrid" and original.is_file():
-        before = read_result_tiers(original)
-        written |= {name: before[name] for name in written if name.endswith("words") and name in before}
-        written |= {name: _at_times_of(written[name], tiers[name]) for name in written if name.endswith("words")}
+    spelled: Mapping[str, Tier] = {}
+    if fresh and _has_same_transcript(tiers, fresh, ours):
+        spelled = fresh.tiers
+    elif result.suffix == ".TextGrid" and original.is_file():
+        spelled = read_result_tiers(original)
+    for name in written.keys() & spelled.keys():
+        if name.endswith("words"):
+            written[name] = _at_times_of(spelled[name], tiers[name])
     fixed = {}
     for name in speakers:
         entries = tiers[name].entries
-        starts = tuple(start for start, _, _ in tiled(entries, max(end for _, end, _ in entries)))
-        fixed[name] = Fixed(starts=starts, labels=tuple(start for start, _, label in entries if label != PAUSE))
-    return Record(made_from={}, tiers=written, speakers=speakers, fixed=fixed)
+        end_seconds = max(end for _, end, _ in entries)
+        fresh_phones = _entries(fresh.tiers, name) if fresh else ()
+        fixed[name] = _differing(tiled(entries, end_seconds), tiled(fresh_phones, end_seconds))
+        if fresh and name in fresh.speakers:
+            speakers[name] = fresh.speakers[name]
+    return Record(made_from={}, tiers=written, speakers=speakers, fixed=fixed, words=_presumed_words(written, fresh))
+
+
+def _presumed_words(written: Mapping[str, Tier], fresh: Record | None) -> dict[str, Tier]:
+    """A .lab file has no words, so today's stand in for them."""
+    words = fresh.words if fresh else {}
+    return {name: tier for name, tier in words.items() if name in written}
+
+
+def _has_same_transcript(tiers: Mapping[str, Tier], fresh: Record, ours: set[str]) -> bool:
+    """By the result's copy of it."""
+
+    def texts(entries: Sequence[Entry]) -> list[str]:
+        return [plain(text) for _, _, text in entries]
+
+    copies = [name for name in fresh.tiers if name not in ours and not name.endswith(("doubts", "vot", "tones"))]
+    return bool(copies) and all(texts(_entries(tiers, name)) == texts(fresh.tiers[name].entries) for name in copies)
+
+
+def _differing(phones: list[Entry], fresh: list[Entry]) -> Fixed:
+    """Where a fresh alignment lacks a phone's label or its start."""
+    starts = set()
+    labels = set()
+    for old, new, is_same_text in blocks(phones, fresh):
+        beside = range(max(0, old.start - 1), min(len(phones), old.stop + 1))
+        if not is_same_text:
+            labels.update(old or beside)
+            starts.update(beside[1:] if old.start else beside)
+        elif not is_same_time(phones[old.start][0], fresh[new.start][0]):
+            starts.add(old.start)
+    return Fixed(
+        starts=tuple(phones[index][0] for index in sorted(starts)),
+        labels=tuple(phones[index][0] for index in sorted(labels) if phones[index][2] != PAUSE),
+    )
 
 
 def _at_times_of(spelled: Tier, timed: Tier) -> Tier:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from sonayomi.client import Client
 from sonayomi.corpus.profiles import Profiles
 from sonayomi.corpus.recordings import Recording
+from sonayomi.corrections import Corrections
 from sonayomi.results import Progress, Reading
 from sonayomi_wire.errors import SonayomiError
 
@@ -19,6 +20,7 @@ class Job:
     recording: Recording
     profiles: Profiles = field(default_factory=dict)
     on_progress: Progress | None = None
+    corrections: Corrections | None = None  # a reader that cannot keep them refuses
 
 
 AnyClient: TypeAlias = "Client | RayClient"

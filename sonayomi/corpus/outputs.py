@@ -12,10 +12,11 @@ class Outputs:
 
     folder: Path | None
     overwrite: bool
+    update: bool = False
     inputs: Collection[Path] = ()
 
-    def is_up_to_date(self, result: Path) -> bool:
-        """Whether a result is kept, and not made again. Every command asks here."""
+    def keeps(self, result: Path) -> bool:
+        """Whether a result is kept, unless it is stale and the run is an update. Every command asks here."""
         return not self.overwrite and result.exists()
 
     def is_input(self, path: Path) -> bool:

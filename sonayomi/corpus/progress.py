@@ -12,7 +12,7 @@ _LAYOUT = "{percentage:3.0f}%|{bar}| {n:.0f} of {total} [{elapsed}<{remaining}]"
 class ProgressBar:
     def __init__(self, recordings: int) -> None:
         self._meter = Meter(
-            "sonayomi", recordings, unit="recording", bar_format=_LAYOUT, leave=False, delay=_DELAY_SECONDS, miniters=0
+            "progress", recordings, unit="recording", bar_format=_LAYOUT, leave=False, delay=_DELAY_SECONDS, miniters=0
         )
         self._recordings = recordings
         self._lock = threading.Lock()

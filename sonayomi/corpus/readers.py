@@ -10,6 +10,15 @@ from sonayomi.corpus.sources import LabelSource, TranscriptSource
 from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
 from sonayomi.results import Reading
 from sonayomi.transcript import Transcript
+from sonayomi_wire.errors import InputError
+
+
+def _refuse_corrections(job: Job) -> None:
+    if job.corrections:
+        raise InputError(
+            f"{job.recording.path}: its result has corrections, which only aligning a transcript can carry over,"
+            " so it is left as it is; --overwrite replaces it"
+        )
 
 
 @dataclass(frozen=True)
@@ -17,6 +26,7 @@ class Recognizer:
     options: RecognizeOptions
 
     def __call__(self, client: AnyClient, job: Job) -> Reading:
+        _refuse_corrections(job)
         options = with_profiles(self.options, job.profiles)
         return client.recognize(job.recording.path, options=options, on_progress=job.on_progress)
 
@@ -31,7 +41,14 @@ class Aligner:
         audio = job.recording.path
         said = self.transcripts.read(audio, self.report)
         options = replace(with_profiles(self.options, job.profiles), phonemic=said.phonemic)
-        reading = client.align(audio, said.text, phonemes=said.phonemes, options=options, on_progress=job.on_progress)
+        reading = client.align(
+            audio,
+            said.text,
+            phonemes=said.phonemes,
+            corrections=job.corrections,
+            options=options,
+            on_progress=job.on_progress,
+        )
         return replace(reading, given=said.file)
 
 
@@ -61,13 +78,15 @@ class Measurer:
         measure = partial(client.measure, audio, options=options, on_progress=job.on_progress)
         given: Transcript | None = None
         if isinstance(self.source, LabelSource):
+            _refuse_corrections(job)
             labels = self.source.read(job.recording)
             given = labels.rest
             reading = measure(boundaries=labels.phonemes, words=labels.words)
         elif self.is_recognised(job.recording):
+            _refuse_corrections(job)
             reading = measure()
         else:
             said = self.source.read(audio, report=lambda _: None)  # `speaker_names` gave the notes
             given = said.file
-            reading = measure(said.text, phonemes=said.phonemes, phonemic=said.phonemic)
+            reading = measure(said.text, phonemes=said.phonemes, phonemic=said.phonemic, corrections=job.corrections)
         return replace(reading, given=given, source=None)

@@ -4,18 +4,21 @@ It is `.sonayomi/NAME.record` in the result's folder. Callers that write hold `l
 """
 
 import json
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from sonayomi.annotations.writing import write_atomically
+from sonayomi.corpus.digests import digest_of
 from sonayomi.corpus.locks import STATE_FOLDER
 from sonayomi.transcript import Tier
 from sonayomi_wire.errors import InputError
 
 _FORMAT = "sonayomi-record"
 _VERSION = 1
+_LONGEST_NAME_BYTES = 248  # file systems allow 255, with the suffix
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,12 +68,18 @@ def staged_path(result: Path) -> Path:
     return result.parent / STATE_FOLDER / result.name
 
 
+def _beside_staged(result: Path, suffix: str) -> Path:
+    name = os.fsencode(result.name)
+    stem = result.name if len(name) <= _LONGEST_NAME_BYTES else digest_of(name)
+    return staged_path(result).with_name(stem + suffix)
+
+
 def _record_path(result: Path) -> Path:
-    return staged_path(result).with_name(f"{result.name}.record")
+    return _beside_staged(result, ".record")
 
 
 def _next_path(result: Path) -> Path:
-    return staged_path(result).with_name(f"{result.name}.next")
+    return _beside_staged(result, ".next")
 
 
 def _was_cut_short_after_commit(result: Path) -> bool:
@@ -90,17 +99,20 @@ def read_record(result: Path) -> Record | None:
         fields = json.loads(content)
         if fields["format"] != _FORMAT:
             raise ValueError
-        if fields["version"] != _VERSION:
-            raise InputError(f"{path}: its version is {fields['version']}, and this Sonayomi reads version {_VERSION}")
-        return _parsed(fields)
+        if (version := fields["version"]) == _VERSION:
+            return _parsed(fields)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
         raise DamagedRecordError(f"{path}: the record is damaged") from None
+    raise InputError(f"{path}: its version is {version}, and this Sonayomi reads version {_VERSION}")
 
 
 def _parsed(fields: Any) -> Record:
     def tier(stored: Any) -> Tier:
         entries = tuple((float(start), float(end), str(text)) for start, end, text in stored["entries"])
-        return Tier(name=str(stored["name"]), entries=entries, has_points=bool(stored["has_points"]))
+        unlabelled = tuple(map(float, stored["unlabelled"]))
+        return Tier(
+            name=str(stored["name"]), entries=entries, has_points=bool(stored["has_points"]), unlabelled=unlabelled
+        )
 
     def fixed(stored: Any) -> Fixed:
         return Fixed(starts=tuple(map(float, stored["starts"])), labels=tuple(map(float, stored["labels"])))
@@ -108,6 +120,8 @@ def _parsed(fields: Any) -> Record:
     def text_or_none(value: object) -> str | None:
         return None if value is None else str(value)
 
+    if not fields["speakers"].keys() <= fields["tiers"].keys():
+        raise ValueError
     return Record(
         made_from={name: text_or_none(value) for name, value in fields["made_from"].items()},
         digest=str(fields["digest"]),
@@ -121,7 +135,7 @@ def _parsed(fields: Any) -> Record:
 
 def _text(record: Record) -> str:
     def tiers(by_name: Mapping[str, Tier]) -> dict[str, Any]:
-        return {key: {"name": x.name, "has_points": x.has_points, "entries": x.entries} for key, x in by_name.items()}
+        return {key: vars(tier) for key, tier in by_name.items()}
 
     fields = {
         "format": _FORMAT,
@@ -143,10 +157,13 @@ def write_record(result: Path, record: Record) -> None:
     write_atomically(_record_path(result), _text(record))
 
 
-def stage(result: Path, text: str) -> Path:
+def stage(result: Path, text: str | Iterable[str]) -> Path:
     """Write a new version where it can be read back before it is committed."""
     _settle(result)
-    write_atomically(staged_path(result), text)
+    try:
+        write_atomically(staged_path(result), text)
+    except InputError as error:
+        raise InputError(str(error).replace(str(staged_path(result)), str(result))) from error
     return staged_path(result)
 
 

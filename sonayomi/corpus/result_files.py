@@ -18,13 +18,20 @@ class ResultFiles:
         self._format = output_format
         self._needs_headings = recordings > 1 and not output_format.names_its_audio
 
+    def name(self, recording: Recording) -> str:
+        """Of the result, from the output folder."""
+        return f"{recording.name}{self._format.extension}"
+
+    def text(self, recording: Recording, reading: Reading) -> str:
+        return self._format.render(reading, str(recording.path), self.target(recording))
+
     def target(self, recording: Recording) -> Path | None:
         folder = self.outputs.folder
-        return folder / f"{recording.name}{self._format.extension}" if folder else None
+        return folder / self.name(recording) if folder else None
 
     def write(self, recording: Recording, reading: Reading) -> None:
         target = self.target(recording)
-        text = self._format.render(reading, str(recording.path), target)
+        text = self.text(recording, reading)
         if target:
             mark_if_beside(target, recording.path)
             write_atomically(target, text)

@@ -1,7 +1,7 @@
 """Runs a command over recordings, on this machine or on Ray. One recording's failure does not stop the others."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Self, TypeAlias
@@ -9,6 +9,7 @@ from typing import NamedTuple, Self, TypeAlias
 from sonayomi.annotations.formats import doubt_text
 from sonayomi.client import Client
 from sonayomi.corpus.jobs import AnyClient, Job, Outcome, Reader, Report
+from sonayomi.corpus.locks import running_in
 from sonayomi.corpus.ordered import LANES, map_in_order
 from sonayomi.corpus.profiles import Profiles, SpeakerProfile
 from sonayomi.corpus.progress import ProgressBar
@@ -50,7 +51,7 @@ class CorpusRunner:
         self._report = report
         self._profile = profile
         self.done: list[Done] = []
-        self.guesses: list[tuple[str, str]] = []  # the words that no dictionary had
+        self.on_guesses: Callable[[Sequence[tuple[str, str]]], None] = lambda _: None  # before their result is written
         self.kept = 0
         self.failed = 0
 
@@ -73,17 +74,34 @@ class CorpusRunner:
             self.fail(problem)
         return recordings
 
-    def pending(self, recordings: Sequence[Recording], files: ResultFiles) -> list[Recording]:
-        """Those whose results are not up to date, and may be written."""
+    @contextmanager
+    def holding(self, folder: Path, recordings: int) -> Iterator[None]:
+        """Keep other runs out of the output folder. Decide what is pending only inside this."""
+        with ExitStack() as stack:
+            if not folder.exists():  # there is work then, and a client that cannot open must leave no folder behind
+                client = stack.enter_context(self._open_client(recordings))
+                stack.callback(setattr, self, "_open_client", self._open_client)
+                self._open_client = lambda _: nullcontext(client)
+            stack.enter_context(running_in(folder, self._report))
+            yield
+
+    def pending(
+        self, recordings: Sequence[Recording], files: ResultFiles, is_due: Callable[[Recording], bool] = lambda _: False
+    ) -> list[Recording]:
+        """Those whose results are missing or are to be made again, and may be written."""
         pending = []
         for recording in recordings:
             target = files.target(recording)
             if target and files.outputs.is_input(target):
                 self.fail(f"{target}: is an input, and is never replaced; use another --output-dir")
-            elif target and files.outputs.is_up_to_date(target):
-                self.kept += 1
-            else:
-                pending.append(recording)
+                continue
+            try:
+                if target and files.outputs.keeps(target) and not is_due(recording):
+                    self.kept += 1
+                else:
+                    pending.append(recording)
+            except InputError as error:
+                self.fail(error)
         if self.kept:
             self._report(f"kept {self.kept} existing result{'s' * (self.kept > 1)}; --overwrite replaces them")
         return pending
@@ -151,12 +169,12 @@ class CorpusRunner:
             self.fail(outcome)
             return
         try:
+            self.on_guesses(outcome.guesses)
             write(outcome)
         except InputError as error:
             self.fail(error)
             return
         self.done.append(Done(outcome.certainty, len(outcome.doubts), recording.path))
-        self.guesses += outcome.guesses
         for doubt in outcome.doubts:
             self._report(f"{recording.path}: {doubt_text(doubt)}")
         if self._profile.channel is None:

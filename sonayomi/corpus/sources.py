@@ -49,6 +49,9 @@ class TranscriptSource:
             self.files = {audio: file for audio, file in found.items() if file}
         return list(self.files.values())
 
+    def files_of(self, recording: Recording) -> dict[str, list[Path]]:
+        return {"transcript": [self.files[recording.path]]} if recording.path in self.files else {}
+
     def has_transcript(self, audio: Path) -> bool:
         return not self.reads_files or audio in self.files
 
@@ -115,6 +118,9 @@ class LabelSource:
 
     def find(self, recordings: Iterable[Recording]) -> list[Path]:
         return [path for recording in recordings for path in label_files(self._stem(recording))]
+
+    def files_of(self, recording: Recording) -> dict[str, list[Path]]:
+        return {"labels": self.find([recording])}
 
     def read(self, recording: Recording) -> Boundaries:
         return read_boundaries(self._stem(recording), recording.path, language=self.language, tiers=self.tiers)

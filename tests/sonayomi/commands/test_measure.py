@@ -150,7 +150,7 @@ def test_ctrl_c_keeps_the_rows_so_far_under_another_name(address, tmp_path):
         process.send_signal(signal.SIGINT)
         assert "stopped early" in process.communicate(timeout=PATIENCE_SECONDS)[1]
     assert process.returncode == 130
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["measures.partial.tsv"]
+    assert [path.name for path in (tmp_path / "out").glob("[!.]*")] == ["measures.partial.tsv"]
     rows = table((tmp_path / "out" / "measures.partial.tsv").read_text(encoding="utf-8"))
     assert [row["speaker"] for row in rows[:16]] == ["000"] * 8 + ["001"] * 8
 

@@ -19,7 +19,8 @@ def place(folder, *names):
 
 
 def written(folder):
-    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file())
+    files = (path for path in folder.rglob("*") if path.is_file() and path.parent.name != ".sonayomi")
+    return sorted(str(path.relative_to(folder)) for path in files)
 
 
 def test_text_has_kana_in_any_locale(recognize):

@@ -34,7 +34,7 @@ def correcting(phoneme, **change):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
 def test_places_come_least_certain_first_and_looking_writes_nothing(ask, out):
