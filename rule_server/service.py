@@ -48,6 +48,8 @@ def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
         raise InputError(f"the integration {name!r} cannot align or find words: it has no path to follow")
     if start.HasField("boundaries") and not start.options.measure:
         raise InputError("boundaries can only be measured: there is nothing left to align")
+    if start.corrections.phonemes and (start.HasField("boundaries") or not is_aligned):
+        raise InputError("corrections need a transcript to be aligned with")
     for ceiling_hz in start.options.formant_ceilings_hz.values():
         if not _LOWEST_CEILING_HZ <= ceiling_hz <= _HIGHEST_CEILING_HZ:
             allowed = f"{_LOWEST_CEILING_HZ} to {_HIGHEST_CEILING_HZ} Hz"

@@ -49,6 +49,10 @@ def check_text(start: StreamRequest.Start) -> None:
     check(len(labels) + len(start.boundaries.words), _MOST_TRANSCRIPT_CHARACTERS, "the boundaries have {} labels")
     check(len({each.speaker for each in labels}), _MOST_SPEAKERS, "the boundaries have {} speakers")
     check(max((len(each.text) for each in labels), default=0), _MOST_ENTRY_CHARACTERS, "a label has {} characters")
+    reviewed = [*(each.interval for each in start.corrections.phonemes), *start.corrections.words]
+    check(len(reviewed), _MOST_TRANSCRIPT_CHARACTERS, "the corrections have {} labels")
+    check(len({each.speaker for each in reviewed}), _MOST_SPEAKERS, "the corrections have {} speakers")
+    check(max((len(each.text) for each in reviewed), default=0), _MOST_ENTRY_CHARACTERS, "a label has {} characters")
     utterances = start.utterances.utterances
     check(len(utterances), _MOST_UTTERANCES, "the transcript has {} utterances")
     check(len({each.speaker for each in utterances}), _MOST_SPEAKERS, "the transcript has {} speakers")

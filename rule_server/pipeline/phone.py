@@ -45,6 +45,12 @@ class Phone:
     verbatim: str = ""  # the user's own symbol
     is_phonemic: bool = False  # it must come out as one segment, however the rules divide it
 
+    # From a person's corrections.
+    is_kept: bool = False  # its word has a correction, or touches one
+    typed: str = ""  # its label, if its word keeps the phonemes that a person left it with
+    is_start_fixed: bool = False
+    is_end_fixed: bool = False
+
     # From aligning.
     fit: Fit = field(default_factory=Fit)
 

@@ -10,6 +10,7 @@ from rule_server.languages.pronunciation import Dictionary, Word
 from rule_server.languages.transcripts.phonemic import phonemic_words
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.pipeline.overruns import Timing, likely_ends_seconds
+from rule_server.pipeline.sought import Sought
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import MOST_CHANNELS
 from sonayomi_wire.v1.recognizer_pb2 import StreamRequest, Utterance
@@ -24,6 +25,7 @@ class Turn:
     utterance: Utterance
     words: dict[int, Word] = field(default_factory=dict)  # by their numbers in the whole transcript
     problem: str = ""  # why it cannot be aligned
+    corrected: dict[int, list[Sought]] = field(default_factory=dict)  # what is sought in place of some words
 
     @property
     def speaker(self) -> str:
@@ -33,6 +35,17 @@ class Turn:
     def pronounced(self) -> dict[int, Word]:
         """The words that can be looked for."""
         return {number: word for number, word in self.words.items() if word.pronunciations}
+
+    @property
+    def sought(self) -> list[tuple[int, Sought]]:
+        """What the search looks for, in order, each with its word's number."""
+        sought = list[tuple[int, Sought]]()
+        for number, word in self.words.items():
+            if number in self.corrected:
+                sought += ((number, part) for part in self.corrected[number])
+            elif word.pronunciations:
+                sought.append((number, Sought(word)))
+        return sought
 
 
 def pronounce(start: StreamRequest.Start, reader: TranscriptReader, check_active: Callable[[], None]) -> list[Turn]:

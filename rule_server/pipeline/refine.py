@@ -1,6 +1,7 @@
 """Step 3: the rules read one stretch. They move the boundaries of its path, or without one, find its phones."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from rule_server.languages.language import Language
 from rule_server.pipeline.job import Job
@@ -16,6 +17,7 @@ from sonayomi_wire.v1.recognizer_pb2 import Explanation, Reading
 from sonayomi_wire.v1.signal_pb2 import Lattice
 
 _CONTESTED_PROBABILITY = 0.5
+_ROUNDING_MS = 1e-4
 
 
 def refine(job: Job, stretch: Stretch) -> Part:
@@ -39,7 +41,9 @@ def refine(job: Job, stretch: Stretch) -> Part:
         phones = [_phone(each, stretch, job.language) for each in chosen]
         phones[-1].end_seconds = stretch.span.end_ms / 1000
         if stretch.path:
-            _inherit(phones, _origins(chosen, stretch.path, engine))
+            origins = _origins(chosen, stretch.path, engine)
+            _inherit(phones, origins)
+            _keep_fixed_times(phones, origins)
         part = Part(phones, stretches=[stretch])
         if is_recorded:
             record = Record(engine, rounds.asked, offset_ms=stretch.span.start_ms)
@@ -61,7 +65,7 @@ def _lattice(path: Sequence[Phone]) -> Lattice:
         if phone.is_written and fit.rival and fit.probability < _CONTESTED_PROBABILITY:
             spot.is_contested = True
             spot.heard = fit.rival
-        lattice.links.add(before=number, after=number + 1, time_ms=phone.local_start_ms)
+        lattice.links.add(before=number, after=number + 1, time_ms=phone.local_start_ms, is_fixed=phone.is_start_fixed)
     lattice.links.add(before=len(path), after=0, time_ms=path[-1].local_end_ms)
     return lattice
 
@@ -104,11 +108,21 @@ def _inherit(phones: Sequence[Phone], origins: Sequence[Phone]) -> None:
         phone.variant = origin.variant
         phone.is_phonemic = origin.is_phonemic
         phone.fit = origin.fit
+        phone.typed = origin.typed
         if not phone.is_pause:
             phone.stress = origin.stress
             phone.verbatim = origin.verbatim
         phone.continues = previous is not None and _are_one_symbol(previous, origin)
         previous = origin
+
+
+def _keep_fixed_times(phones: Sequence[Phone], origins: Sequence[Phone]) -> None:
+    """The rules left them where they were, but count in milliseconds, which do not give back the same seconds."""
+    for (before, after), origin in zip(pairwise(phones), origins[1:], strict=True):
+        if origin.is_start_fixed and abs(after.local_start_ms - origin.local_start_ms) < _ROUNDING_MS:
+            before.end_seconds = origin.start_seconds
+            before.is_end_fixed = True
+            after.start_seconds = origin.start_seconds
 
 
 def _are_one_symbol(earlier: Phone, later: Phone) -> bool:

@@ -98,6 +98,8 @@ def _wants_ipa(job: Job) -> bool:
 
 
 def _label(job: Job, phone: Phone, follower: str) -> str:
+    if phone.typed:
+        return phone.typed
     stress = phone.stress if job.options.stress else ""
     if not (_wants_ipa(job) and phone.is_spelled):
         return phone.verbatim or phone.surface + stress

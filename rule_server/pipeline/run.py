@@ -10,6 +10,8 @@ from rule_server.pipeline.align.recognition import FreeStretches
 from rule_server.pipeline.assess.agreement import refuse_if_all_failed, turn_problem
 from rule_server.pipeline.assess.certainty import assess
 from rule_server.pipeline.assess.doubts import damage_doubts, stray_doubts, unaligned_doubt, word_doubts
+from rule_server.pipeline.corrections.applying import apply_corrections
+from rule_server.pipeline.corrections.ledger import Ledger
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.joining import Joiner
 from rule_server.pipeline.measure.given_stress import add_stress
@@ -76,15 +78,24 @@ def _aligned(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> 
         turns = pronounce(start, reader, job.loans.check_active)
         refuse_if_all_failed(turns, reader)
         speakers = speakers_of(turns) if is_timed else []
+        ledger = apply_corrections(job, start, turns)
         sought = [turn for turn in turns if not turn.problem]
         request = alignment_request(job, sought, speakers, reader.language)
 
     opened = yield from find_path(job, request, share_of_work=_SHARE_BEFORE_RULES)
+    ledger.check_within(opened.decoded_ms / 1000)
     found = aligned_turns(sought, opened, reader.language)
     for each in found:
         each.turn.problem = turn_problem(each, opened, reader.language, is_timed=is_timed)
     refuse_if_all_failed(turns, reader)
-    yield from _read_along(job, turns, found, speakers, opened)
+    yield from _accounted_for(_read_along(job, turns, found, speakers, opened), ledger)
+
+
+def _accounted_for(updates: Iterable[Update], ledger: Ledger) -> Iterator[Update]:
+    for update in updates:
+        if update.part is not None:
+            ledger.enter(update.part)
+        yield update
 
 
 def _read_along(

@@ -76,7 +76,7 @@ class SpeakerTiers:
         for index in range(first, last + 1):
             phone = phones[index]
             room_seconds = latest_seconds - (last - index) * _SHORTEST_PHONE_SECONDS
-            end_seconds = min(phone.end_seconds, room_seconds)
+            end_seconds = phone.end_seconds if phone.is_end_fixed else min(phone.end_seconds, room_seconds)
             if end_seconds <= reached_seconds:
                 end_seconds = reached_seconds + _SHORTEST_PHONE_SECONDS
             phone.start_seconds = reached_seconds

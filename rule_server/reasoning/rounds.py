@@ -132,3 +132,5 @@ def _network_rows(request_id: int, answer: Answer, language: Language) -> Iterat
         yield f"spot {request_id} {symbol(spot.phoneme)} {place} {spot.probability:.6f} {flags} {heard}"
     for link in answer.lattice.links:
         yield f"link {link.before} {link.after} {link.time_ms} {link.cost}"
+        if link.is_fixed:
+            yield f"fixed {link.after}"

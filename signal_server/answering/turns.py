@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from signal_server.acoustic.interface import FrameScores
@@ -12,6 +12,7 @@ from signal_server.acoustic.states import PAUSE
 from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.aligner import AlignedPiece, Aligner
 from signal_server.decoding.alignment.conditions import Window
+from signal_server.decoding.alignment.fixed_edges import check_fixed_times, fixed_times_ms
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.speech.segmentation import in_stretches
 from sonayomi_wire.errors import InputError
@@ -40,6 +41,7 @@ class _Scored(NamedTuple):
 
 
 def check_turns(transcript: Transcript) -> None:
+    check_fixed_times(transcript)
     turns = transcript.turns
     if turns and sum(turn.words for turn in turns) != len(transcript.words):
         raise InputError("the turns must share out all of the transcript's words")
@@ -47,12 +49,25 @@ def check_turns(transcript: Transcript) -> None:
         raise InputError("a turn's span must be a range of time")
 
 
-def _window_frames(turn: Transcript.Turn, samples: int, model: Model) -> range:
+def _window_frames(turn: Transcript.Turn, fixed_ms: Sequence[float], samples: int, model: Model) -> range:
     frame_ms = model.acoustic.frame_ms
-    first = round(turn.span.start_ms / frame_ms) - _MARGIN_FRAMES
-    end = round(turn.span.end_ms / frame_ms) + _MARGIN_FRAMES
+    first = round(min([turn.span.start_ms, *fixed_ms]) / frame_ms) - _MARGIN_FRAMES
+    end = round(max([turn.span.end_ms, *fixed_ms]) / frame_ms) + _MARGIN_FRAMES
     all_frames = math.ceil(samples / model.frame_samples)
     return range(max(0, first), min(all_frames, end))
+
+
+def _next_fixed_frames(
+    turns: Sequence[Transcript.Turn], fixed_ms: Sequence[Sequence[float]], frame_ms: int
+) -> list[int | None]:
+    """For each turn, the first fixed edge in the same speaker's later ones."""
+    frames = []
+    upcoming = dict[int, int]()
+    for turn, own_ms in zip(reversed(turns), reversed(fixed_ms), strict=True):
+        frames.append(upcoming.get(turn.speaker))
+        if own_ms:
+            upcoming[turn.speaker] = round(min(own_ms) / frame_ms)
+    return frames[::-1]
 
 
 def _trimmed(piece: AlignedPiece, frame_ms: int) -> AlignedPiece | None:
@@ -91,8 +106,12 @@ def align_turns(
 ) -> Iterator[TurnPiece | None]:
     """`sound_of` has each turn's samples. None is yielded for work that has no result yet."""
     frame_ms = model.acoustic.frame_ms
-    windows = [_window_frames(turn, len(sound_of[number]), model) for number, turn in enumerate(turns)]
     word_edges = [0, *accumulate(turn.words for turn in turns)]
+    fixed_ms = [fixed_times_ms(aligner.lexicon.transcript.words[first:end]) for first, end in pairwise(word_edges)]
+    next_fixed_frames = _next_fixed_frames(turns, fixed_ms, frame_ms)
+    windows = [
+        _window_frames(turn, fixed_ms[number], len(sound_of[number]), model) for number, turn in enumerate(turns)
+    ]
     spoken_until = defaultdict[int, int](int)  # each speaker's frame
     for number, samples, is_last, scores in _scored_stretches(windows, sound_of, model):
         aligner.add(samples, scores)
@@ -101,13 +120,15 @@ def align_turns(
             continue
         turn = turns[number]
         origin = windows[number].start
+        next_fixed_frame = next_fixed_frames[number]
         window = Window(
             first_frame=round(turn.span.start_ms / frame_ms) - origin,
             end_frame=round(turn.span.end_ms / frame_ms) - origin,
             taken_frames=max(0, spoken_until[turn.speaker] - origin),
+            next_fixed_frame=None if next_fixed_frame is None else next_fixed_frame - origin,
         )
         words = range(word_edges[number], word_edges[number + 1])
-        for whole in aligner.align(words, window=window):
+        for whole in aligner.align(words, window=window, origin_frame=origin):
             if piece := _trimmed(whole, frame_ms):
                 last_ms = max(each.span.end_ms for each in piece.phonemes if each.phoneme != PAUSE)
                 reached = origin + piece.first_frame + round(last_ms / frame_ms)

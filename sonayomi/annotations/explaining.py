@@ -93,7 +93,9 @@ def _cited(evidence: Evidence) -> str:
 
 def _edge_text(decision: Decision) -> str:
     text = f"{decision.time:.4f} s, "
-    if not decision.deciding:
+    if decision.by == "person":
+        text += "where a person set it."
+    elif not decision.deciding:
         text += "where the network put it."
     else:
         first, *others = decision.deciding
@@ -109,6 +111,8 @@ def _edge_text(decision: Decision) -> str:
 
 def _label_text(decision: Decision) -> str:
     heard = " ".join(decision.network_phonemes) or "nothing"
+    if decision.by == "person":
+        return "A person set this label."
     if decision.by == "network":
         return f"The network heard {heard}, and no rule overruled it."
     if decision.by == "rules":

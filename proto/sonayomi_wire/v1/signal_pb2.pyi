@@ -212,30 +212,94 @@ class Transcript(_message.Message):
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     @_typing.final
+    class Edge(_message.Message):
+        """What a person settled about one end of a word."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        class _Neighbour:
+            ValueType = _typing.NewType("ValueType", _builtins.int)
+            V: _TypeAlias = ValueType  # noqa: Y015
+
+        class _NeighbourEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[Transcript.Edge._Neighbour.ValueType], _builtins.type):
+            DESCRIPTOR: _descriptor.EnumDescriptor
+            ANY: Transcript.Edge._Neighbour.ValueType  # 0
+            PAUSE: Transcript.Edge._Neighbour.ValueType  # 1
+            """A pause, and nothing else, lies between this word and the next on that side."""
+            WORD: Transcript.Edge._Neighbour.ValueType  # 2
+            """Nothing does."""
+
+        class Neighbour(_Neighbour, metaclass=_NeighbourEnumTypeWrapper): ...
+        ANY: Transcript.Edge.Neighbour.ValueType  # 0
+        PAUSE: Transcript.Edge.Neighbour.ValueType  # 1
+        """A pause, and nothing else, lies between this word and the next on that side."""
+        WORD: Transcript.Edge.Neighbour.ValueType  # 2
+        """Nothing does."""
+
+        TIME_MS_FIELD_NUMBER: _builtins.int
+        NEIGHBOUR_FIELD_NUMBER: _builtins.int
+        PHONEME_MS_FIELD_NUMBER: _builtins.int
+        time_ms: _builtins.float
+        """From the start of the recording. The path comes as near as its frames allow."""
+        neighbour: Global___Transcript.Edge.Neighbour.ValueType
+        phoneme_ms: _builtins.float
+        """With a time: how long the person left the word's phoneme at this edge. Any sound there may pass for it."""
+        def __init__(
+            self,
+            *,
+            time_ms: _builtins.float | None = ...,
+            neighbour: Global___Transcript.Edge.Neighbour.ValueType = ...,
+            phoneme_ms: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms", "time_ms", b"time_ms"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms", "neighbour", b"neighbour", "phoneme_ms", b"phoneme_ms", "time_ms", b"time_ms"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__time_ms: _TypeAlias = _typing.Literal["time_ms"]  # noqa: Y015
+        _WhichOneofArgType__time_ms: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms"]  # noqa: Y015
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time_ms) -> _WhichOneofReturnType__time_ms | None: ...
+
+    @_typing.final
     class Word(_message.Message):
         DESCRIPTOR: _descriptor.Descriptor
 
         PRONUNCIATIONS_FIELD_NUMBER: _builtins.int
         PAUSE_BEFORE_FIELD_NUMBER: _builtins.int
         SHORTEST_PAUSE_MS_FIELD_NUMBER: _builtins.int
+        IS_KEPT_FIELD_NUMBER: _builtins.int
+        START_FIELD_NUMBER: _builtins.int
+        END_FIELD_NUMBER: _builtins.int
+        CONTINUES_FIELD_NUMBER: _builtins.int
         pause_before: _builtins.bool
         """The text suggests a pause. One may be found before any word."""
         shortest_pause_ms: _builtins.float
         """A shorter silence before the word is no pause, but part of its first phoneme."""
+        is_kept: _builtins.bool
+        """It is left out only where there is no time for it. Only such a word may have a `start` or an `end`."""
+        continues: _builtins.bool
+        """It is a later part of the word before it, so no stretch ends between them."""
         @_builtins.property
         def pronunciations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Pronunciation]:
             """The usual one first."""
 
+        @_builtins.property
+        def start(self) -> Global___Transcript.Edge: ...
+        @_builtins.property
+        def end(self) -> Global___Transcript.Edge: ...
         def __init__(
             self,
             *,
             pronunciations: _abc.Iterable[Global___Transcript.Pronunciation] | None = ...,
             pause_before: _builtins.bool = ...,
             shortest_pause_ms: _builtins.float = ...,
+            is_kept: _builtins.bool = ...,
+            start: Global___Transcript.Edge | None = ...,
+            end: Global___Transcript.Edge | None = ...,
+            continues: _builtins.bool = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "start", b"start"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["pause_before", b"pause_before", "pronunciations", b"pronunciations", "shortest_pause_ms", b"shortest_pause_ms"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["continues", b"continues", "end", b"end", "is_kept", b"is_kept", "pause_before", b"pause_before", "pronunciations", b"pronunciations", "shortest_pause_ms", b"shortest_pause_ms", "start", b"start"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -2119,6 +2183,7 @@ class Lattice(_message.Message):
         AFTER_FIELD_NUMBER: _builtins.int
         TIME_MS_FIELD_NUMBER: _builtins.int
         COST_FIELD_NUMBER: _builtins.int
+        IS_FIXED_FIELD_NUMBER: _builtins.int
         before: _builtins.int
         """Spots count from 1. Zero is the start of the stretch in `before`, and its end in `after`."""
         after: _builtins.int
@@ -2126,6 +2191,8 @@ class Lattice(_message.Message):
         """Where the network puts the boundary."""
         cost: _builtins.float
         """What taking this link loses against the best path, in natural log units."""
+        is_fixed: _builtins.bool
+        """On an aligned path: the rules may not move this boundary."""
         def __init__(
             self,
             *,
@@ -2133,10 +2200,11 @@ class Lattice(_message.Message):
             after: _builtins.int = ...,
             time_ms: _builtins.float = ...,
             cost: _builtins.float = ...,
+            is_fixed: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "cost", b"cost", "time_ms", b"time_ms"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "cost", b"cost", "is_fixed", b"is_fixed", "time_ms", b"time_ms"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

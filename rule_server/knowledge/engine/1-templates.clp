@@ -56,6 +56,10 @@
   "The network lets spot `after` follow spot `before`. Spot 0 is the edge of the stretch."
   (slot before) (slot after) (slot time) (slot cost))
 
+(deftemplate fixed-start
+  "A person's correction has settled where this spot starts."
+  (slot id))
+
 ;;; The record
 
 (deftemplate firing (slot rule) (slot number))

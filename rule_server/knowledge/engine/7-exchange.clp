@@ -73,6 +73,7 @@
           (assert (link (before (if (= ?a 0) then 0 else (+ ?spot-zero ?a)))
                         (after (if (= ?b 0) then 0 else (+ ?spot-zero ?b))) (time ?c) (cost ?d)))
           (bind ?at (+ ?at 5)))
+        (case fixed then (assert (fixed-start (id (+ ?spot-zero ?a)))) (bind ?at (+ ?at 2)))
         (case profile then
           (assert (profiled (id ?a) (values (subseq$ ?rows (+ ?at 3) (+ ?at 2 (* 2 ?b))))))
           (bind ?at (+ ?at 3 (* 2 ?b))))

@@ -11,8 +11,11 @@
   (declare (salience ?*last*))
   (stage finishing) (aligning)
   ?stop <- (chosen (id ?id) (class geminate) (end ?start))
-  ?silence <- (chosen (class pause) (start ?start) (end ?end&:(> (membership glottal-closure (- ?end ?start)) 0)))
-  (chosen (class vowel) (start ?end))
+  ?silence <- (chosen (id ?pause) (class pause) (start ?start)
+                      (end ?end&:(> (membership glottal-closure (- ?end ?start)) 0)))
+  (chosen (id ?vowel) (class vowel) (start ?end))
+  (not (fixed-start (id ?pause)))
+  (not (fixed-start (id ?vowel)))
   (integration (rules TRUE))
   =>
   (retract ?silence)

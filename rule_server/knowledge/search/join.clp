@@ -36,6 +36,19 @@
   (modify ?right (start ?time))
   (assert (joining (before ?after) (earliest (+ ?time 7.5)))))
 
+(defrule join-at-fixed-edge
+  "A person's correction has settled this boundary, so no edge in the sound can move it."
+  (declare (salience ?*preparing*))
+  ?cursor <- (joining (before ?before))
+  (next (before ?before) (after ?after) (time ?time))
+  (fixed-start (id ?after))
+  ?left <- (chosen (id ?before))
+  ?right <- (chosen (id ?after))
+  =>
+  (bind ?id (new-id))
+  (note ?id decision)
+  (join-at ?cursor ?left ?right ?time ?time ?id 0.0))
+
 (defrule join-at-acoustic-edge
   "The most certain boundary that either neighbour found is the join."
   (declare (salience ?*deciding*))

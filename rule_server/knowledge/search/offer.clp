@@ -23,11 +23,19 @@
   =>
   (assert (seconding-offer (after ?after) (boundary ?id))))
 
+(defrule offer-against-correction
+  "A person's correction had settled the boundary."
+  (other-offer ?after ?id FALSE)
+  (fixed-start (id ?after))
+  =>
+  (turn-down ?after ?id))
+
 (defrule offer-assumed-too-much
   "It assumed a way of saying the phoneme that the evidence did not bear out."
   (other-offer ?after ?id FALSE)
   (offered (id ?id) (variant ?variant&~nil))
   (not (holds (variant ?variant)))
+  (not (fixed-start (id ?after)))
   =>
   (turn-down ?after ?id))
 
@@ -36,5 +44,6 @@
   (other-offer ?after ?id FALSE)
   (offered (id ?id) (variant ?variant))
   (or (test (eq ?variant nil)) (holds (variant ?variant)))
+  (not (fixed-start (id ?after)))
   =>
   (turn-down ?after ?id))

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from rule_server.languages.language import SPOKEN_NOISE, Language
 from rule_server.languages.pronunciation import Word, transcript_message
+from rule_server.pipeline.align.fixed_times import PathEdges, with_fixed_times
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import UNSPELLED_CLASS, Fit, Phone
 from rule_server.pipeline.pronounce import Turn
+from rule_server.pipeline.sought import Sought
 from rule_server.pipeline.stretch import Stretch, Update
 from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Open, Opened, Transcript
 
@@ -47,8 +49,9 @@ class AlignedTurn:
 
 def alignment_request(job: Job, turns: Sequence[Turn], speakers: Sequence[str], language: Language) -> Open:
     """All that binds the search. Without `speakers`, the one turn is the whole recording."""
-    words = [word for turn in turns for word in turn.pronounced.values()]
-    request = Open(transcript=transcript_message(words, language))
+    sought = [each for turn in turns for _, each in turn.sought]
+    request = Open(transcript=transcript_message([each.word for each in sought], language))
+    _write_corrections(sought, request.transcript)
     request.transcript.keeps_every_word = job.options.phonemic
     if speakers:
         numbers = {name: number for number, name in enumerate(speakers)}
@@ -56,9 +59,21 @@ def alignment_request(job: Job, turns: Sequence[Turn], speakers: Sequence[str], 
     return request
 
 
+def _write_corrections(sought: Sequence[Sought], transcript: Transcript) -> None:
+    for each, word in zip(sought, transcript.words, strict=True):
+        if each.is_kept:
+            word.is_kept = True
+            word.continues = each.continues
+            each.start.write(word.start)
+            each.end.write(word.end)
+    for (before, after), word in zip(pairwise(sought), transcript.words[1:], strict=True):
+        if before.end.is_settled or after.start.is_settled:
+            word.shortest_pause_ms = 0
+
+
 def _turn_message(turn: Turn, speaker: int) -> Transcript.Turn:
     utterance = turn.utterance
-    message = Transcript.Turn(words=len(turn.pronounced), speaker=speaker, channel=utterance.channel)
+    message = Transcript.Turn(words=len(turn.sought), speaker=speaker, channel=utterance.channel)
     message.span.start_ms = 1000 * max(0.0, utterance.start_seconds)
     message.span.end_ms = 1000 * utterance.end_seconds
     return message
@@ -78,24 +93,28 @@ def find_path(job: Job, request: Open, *, share_of_work: float) -> Generator[Upd
 def aligned_turns(turns: Sequence[Turn], opened: Opened, language: Language) -> list[AlignedTurn]:
     """`turns` are those that the request was made from."""
     aligned = [AlignedTurn(turn) for turn in turns]
-    sought_words = [numbered for turn in turns for numbered in turn.pronounced.items()]
+    sought_words = [numbered for turn in turns for numbered in turn.sought]
     are_phonemic = [any(word.verbatim for word in turn.words.values()) for turn in turns]
     for number, phonemes in groupby(opened.alignment, key=lambda phoneme: phoneme.stretch):
         turn_number = opened.turns[number] if opened.turns else 0
         is_last = number + 1 == len(opened.stretches)
         stretch = Stretch(number, opened.stretches[number], is_last, turns[turn_number].speaker)
         path = []
+        edges = PathEdges()
         for phoneme in phonemes:
             phone = path_phone(phoneme, stretch, language)
             if phone.is_written:
-                phone.word, word = sought_words[phoneme.word]
-                _take_from_word(phone, word, phoneme.position, language)
+                phone.word, sought = sought_words[phoneme.word]
+                _take_from_word(phone, sought.word, phoneme.position, language)
+                if sought.is_kept:
+                    _take_from_correction(phone, sought)
+                    edges.add(phone, sought)
             elif are_phonemic[turn_number] and not phone.is_pause:
                 # A phonemic transcript's phonemes are all that is spelled, so other speech is one unspelled sound.
                 phone.verbatim = SPOKEN_NOISE
                 phone.is_phonemic = True
             path.append(phone)
-        aligned[turn_number].stretches.append(stretch._replace(path=path))
+        aligned[turn_number].stretches.append(stretch._replace(path=with_fixed_times(path, edges, stretch)))
     return aligned
 
 
@@ -127,3 +146,13 @@ def _take_from_word(phone: Phone, word: Word, position: int, language: Language)
         phone.is_phonemic = True
     elif language.is_open:  # the rules know only a plainer form of a phone in IPA
         phone.verbatim = phone.phoneme
+
+
+def _take_from_correction(phone: Phone, sought: Sought) -> None:
+    phone.is_kept = True
+    if sought.variant is not None:
+        phone.variant = sought.variant
+    if sought.typed:
+        phone.typed = sought.typed
+        phone.verbatim = sought.symbol
+        phone.is_phonemic = True

@@ -82,15 +82,15 @@ def _phone_agreement(fit: Fit) -> float:
 
 
 def _agreement(words: Mapping[int, Word], path: Sequence[Phone]) -> float:
-    """How far the recording bears out the written phonemes, from 0 to 1."""
+    """How far the recording bears out the written phonemes, from 0 to 1. A person vouches for a corrected word."""
     speech = [phone for phone in path if phone.is_spelled and not phone.is_pause]
     places = [index for index, phone in enumerate(speech) if phone.is_written]
     if not places:
-        return 0.0
+        return float(any(phone.is_kept for phone in path))
     spoken = {speech[index].word for index in places}
     unspoken = (word for number, word in words.items() if number not in spoken and not word.is_tag)
     left_out = sum(len(word.usual_phonemes) for word in unspoken)
-    borne_out = sum(_phone_agreement(speech[index].fit) for index in places)
+    borne_out = sum(1.0 if speech[index].is_kept else _phone_agreement(speech[index].fit) for index in places)
     # An introduction or an ending that is not written says nothing against the words between.
     stray = len(speech) - len(places)
     stray_between = places[-1] + 1 - places[0] - len(places)

@@ -39,7 +39,7 @@ def _name(word: Word) -> str:
 
 
 def _kind(word: Word, phones: Sequence[Phone]) -> "Doubt.Kind.ValueType | None":
-    if word.is_tag:
+    if word.is_tag or any(phone.typed for phone in phones):
         return None
     if not word.pronunciations or (word.is_guess and phones):
         return Doubt.UNKNOWN_WORD

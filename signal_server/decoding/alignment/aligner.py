@@ -12,6 +12,7 @@ from signal_server.acoustic.states import PAUSE_UNIT, state_count
 from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.anchors import Heard, find_cuts
 from signal_server.decoding.alignment.conditions import Window, conditions_of
+from signal_server.decoding.alignment.fixed_edges import FixedEdges
 from signal_server.decoding.alignment.forced_alignment import ForcedAligner
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.spotting import Spotter
@@ -69,19 +70,24 @@ class Aligner:
         self._occupancy.close()
 
     def align(
-        self, words: range, gap_end_frames: Sequence[int] = (), window: Window | None = None
+        self, words: range, gap_end_frames: Sequence[int] = (), window: Window | None = None, origin_frame: int = 0
     ) -> Iterator[AlignedPiece]:
-        """Align these words of the transcript to the passage."""
+        """Align these words of the transcript to the passage, which starts at `origin_frame` of the recording."""
         lexicon = self.lexicon
         offset = self._offset
         conditions = conditions_of(np.concatenate(self._levels_db), gap_end_frames, window)
         written = [[lexicon.short[unit] for unit in lexicon.words[number][0].units] for number in words]
+        fixed = FixedEdges(
+            lexicon.transcript.words[words.start : words.stop], origin_frame, self._model.acoustic.frame_ms
+        )
+        rooms = fixed.rooms([len(units) for units in written]) if fixed else ()
         with stage("search"):
-            cuts = find_cuts(self._heard, written, frames=len(self._scores) - offset)
+            cuts = find_cuts(self._heard, written, frames=len(self._scores) - offset, rooms=rooms)
         self._begin_passage()
         for (start, first_word), (end, end_word) in pairwise(cuts):
             with stage("search"):
-                forced = ForcedAligner(self._model, lexicon, self.scores(offset + start, offset + end))
+                scores = self.scores(offset + start, offset + end)
+                forced = ForcedAligner(self._model, lexicon, scores, origin_frame=origin_frame + start)
                 phonemes = forced.align(words[first_word:end_word], conditions.part(start, end))
                 self._occupancy.append(forced.occupancy)
                 self._pieces.add((offset + start, offset + end))

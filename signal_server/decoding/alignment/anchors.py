@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from signal_server.decoding.alignment.fixed_edges import Room
 from signal_server.features.arrays import Integers
 
 _BAND = 3000  # phonemes: text and speech may drift about two minutes apart and still find each other again
@@ -13,6 +14,7 @@ _AGREEING_NEIGHBOURS = 3
 _SHORTEST_FRAMES = 800
 _LONGEST_FRAMES = 2000
 _FORCED_FRAMES = 3500
+_CLEARANCE_FRAMES = 25
 _DIAGONAL, _UP, _LEFT = range(3)
 
 
@@ -88,8 +90,13 @@ def _units_of(heard: Sequence[Heard]) -> Integers:
     return np.array([phoneme.unit for phoneme in heard], dtype=np.int64)
 
 
-def find_cuts(heard: Sequence[Heard], words: Sequence[Sequence[int]], *, frames: int) -> list[Cut]:
-    """From (0, 0) to the end of both. A cut lies in the longest pause that has agreement on both sides."""
+def find_cuts(
+    heard: Sequence[Heard], words: Sequence[Sequence[int]], *, frames: int, rooms: Sequence[Room] = ()
+) -> list[Cut]:
+    """From (0, 0) to the end of both. A cut lies in the longest pause that has agreement on both sides.
+
+    If any edge is fixed, `rooms` has the frames at which a cut may come before each word, and after the last.
+    """
     cuts = [Cut(0, 0)]
     last_cut = Cut(frames, len(words))
     if frames <= _LONGEST_FRAMES:
@@ -98,6 +105,8 @@ def find_cuts(heard: Sequence[Heard], words: Sequence[Sequence[int]], *, frames:
     word_starts = np.cumsum([0, *map(len, words)]).tolist()
     positions = match_positions(_units_of(heard), written).tolist()
     anchors = _anchors(heard, written, positions, word_starts)
+    if rooms:
+        anchors = [anchor for anchor in anchors if _has_room(anchor.cut, rooms)]
     times = [anchor.cut.frame for anchor in anchors]
     starts = [phoneme.start for phoneme in heard]
 
@@ -113,8 +122,33 @@ def find_cuts(heard: Sequence[Heard], words: Sequence[Sequence[int]], *, frames:
             break
         else:
             cut = _unanchored_cut(heard, starts, positions, word_starts, start)
+            if rooms and not _has_room(cut, rooms):
+                if not (allowed := _nearest_allowed(cut, rooms, range(start + _SHORTEST_FRAMES // 2, frames))):
+                    break
+                cut = allowed
         cuts.append(Cut(cut.frame, max(cut.word, cuts[-1].word)))
     return [*cuts, last_cut]
+
+
+def _has_room(cut: Cut, rooms: Sequence[Room]) -> bool:
+    return rooms[cut.word].first_frame <= cut.frame <= rooms[cut.word].last_frame
+
+
+def _nearest_allowed(wanted: Cut, rooms: Sequence[Room], frames: range) -> Cut | None:
+    allowed = []
+    for word, room in enumerate(rooms):
+        first = max(room.first_frame, frames.start)
+        last = min(room.last_frame, frames.stop - 1)
+        if first <= last:
+            frame = wanted.frame if first <= wanted.frame <= last else _inner_frame(int(first), int(last), wanted.frame)
+            allowed.append(Cut(frame, word))
+    return min(allowed, key=lambda cut: (abs(cut.frame - wanted.frame), abs(cut.word - wanted.word)), default=None)
+
+
+def _inner_frame(first: int, last: int, wanted: int) -> int:
+    """Near the wanted frame, but clear of the fixed edges, which the rules look at from both sides."""
+    margin = min(_CLEARANCE_FRAMES, (last - first) // 2)
+    return min(max(wanted, first + margin), last - margin)
 
 
 def _unanchored_cut(

@@ -67,6 +67,7 @@ class Window(NamedTuple):
     first_frame: int
     end_frame: int
     taken_frames: int
+    next_fixed_frame: int | None = None  # the first fixed edge in the speaker's later utterances
 
 
 def conditions_of(levels_db: Floats, gap_end_frames: Sequence[int], window: Window | None) -> Conditions:
@@ -83,4 +84,7 @@ def conditions_of(levels_db: Floats, gap_end_frames: Sequence[int], window: Wind
         conditions.speech_bonuses[inside_by < 0] = _OUTSIDE_SPEECH
         conditions.pause_floors[: window.taken_frames] = 0.0
         conditions.speech_bonuses[: window.taken_frames] = _TAKEN_SPEECH
+        if window.next_fixed_frame is not None:
+            conditions.pause_floors[max(0, window.next_fixed_frame) :] = 0.0
+            conditions.speech_bonuses[max(0, window.next_fixed_frame) :] = _TAKEN_SPEECH
     return conditions

@@ -16,6 +16,7 @@ _SKIP_COST_A_PHONEME = 14.0
 _FIRST_PHONEMES = 3
 _SKIP_COST_A_LATER_PHONEME = 4.0
 _KEPT_WORD_SKIP_COST = 1e4
+_CORRECTED_WORD_SKIP_COST = 1e7
 
 
 def skip_costs(lexicon: Lexicon, numbers: Sequence[int]) -> Floats:
@@ -26,7 +27,8 @@ def skip_costs(lexicon: Lexicon, numbers: Sequence[int]) -> Floats:
     first = np.minimum(lengths, _FIRST_PHONEMES)
     costs = base + _SKIP_COST_A_PHONEME * first + _SKIP_COST_A_LATER_PHONEME * (lengths - first)
     is_optional = [lexicon.is_tag(number) and not keeps_every_word for number in numbers]
-    return np.where(is_optional, 0.0, costs)
+    is_corrected = [lexicon.transcript.words[number].is_kept for number in numbers]
+    return np.where(is_corrected, _CORRECTED_WORD_SKIP_COST, np.where(is_optional, 0.0, costs))
 
 
 def pause_costs(lexicon: Lexicon, numbers: Sequence[int], bigram: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from signal_server.decoding.alignment.conditions import Conditions
 from signal_server.decoding.alignment.costs import pause_costs, skip_costs
 from signal_server.decoding.alignment.emissions import emissions_of, lenient_emissions
 from signal_server.decoding.alignment.fits import fits_of
+from signal_server.decoding.alignment.fixed_edges import FixedEdges
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.alignment.reporting import PathReport, drop_neighbouring_rivals
 from signal_server.decoding.alignment.tidying import with_vowels_shared_evenly, without_slivers
@@ -30,7 +32,9 @@ _MOST_UNITS = 8000  # the search keeps a score for each of their states at each 
 class ForcedAligner:
     """Words are given as their `numbers` in the lexicon, and each phoneme's `word` is an index into those."""
 
-    def __init__(self, model: Model, lexicon: Lexicon, scores: FrameScores) -> None:
+    def __init__(self, model: Model, lexicon: Lexicon, scores: FrameScores, *, origin_frame: int = 0) -> None:
+        """`origin_frame` is where the scores start in the recording."""
+        self._origin_frame = origin_frame
         self._model = model
         self._lexicon = lexicon
         self._scores = scores
@@ -80,7 +84,15 @@ class ForcedAligner:
         if not best:
             return []
         searched = [each._replace(searched=(each.start, each.end)) for each in best]
-        return retimed(searched, emissions, stray_scores, usual_frames_of(self._model), is_noisy=conditions.is_noisy)
+        usual_frames = usual_frames_of(self._model)
+        fixed = self._fixed_edges(numbers).places_in(searched)
+        return retimed(
+            searched, emissions, stray_scores, usual_frames, is_noisy=conditions.is_noisy, fixed_places=fixed
+        )
+
+    def _fixed_edges(self, numbers: Sequence[int]) -> FixedEdges:
+        words = self._lexicon.transcript.words
+        return FixedEdges([words[number] for number in numbers], self._origin_frame, self._frame_ms)
 
     def _best_path(self, numbers: Sequence[int], emissions: Floats, leniency: Leniency | None = None) -> list[Placed]:
         lexicon = self._lexicon
@@ -91,7 +103,9 @@ class ForcedAligner:
         # Only a language that writes length has moras, and a phonemic transcript's symbols must each stay whole.
         may_breathe = leniency and lexicon.vowels and not lexicon.transcript.keeps_every_word
         breaths_in = partial(possible_breaths, lexicon=lexicon, bigram=bigram) if may_breathe else None
-        graph = WordGraph(words, pause_costs(lexicon, numbers, bigram), leniency, breaths_in)
+        fixed = self._fixed_edges(numbers)
+        bounds = fixed.bounds() if fixed else None
+        graph = WordGraph(words, pause_costs(lexicon, numbers, bigram), leniency, breaths_in, bounds)
         placed = self._without_slivers(graph.best_path(emissions) or [], numbers)
         return settled_breaths(placed, lexicon.short)
 
@@ -100,7 +114,9 @@ class ForcedAligner:
         return without_slivers(placed, [words[number].shortest_pause_ms / self._frame_ms for number in numbers])
 
     def _tidied(self, placed: Sequence[Placed], numbers: Sequence[int]) -> list[Placed]:
-        return list(with_vowels_shared_evenly(self._without_slivers(placed, numbers), self._lexicon))
+        placed = self._without_slivers(placed, numbers)
+        runs = pairwise([0, *self._fixed_edges(numbers).places_in(placed), len(placed)])
+        return [each for first, end in runs for each in with_vowels_shared_evenly(placed[first:end], self._lexicon)]
 
     def _phonemes(self, placed: Sequence[Placed], numbers: Sequence[int]) -> list[AlignedPhoneme]:
         placed = self._tidied(placed, numbers)

@@ -43,12 +43,15 @@ class Lexicon:
         for word in transcript.words:
             _check(word)
         self.words = [
-            [
-                Pronunciation([unit for name in each.phonemes for unit in self.parts(name)], each.cost)
-                for each in word.pronunciations
-            ]
+            [Pronunciation(self._units(word, each.phonemes), each.cost) for each in word.pronunciations]
             for word in transcript.words
         ]
+
+    def _units(self, word: Transcript.Word, phonemes: Sequence[str]) -> list[int]:
+        """A noise between two fixed edges may be of any length."""
+        units = [unit for name in phonemes for unit in self.parts(name)]
+        is_timed = word.start.HasField("time_ms") and word.end.HasField("time_ms")
+        return units[:1] if is_timed and list(phonemes) == [SPOKEN_NOISE] else units
 
     @cached_property
     def neighbours(self) -> dict[int, dict[int, float]]:

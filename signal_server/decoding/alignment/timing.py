@@ -5,6 +5,7 @@ stretches. Summed over every timing, with each phoneme's usual length as a prior
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,11 +35,16 @@ class _Chain(NamedTuple):
     skips: Floats  # the chance of passing it over
 
 
-def _chain(placed: Sequence[Placed], usual_frames: Floats, stray_column: int, *, is_noisy: bool) -> _Chain:
-    """A phoneme has three states, or four in noise. More states make a very short or very long one less likely."""
+def _at_tempo(placed: Sequence[Placed], usual_frames: Floats) -> list[float]:
+    """Each unit's usual length, drawn out if this path is slow."""
     usual: list[float] = usual_frames.tolist()  # numpy's own numbers are slow one by one
     phonemes = [each for each in placed if PAUSE_UNIT < each.unit < len(usual)]
     tempo = sum(each.end - each.start for each in phonemes) / (sum(usual[each.unit] for each in phonemes) or 1)
+    return [max(1.0, tempo) * frames for frames in usual]
+
+
+def _chain(placed: Sequence[Placed], usual: Sequence[float], stray_column: int, *, is_noisy: bool) -> _Chain:
+    """A phoneme has three states, or four in noise. More states make a very short or very long one less likely."""
     states: list[tuple[tuple[int, int], int, float, float]] = []
     for owner, each in enumerate(placed):
         front, rear = front_state(each.unit), rear_state(each.unit)
@@ -51,7 +57,7 @@ def _chain(placed: Sequence[Placed], usual_frames: Floats, stray_column: int, *,
         else:
             middles = [(front, front), (rear, rear)] if is_noisy else [(front, rear)]
             parts = [(front, front), *middles, (rear, rear)]
-            stay = max(_LEAST_STAY, 1 - len(parts) / (max(1.0, tempo) * usual[each.unit]))
+            stay = max(_LEAST_STAY, 1 - len(parts) / usual[each.unit])
             states += [(columns, owner, stay, 0.0) for columns in parts]
     return _Chain(*map(np.array, zip(*states, strict=True)))
 
@@ -91,7 +97,7 @@ def _at_or_past(occupancy: Floats, first_states: Integers, states: Integers) -> 
 
 def passing_chances(placed: Sequence[Placed], emissions: Floats, usual_frames: Floats) -> Floats:
     """Frames by places of the path: the chance that the unit there has begun."""
-    chain = _chain(placed, usual_frames, emissions.shape[1], is_noisy=False)
+    chain = _chain(placed, _at_tempo(placed, usual_frames), emissions.shape[1], is_noisy=False)
     occupancy, first_states = _timings(placed, emissions, chain, _CLOSE_REACH_FRAMES)
     if occupancy.sum(axis=1).min() < 0.5:  # so crowded a path says nothing of its edges but roughly where they are
         offsets = np.arange(len(emissions))[:, None] - np.array([each.start for each in placed])
@@ -100,13 +106,35 @@ def passing_chances(placed: Sequence[Placed], emissions: Floats, usual_frames: F
 
 
 def retimed(
-    placed: Sequence[Placed], emissions: Floats, stray_scores: Floats, usual_frames: Floats, *, is_noisy: bool
+    placed: Sequence[Placed],
+    emissions: Floats,
+    stray_scores: Floats,
+    usual_frames: Floats,
+    *,
+    is_noisy: bool,
+    fixed_places: Sequence[int] = (),
 ) -> list[Placed]:
-    """In noise a pause may vanish. A path so crowded that it leaves no choice of timing stays as it is."""
+    """The units at `fixed_places` keep their starts. In noise a pause may vanish."""
     scores = np.column_stack([emissions, stray_scores]).astype(np.float64)
     if is_noisy:  # the network rightly hears babble as a pause, but so also the weak sounds that babble covers
         scores[:, PAUSE_UNIT] = np.minimum(scores[:, PAUSE_UNIT], scores[:, 1:].max(axis=1))
-    chain = _chain(placed, usual_frames, emissions.shape[1], is_noisy=is_noisy)
+    usual = _at_tempo(placed, usual_frames)
+    timed = list[Placed]()
+    for first, end in pairwise([0, *fixed_places, len(placed)]):
+        run = placed[first:end]
+        origin = run[0].start
+        chain = _chain(run, usual, emissions.shape[1], is_noisy=is_noisy)
+        at_medians = _at_medians(_shifted(run, -origin), scores[origin : run[-1].end], chain)
+        timed += _shifted(at_medians, origin)
+    return timed
+
+
+def _shifted(placed: Sequence[Placed], frames: int) -> Sequence[Placed]:
+    return [each._replace(start=each.start + frames, end=each.end + frames) for each in placed] if frames else placed
+
+
+def _at_medians(placed: Sequence[Placed], scores: Floats, chain: _Chain) -> list[Placed]:
+    """A path so crowded that it leaves no choice of timing stays as it is."""
     occupancy, first_states = _timings(placed, scores, chain, _REACH_FRAMES)
     if occupancy.sum(axis=1).min() < 0.5:
         return list(placed)

@@ -15,6 +15,10 @@ from signal_server.features.arrays import Floats, Integers
 NO_WORD = -1
 STRAY_SPEECH = -1  # as a unit: speech that the transcript lacks
 _NEVER = 1e12
+# In natural logs. Bounds are dear and not absolute, since a person may give a phoneme less time than its states need.
+_OUT_OF_BOUNDS_FRAME_COST = 1000.0
+_MISSING_PAUSE_COST = 100.0
+_VOUCHED_FRAME_COST = 1.5  # at most, or a word would leave its own sound to be near a fixed edge
 
 
 class Detour(NamedTuple):
@@ -40,6 +44,18 @@ class Leniency:
     stray_scores: Floats  # for each frame of it
 
 
+class Bounds(NamedTuple):
+    """What is known of a path beforehand. Frames are given for junction 0, word 0, junction 1 and so on."""
+
+    first_frames: Sequence[float]
+    end_frames: Sequence[float]
+    closed: list[int]  # the junctions where one word runs straight into the next
+    paused: list[int]  # those with a pause and nothing else
+    # For each word, the frames that a person gave to its first phoneme, and those that they gave to its last.
+    first_phonemes: Sequence[slice]
+    last_phonemes: Sequence[slice]
+
+
 class Placed(NamedTuple):
     """A unit and its frames. It is number `position` in pronunciation `choice` of `word`, or on a detour there."""
 
@@ -61,9 +77,13 @@ class WordGraph:
         pause_costs: Floats,
         leniency: Leniency | None = None,
         detours_in: Callable[[Sequence[int]], Sequence[Detour]] | None = None,
+        bounds: Bounds | None = None,
     ) -> None:
         self._junctions = junctions = len(words) + 1
-        self._pause_costs = pause_costs
+        self._pause_costs = pause_costs.copy()
+        self._bounds = bounds
+        if bounds:
+            self._pause_costs[bounds.paused] = -_MISSING_PAUSE_COST
         self._leniency = leniency
         self._stray_cost = leniency.stray_cost if leniency else _NEVER
         self._skip_totals = np.concatenate([[0.0], np.cumsum(leniency.skip_costs)]) if leniency else np.zeros(0)
@@ -111,6 +131,8 @@ class WordGraph:
         junctions = self._junctions
         history = frame_scores(np.ascontiguousarray(scores, dtype=np.float64), np.array(self._columns, dtype=np.int64))
         history[1:, junctions : 2 * junctions] = self._leniency.stray_scores[:, None] if self._leniency else -np.inf
+        if self._bounds:
+            self._charge_for_bounds(history[1:], self._bounds)
         history[0, 0] = 0.0  # as if in the first pause, which may also last no frame at all
         entries = self._first_states, self._first_words, self._first_costs
         skipping = self._skip_totals, self._skip_scales
@@ -121,6 +143,25 @@ class WordGraph:
         if history[-1, state] < -_NEVER / 2:
             return None
         return self._placed(traced_back(history, state, self._junction_states, *self._ways_in(), *skipping))
+
+    def _charge_for_bounds(self, scores: Floats, bounds: Bounds) -> None:
+        """`scores` is frames by states."""
+        junctions = self._junctions
+        state_edges = pairwise([*self._first_states.tolist(), len(self._columns)])
+        for word, (first, end) in zip(self._first_words, state_edges, strict=True):
+            last = min(self._states_before(end))
+            for vouched in (scores[bounds.first_phonemes[word], first], scores[bounds.last_phonemes[word], last]):
+                np.maximum(vouched, -_VOUCHED_FRAME_COST, out=vouched)
+        first_choices = np.searchsorted(self._first_words, np.arange(junctions - 1))
+        word_edges = [*self._first_states[first_choices].tolist(), len(self._columns)]
+        frames = np.clip([bounds.first_frames, bounds.end_frames], 0, len(scores)).astype(np.int64)
+        for place, (first_frame, end_frame) in enumerate(frames.T):
+            number, is_word = divmod(place, 2)
+            states = slice(*word_edges[number : number + 2]) if is_word else slice(number, 2 * junctions, junctions)
+            scores[:first_frame, states] -= _OUT_OF_BOUNDS_FRAME_COST
+            scores[end_frame:, states] -= _OUT_OF_BOUNDS_FRAME_COST
+        scores[:, bounds.closed] = -np.inf
+        scores[:, [junctions + junction for junction in (*bounds.closed, *bounds.paused)]] = -np.inf
 
     def _ways_in(self) -> tuple[Integers, Integers, Floats]:
         """For each state: the word that it begins, the detour that it may follow, and the cost of entering it."""
