@@ -16,7 +16,7 @@ from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
 from sonayomi.results import Interval, Progress, Reading
 from sonayomi.transport import uploads
 from sonayomi.transport.local_servers import LocalServers
-from sonayomi.transport.messages import reading_from
+from sonayomi.transport.messages import reading_from, with_exact_times
 from sonayomi.transport.requests import (
     Start,
     Text,
@@ -187,7 +187,7 @@ class Client:
             set_transcript(start, given or text, phonemes)
             set_corrections(start, corrections)
             reading = self._whole(start, source, timeout_seconds, on_progress)
-        return replace(reading, given=given)
+        return replace(with_exact_times(reading, corrections), given=given)
 
     @takes(MeasureArguments)
     def measure(
@@ -238,7 +238,7 @@ class Client:
             if boundaries is not None:
                 set_boundaries(start, boundaries, words)
             reading = self._whole(start, source, timeout_seconds, on_progress)
-        return replace(reading, given=given)
+        return replace(with_exact_times(reading, corrections), given=given)
 
     @takes(StreamArguments)
     def stream(

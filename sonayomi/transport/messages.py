@@ -1,9 +1,11 @@
 """From the recogniser's messages to the records that users hold."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 from sonayomi import reasons, results
+from sonayomi.corrections import Corrections
 from sonayomi_wire.v1 import recognizer_pb2 as wire
 from sonayomi_wire.v1.audio_pb2 import Band, Span
 from sonayomi_wire.v1.decoding_pb2 import FeatureScore
@@ -13,6 +15,7 @@ _RELATIONS = {number: cast(reasons.Relation, name.lower()) for name, number in w
 _SUBJECTS = {number: cast(reasons.Subject, name.lower()) for name, number in wire.Decision.Subject.items()}
 _AUTHORS = {number: cast(reasons.Author, name.lower()) for name, number in wire.Decision.Author.items()}
 _DOUBTS = {number: cast(results.DoubtKind, name.lower().replace("_", "-")) for name, number in wire.Doubt.Kind.items()}
+_Timed = TypeVar("_Timed", results.Phoneme, results.Interval, results.Accent)
 _TIME_DIGITS = 7  # of a phoneme's or a word's times
 _DIGITS = 4  # of anything else; more would only lengthen the JSON
 
@@ -220,4 +223,29 @@ def reading_from(message: wire.Reading) -> results.Reading:
             name: tuple(zip(function.values, function.certainties, strict=True))
             for name, function in sorted(message.memberships.items())
         },
+    )
+
+
+def with_exact_times(reading: results.Reading, corrections: Corrections | None) -> results.Reading:
+    """Undo the rounding of the times that a person set."""
+    if corrections is None:
+        return reading
+    fixed = [each for each in corrections.phonemes if each.is_start_fixed]
+    of_anyone = {round(each.start, _TIME_DIGITS): each.start for each in fixed}
+    by_speaker = {(each.speaker, round(each.start, _TIME_DIGITS)): each.start for each in fixed}
+
+    def exact(seconds: float, speaker: str | None) -> float:
+        return by_speaker.get((speaker, seconds), of_anyone.get(seconds, seconds))
+
+    def restored(entries: Iterable[_Timed]) -> tuple[_Timed, ...]:
+        return tuple(
+            replace(each, start=exact(each.start, each.speaker), end=exact(each.end, each.speaker)) for each in entries
+        )
+
+    return replace(
+        reading,
+        phonemes=restored(reading.phonemes),
+        words=restored(reading.words),
+        moras=restored(reading.moras),
+        accents=restored(reading.accents),
     )

@@ -129,7 +129,9 @@ def test_a_pause_that_a_person_added_holds(client, review):
 def test_a_pause_that_a_person_removed_stays_away(client):
     audio = spoken(2)
     review = Review(client.align(audio, TEXT * 2, sample_rate_hz=16000))
-    review.remove(review.index("pau", after=0.1))
+    pause = review.index("pau", after=0.1)
+    review.remove(pause)
+    review.nudge(pause, 0.0)
     assert symbols(again(client, review, audio=audio, text=TEXT * 2)).count("pau") == 2
 
 

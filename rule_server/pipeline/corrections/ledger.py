@@ -121,7 +121,7 @@ class Ledger:
         self._explain(phone, Decision.LABEL)
 
     def _explain(self, phone: Phone, subject: "Decision.Subject.ValueType", seconds: float | None = None) -> None:
-        """The times that rules offered stay in the record. The signs go, since no certainty was calculated from them."""
+        """The times that rules offered stay in the record. The signs go, since the certainty is not theirs."""
         if not self._explains:
             return
         if phone.explanation is None:

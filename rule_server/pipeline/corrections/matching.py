@@ -98,7 +98,15 @@ def _matches(
 ) -> dict[int, int]:
     """First within each utterance, so that a repeated word is told apart by its time. Then among what is left."""
     turns = list({id(slot.turn): slot.turn for slot in slots}.values())
-    old_in_turns = [(key, id(_nearest_turn(word, turns))) for key, word in zip(old_keys, old, strict=True)]
+    nearest = [_nearest_turn(word, turns) for word in old]
+    old_keys = [
+        key if turn and is_near(word, turn) else object()
+        for key, word, turn in zip(old_keys, old, nearest, strict=True)
+    ]
+    old_in_turns = [
+        (key, id(turn) if turn and not seconds_apart(word, turn) else None)
+        for key, word, turn in zip(old_keys, old, nearest, strict=True)
+    ]
     new_in_turns = [(key, id(slot.turn)) for key, slot in zip(new_keys, slots, strict=True)]
     matches = same_places(old_in_turns, new_in_turns)
     for was, now in list(changes(matches, len(old), len(slots))):
