@@ -49,7 +49,8 @@ class Corrections:
     phonemes
         All of them, corrected or not, and pauses too. Each speaker's are in order of time and do not overlap.
     words
-        All of them, likewise. A phoneme belongs to the word that holds its middle.
+        All of them, likewise. A phoneme belongs to the word that holds its middle. A word that holds none, and may
+        have no length, is one whose phonemes the person removed. It is left out again.
 
     Examples
     --------

@@ -45,7 +45,6 @@ class Review:
         self._change(index - 1, end=removed.end, is_label_fixed=True)
         self.words = [replace(word, end=removed.end) if word.end == removed.start else word for word in self.words]
         self.words = [replace(word, start=removed.end) if word.start == removed.start else word for word in self.words]
-        self.words = [word for word in self.words if word.start < word.end]
 
     def _change(self, index, **fields):
         self.phonemes[index] = replace(self.phonemes[index], **fields)

@@ -150,6 +150,21 @@ def test_a_word_that_a_person_made_a_pause_takes_no_time(client, review):
     assert [(doubt.kind, doubt.text) for doubt in reading.doubts] == [("not-spoken", "月")]
 
 
+def test_a_word_whose_phonemes_were_all_removed_stays_out(client, review):
+    for _ in range(4):
+        review.remove(5)
+    assert review.words[1].start == review.words[1].end
+    assert symbols(again(client, review)) == ["pau", "a", "k", "a", "i", "pau"]
+
+
+def test_a_word_that_was_added_to_the_transcript_takes_its_sound(client, first):
+    review = Review(client.align(SAMPLE, "赤い"))
+    seconds = review.nudge(2, 0.012)
+    reading = again(client, review)
+    assert symbols(reading) == symbols(first)
+    assert reading.phonemes[2].start == seconds
+
+
 def test_a_correction_whose_word_is_gone_is_named(client, review):
     review.nudge(2, 0.01)
     review.nudge(7, 0.01)

@@ -248,7 +248,9 @@ class Corrections(_message.Message):
 
     @_builtins.property
     def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___Interval]:
-        """Likewise. A phoneme belongs to the word that holds its middle."""
+        """Likewise. A phoneme belongs to the word that holds its middle. A word that holds none, and may have no
+        length, is one whose phonemes were all removed. It is left out again.
+        """
 
     def __init__(
         self,

@@ -11,6 +11,7 @@ from rule_server.pipeline.corrections.dividing import close_up, divided
 from rule_server.pipeline.corrections.earlier import (
     EarlierWord,
     Reviewed,
+    ReviewedTier,
     earlier_phonemes,
     earlier_words,
     reviewed_by_speaker,
@@ -49,26 +50,26 @@ def apply_corrections(job: Job, start: StreamRequest.Start, turns: Sequence[Turn
     for name, own in reviewed.items():
         job.loans.check_active()
         if name not in names:
-            ledger.give_up(own, "its speaker is no longer in the transcript")
+            ledger.give_up(own.phonemes, "its speaker is no longer in the transcript")
             continue
         speaker = names[name]
         old, placed = _placed(job, own, slots[speaker], numbers)
         _write_turns(slots[speaker], placed)
         _settle(old, placed, job.language)
-        ledger.expect(speaker, own, old, placed)
+        ledger.expect(speaker, own.phonemes, old, placed)
     return ledger
 
 
 def _placed(
-    job: Job, reviewed: Sequence[Reviewed], slots: Sequence[Slot], numbers: Iterator[int]
+    job: Job, tier: ReviewedTier, slots: Sequence[Slot], numbers: Iterator[int]
 ) -> tuple[list[EarlierWord], list[Slot]]:
     """One speaker's earlier words, and the new ones with those added that only the corrections have."""
     has_words = any(slot.word.text for slot in slots if slot.word.pronunciations)
     if has_words:
-        old = earlier_words(reviewed)
+        old = earlier_words(tier)
         matches = match_words(old, slots)
     else:
-        old = earlier_phonemes(reviewed, job.language, joins_long_vowels=not job.options.phonemic)
+        old = earlier_phonemes(tier.phonemes, job.language, joins_long_vowels=not job.options.phonemic)
         matches = match_phonemes(old, slots, job.language)
     for place, slot in matches.items():
         slots[slot].earlier = old[place]

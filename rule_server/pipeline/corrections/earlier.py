@@ -5,7 +5,8 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from rule_server.languages.language import PAUSE, PAUSE_LABELS, Language
 from rule_server.pipeline.job import Job
@@ -43,9 +44,16 @@ class Reviewed:
         return (self.start_seconds + self.end_seconds) / 2
 
 
+class ReviewedTier(NamedTuple):
+    """One speaker's. The phonemes tile the time from the start of the recording to the last of them."""
+
+    phonemes: list[Reviewed]
+    words: list[Interval]
+
+
 @dataclass(eq=False)
 class EarlierWord:
-    """Without `text`, it is a run of phonemes that no word holds. Without `phonemes`, a person made it a pause."""
+    """Without `text`, it is a run of phonemes that no word holds. Without `phonemes`, a person removed them all."""
 
     text: str
     phonemes: list[Reviewed]  # a pause may be among them, but not at either end
@@ -56,13 +64,16 @@ class EarlierWord:
     pause_after: Reviewed | None = None
 
     @property
+    def middle_seconds(self) -> float:
+        return (self.start_seconds + self.end_seconds) / 2
+
+    @property
     def has_corrections(self) -> bool:
         is_end_fixed = self.pause_after is not None and self.pause_after.is_start_fixed
         return self.has_fixed_labels or is_end_fixed or any(each.is_start_fixed for each in self.phonemes)
 
 
-def reviewed_by_speaker(corrections: Corrections, job: Job) -> dict[str, list[Reviewed]]:
-    """Each speaker's tile the time from the start of the recording to the last of them."""
+def reviewed_by_speaker(corrections: Corrections, job: Job) -> dict[str, ReviewedTier]:
     indices = defaultdict[str, list[int]](list)
     for index, phoneme in enumerate(corrections.phonemes):
         indices[phoneme.interval.speaker].append(index)
@@ -74,11 +85,15 @@ def reviewed_by_speaker(corrections: Corrections, job: Job) -> dict[str, list[Re
     for own in labels.values():
         _check_order(own, "phoneme")
     for own in words.values():
-        _check_order(own, "word")
+        _check_order([word for word in own if not 0 <= word.start_seconds == word.end_seconds], "word")
 
     spoken = {name: [label for label in own if not _is_pause(label)] for name, own in labels.items()}
     symbols = in_own_symbols(spoken, job)
-    return {name: list(_tiled(corrections, own, iter(symbols[name]), words[name])) for name, own in indices.items()}
+    tiers = {}
+    for name, own in indices.items():
+        timed_words = [word for word in words[name] if word.start_seconds < word.end_seconds]
+        tiers[name] = ReviewedTier(list(_tiled(corrections, own, iter(symbols[name]), timed_words)), words[name])
+    return tiers
 
 
 def _is_pause(label: Interval) -> bool:
@@ -125,25 +140,22 @@ def _word_at(words: Sequence[Interval], seconds: float) -> Interval | None:
     return words[place] if place >= 0 and seconds < words[place].end_seconds else None
 
 
-def earlier_words(reviewed: Sequence[Reviewed]) -> list[EarlierWord]:
-    groups: list[list[Reviewed]] = []
-    last_spoken = None
-    for each in reviewed:
-        last = groups[-1][-1] if groups else None
-        if each.word is not None:
-            goes_on = last is not None and last.word is each.word
-        else:
-            goes_on = last is not None and last.word is None and last is last_spoken
-        if each.word is None and each.is_pause:
-            last_spoken = None
-            continue
-        if goes_on:
-            groups[-1].append(each)
-        else:
-            groups.append([each])
-        last_spoken = each
-    words = [word for group in groups if (word := _word_of(group, group[0].word.text if group[0].word else ""))]
-    return _with_pauses(words, reviewed)
+def earlier_words(tier: ReviewedTier) -> list[EarlierWord]:
+    words = []
+    for (_, is_gap), group in groupby(tier.phonemes, key=_grouping):
+        own = list(group)
+        text = own[0].word.text if own[0].word else ""
+        if not is_gap and (word := _word_of(own, text)):
+            words.append(word)
+    held = {id(each.word) for each in tier.phonemes}
+    emptied = (word for word in tier.words if id(word) not in held)
+    words += (EarlierWord(word.text, [], word.start_seconds, word.end_seconds, True) for word in emptied)
+    return _with_pauses(sorted(words, key=lambda word: word.middle_seconds), tier.phonemes)
+
+
+def _grouping(reviewed: Reviewed) -> tuple[int, bool]:
+    """Its word, and whether it is a pause outside any."""
+    return id(reviewed.word), reviewed.word is None and reviewed.is_pause
 
 
 def earlier_phonemes(reviewed: Sequence[Reviewed], language: Language, *, joins_long_vowels: bool) -> list[EarlierWord]:

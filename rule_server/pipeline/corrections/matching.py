@@ -42,8 +42,7 @@ def seconds_apart(word: EarlierWord, turn: Turn) -> float:
     utterance = turn.utterance
     if not utterance.end_seconds:
         return 0.0
-    middle_seconds = (word.start_seconds + word.end_seconds) / 2
-    return max(0.0, utterance.start_seconds - middle_seconds, middle_seconds - utterance.end_seconds)
+    return max(0.0, utterance.start_seconds - word.middle_seconds, word.middle_seconds - utterance.end_seconds)
 
 
 def is_near(word: EarlierWord, turn: Turn) -> bool:
@@ -129,8 +128,7 @@ def _numbered(old: Sequence[Hashable], new: Sequence[Hashable]) -> tuple[list[in
 
 
 def _nearest_turn(word: EarlierWord, turns: Sequence[Turn]) -> Turn | None:
-    middle_seconds = (word.start_seconds + word.end_seconds) / 2
-    place = bisect_right(turns, middle_seconds, key=lambda turn: turn.utterance.start_seconds)
+    place = bisect_right(turns, word.middle_seconds, key=lambda turn: turn.utterance.start_seconds)
     return min(turns[max(0, place - 1) : place + 1], key=lambda turn: seconds_apart(word, turn), default=None)
 
 
