@@ -7,8 +7,8 @@ from statistics import median
 from sonayomi.annotations.formats.tiers import free_name
 from sonayomi.corpus.edits import Edits, Loss, SpeakerEdits, fixed_in
 from sonayomi.corpus.records import Fixed, Record
-from sonayomi.corpus.tier_diff import blocks, tiled
-from sonayomi.corpus.tier_merge import counterpart, is_in_transcript, merged, with_word_edits
+from sonayomi.corpus.tier_diff import blocks, counterpart, tiled
+from sonayomi.corpus.tier_merge import is_in_transcript, merged, with_word_edits
 from sonayomi.results import LostCorrection
 from sonayomi.transcript import Tier
 
@@ -36,6 +36,7 @@ def carry(edits: Edits, earlier: Record | None, new: Record, lost: Sequence[Lost
         name = _successor(own, new)
         _check_phones(own, name, new, reasons, carried)
         _carry_words(own, name, new, carried, is_recorded=earlier is not None)
+        _carry_moras(own, name, new, carried)
     aligned = {name.removesuffix("phones") + kind for name in new.speakers for kind in _ALIGNED_KINDS}
     for tier in (*edits.changed_tiers, *edits.added_tiers):
         written = earlier.tiers.get(tier.name) if earlier else None
@@ -96,8 +97,15 @@ def _carry_words(own: SpeakerEdits, name: str | None, new: Record, carried: Carr
             for start, _, text in () if is_same_text else (own.words[index] for index in old):
                 carried.losses.append(Loss(words.name, start, f"the word {text!r}", "it is not in the transcript"))
     edited = with_word_edits(words, own.word_edits, carried.losses)
-    if edited != words:
-        carried.tiers[edited.name] = edited
+    if edited != words or (written and own.word_marks):
+        carried.tiers[edited.name] = replace(edited, unlabelled=own.word_marks)
+
+
+def _carry_moras(own: SpeakerEdits, name: str | None, new: Record, carried: Carried) -> None:
+    tier_name = (name or own.tier).removesuffix("phones") + "moras"
+    moras = carried.tiers.get(tier_name) or new.tiers.get(tier_name) or Tier(name=tier_name, entries=())
+    if (edited := with_word_edits(moras, own.mora_edits, carried.losses)) != moras:
+        carried.tiers[tier_name] = edited
 
 
 def with_adopted_words(edits: Edits, new: Record) -> Edits | None:

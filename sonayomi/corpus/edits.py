@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 from rule_server.for_clients import PAUSE
 from sonayomi.annotations.formats.tiers import Entry
 from sonayomi.corpus.records import Fixed, Record
-from sonayomi.corpus.result_tiers import read_result_tiers
+from sonayomi.corpus.result_tiers import entries_of, read_result_tiers
 from sonayomi.corpus.tier_diff import are_same, blocks, index_at, is_same_entry, is_same_time, plain, tiled
+from sonayomi.corpus.unrecorded import presumed_record
 from sonayomi.corrections import Corrections, ReviewedPhoneme
 from sonayomi.results import Interval
 from sonayomi.transcript import Tier
@@ -25,7 +26,7 @@ class Approval(NamedTuple):
 
 
 class WordEdit(NamedTuple):
-    """Words that were retyped, split, joined, added or removed in a tier of words."""
+    """Words or moras that were retyped, split, joined, added or removed in their tier."""
 
     was: tuple[Entry, ...]
     now: tuple[Entry, ...]
@@ -51,6 +52,8 @@ class SpeakerEdits:
     labels: set[int] = field(default_factory=set)
     words: list[Entry] = field(default_factory=list)  # as the machine spelled them, at today's times
     word_edits: list[WordEdit] = field(default_factory=list)
+    mora_edits: list[WordEdit] = field(default_factory=list)
+    word_marks: tuple[float, ...] = ()  # boundaries between two empty intervals of the words
 
     def tier_of(self, kind: str) -> str:
         return self.tier.removesuffix("phones") + kind
@@ -74,7 +77,9 @@ class Edits:
     losses: list[Loss] = field(default_factory=list)  # what no alignment could take
 
     def __bool__(self) -> bool:
-        has_corrections = any(own.starts or own.labels or own.word_edits for own in self.speakers)
+        has_corrections = any(
+            own.starts or own.labels or own.word_edits or own.mora_edits or own.word_marks for own in self.speakers
+        )
         return has_corrections or bool(self.added_tiers or self.changed_tiers or self.losses)
 
     def corrections(self) -> Corrections | None:
@@ -117,7 +122,7 @@ def find_edits(
     made = record or fresh
     tiers = read_result_tiers(result, made.language if made else None, audio)
     approved = list(approvals)
-    known = record or _presumed_record(result, tiers, fresh)
+    known = record or presumed_record(result, tiers, fresh)
     edits = Edits()
     ours = set()
     for name, speaker in known.speakers.items():
@@ -145,84 +150,11 @@ def _are_same_times(first: Sequence[float], second: Sequence[float]) -> bool:
     return len(first) == len(second) and all(map(is_same_time, first, second))
 
 
-def _presumed_record(result: Path, tiers: Mapping[str, Tier], fresh: Record | None) -> Record:
-    """Praat's changes may be older than the review's copy, so that tells only how the words were spelled."""
-    speakers = {
-        name: name.removesuffix("phones").removesuffix(" - ") or None
-        for name, tier in tiers.items()
-        if (name == "phones" or name.endswith(" - phones")) and tier.entries and not tier.has_points
-    }
-    ours = {name.removesuffix("phones") + kind for name in speakers for kind in ("phones", "words", "moras", "doubts")}
-    written = {name: tier for name, tier in tiers.items() if name in ours or name == "doubts"}
-    original = result.with_name(f"{result.name}.original")
-    spelled: Mapping[str, Tier] = {}
-    if fresh and _has_same_transcript(tiers, fresh, ours):
-        spelled = fresh.tiers
-    elif result.suffix == ".TextGrid" and original.is_file():
-        spelled = read_result_tiers(original)
-    for name in written.keys() & spelled.keys():
-        if name.endswith("words"):
-            written[name] = _at_times_of(spelled[name], tiers[name])
-    fixed = {}
-    for name in speakers:
-        entries = tiers[name].entries
-        end_seconds = max(end for _, end, _ in entries)
-        fresh_phones = _entries(fresh.tiers, name) if fresh else ()
-        fixed[name] = _differing(tiled(entries, end_seconds), tiled(fresh_phones, end_seconds))
-        if fresh and name in fresh.speakers:
-            speakers[name] = fresh.speakers[name]
-    return Record(made_from={}, tiers=written, speakers=speakers, fixed=fixed, words=_presumed_words(written, fresh))
-
-
-def _presumed_words(written: Mapping[str, Tier], fresh: Record | None) -> dict[str, Tier]:
-    """A .lab file has no words, so today's stand in for them."""
-    words = fresh.words if fresh else {}
-    return {name: tier for name, tier in words.items() if name in written}
-
-
-def _has_same_transcript(tiers: Mapping[str, Tier], fresh: Record, ours: set[str]) -> bool:
-    """By the result's copy of it."""
-
-    def texts(entries: Sequence[Entry]) -> list[str]:
-        return [plain(text) for _, _, text in entries]
-
-    copies = [name for name in fresh.tiers if name not in ours and not name.endswith(("doubts", "vot", "tones"))]
-    return bool(copies) and all(texts(_entries(tiers, name)) == texts(fresh.tiers[name].entries) for name in copies)
-
-
-def _differing(phones: list[Entry], fresh: list[Entry]) -> Fixed:
-    """Where a fresh alignment lacks a phone's label or its start."""
-    starts = set()
-    labels = set()
-    for old, new, is_same_text in blocks(phones, fresh):
-        beside = range(max(0, old.start - 1), min(len(phones), old.stop + 1))
-        if not is_same_text:
-            labels.update(old or beside)
-            starts.update(beside[1:] if old.start else beside)
-        elif not is_same_time(phones[old.start][0], fresh[new.start][0]):
-            starts.add(old.start)
-    return Fixed(
-        starts=tuple(phones[index][0] for index in sorted(starts)),
-        labels=tuple(phones[index][0] for index in sorted(labels) if phones[index][2] != PAUSE),
-    )
-
-
-def _at_times_of(spelled: Tier, timed: Tier) -> Tier:
-    if len(spelled.entries) != len(timed.entries):
-        return timed
-    pairs = zip(timed.entries, spelled.entries, strict=True)
-    return replace(timed, entries=tuple((start, end, text) for (start, end, _), (_, _, text) in pairs))
-
-
-def _entries(tiers: Mapping[str, Tier], name: str) -> Sequence[Entry]:
-    return tiers[name].entries if name in tiers else ()
-
-
 def _speaker_edits(
     name: str, speaker: str | None, tiers: Mapping[str, Tier], record: Record, losses: list[Loss]
 ) -> SpeakerEdits:
-    end_seconds = max((end for _, end, _ in _entries(record.tiers, name)), default=0.0)
-    written = tiled(_entries(record.tiers, name), end_seconds)
+    end_seconds = max((end for _, end, _ in entries_of(record.tiers, name)), default=0.0)
+    written = tiled(entries_of(record.tiers, name), end_seconds)
     own = SpeakerEdits(tier=name, speaker=speaker, phones=list(written))
     if name in tiers:
         own.phones = tiled(tiers[name].entries, end_seconds)
@@ -231,15 +163,16 @@ def _speaker_edits(
             index = index_at(starts, max(start, 0.0))
             if label != PAUSE and (index is None or own.phones[index][2] != label):
                 losses.append(Loss(name, start, f"the phoneme {label!r}", "it is outside the recording or overlaps"))
-    words = _entries(record.tiers, own.tier_of("words")) or _entries(record.words, name)
+    words = entries_of(record.tiers, own.tier_of("words")) or entries_of(record.words, name)
     indices = _compare_phones(own, written, words, record.fixed.get(name, Fixed()))
     edges = _Edges(own, written, indices, losses)
     for kind in ("words", "moras"):
         tier = own.tier_of(kind)
         if tier in tiers and tier in record.tiers:
             _compare_spans(own, kind, record.tiers[tier].entries, tiers[tier].entries, edges)
+    if own.tier_of("words") in tiers.keys() & record.tiers.keys():
+        own.word_marks = tiers[own.tier_of("words")].unlabelled
     own.words = _without_overlaps(edges.followed(word) for word in words)
-    own.word_edits = [edit._replace(was=tuple(map(edges.followed, edit.was))) for edit in own.word_edits]
     return own
 
 
@@ -333,10 +266,8 @@ def _compare_spans(own: SpeakerEdits, kind: str, written: Sequence[Entry], now: 
             edges.move(tier, was[0][1], typed[0][1])
         if is_same_text:
             continue
-        if kind == "moras":
-            edges.losses += [Loss(tier, at, f"the mora {text!r}", "moras follow the phones") for at, _, text in typed]
-            continue
-        own.word_edits.append(WordEdit(was, typed))
+        changes = own.mora_edits if kind == "moras" else own.word_edits
+        changes.append(WordEdit(tuple(map(edges.followed, was)), typed))
         if len(was) != len(typed):  # these come back at their own times, so the phones must not move away
             for start, end, _ in (*map(edges.followed, was), *typed):
                 edges.fix(start)

@@ -16,8 +16,9 @@ from sonayomi.corpus.origins import MadeFrom, Origins
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.records import Record, commit, stage
 from sonayomi.corpus.result_files import ResultFiles
-from sonayomi.corpus.result_tiers import has_tiers, phone_tier_name, read_result_tiers, text_with_tiers
+from sonayomi.corpus.result_tiers import has_tiers, phone_tier_name, read_result_tiers
 from sonayomi.corpus.staleness import Staleness, usable_record
+from sonayomi.corpus.tier_writing import text_with_tiers
 from sonayomi.results import Reading
 from sonayomi_wire.errors import InputError
 
@@ -115,9 +116,9 @@ class RecordedResults:
                 losses = sorted(carried.losses)
                 record = replace(record, fixed=carried.fixed)
                 if carried.tiers:
-                    stage(result, text_with_tiers(staged, carried.tiers, recording.path))
+                    stage(result, text_with_tiers(staged, carried.tiers, earlier=result, audio=recording.path))
                     record = replace(record, digest="")
-                if losses or making.earlier is None:
+                if losses or making.earlier is None or making.earlier.digest != making.earlier_digest:
                     self._keep(result, losses)
             before_commit()
             commit(result, record)

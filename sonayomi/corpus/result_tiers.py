@@ -1,18 +1,14 @@
 """A result that a person can correct, as tiers: a TextGrid, an ELAN file or a .lab file."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from rule_server.for_clients import IPA, read_text
 from sonayomi.annotations.explaining import on_one_line
-from sonayomi.annotations.formats.elan import _Document, _with_unlabelled
-from sonayomi.annotations.formats.textgrid import textgrid_text
 from sonayomi.annotations.formats.tiers import Entry, free_name, tier_name
-from sonayomi.annotations.readers.elan import parse_document, read_elan_tiers
-from sonayomi.annotations.readers.elan_media import media_origin_ms
-from sonayomi.annotations.readers.praat import read_grid, read_textgrid_tiers
+from sonayomi.annotations.readers.elan import read_elan_tiers
+from sonayomi.annotations.readers.praat import read_textgrid_tiers
 from sonayomi.transcript import Tier
 from sonayomi_wire.errors import InputError
 
@@ -62,38 +58,5 @@ def _lab_tiers(path: Path, language: str | None) -> list[Tier]:
     return [Tier(name=tier_name(speaker, "phones"), entries=tuple(sorted(own))) for speaker, own in entries.items()]
 
 
-def text_with_tiers(result: Path, tiers: Mapping[str, Tier], audio: Path) -> str:
-    """The text of a TextGrid or an ELAN file with these tiers, in place of those of their keys or after its own."""
-    if result.suffix == ".eaf":
-        return _elan_text_with(result, tiers, audio)
-    if result.suffix == ".lab":
-        return result.read_text(encoding="utf-8") + "".join(map(_lab_lines, tiers.values()))
-    own: dict[str, Tier] = {}
-    for tier in read_grid(result, language=IPA):
-        kept = Tier(name=tier.name, entries=tuple(tier.entries), has_points=tier.has_points)
-        own[free_name(tier.name.strip(), own)] = kept
-    return textgrid_text(list((own | dict(tiers)).values()))
-
-
-def _elan_text_with(result: Path, tiers: Mapping[str, Tier], audio: Path) -> str:
-    """A tier that has a parent or children cannot be replaced without them, so its new version stands beside it."""
-    root = parse_document(result)
-    document = _Document(root, origin_ms=media_origin_ms(root, result, audio))
-    elements = {each.get("TIER_ID", "").strip(): each for each in root.findall("TIER")}
-    parents = {each.get("PARENT_REF") for each in elements.values()}
-    for key, tier in tiers.items():
-        old = elements.get(key)
-        is_replaced = old is not None and not old.get("PARENT_REF") and old.get("TIER_ID") not in parents
-        name = tier.name if old is None else f"{tier.name} (corrected)"
-        place = len(root)
-        document.add(_with_unlabelled(replace(tier, name=name), max(tier.unlabelled, default=0.0)), None)
-        if old is not None and is_replaced:
-            old[:] = list(root[place])
-            del root[place]
-    return document.text()
-
-
-def _lab_lines(tier: Tier) -> str:
-    """Of a speaker whom a person added."""
-    speaker = tier.name.removesuffix("phones").removesuffix(" - ")
-    return "".join(f"{start!r} {end!r} {label} {speaker}".rstrip() + "\n" for start, end, label in tier.entries)
+def entries_of(tiers: Mapping[str, Tier], name: str) -> Sequence[Entry]:
+    return tiers[name].entries if name in tiers else ()

@@ -105,3 +105,25 @@ def _by_text(old: Sequence[Entry], new: Sequence[Entry], old_run: range, new_run
             yield from (_pair(*indices, is_same_text=tag == "equal") for indices in zip(olds, news, strict=True))
         else:
             yield Block(olds, news, is_same_text=False)
+
+
+def _overlap(first: Entry, second: Entry) -> bool:
+    """Entries that only touch do not, but points at one time do."""
+    if is_same_time(first[0], second[0]):
+        return True
+    start = max(first[0], second[0])
+    end = min(first[1], second[1])
+    return start < end and not is_same_time(start, end)
+
+
+def overlapping(entries: Sequence[Entry], entry: Entry) -> list[Entry]:
+    """Of entries that are in order."""
+    first = max(0, bisect_left(entries, entry[0], key=lambda each: each[0]) - 1)
+    stop = bisect_left(entries, entry[1], key=lambda each: each[0]) + 1
+    return [each for each in entries[first:stop] if _overlap(each, entry)]
+
+
+def counterpart(entries: Sequence[Entry], entry: Entry) -> Entry | None:
+    """The entry of the same text in about that place."""
+    alike = (each for each in overlapping(entries, entry) if plain(each[2]) == plain(entry[2]))
+    return min(alike, key=lambda each: abs(each[0] - entry[0]), default=None)

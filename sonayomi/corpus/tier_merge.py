@@ -1,35 +1,12 @@
 """Makes a person's changes to a tier again in a new version of it, where that has not changed there too."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
 from sonayomi.annotations.formats.tiers import Entry
 from sonayomi.corpus.edits import Loss, WordEdit
-from sonayomi.corpus.tier_diff import blocks, is_same_entry, is_same_time, plain
+from sonayomi.corpus.tier_diff import blocks, counterpart, is_same_entry, overlapping, plain
 from sonayomi.transcript import Tier
-
-
-def _overlap(first: Entry, second: Entry) -> bool:
-    """Entries that only touch do not, but points at one time do."""
-    if is_same_time(first[0], second[0]):
-        return True
-    start = max(first[0], second[0])
-    end = min(first[1], second[1])
-    return start < end and not is_same_time(start, end)
-
-
-def _overlapping(entries: Sequence[Entry], entry: Entry) -> list[Entry]:
-    """Of entries that are in order."""
-    first = max(0, bisect_left(entries, entry[0], key=lambda each: each[0]) - 1)
-    stop = bisect_left(entries, entry[1], key=lambda each: each[0]) + 1
-    return [each for each in entries[first:stop] if _overlap(each, entry)]
-
-
-def counterpart(entries: Sequence[Entry], entry: Entry) -> Entry | None:
-    """The entry of the same text in about that place."""
-    alike = (each for each in _overlapping(entries, entry) if plain(each[2]) == plain(entry[2]))
-    return min(alike, key=lambda each: abs(each[0] - entry[0]), default=None)
 
 
 def merged(written: Tier | None, edited: Tier, new: Tier, losses: list[Loss]) -> Tier:
@@ -44,7 +21,7 @@ def merged(written: Tier | None, edited: Tier, new: Tier, losses: list[Loss]) ->
         replaced = [counterpart(entries, entry) for entry in was]
         rest = [entry for entry in entries if entry not in replaced]
         added = [entry for entry in typed if not counterpart(rest, entry)]
-        if clashing := [entry for entry in added if _overlapping(rest, entry)]:
+        if clashing := [entry for entry in added if overlapping(rest, entry)]:
             reason = "the new result has other text there"
             losses += [Loss(edited.name, start, f"the text {text!r}", reason) for start, _, text in clashing]
         else:
@@ -76,10 +53,10 @@ def with_word_edits(new: Tier, edits: Sequence[WordEdit], losses: list[Loss]) ->
         typed = list(edit.now)
         if len(replaced) == len(typed):
             typed = [(start, end, text) for (start, end, _), (_, _, text) in zip(replaced, typed, strict=True)]
-        if len(replaced) == len(edit.was) and not any(_overlapping(rest, word) for word in typed):
+        if len(replaced) == len(edit.was) and not any(overlapping(rest, word) for word in typed):
             words = sorted([*rest, *typed])
         else:
-            what = f"the words {_text(edit.now)!r} in place of {_text(edit.was)!r}"
+            what = f"{_text(edit.now)!r} in place of {_text(edit.was)!r}"
             losses.append(Loss(new.name, (edit.now or edit.was)[0][0], what, "the transcript has other words there"))
     return replace(new, entries=tuple(words))
 

@@ -18,6 +18,7 @@ import pytest
 from benchmarks.common.audio_forms import encode
 from sonayomi import Client
 from sonayomi.annotations.manifest import read_manifest
+from tests.sonayomi.corpus.project import Project, move, texts
 from tests.support import (
     COMMAND,
     PATIENCE_SECONDS,
@@ -82,17 +83,31 @@ def test_ray_writes_what_a_local_run_does_even_when_a_worker_dies(cluster, addre
 
     command = [*COMMAND, *common, tmp_path / "ray", "--ray-address", ray_address]
     with subprocess.Popen(command, env=variables, stderr=subprocess.PIPE, text=True) as spread:
-        wait_until((tmp_path / "ray").exists)
+        wait_until((tmp_path / "ray/0.json").exists)
         spread.send_signal(signal.SIGSTOP)
         next(each for each in head.children(recursive=True) if "rule_server" in each.cmdline()).parent().kill()
-        assert len(list((tmp_path / "ray").iterdir())) < 50
+        assert len(list((tmp_path / "ray").glob("[!.]*"))) < 50
         spread.send_signal(signal.SIGCONT)
         errors = spread.communicate(timeout=PATIENCE_SECONDS)[1]
 
-    local_files, ray_files = ({p.name: p.read_text() for p in (tmp_path / n).iterdir()} for n in ("local", "ray"))
+    local_files, ray_files = ({p.name: p.read_text() for p in (tmp_path / n).glob("[!.]*")} for n in ("local", "ray"))
     assert (len(ray_files), spread.returncode) == (59, 1)
     assert ray_files == local_files
     assert [line for line in errors.splitlines(True) if line.startswith("sonayomi:")] == local.stderr.splitlines(True)
+
+
+def test_an_update_on_ray_keeps_corrections(cluster, tmp_path):
+    ray_address, variables, _ = cluster
+    project = Project(tmp_path, None).add("a").add("b")
+    arguments = project.arguments("--ray-address", ray_address)
+    assert run_command(*arguments, env=variables).returncode == 0
+    with project.editing() as tiers:
+        moved = tiers["phones"][3][0] + 0.0123
+        move(tiers, tiers["phones"][3][0], moved)
+    project.transcribe("a", "赤い好き")
+    assert "1 aligned, 1 kept" in run_command(*arguments, "--update", env=variables).stderr
+    assert project.tiers()["phones"][3][0] == moved
+    assert texts(project.tiers()["words"]) == ["赤い", "好き"]
 
 
 def test_ray_gives_the_table_and_the_report_that_a_local_run_does(cluster, address, corpus, tmp_path):

@@ -83,19 +83,28 @@ class _Document:
             if speaker:
                 element.set("PARTICIPANT", on_one_line(speaker))
             for start_ms, end_ms, text in row:
-                self._last_annotation += 1
                 annotation = SubElement(
                     SubElement(element, "ANNOTATION"),
                     "ALIGNABLE_ANNOTATION",
-                    ANNOTATION_ID=f"a{self._last_annotation}",
+                    ANNOTATION_ID=self.new_annotation_id(),
                     TIME_SLOT_REF1=self._new_slot(start_ms),
                     TIME_SLOT_REF2=self._new_slot(end_ms),
                 )
                 SubElement(annotation, "ANNOTATION_VALUE").text = printable(text)
 
+    def new_annotation_id(self) -> str:
+        self._last_annotation += 1
+        return f"a{self._last_annotation}"
+
+    def new_slot_id(self) -> str:
+        return f"ts{next(self._slot_numbers)}"
+
+    def add_slot(self, attributes: dict[str, str]) -> None:
+        SubElement(self._time_order, "TIME_SLOT", attributes)
+
     def _new_slot(self, time_ms: float) -> str:
-        name = f"ts{next(self._slot_numbers)}"
-        SubElement(self._time_order, "TIME_SLOT", TIME_SLOT_ID=name, TIME_VALUE=f"{time_ms:.0f}")
+        name = self.new_slot_id()
+        self.add_slot({"TIME_SLOT_ID": name, "TIME_VALUE": f"{time_ms:.0f}"})
         return name
 
     def _sort_slots(self) -> None:
