@@ -127,3 +127,14 @@ def test_a_short_pause_of_the_other_speaker_may_hide_their_voice(client, resumes
     ]
     vowel = client.measure(SAMPLE, boundaries=labels).of_speaker("Bob").phonemes[1]
     assert (OVERLAP in vowel.flags.values()) == is_flagged
+
+
+def test_moras_under_another_voice_get_no_tone(client):
+    labels = [replace(each, speaker="Ann") for each in labels_of(client.align(SAMPLE, "赤い月"))]
+
+    def tones(*others):
+        reading = client.measure(SAMPLE, boundaries=[*labels, *others])
+        return "".join(mora.tone or "" for mora in reading.of_speaker("Ann").moras)
+
+    assert "H" in tones()
+    assert not tones(Interval(text="a", start=0.1, end=1.0, speaker="Bob"))
