@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rule_server.languages.language import PAUSE_LABELS, SPOKEN_NOISE, Language
+from rule_server.pipeline.given_labels import in_own_symbols, label_doubts, speech_request
 from rule_server.pipeline.job import Job
-from rule_server.pipeline.measure.given_labels import in_own_symbols, label_doubts, speech_request
 from rule_server.pipeline.phone import UNSPELLED_CLASS, Phone
 from rule_server.pipeline.stretch import Part
 from rule_server.pipeline.tiers import mora_intervals

@@ -9,8 +9,8 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from rule_server.languages.language import PAUSE, PAUSE_LABELS, Language
+from rule_server.pipeline.given_labels import in_own_symbols
 from rule_server.pipeline.job import Job
-from rule_server.pipeline.measure.given_labels import in_own_symbols
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.recognizer_pb2 import Corrections, Interval
 
