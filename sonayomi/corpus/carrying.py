@@ -1,13 +1,14 @@
 """Carries a person's edits from a result to its new version, and finds those that the new one lacks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median
 
-from sonayomi.annotations.formats.tiers import free_name
+from rule_server.for_clients import PAUSE
+from sonayomi.annotations.formats.tiers import Entry, free_name
 from sonayomi.corpus.edits import Edits, Loss, SpeakerEdits, fixed_in
 from sonayomi.corpus.records import Fixed, Record
-from sonayomi.corpus.tier_diff import blocks, counterpart, tiled
+from sonayomi.corpus.tier_diff import blocks, counterpart, index_at, tiled
 from sonayomi.corpus.tier_merge import is_in_transcript, merged, with_word_edits
 from sonayomi.results import LostCorrection
 from sonayomi.transcript import Tier
@@ -31,7 +32,7 @@ def carry(edits: Edits, earlier: Record | None, new: Record, lost: Sequence[Lost
     carried = Carried(losses=list(edits.losses))
     first_index = 0
     for own in edits.speakers:
-        reasons = {(each.subject, each.index - first_index): each.reason for each in lost}
+        reasons: dict[tuple[str, int], str] = {(each.subject, each.index - first_index): each.reason for each in lost}
         first_index += len(own.phones)
         name = _successor(own, new)
         _check_phones(own, name, new, reasons, carried)
@@ -51,7 +52,7 @@ def carry(edits: Edits, earlier: Record | None, new: Record, lost: Sequence[Lost
     return carried
 
 
-def _phones(new: Record, name: str | None) -> list[tuple[float, float, str]]:
+def _phones(new: Record, name: str | None) -> list[Entry]:
     entries = new.tiers[name].entries if name else ()
     return tiled(entries, max((end for _, end, _ in entries), default=0.0))
 
@@ -72,7 +73,9 @@ def _check_phones(
     own: SpeakerEdits, name: str | None, new: Record, reasons: Mapping[tuple[str, int], str], carried: Carried
 ) -> None:
     """The file itself is searched, so nothing is lost in silence, whatever the server says."""
-    fixed, missing_starts, missing_labels = fixed_in(_phones(new, name), own)
+    phones = _phones(new, name)
+    fixed, missing_starts, missing_labels = fixed_in(phones, own)
+    carried.losses += _returned_pauses(own, phones)
     if name and (fixed.starts or fixed.labels):
         others = carried.fixed.get(name, Fixed())
         carried.fixed[name] = Fixed(starts=(*others.starts, *fixed.starts), labels=(*others.labels, *fixed.labels))
@@ -83,6 +86,17 @@ def _check_phones(
                 word = own.word_at(index)
                 reason = reasons.get((subject, index), "the new alignment has no place for it")
                 carried.losses.append(Loss(own.tier, start, f"{what} in {word!r}" if word else what, reason))
+
+
+def _returned_pauses(own: SpeakerEdits, phones: list[Entry]) -> Iterator[Loss]:
+    """A boundary that a person set is also the end of the phoneme before it."""
+    starts = [start for start, _, _ in phones]
+    for index in sorted(own.starts):
+        (_, _, before), (start, _, label) = own.phones[index - 1 : index + 1]
+        place = index_at(starts, start) or 0
+        preceding = [text for _, _, text in phones[max(0, place - 2) : place]]
+        if PAUSE not in (before, label) and preceding == [before, PAUSE]:
+            yield Loss(own.tier, start, f"the end of {before!r}", "the new alignment has a pause there")
 
 
 def _words(new: Record, name: str | None) -> Tier | None:

@@ -55,6 +55,10 @@ class SpeakerEdits:
     mora_edits: list[WordEdit] = field(default_factory=list)
     word_marks: tuple[float, ...] = ()  # boundaries between two empty intervals of the words
 
+    @property
+    def has_corrections(self) -> bool:
+        return bool(self.starts or self.labels or self.word_edits or self.mora_edits or self.word_marks)
+
     def tier_of(self, kind: str) -> str:
         return self.tier.removesuffix("phones") + kind
 
@@ -77,9 +81,7 @@ class Edits:
     losses: list[Loss] = field(default_factory=list)  # what no alignment could take
 
     def __bool__(self) -> bool:
-        has_corrections = any(
-            own.starts or own.labels or own.word_edits or own.mora_edits or own.word_marks for own in self.speakers
-        )
+        has_corrections = any(own.has_corrections for own in self.speakers)
         return has_corrections or bool(self.added_tiers or self.changed_tiers or self.losses)
 
     def corrections(self) -> Corrections | None:

@@ -68,8 +68,8 @@ def _has_same_transcript(tiers: Mapping[str, Tier], fresh: Record, ours: set[str
 
 def _differing(phones: list[Entry], fresh: list[Entry], words: Sequence[Entry]) -> Fixed:
     """Where a fresh alignment lacks a phone's label or its start. The other starts of that word must not give way."""
-    starts = set()
-    labels = set()
+    starts: set[int] = set()
+    labels: set[int] = set()
     for old, new, is_same_text in blocks(phones, fresh):
         beside = range(max(0, old.start - 1), min(len(phones), old.stop + 1))
         if not is_same_text:

@@ -247,3 +247,16 @@ def test_glosses_added_in_elan_keep_their_parent_until_its_word_is_gone(tmp_path
     project.run("--update")
     assert texts(project.tiers()["glosses"]) == ["red"]
     assert pympi.Eaf(project.result()).get_parameters_for_tier("glosses")["PARTICIPANT"] == "Ann"
+
+
+def test_a_pause_that_was_removed_between_utterances_stays_away_or_is_named(tmp_path, address):
+    project = Project(tmp_path, address).add("a")
+    soundfile.write(project.corpus / "a.wav", spoken(2, pause_seconds=3.0), 16000)
+    project.transcribe("a", "0.0\t1.1\t赤い月\n4.0\t5.3\t赤い月\n")
+    project.run()
+    with project.editing() as tiers:
+        start, end, _ = tiers["phones"].pop(texts(tiers["phones"]).index("pau", 1))
+        move(tiers, start, end)
+    project.run("--update", "--integration=network-only")
+    has_stayed = (end, "i") in [entry[1:] for entry in project.tiers()["phones"]]
+    assert [row["correction"] for row in project.losses()] == ([] if has_stayed else ["the end of 'i'"])
