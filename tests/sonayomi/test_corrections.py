@@ -252,6 +252,13 @@ def test_each_speaker_keeps_their_own_corrections(client, conversation):
     assert [speaker.channel for speaker in reading.speakers] == [1, 2]
 
 
+def test_a_word_that_was_drawn_far_out_of_its_utterance_is_still_found(client, conversation):
+    sound, turns, first = conversation
+    b = Review(first.of_speaker("B"))
+    b.move(b.index("pau", after=2.5), 5.99)
+    again(client, b, Review(first.of_speaker("A")), audio=sound, text=turns)
+
+
 def test_equal_utterances_are_told_apart_by_their_times(client, conversation):
     sound, turns, first = conversation
     a = Review(first.of_speaker("A"))

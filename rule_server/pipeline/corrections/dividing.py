@@ -73,7 +73,7 @@ def _nearest_variant(word: Word, phonemes: Phonemes, language: Language) -> _Var
 
 def _parts_of_variant(variant: _Variant, phonemes: Phonemes, cuts: Sequence[int]) -> list[Sought]:
     """A changed dictionary holds, as long as each fixed edge has its place in it. Otherwise there are no parts."""
-    places = {}
+    places = dict[int, int]()
     for block in Levenshtein.opcodes(phonemes, variant.phonemes):
         if block.tag in ("equal", "replace"):
             places.update(

@@ -90,9 +90,11 @@ def reviewed_by_speaker(corrections: Corrections, job: Job) -> dict[str, Reviewe
     spoken = {name: [label for label in own if not _is_pause(label)] for name, own in labels.items()}
     symbols = in_own_symbols(spoken, job)
     tiers = {}
-    for name, own in indices.items():
+    for name, own_indices in indices.items():
         timed_words = [word for word in words[name] if word.start_seconds < word.end_seconds]
-        tiers[name] = ReviewedTier(list(_tiled(corrections, own, iter(symbols[name]), timed_words)), words[name])
+        tiers[name] = ReviewedTier(
+            list(_tiled(corrections, own_indices, iter(symbols[name]), timed_words)), words[name]
+        )
     return tiers
 
 
@@ -161,9 +163,11 @@ def _grouping(reviewed: Reviewed) -> tuple[int, bool]:
 def earlier_phonemes(reviewed: Sequence[Reviewed], language: Language, *, joins_long_vowels: bool) -> list[EarlierWord]:
     """For a transcript of phonemes, in which each is a word without text."""
     groups: list[list[Reviewed]] = []
-    for before, each in pairwise([None, *reviewed]):
+    last_phoneme = PAUSE
+    for each in reviewed:
         phoneme = language.plain(each.symbol)
-        is_repeated = before is not None and language.plain(before.symbol) == phoneme
+        is_repeated = phoneme == last_phoneme
+        last_phoneme = phoneme
         if joins_long_vowels and is_repeated and phoneme in language.long and len(groups[-1]) == 1:
             groups[-1].append(each)
         elif not each.is_pause:

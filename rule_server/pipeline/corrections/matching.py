@@ -46,7 +46,8 @@ def seconds_apart(word: EarlierWord, turn: Turn) -> float:
 
 
 def is_near(word: EarlierWord, turn: Turn) -> bool:
-    return seconds_apart(word, turn) <= _REACH_SECONDS
+    """Any part of the word counts, since a person may have drawn it far out."""
+    return seconds_apart(word, turn) - (word.end_seconds - word.start_seconds) / 2 <= _REACH_SECONDS
 
 
 def match_speakers(old: Mapping[str, Sequence[str]], new: Mapping[str, Sequence[str]]) -> dict[str, str]:
@@ -97,19 +98,17 @@ def _matches(
 ) -> dict[int, int]:
     """First within each utterance, so that a repeated word is told apart by its time. Then among what is left."""
     turns = list({id(slot.turn): slot.turn for slot in slots}.values())
-    nearest = [_nearest_turn(word, turns) for word in old]
-    old_keys = [
-        key if turn and is_near(word, turn) else object()
-        for key, word, turn in zip(old_keys, old, nearest, strict=True)
-    ]
-    old_in_turns = [
-        (key, id(turn) if turn and not seconds_apart(word, turn) else None)
-        for key, word, turn in zip(old_keys, old, nearest, strict=True)
-    ]
+    old_in_turns = list[Hashable]()
+    old_anywhere = list[Hashable]()
+    for key, word in zip(old_keys, old, strict=True):
+        beside = _turns_beside(word, turns)
+        holder = next((turn for turn in beside if not seconds_apart(word, turn)), None)
+        old_in_turns.append((key, id(holder)))
+        old_anywhere.append(key if any(is_near(word, turn) for turn in beside) else word)
     new_in_turns = [(key, id(slot.turn)) for key, slot in zip(new_keys, slots, strict=True)]
     matches = same_places(old_in_turns, new_in_turns)
     for was, now in list(changes(matches, len(old), len(slots))):
-        left = _numbered(old_keys[was.start : was.stop], new_keys[now.start : now.stop])
+        left = _numbered(old_anywhere[was.start : was.stop], new_keys[now.start : now.stop])
         for block in LCSseq.editops(*left).as_matching_blocks():
             matches |= {was[block.a + step]: now[block.b + step] for step in range(block.size)}
     return {place: slot for place, slot in matches.items() if is_near(old[place], slots[slot].turn)}
@@ -127,9 +126,10 @@ def _numbered(old: Sequence[Hashable], new: Sequence[Hashable]) -> tuple[list[in
     return [numbers[key] for key in old], [numbers[key] for key in new]
 
 
-def _nearest_turn(word: EarlierWord, turns: Sequence[Turn]) -> Turn | None:
+def _turns_beside(word: EarlierWord, turns: Sequence[Turn]) -> Sequence[Turn]:
+    """The last that starts before the word's middle, and the first that starts after it."""
     place = bisect_right(turns, word.middle_seconds, key=lambda turn: turn.utterance.start_seconds)
-    return min(turns[max(0, place - 1) : place + 1], key=lambda turn: seconds_apart(word, turn), default=None)
+    return turns[max(0, place - 1) : place + 1]
 
 
 def changes(matches: Mapping[int, int], old_count: int, new_count: int) -> Iterator[Change]:
