@@ -13,7 +13,7 @@ class Edge:
     seconds: float | None = None
     has_pause: bool = False  # a pause touches it
     neighbour: "Transcript.Edge.Neighbour.ValueType" = Transcript.Edge.ANY
-    phoneme_seconds: float = 0.0  # how long the person left the phoneme at this edge
+    phoneme_span_seconds: tuple[float, float] = (0.0, 0.0)  # where the person left the phoneme at this edge
 
     @property
     def is_settled(self) -> bool:
@@ -23,7 +23,8 @@ class Edge:
         message.neighbour = self.neighbour
         if self.seconds is not None:
             message.time_ms = 1000 * self.seconds
-            message.phoneme_ms = 1000 * self.phoneme_seconds
+        if self.is_settled:
+            message.phoneme.start_ms, message.phoneme.end_ms = (1000 * each for each in self.phoneme_span_seconds)
 
 
 @dataclass(slots=True, eq=False)

@@ -135,6 +135,20 @@ def test_a_pause_that_a_person_removed_stays_away(client):
     assert symbols(again(client, review, audio=audio, text=TEXT * 2)).count("pau") == 2
 
 
+@pytest.mark.parametrize("is_timed", [False, True])
+@pytest.mark.parametrize("taker", ["before", "after", "before, unfixed"])
+def test_a_long_pause_that_a_person_removed_stays_away(client, is_timed, taker):
+    audio = spoken(2, pause_seconds=2.5)
+    text = [turn(0, None), turn(SECONDS + 2.5, None)] if is_timed else TEXT * 2
+    review = Review(client.align(audio, text, sample_rate_hz=16000))
+    index = review.index("pau", after=0.1)
+    pause = review.phonemes[index]
+    review.remove(index)
+    if taker != "before, unfixed":
+        review.move(index, pause.start if taker == "after" else pause.end)
+    assert symbols(again(client, review, audio=audio, text=text)).count("pau") == 2
+
+
 def test_a_corrected_sound_outside_the_words_stays(client, review):
     review.split(0, 0.05, "breath")
     review.split(1, 0.12, "pau")

@@ -238,22 +238,26 @@ class Transcript(_message.Message):
 
         TIME_MS_FIELD_NUMBER: _builtins.int
         NEIGHBOUR_FIELD_NUMBER: _builtins.int
-        PHONEME_MS_FIELD_NUMBER: _builtins.int
+        PHONEME_FIELD_NUMBER: _builtins.int
         time_ms: _builtins.float
         """From the start of the recording. The path comes as near as its frames allow."""
         neighbour: Global___Transcript.Edge.Neighbour.ValueType
-        phoneme_ms: _builtins.float
-        """With a time: how long the person left the word's phoneme at this edge. Any sound there may pass for it."""
+        @_builtins.property
+        def phoneme(self) -> _audio_pb2.Span:
+            """Where the person left the word's phoneme at this edge, from the start of the recording. Silence there passes
+            for it, and any other sound nearly does.
+            """
+
         def __init__(
             self,
             *,
             time_ms: _builtins.float | None = ...,
             neighbour: Global___Transcript.Edge.Neighbour.ValueType = ...,
-            phoneme_ms: _builtins.float = ...,
+            phoneme: _audio_pb2.Span | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms", "time_ms", b"time_ms"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms", "phoneme", b"phoneme", "time_ms", b"time_ms"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms", "neighbour", b"neighbour", "phoneme_ms", b"phoneme_ms", "time_ms", b"time_ms"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms", "neighbour", b"neighbour", "phoneme", b"phoneme", "time_ms", b"time_ms"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType__time_ms: _TypeAlias = _typing.Literal["time_ms"]  # noqa: Y015
         _WhichOneofArgType__time_ms: _TypeAlias = _typing.Literal["_time_ms", b"_time_ms"]  # noqa: Y015
@@ -275,7 +279,7 @@ class Transcript(_message.Message):
         shortest_pause_ms: _builtins.float
         """A shorter silence before the word is no pause, but part of its first phoneme."""
         is_kept: _builtins.bool
-        """It is left out only where there is no time for it. Only such a word may have a `start` or an `end`."""
+        """It holds no breath, and is left out only if there is no time for it. No other has a `start` or an `end`."""
         continues: _builtins.bool
         """It is a later part of the word before it, so no stretch ends between them."""
         @_builtins.property

@@ -165,6 +165,8 @@ def _settle(old: Sequence[EarlierWord], placed: Sequence[Slot], language: Langua
                     first.start.has_pause = True
                     first.start.neighbour = Transcript.Edge.PAUSE if were_neighbours else Transcript.Edge.ANY
         if before and after and left and right and were_neighbours and _must_touch(left, right):
+            if before.turn is not after.turn:  # they are searched apart, so only a time can bring them together
+                parts(after)[0].start.seconds = right.start_seconds
             close_up(parts(before)[-1], parts(after)[0])
     for slot in sought:
         own = slot.turn.corrected.get(slot.number)

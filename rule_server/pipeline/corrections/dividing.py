@@ -1,4 +1,4 @@
-"""Divides a corrected word into the parts that are sought, so that every fixed edge lies between two of them."""
+"""Divides a corrected word into the parts that are sought, with its fixed edges and its pauses between them."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -28,7 +28,7 @@ def divided(word: Word, earlier: EarlierWord, language: Language) -> list[Sought
     pauses = {after.index: before for before, after in pairwise(earlier.phonemes) if before.is_pause}
     phonemes = tuple(_phoneme(each, language) for each in spoken)
     variant = _nearest_variant(word, phonemes, language)
-    cuts = [place for place, each in enumerate(spoken) if place and _is_fixed(each, pauses.get(each.index))]
+    cuts = [place for place, each in enumerate(spoken) if place and (each.is_start_fixed or each.index in pauses)]
     if earlier.has_fixed_labels or not word.pronunciations:
         parts = []
     elif cuts:
@@ -44,13 +44,9 @@ def divided(word: Word, earlier: EarlierWord, language: Language) -> list[Sought
         _settle_inner_edge(before, after, spoken[place], pauses.get(spoken[place].index))
     for part, (first, end) in zip(parts, pairwise([0, *cuts, len(spoken)]), strict=True):
         part.variant = None if part.word is word else variant.number
-        part.start.phoneme_seconds = spoken[first].duration_seconds
-        part.end.phoneme_seconds = spoken[end - 1].duration_seconds
+        part.start.phoneme_span_seconds = spoken[first].span_seconds
+        part.end.phoneme_span_seconds = spoken[end - 1].span_seconds
     return parts
-
-
-def _is_fixed(phoneme: Reviewed, pause_before: Reviewed | None) -> bool:
-    return phoneme.is_start_fixed or (pause_before is not None and pause_before.is_start_fixed)
 
 
 def _phoneme(reviewed: Reviewed, language: Language) -> str:
@@ -114,6 +110,7 @@ def _settle_inner_edge(before: Sought, after: Sought, phoneme: Reviewed, pause: 
 
 def close_up(before: Sought, after: Sought) -> None:
     """Let nothing come between the two."""
+    before.end.neighbour = Transcript.Edge.WORD
     after.start.neighbour = Transcript.Edge.WORD
     if after.start.seconds is None:
         after.start.seconds = before.end.seconds

@@ -36,8 +36,8 @@ class Reviewed:
         return self.symbol == PAUSE
 
     @property
-    def duration_seconds(self) -> float:
-        return self.end_seconds - self.start_seconds
+    def span_seconds(self) -> tuple[float, float]:
+        return self.start_seconds, self.end_seconds
 
     @property
     def middle_seconds(self) -> float:

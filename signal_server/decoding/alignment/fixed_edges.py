@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from signal_server.decoding.alignment.word_graph import NO_WORD, Bounds, Placed
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
 _LATEST_MS = 1e10
@@ -25,8 +26,8 @@ def fixed_times_ms(words: Sequence[Transcript.Word]) -> list[float]:
 
 
 def check_fixed_times(transcript: Transcript) -> None:
-    edges = (edge for word in transcript.words for edge in (word.start, word.end))
-    times_ms = [*fixed_times_ms(transcript.words), *(edge.phoneme_ms for edge in edges)]
+    spans = [edge.phoneme for word in transcript.words for edge in (word.start, word.end)]
+    times_ms = [*fixed_times_ms(transcript.words), *(span.start_ms for span in spans), *(span.end_ms for span in spans)]
     if not all(0 <= time_ms < _LATEST_MS for time_ms in times_ms):
         raise InputError("a word's fixed edge must be a time in the recording")
 
@@ -39,9 +40,10 @@ class FixedEdges:
 
     def __init__(self, words: Sequence[Transcript.Word], origin_frame: int, frame_ms: int) -> None:
         def frame_of(edge: Transcript.Edge) -> int | None:
-            return round(edge.time_ms / frame_ms) - origin_frame if edge.HasField("time_ms") else None
+            return self._frame(edge.time_ms) if edge.HasField("time_ms") else None
 
         self._words = words
+        self._origin_frame = origin_frame
         self._frame_ms = frame_ms
         self._starts = [frame_of(word.start) for word in words]
         self._ends = [frame_of(word.end) for word in words]
@@ -59,13 +61,9 @@ class FixedEdges:
             end_frames=list(ends)[::-1],
             closed=[junction for junction in junctions if self._is_closed(junction)],
             paused=[junction for junction in junctions if Transcript.Edge.PAUSE in self._neighbours(junction)],
-            first_phonemes=[
-                self._beside(frame, word.start.phoneme_ms)
-                for frame, word in zip(self._starts, self._words, strict=True)
-            ],
-            last_phonemes=[
-                self._beside(frame, -word.end.phoneme_ms) for frame, word in zip(self._ends, self._words, strict=True)
-            ],
+            unbroken={number for number, word in enumerate(self._words) if word.is_kept},
+            first_phonemes=[self._frames(word.start.phoneme) for word in self._words],
+            last_phonemes=[self._frames(word.end.phoneme) for word in self._words],
         )
 
     def rooms(self, unit_counts: Sequence[int]) -> list[Room]:
@@ -93,12 +91,11 @@ class FixedEdges:
         places |= {place for word, place in end_places.items() if self._ends[word] is not None}
         return sorted(places - {0, len(placed)})
 
-    def _beside(self, frame: int | None, ms: float) -> slice:
-        """The frames from a fixed edge to so much later, or earlier."""
-        if frame is None:
-            return slice(0)
-        first, end = sorted([frame, frame + round(ms / self._frame_ms)])
-        return slice(max(0, first), max(0, end))
+    def _frames(self, span: Span) -> slice:
+        return slice(max(0, self._frame(span.start_ms)), max(0, self._frame(span.end_ms)))
+
+    def _frame(self, time_ms: float) -> int:
+        return round(time_ms / self._frame_ms) - self._origin_frame
 
     def _neighbours(self, junction: int) -> list[int]:
         """What the words on its two sides say of it."""

@@ -1,7 +1,7 @@
 """Viterbi through a row of words, each with its pronunciations, and with optional pauses between them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -51,6 +51,7 @@ class Bounds(NamedTuple):
     end_frames: Sequence[float]
     closed: list[int]  # the junctions where one word runs straight into the next
     paused: list[int]  # those with a pause and nothing else
+    unbroken: Set[int]  # the words that take no detour
     # For each word, the frames that a person gave to its first phoneme, and those that they gave to its last.
     first_phonemes: Sequence[slice]
     last_phonemes: Sequence[slice]
@@ -95,9 +96,10 @@ class WordGraph:
         firsts = []
         lasts = [list[int]() for _ in range(junctions)]
         for word, pronunciations in enumerate(words):
+            is_unbroken = bounds is not None and word in bounds.unbroken
             for choice, (units, cost) in enumerate(pronunciations):
                 firsts.append((len(self._columns), word, cost))
-                self._add_states(units, detours_in(units) if detours_in else (), word, choice)
+                self._add_states(units, detours_in(units) if detours_in and not is_unbroken else (), word, choice)
                 lasts[word + 1] += self._states_before(len(self._columns))
         # One state past the last is never reached. It pads this table, and stands for the word before the first.
         self._last_states = np.full((junctions, max(1, *map(len, lasts))), -1)
@@ -147,11 +149,11 @@ class WordGraph:
     def _charge_for_bounds(self, scores: Floats, bounds: Bounds) -> None:
         """`scores` is frames by states."""
         junctions = self._junctions
+        least_scores = np.maximum(scores[:, 0], -_VOUCHED_FRAME_COST)  # the first state is a pause
         state_edges = pairwise([*self._first_states.tolist(), len(self._columns)])
         for word, (first, end) in zip(self._first_words, state_edges, strict=True):
-            last = min(self._states_before(end))
-            for vouched in (scores[bounds.first_phonemes[word], first], scores[bounds.last_phonemes[word], last]):
-                np.maximum(vouched, -_VOUCHED_FRAME_COST, out=vouched)
+            for own, state in ((bounds.first_phonemes[word], first), (bounds.last_phonemes[word], end - 1)):
+                scores[own, state] = np.maximum(scores[own, state], least_scores[own])
         first_choices = np.searchsorted(self._first_words, np.arange(junctions - 1))
         word_edges = [*self._first_states[first_choices].tolist(), len(self._columns)]
         frames = np.clip([bounds.first_frames, bounds.end_frames], 0, len(scores)).astype(np.int64)

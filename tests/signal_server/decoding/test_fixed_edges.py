@@ -49,7 +49,7 @@ def test_equal_vowels_are_not_shared_evenly_across_a_fixed_edge():
 
 
 def test_a_word_reaches_a_fixed_end_without_leaving_its_sound():
-    words = [word("k a s", end=Edge(time_ms=1000, phoneme_ms=740))]
+    words = [word("k a s", end=Edge(time_ms=1000, phoneme={"start_ms": 260, "end_ms": 1000}))]
     assert aligned(words, "k=60 a=200 s=100 pau=840") == "k=60 a=200 s=740 pau=200"
 
 
@@ -77,7 +77,7 @@ def test_cuts_leave_each_fixed_edge_with_its_word(is_heard):
         assert all(first.frame < start < end.frame for start in starts[first.word : end.word])
 
 
-@pytest.mark.parametrize("edge", [Edge(time_ms=-1), Edge(time_ms=float("nan")), Edge(phoneme_ms=float("inf"))])
+@pytest.mark.parametrize("edge", [Edge(time_ms=-1), Edge(time_ms=float("nan")), Edge(phoneme={"end_ms": float("inf")})])
 def test_a_fixed_edge_must_be_a_time(edge):
     with pytest.raises(InputError, match="must be a time"):
         check_fixed_times(Transcript(words=[word("a", end=edge)]))
