@@ -28,6 +28,7 @@ from sonayomi.corpus.readers import Measurer
 from sonayomi.corpus.recorded import RecordedResults
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.result_files import ResultFiles
+from sonayomi.corpus.reviewed import restore_reviewed
 from sonayomi.corpus.sources import LabelSource, TranscriptSource
 from sonayomi.corpus.speakers import FOLDER, Cast, SpeakerSource, cast_of
 from sonayomi.options import MeasureOptions
@@ -122,6 +123,7 @@ class _Measuring:
         self._runner = runner_of(arguments)
         self._recordings = self._runner.find(arguments.paths)
         transcripts = self._measurer.source.find(self._recordings)
+        restore_reviewed(transcripts, report)
         self._unknown_words = unknown_words_file(arguments, self._recordings, transcripts)
         other_inputs = [*transcripts, arguments.letters, arguments.dictionary, self._unknown_words]
         self._outputs = outputs_of(arguments, self._recordings, other_inputs)

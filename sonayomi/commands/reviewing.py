@@ -13,7 +13,7 @@ from sonayomi.corpus.edits import Approval
 from sonayomi.corpus.locks import editing
 from sonayomi.results import Reading
 from sonayomi.viewer.review.list_file import ReviewList, path_from
-from sonayomi.viewer.review.places import Listing, Place, Run, open_places, uncertain_places
+from sonayomi.viewer.review.places import Listing, Place, Run, channels_by_tier, open_places, uncertain_places
 
 
 class ReviewNotes:
@@ -60,6 +60,7 @@ class ReviewNotes:
             audio=path_from(self._folder, audio),
             run=replace(self._run, transcript=self._relative(reading.given.path if reading.given else None)),
             places=(*reviewed, *unseen),
+            channels=channels_by_tier(reading),
         )
         with editing(self._list.path):
             self._list.append(listing)

@@ -6,8 +6,7 @@ import io
 import signal
 import threading
 import webbrowser
-from dataclasses import asdict, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,18 +22,14 @@ from sonayomi.commands.common import (
     report,
     rule_folders,
 )
-from sonayomi.commands.option_flags import add_option_flags, flag_values
+from sonayomi.commands.option_flags import add_option_flags
 from sonayomi.commands.request_options import options_of
-from sonayomi.commands.transcript_flags import aligner_of
-from sonayomi.corpus.jobs import Job, Reader
-from sonayomi.corpus.readers import Recognizer
 from sonayomi.corpus.recordings import Recording, find_recordings
-from sonayomi.options import MeasureOptions, RecognizeOptions
+from sonayomi.options import MeasureOptions
 from sonayomi.results import Progress, Reading
 from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source
 from sonayomi.viewer.review.list_file import LIST_NAME
-from sonayomi.viewer.review.places import Listing
 from sonayomi_wire.errors import InputError
 
 if TYPE_CHECKING:
@@ -123,7 +118,7 @@ def _transcript(arguments: argparse.Namespace, language: str) -> str | Transcrip
 def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
     from sonayomi.drawing.sound import load_wav
     from sonayomi.viewer.assembly import page_html
-    from sonayomi.viewer.companions import companions
+    from sonayomi.viewer.companions import companions, with_own_tiers
     from sonayomi.viewer.documents import reading_document
 
     text = _transcript(arguments, language)
@@ -131,12 +126,17 @@ def _page(arguments: argparse.Namespace, language: str, read: _Reader) -> bytes:
     if isinstance(text, str):
         beside |= {"transcript": text, "timed": None}
     reading = read(arguments.path, language, text, None)
-    wav = load_wav(Source(arguments.path, channel=arguments.channel))
+    channels = {speaker.channel for speaker in reading.speakers if speaker.channel}
+
+    def sound(channel: int | None) -> str:
+        return base64.b64encode(load_wav(Source(arguments.path, channel=channel))).decode()
+
     fixed = {
         "name": arguments.path.name,
-        "reading": reading_document(reading),
+        "reading": reading_document(with_own_tiers(reading, arguments.path)),
         "companions": beside,
-        "wav": base64.b64encode(wav).decode(),
+        "wav": sound(arguments.channel),
+        "channels": {channel: sound(channel) for channel in sorted(channels - {arguments.channel})},
     }
     return page_html({"fixed": fixed}).encode()
 
@@ -182,6 +182,7 @@ def _serve(arguments: argparse.Namespace, recordings: list[Recording], language:
 
 
 def _review(arguments: argparse.Namespace) -> int:
+    from sonayomi.commands.stored_runs import StoredRuns
     from sonayomi.viewer.review.corpus import Corpus
     from sonayomi.viewer.review.server import ReviewServer
 
@@ -193,25 +194,10 @@ def _review(arguments: argparse.Namespace) -> int:
     corpus = Corpus(arguments.path)
     with (
         open_client(arguments) as client,
-        ReviewServer(arguments.port, corpus, partial(_read_again, arguments, client)) as server,
+        ReviewServer(arguments.port, corpus, StoredRuns(arguments, client)) as server,
     ):
         _run_until_stopped(server, arguments)
     return 0
-
-
-def _read_again(arguments: argparse.Namespace, client: Client, listing: Listing, on_progress: Progress) -> Reading:
-    """With explanations this time. A stored run has its flags' names, and paths that start from the folder."""
-    folder = arguments.path
-    run = listing.run
-    audio = folder / listing.audio
-    files = {name: folder / path for name in ("dictionary", "letters") if (path := getattr(run, name))}
-    flags = argparse.Namespace(**vars(arguments) | asdict(run) | files, explain=True)
-    reader: Reader
-    if run.command == "recognize":
-        reader = Recognizer(RecognizeOptions(**flag_values(flags, RecognizeOptions)))
-    else:
-        reader = aligner_of(flags, {audio: folder / run.transcript} if run.transcript else {})
-    return reader(client, Job(Recording.alone(audio), on_progress=on_progress))
 
 
 def _run_until_stopped(server: "LocalServer", arguments: argparse.Namespace) -> None:

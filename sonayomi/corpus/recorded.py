@@ -17,6 +17,7 @@ from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.records import Record, commit, stage
 from sonayomi.corpus.result_files import ResultFiles
 from sonayomi.corpus.result_tiers import has_tiers, phone_tier_name, read_result_tiers
+from sonayomi.corpus.reviewed import replacing_reviewed, restore_reviewed
 from sonayomi.corpus.staleness import Staleness, usable_record
 from sonayomi.corpus.tier_writing import text_with_tiers
 from sonayomi.results import Reading
@@ -76,6 +77,7 @@ class RecordedResults:
     def is_due(self, recording: Recording) -> bool:
         """Of a recording whose result exists."""
         result = self._result(recording)
+        restore_reviewed([result], self._report)
         record = usable_record(result)
         return self.staleness.is_due(result, record, self._made_from(recording) if record else {})
 
@@ -121,7 +123,8 @@ class RecordedResults:
                 if losses or making.earlier is None or making.earlier.digest != making.earlier_digest:
                     self._keep(result, losses)
             before_commit()
-            commit(result, record)
+            with replacing_reviewed(result, keeps_corrections=bool(making.earlier_digest)):
+                commit(result, record)
         for loss in losses:
             place = f"at {loss.seconds:.3f} s of the tier {loss.tier!r}"
             self._report(f"{result}: cannot carry over {loss.what} {place}: {loss.reason}")

@@ -2,14 +2,19 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rule_server.for_clients import find_language
+from rule_server.for_clients import IPA, find_language
 from sonayomi.annotations.labels import Segment, read_lab, read_textgrid, read_tiers
+from sonayomi.annotations.readers.elan import read_elan_tiers
+from sonayomi.annotations.readers.praat import read_grid
 from sonayomi.annotations.readers.tier_names import Holds, read_tier_name
 from sonayomi.annotations.transcripts import find_transcript, is_phonemes, is_plain_text, read_transcript
-from sonayomi.transcript import Transcript
+from sonayomi.results import Reading
+from sonayomi.transcript import Tier, Transcript
 from sonayomi.viewer.documents import cells
 from sonayomi_wire.errors import InputError
 
@@ -62,6 +67,30 @@ def reference_beside(audio: Path, transcript: str | Transcript = "") -> list[Seg
             if len(phones) == 1:
                 return phones[0]
     return []
+
+
+def with_own_tiers(reading: Reading, audio: Path) -> Reading:
+    """With every tier of the TextGrid or ELAN file beside the recording, whatever was aligned.
+
+    What the page saves has that TextGrid's name, and may well take its place.
+    """
+    given = reading.given or Transcript()
+    beside = (audio.with_suffix(suffix) for suffix in (".TextGrid", ".textgrid", ".TEXTGRID", ".eaf", ".EAF"))
+    if path := next(filter(Path.is_file, beside), None):
+        with suppress(InputError):  # `companions` names a damaged one
+            is_transcript = given.path is not None and path.samefile(given.path)
+            tiers = (*_whole_tiers(path, audio, reading.language), *(() if is_transcript else given.tiers))
+            return replace(reading, given=replace(given, tiers=tiers)) if tiers else reading
+    return reading
+
+
+def _whole_tiers(path: Path, audio: Path, language: str) -> list[Tier]:
+    """A TextGrid's have their empty intervals and points, and their texts' own spaces."""
+    if path.suffix.lower() == ".eaf":
+        return [each.tier for each in read_elan_tiers(path, audio)]
+    code = language if language == "ja" else IPA  # as IPA, characters are not composed; Japanese has its own encodings
+    tiers = read_grid(path, language=code)
+    return [Tier(name=each.name, entries=tuple(each.entries), has_points=each.has_points) for each in tiers]
 
 
 def companions(audio: Path, *, tiers: Sequence[str] = (), language: str = "ja") -> dict[str, Any]:

@@ -12,10 +12,11 @@ from sonayomi.annotations.explaining import (
     on_one_line,
     printable,
 )
-from sonayomi.annotations.formats.tiers import by_speaker, kept_tiers, tier_name
+from sonayomi.annotations.formats.tiers import all_points, by_speaker, kept_tiers, tier_name
 from sonayomi.drawing.marks import counts_for_nothing, grounds_of, in_reading_order, mark_of
 from sonayomi.reasons import Evidence, Explanation, Rival
 from sonayomi.results import Doubt, Interval, Phoneme, Reading
+from sonayomi.transcript import Tier
 from sonayomi.viewer.measures import measured_fields, pitch_range_hz
 
 _KINDS = ("words", "moras", "phones")
@@ -28,6 +29,11 @@ def cells(entries: Iterable[tuple[float, float, str]]) -> list[dict[str, Any]]:
 def _mora_entry(mora: Interval) -> dict[str, Any]:
     tones = {"tone": mora.tone, "dictionaryTone": mora.dictionary_tone} if mora.tone else {}
     return {"text": printable(mora.text), "start": mora.start, "end": mora.end, **tones}
+
+
+def _tier_entry(tier: Tier) -> dict[str, Any]:
+    entries = all_points(tier) if tier.has_points else tier.entries
+    return {"name": tier.name, "cells": cells(entries), "hasPoints": tier.has_points}
 
 
 def reading_document(reading: Reading) -> dict[str, Any]:
@@ -84,6 +90,7 @@ def reading_document(reading: Reading) -> dict[str, Any]:
     def speaker_entry(name: str | None, own: Reading) -> dict[str, Any]:
         return {
             "name": None if name is None else on_one_line(name),
+            "channel": own.speakers[0].channel if own.speakers else None,
             "tierNames": {kind: tier_name(name, kind) for kind in _KINDS},
             "phones": list(map(phone_entry, own.phonemes)),
             "words": cells((each.start, each.end, each.text) for each in own.words),
@@ -98,10 +105,10 @@ def reading_document(reading: Reading) -> dict[str, Any]:
 
     speakers = [speaker_entry(name, own) for name, own in by_speaker(reading).items()]
     our_names = {speaker["tierNames"][kind] for speaker in speakers for kind in _KINDS if speaker[kind]}
-    kept = kept_tiers(reading, our_names) if reading.given else []
+    kept = kept_tiers(reading, our_names, exactly=True) if reading.given else []
     return {
         "speakers": speakers,
-        "kept": [{"name": tier.name, "cells": cells(tier.entries), "hasPoints": tier.has_points} for tier in kept],
+        "kept": list(map(_tier_entry, kept)),
         "doubts": list(map(doubt_entry, reading.doubts)),
         "spelling": reading.spelling,
         "rules": rules,

@@ -14,7 +14,7 @@ from sonayomi.drawing.sound import load_wav
 from sonayomi.results import Progress, Reading
 from sonayomi.transcript import Transcript
 from sonayomi.transport.uploads import Source
-from sonayomi.viewer.companions import COMPANION_SUFFIXES, companions, transcript_beside
+from sonayomi.viewer.companions import COMPANION_SUFFIXES, companions, transcript_beside, with_own_tiers
 from sonayomi.viewer.serving import MOST_TEXT_BYTES, GuardedHandler, LocalServer
 from sonayomi_wire.connecting import PIECE_BYTES
 from sonayomi_wire.errors import InputError
@@ -22,7 +22,7 @@ from sonayomi_wire.limits import Limits
 
 # The audio, its language, and a transcript or nothing.
 Read = Callable[[Path, str, str | Transcript, Progress | None], Reading]
-_RECORDING_PATH = re.compile(r"/recordings/(\d{1,9})/(\w+)(\.\w+)?", re.ASCII)
+_RECORDING_PATH = re.compile(r"/recordings/(\d{1,9})/(\w+)(\.\w+)?(?:/(\d{1,4}))?", re.ASCII)  # or a channel
 
 
 class ViewerServer(LocalServer):
@@ -77,7 +77,8 @@ class _Handler(GuardedHandler):
                 path = self.server.paths[number]
                 self._send_json(companions(path, tiers=self.server.tiers, language=self.server.language))
             case "GET", "sound" if is_known:
-                source = Source(self.server.paths[number], channel=self.server.channel)
+                channel = int(found[4]) if found and found[4] else self.server.channel
+                source = Source(self.server.paths[number], channel=channel)
                 self._send(load_wav(source), "audio/wav")
             case "POST", "reading" if is_known:
                 self._send_reading(self.server.paths[number])
@@ -95,7 +96,7 @@ class _Handler(GuardedHandler):
 
         def read(on_progress: Progress) -> Reading:
             transcript = transcript_beside(path, tiers=self.server.tiers, language=language) if wants_timed else text
-            return self.server.read(path, language, transcript, on_progress)
+            return with_own_tiers(self.server.read(path, language, transcript, on_progress), path)
 
         self._stream_reading(path, read)
 

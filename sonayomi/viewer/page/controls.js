@@ -4,6 +4,7 @@ import { byId, control, showError, showStatus } from "./dom.js";
 import { indexAt, STEP_SECONDS } from "./labels.js";
 import { asLab, asTextGrid, download } from "./saving.js";
 import { canvas, layoutOf, showsMeasures } from "./timeline.js";
+import { beginTyping, connectTyping, fieldInUse, finishTyping, isTyping, typing } from "./typing.js";
 
 /** @typedef {import("./scene.js").Scene} Scene */
 /** @typedef {(scene: Scene) => unknown} Action */
@@ -53,6 +54,16 @@ function stepping(step) {
   };
 }
 
+/** @param {"split" | "join" | "remove"} step @returns {Action} */
+function restructuring(step) {
+  return (scene) => {
+    if (!scene.phone) return;
+    const { start } = scene.phone;
+    showError(scene.labels[step](scene.selected));
+    scene.selectAt(scene.labels.active, start);
+  };
+}
+
 function toggleMeasures() {
   byId("show-measures").setAttribute("aria-pressed", String(!showsMeasures()));
 }
@@ -65,6 +76,10 @@ const BUTTONS = {
   "zoom-out": (scene) => scene.zoom(1.5),
   "zoom-all": (scene) => scene.show(0, scene.sound.duration),
   doubt: findingDoubt(1),
+  split: restructuring("split"),
+  join: restructuring("join"),
+  remove: restructuring("remove"),
+  "remove-word": (scene) => typing.takeWord?.(scene, ""),
   undo: stepping("undo"),
   redo: stepping("redo"),
   textgrid: saving(".TextGrid", asTextGrid),
@@ -93,42 +108,45 @@ const KEYS = {
   "=": BUTTONS["zoom-in"],
   "-": BUTTONS["zoom-out"],
   0: BUTTONS["zoom-all"],
-  Enter: () => {
-    control("label").focus();
-    control("label").select();
-  },
-  s: (scene) => scene.phone && scene.labels.split(scene.selected),
-  Delete: (scene) => {
-    scene.labels.remove(scene.selected);
-    scene.select(scene.selected - 1);
-  },
+  Enter: () => beginTyping("label"),
+  "Ctrl+Enter": BUTTONS.split,
+  "Alt+Backspace": BUTTONS.join,
+  Delete: BUTTONS.remove,
   "Ctrl+z": BUTTONS.undo,
   "Ctrl+Z": BUTTONS.redo,
   "Ctrl+y": BUTTONS.redo,
   "Ctrl+s": BUTTONS.textgrid,
 };
 
+/** No label has these, so they keep their meanings in the label's field until something is typed there. */
+const KEYS_BEFORE_TYPING = /^( |(Shift\+)?Arrow\w+|Page\w+|Ctrl\+([zZy]|Enter)|Alt\+Backspace)$/;
+
+/** Such as "Ctrl+Z" and "Shift+ArrowLeft". @param {KeyboardEvent} event */
+function nameOf(event) {
+  const letter = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
+  const key = event.key.length === 1 ? letter : (event.shiftKey ? "Shift+" : "") + event.key;
+  return (event.ctrlKey || event.metaKey ? "Ctrl+" : "") + (event.altKey ? "Alt+" : "") + key;
+}
+
 /** @param {KeyboardEvent} event @param {Record<string, () => unknown>} ownKeys */
 function onKey(event, ownKeys) {
   const target = /** @type {HTMLElement} */ (event.target);
-  const isButtonsOwn = target.matches("button, summary") && [" ", "Enter"].includes(event.key);
-  if (target.matches("input, textarea, select") || isButtonsOwn || event.altKey) return;
-  const letter = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
-  const key = event.key.length === 1 ? letter : (event.shiftKey ? "Shift+" : "") + event.key;
-  const name = (event.ctrlKey || event.metaKey ? "Ctrl+" : "") + key;
-  if (!ownKeys[name] && !KEYS[name]) return;
+  const name = nameOf(event);
+  const field = fieldInUse();
+  if (event.isComposing || document.body.inert) return;
+  if (field && name === "Ctrl+s") finishTyping();
+  else if (field) {
+    if (field === "word" || isTyping() || !KEYS_BEFORE_TYPING.test(name)) return;
+  } else if (target.matches("input, textarea, select")) return;
+  if (target.matches("button, summary") && [" ", "Enter"].includes(name)) return;
+  if (!ownKeys[name] && !KEYS[name]) {
+    if (name.length === 1) showStatus("To type a label, click its phoneme or press Enter.");
+    return;
+  }
   event.preventDefault();
   if (ownKeys[name]) ownKeys[name]();
   else act(KEYS[name]);
-}
-
-/** @param {Scene} scene */
-function takeLabel({ labels, selected, phone }) {
-  const text = control("label").value.trim();
-  const isOneWord = /^\S+$/.test(text);
-  showError(isOneWord ? null : "A label is one symbol, without spaces.");
-  if (isOneWord) labels.rename(selected, text);
-  else control("label").value = phone?.text ?? "";
+  if (fieldInUse() === "label") beginTyping("label");
 }
 
 /** The spectrogram counts as the phones of the speaker who is being corrected. @param {Scene} scene @param {MouseEvent} event */
@@ -155,7 +173,7 @@ function gripped(scene, event) {
 /** @param {Scene} scene @param {PointerEvent} down */
 function onPress(scene, down) {
   const [boundary, layout, { start }] = [gripped(scene, down), layoutOf(scene), scene.view];
-  const { cells, speaker } = rowUnder(scene, down);
+  const { kind, cells, speaker } = rowUnder(scene, down);
   if (speaker !== scene.labels.active) scene.selectAt(speaker, layout.time(down.offsetX));
   let [isDrag, hasCorrected] = [false, false];
   canvas.setPointerCapture(down.pointerId);
@@ -178,9 +196,15 @@ function onPress(scene, down) {
     () => {
       const time = layout.time(down.offsetX);
       const cell = cells[indexAt(cells, time)];
-      if (isDrag || !cell || cell.start > time) return;
+      const isOnCell = cell && cell.start <= time;
+      const isForWord = kind === "Words" && typing.takeWord;
+      if (isDrag || !(isOnCell || isForWord)) return;
+      scene.clickedSeconds = time;
       scene.selectAt(speaker, time);
-      scene.sound.play(cell, refresh);
+      if (isOnCell) scene.sound.play(cell, refresh);
+      // As in Praat, what is typed after a click is the text of what was clicked.
+      if (isForWord) beginTyping("word");
+      else if (kind === "Phones") beginTyping("label");
       refresh();
     },
     listening,
@@ -203,22 +227,19 @@ export function connectControls(ownKeys = {}) {
   for (const [id, action] of Object.entries(BUTTONS)) byId(id).onclick = () => act(action);
   document.addEventListener("keydown", (event) => onKey(event, ownKeys));
   byId("whole").ontoggle = refresh;
-  byId("label").onchange = () => act(takeLabel);
-  byId("label").onkeydown = (event) => {
-    if (event.key === "Escape") control("label").value = display.scene?.phone?.text ?? "";
-    if (["Enter", "Escape"].includes(event.key) && !event.isComposing) canvas.focus();
-  };
+  connectTyping();
   byId("position").oninput = () =>
     act((scene) => scene.show(Number(control("position").value) * (scene.sound.duration - scene.width)));
-  canvas.onpointerdown = (event) => event.button === 0 && act((scene) => onPress(scene, event));
+  canvas.onpointerdown = (event) => {
+    finishTyping();
+    if (event.button === 0 && !document.body.inert) act((scene) => onPress(scene, event));
+  };
   canvas.addEventListener("pointermove", (event) => {
     if (display.scene && !event.buttons) canvas.style.cursor = gripped(display.scene, event) ? "col-resize" : "";
   });
   canvas.addEventListener("wheel", (event) => act((scene) => onWheel(scene, event)), { passive: false });
   new ResizeObserver(refresh).observe(canvas);
   window.addEventListener("beforeunload", (event) => {
-    const { scene } = display;
-    if (scene?.labels.isUnsaved || (scene?.phone && control("label").value !== scene.phone.text))
-      event.preventDefault();
+    if (display.scene?.labels.isUnsaved || isTyping()) event.preventDefault();
   });
 }

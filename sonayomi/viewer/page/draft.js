@@ -1,11 +1,25 @@
 // One TextGrid under review, with what the user has done to it and not yet saved.
 import { Labels } from "./labels.js";
 
+/** As review/drafts.py takes them. @param {Tiers} tiers */
+export function sentTiers({ phones, moras, words }) {
+  const plain = (/** @type {Cell} */ { text, start, end }) => ({ text, start, end });
+  const flagged = (/** @type {Phone} */ phone) => ({
+    ...plain(phone),
+    is_start_fixed: Boolean(phone.isStartCorrected),
+    is_label_fixed: Boolean(phone.isLabelCorrected),
+  });
+  return { phones: phones.map(flagged), moras: moras.map(plain), words: words.map(plain) };
+}
+
 export class Draft {
   /** @param {Grid} grid */
   constructor({ reading, found }) {
     this.reading = reading;
     this.found = found;
+    for (const { phones } of reading.speakers) {
+      for (const [index, phone] of phones.entries()) phone.origin = index;
+    }
     this.labels = new Labels(reading.speakers, true);
     /** The ids of the places that are marked as right. @type {Set<number>} */
     this.right = new Set();
@@ -15,25 +29,31 @@ export class Draft {
     return this.labels.isUnsaved || this.right.size > 0;
   }
 
-  /** A review neither splits nor joins, so a phoneme keeps its index. */
-  get corrections() {
-    return this.labels.saved.flatMap(({ phones, tierNames }, speaker) =>
-      phones.flatMap(({ text, start }, index) => {
-        const now = this.labels.speakers[speaker].phones[index];
-        if (now.start === start && now.text === text) return [];
-        const [newStart, newLabel] = [now.start === start ? null : now.start, now.text === text ? null : now.text];
-        return [{ tier: tierNames.phones, label: text, start, new_start: newStart, new_label: newLabel }];
-      }),
-    );
+  /** The body of a request to save it. */
+  get request() {
+    const speakers = this.labels.saved.flatMap((old, index) => {
+      const now = this.labels.speakers[index];
+      if (now === old) return [];
+      const rewordings = now.rewordings ?? [];
+      return [{ tier: old.tierNames.phones, old: sentTiers(old), new: sentTiers(now), rewordings }];
+    });
+    return JSON.stringify({ speakers, right: [...this.right] });
+  }
+
+  /** A place's phoneme as it is now, unless it is gone. @param {Place} place */
+  phoneOf({ id }) {
+    const at = this.found[id];
+    return at ? this.labels.descendantOf(at) : undefined;
   }
 
   /** @param {Place} place */
-  verdict({ id, kind }) {
-    const at = this.found[id];
+  verdict(place) {
+    const at = this.found[place.id];
     if (!at) return null;
-    const [old, now] = [this.labels.saved, this.labels.speakers].map((each) => each[at.speaker].phones[at.index]);
-    if (kind === "boundary" ? old.start !== now.start : old.text !== now.text) return "corrected";
-    return this.right.has(id) ? "right" : null;
+    const old = this.labels.saved[at.speaker].phones[at.index];
+    const now = this.phoneOf(place);
+    if (!now || (place.kind === "boundary" ? old.start !== now.start : old.text !== now.text)) return "corrected";
+    return this.right.has(place.id) ? "right" : null;
   }
 
   /** A phoneme takes its explanation only from a reading that gave the very same one. @param {Reading} explained */
@@ -44,10 +64,10 @@ export class Draft {
     saved.forEach(({ phones, tierNames }, speaker) => {
       const own = speakers.find((each) => each.tierNames.phones === tierNames.phones);
       const reasons = new Map(own?.phones.map((phone) => [key(phone), phone.why]));
-      phones.forEach((phone, index) => {
-        const why = reasons.get(key(phone));
-        for (const step of [saved, this.labels.speakers, ...past, ...future]) step[speaker].phones[index].why = why;
-      });
+      const byOrigin = phones.map((phone) => reasons.get(key(phone)));
+      for (const step of [saved, this.labels.speakers, ...past, ...future]) {
+        for (const phone of step[speaker].phones) phone.why = byOrigin[phone.origin ?? -1];
+      }
     });
   }
 }

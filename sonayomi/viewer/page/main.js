@@ -6,12 +6,17 @@ import { connectReview, REVIEW_KEYS } from "./review.js";
 import { Scene } from "./scene.js";
 import { connectSources } from "./sources.js";
 
+/** @param {string} base64 */
+function decoded(base64) {
+  const characters = atob(base64);
+  return new Uint8Array(characters.length).map((_, index) => characters.charCodeAt(index)).buffer;
+}
+
 connectControls(setup.isReview ? REVIEW_KEYS : {});
 if (setup.fixed) {
-  const { name, reading, companions, wav } = setup.fixed;
-  const characters = atob(wav);
-  const bytes = new Uint8Array(characters.length).map((_, index) => characters.charCodeAt(index));
-  display.scene = new Scene(name, bytes.buffer, companions.reference);
+  const { name, reading, companions, wav, channels } = setup.fixed;
+  display.scene = new Scene(name, decoded(wav), companions.reference);
+  for (const [channel, own] of Object.entries(channels)) display.scene.addChannel(Number(channel), decoded(own));
   display.scene.setReading(reading);
   document.title = `${name} - Sonayomi`;
   byId("sources").hidden = true;

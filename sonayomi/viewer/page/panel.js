@@ -10,8 +10,12 @@ export function showPanel(scene, redraw) {
   byId("panel").hidden = !phone;
   if (!phone || !reading) return;
   const { why } = phone;
-  const { name } = scene.labels.speakers[scene.labels.active];
+  const { name, channel, words } = scene.labels.speakers[scene.labels.active];
   control("label").value = phone.text;
+  control("word").value = scene.word?.text ?? "";
+  control("remove-word").disabled = !scene.word;
+  byId("wording").hidden = !words.length && !scene.labels.saved[scene.labels.active].words.length;
+  byId("channel").textContent = channel ? `Channel ${channel}` : "";
   byId("summary").textContent =
     `${name ? `${name}, ` : ""}${phone.text}: ${phone.start.toFixed(4)} to ${phone.end.toFixed(4)} s\n` +
     certaintyText(scene, phone);

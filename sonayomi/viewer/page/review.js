@@ -2,16 +2,21 @@
 import { display, refresh } from "./display.js";
 import { byId, clamp, control, showError, showStatus } from "./dom.js";
 import { Draft } from "./draft.js";
+import { fetchNotices, watchFiles } from "./notices.js";
+import { reword } from "./rewording.js";
 import { Scene } from "./scene.js";
-import { request, requestReading } from "./service.js";
+import { request, requestChannels, requestReading } from "./service.js";
 import { canvas } from "./timeline.js";
+import { beginTyping, fieldInUse, typing } from "./typing.js";
+
+/** @typedef {{ wav: ArrayBuffer, channels: Map<number, ArrayBuffer>, explained?: Reading }} Recording */
 
 const [SHOWN_SECONDS, HEARD_AROUND_SECONDS] = [1, 0.15];
 const LONGEST_EXPLAINED_UNASKED_SECONDS = 60;
 const MOST_KEPT_RECORDINGS = 3;
 
 /** @type {Queue} */
-let queue = { names: [], places: [], reviewed: 0 };
+let queue = { names: [], places: [], reviewed: 0, passed: 0, showing: "" };
 /** Those of the chosen kind. @type {Place[]} */
 let places = [];
 let position = 0;
@@ -19,11 +24,15 @@ let position = 0;
 let shown = null;
 /** By grid. @type {Map<number, Draft>} */
 const drafts = new Map();
-/** The latest few, by grid. @type {Map<number, { wav: ArrayBuffer, explained?: Reading }>} */
+/** The latest few, by grid. @type {Map<number, Recording>} */
 const recordings = new Map();
 /** What was saved since the page opened. @type {Map<Place, string>} */
 const verdicts = new Map();
 let work = new AbortController();
+/** A word that is being aligned again. @type {Promise<void> | undefined} */
+let rewording;
+/** Bookmarks go one at a time, so that the last one stands. @type {Promise<unknown>} */
+let bookmarking = Promise.resolve();
 
 /** @param {unknown} error */
 function causeOf(error) {
@@ -34,39 +43,47 @@ function unsavedDrafts() {
   return [...drafts].filter(([, draft]) => draft.isUnsaved);
 }
 
+/** @param {number} grid @param {Speaker[]} speakers @param {AbortSignal} signal @returns {Promise<Recording>} */
+async function loadRecording(grid, speakers, signal) {
+  const path = `/grids/${grid}/sound`;
+  const channels = await requestChannels(path, speakers, signal);
+  const instead = speakers.every(({ channel }) => channel) && [...channels.values()][0]; // nobody needs the mix
+  return { wav: instead || (await (await request(path, signal)).arrayBuffer()), channels };
+}
+
 /** Without unsaved work, a TextGrid is read again, since Praat may have it open too. @param {number} grid @param {AbortSignal} signal */
 async function load(grid, signal) {
   for (const [number, draft] of drafts) if (!draft.isUnsaved) drafts.delete(number);
   const draft = drafts.get(grid) ?? new Draft(await (await request(`/grids/${grid}/tiers`, signal)).json());
-  const recording = recordings.get(grid) ?? {
-    wav: await (await request(`/grids/${grid}/sound`, signal)).arrayBuffer(),
-  };
+  const recording = recordings.get(grid) ?? (await loadRecording(grid, draft.reading.speakers, signal));
   signal.throwIfAborted();
   drafts.set(grid, draft);
   recordings.delete(grid);
   recordings.set(grid, recording);
   for (const number of [...recordings.keys()].slice(0, -MOST_KEPT_RECORDINGS)) recordings.delete(number);
-  return { draft, wav: recording.wav };
+  return { draft, recording };
 }
 
-/** @param {Place} place @param {Draft} draft @param {ArrayBuffer} wav */
-function sceneOf(place, draft, wav) {
+/** @param {Place} place @param {Draft} draft @param {Recording} recording */
+function sceneOf(place, draft, { wav, channels }) {
   const scene = Object.assign(new Scene(queue.names[place.grid], wav, []), {
     reading: draft.reading,
     labels: draft.labels,
     unexplained: "",
   });
+  for (const [channel, own] of channels) scene.addChannel(channel, own);
   const at = draft.found[place.id];
-  if (at) [scene.labels.active, scene.selected] = [at.speaker, at.index];
-  else scene.selectAt(0, place.start);
+  const phone = draft.phoneOf(place);
+  scene.selectAt(at?.speaker ?? 0, (phone ?? place).start);
   if (place.kind === "boundary") scene.askedBoundary = at;
-  const { start, end } = (at && scene.phone) || { start: place.start, end: place.start };
+  const { start, end } = phone ?? { start: place.start, end: place.start };
   scene.show((place.kind === "boundary" ? start : (start + end) / 2) - SHOWN_SECONDS / 2, SHOWN_SECONDS);
   return scene;
 }
 
 /** @param {number} wanted @param {boolean} [isHeard] */
 async function goTo(wanted, isHeard = true) {
+  await rewording;
   work.abort();
   work = new AbortController();
   const { signal } = work;
@@ -81,9 +98,10 @@ async function goTo(wanted, isHeard = true) {
   display.isLoading = Boolean(place && !byId("work").hidden);
   showPlace();
   if (!place) return refresh();
+  setBookmark();
   try {
-    const { draft, wav } = await load(place.grid, signal);
-    shown = { place, draft, scene: sceneOf(place, draft, wav) };
+    const { draft, recording } = await load(place.grid, signal);
+    shown = { place, draft, scene: sceneOf(place, draft, recording) };
   } catch (error) {
     if (signal.aborted) return;
     display.isLoading = false;
@@ -99,6 +117,15 @@ async function goTo(wanted, isHeard = true) {
   const isQuick = shown.scene.sound.duration <= LONGEST_EXPLAINED_UNASKED_SECONDS;
   if (isQuick || recordings.get(place.grid)?.explained) explain();
   else byId("explain").hidden = false;
+}
+
+/** Unsaved work would be gone after reopening, so the bookmark does not pass any. */
+function setBookmark() {
+  const unsaved = places.slice(0, position).find((place) => drafts.get(place.grid)?.verdict(place));
+  const { grid, certainty, start, kind } = unsaved ?? places[position];
+  const body = JSON.stringify({ certainty, textgrid: queue.names[grid], start, kind, showing: control("kind").value });
+  const send = () => request("/bookmark", new AbortController().signal, body);
+  bookmarking = bookmarking.then(send).catch(() => {}); // a folder that cannot be written can still be looked at
 }
 
 /** The list holds no explanations, so the recording is read again. */
@@ -118,17 +145,20 @@ async function explain() {
     scene.unexplained = `No explanation: ${causeOf(error)}`;
   }
   if (signal.aborted) return;
-  showStatus("");
-  const typed = document.activeElement === byId("label") ? control("label").value : null;
+  if (byId("status").textContent === "Explaining…") showStatus("");
+  const field = fieldInUse();
+  const typed = field ? control(field).value : "";
   display.phone = undefined;
   refresh();
-  if (typed !== null) control("label").value = typed;
+  if (field) control(field).value = typed;
 }
 
 function hear() {
   const at = shown?.draft.found[shown.place.id];
-  if (!shown || !at) return;
-  const { start, end } = shown.draft.labels.speakers[at.speaker].phones[at.index];
+  const phone = shown?.draft.phoneOf(shown.place);
+  if (!shown || !at || !phone) return;
+  const { start, end } = phone;
+  if (at.speaker !== shown.scene.labels.active) shown.scene.selectAt(at.speaker, start);
   const [first, last] = shown.place.kind === "label" ? [start, end] : [start - 0.1, start + 0.1];
   shown.scene.sound.play(
     { start: Math.max(0, first - HEARD_AROUND_SECONDS), end: last + HEARD_AROUND_SECONDS },
@@ -144,7 +174,7 @@ function step(direction) {
 }
 
 function markAsRight() {
-  if (!shown?.draft.found[shown.place.id]) return;
+  if (!shown?.draft.phoneOf(shown.place)) return;
   const { draft, place } = shown;
   if (!draft.right.delete(place.id)) {
     draft.right.add(place.id);
@@ -162,18 +192,22 @@ function revert() {
 
 /** A TextGrid that refuses keeps its draft, and does not hold up the others. */
 async function save() {
+  await rewording;
   const unsaved = unsavedDrafts();
   if (document.body.inert || !unsaved.length) return;
   document.body.inert = true;
-  const [problems, view] = [/** @type {string[]} */ ([]), shown?.scene.view];
+  /** @type {string[]} */
+  const problems = [];
+  const left = shown?.scene;
   work.abort();
   [shown, display.scene] = [null, null];
   for (const [grid, draft] of unsaved) {
     try {
-      const body = JSON.stringify({ corrections: draft.corrections, right: [...draft.right] });
-      await request(`/grids/${grid}/save`, new AbortController().signal, body);
+      const answer = await request(`/grids/${grid}/save`, new AbortController().signal, draft.request);
+      /** @type {number[]} */
+      const unmarked = await answer.json();
       for (const place of queue.places) {
-        const verdict = place.grid === grid && draft.verdict(place);
+        const verdict = place.grid === grid && !unmarked.includes(place.id) && draft.verdict(place);
         if (verdict) verdicts.set(place, verdict);
       }
       drafts.delete(grid);
@@ -181,9 +215,14 @@ async function save() {
       problems.push(`${queue.names[grid]} was not saved: ${causeOf(error)}. Revert reads it again.`);
     }
   }
+  await fetchNotices();
   document.body.inert = false;
   await goTo(position, false);
-  if (view) /** @type {Scene | null} */ (display.scene)?.show(view.start, view.end - view.start);
+  const scene = /** @type {Scene | null} */ (display.scene);
+  if (scene && left?.phone) {
+    scene.show(left.view.start, left.width);
+    scene.selectAt(left.labels.active, left.phone.start);
+  }
   if (problems.length) showError(problems.join("\n"));
   refresh();
 }
@@ -193,8 +232,9 @@ function stateOf(place) {
   const draft = drafts.get(place.grid);
   const unsaved = draft?.verdict(place);
   if (unsaved) return `${unsaved}, unsaved`;
+  if (verdicts.has(place)) return `${verdicts.get(place)}, saved`;
   if (shown && !draft?.found[place.id]) return "changed elsewhere, and no longer there";
-  return verdicts.has(place) ? `${verdicts.get(place)}, saved` : `certainty ${place.certainty.toFixed(2)}`;
+  return `certainty ${place.certainty.toFixed(2)}`;
 }
 
 function showPlace() {
@@ -209,18 +249,15 @@ function showPlace() {
   control("back").disabled = !places[position - 1];
   control("next").disabled = !places[position + 1];
   control("revert").disabled = !place;
-  for (const id of ["hear", "right"]) control(id).disabled = !shown?.draft.found[shown.place.id];
+  for (const id of ["hear", "right"]) control(id).disabled = !shown?.draft.phoneOf(shown.place);
 }
 
-function choosePlaces() {
+/** @param {Place[]} [passed] Those that the user went by before they stopped last time. */
+function choosePlaces(passed = []) {
   const { value } = control("kind");
   places = queue.places.filter((place) => (!value || place.kind === value) && !verdicts.has(place));
-  const firstOpen = places.findIndex((place) => !drafts.get(place.grid)?.verdict(place));
-  goTo(firstOpen);
-}
-
-function refuseToSplitOrJoin() {
-  showStatus("A review moves boundaries and changes labels. Split or join in Praat.");
+  const skipped = new Set(passed);
+  goTo(places.findIndex((place) => !skipped.has(place) && !drafts.get(place.grid)?.verdict(place)));
 }
 
 /** @type {Record<string, () => unknown>} */
@@ -229,8 +266,7 @@ export const REVIEW_KEYS = {
   b: () => step(-1),
   r: markAsRight,
   h: hear,
-  s: refuseToSplitOrJoin,
-  Delete: refuseToSplitOrJoin,
+  w: () => beginTyping("word"),
   "Ctrl+s": save,
 };
 
@@ -241,14 +277,19 @@ export async function connectReview() {
   byId("welcome").textContent = "Nothing is left to review here.";
   const buttons = { back: () => step(-1), next: () => step(1), right: markAsRight, hear, explain, revert, save };
   for (const [id, action] of Object.entries(buttons)) byId(id).onclick = action;
-  byId("kind").onchange = choosePlaces;
+  byId("kind").onchange = () => choosePlaces();
+  typing.takeWord = (scene, text) => {
+    if (shown) rewording = reword(shown.place.grid, scene, text);
+  };
   display.onRefresh = showPlace;
   window.addEventListener("beforeunload", (event) => {
     if (unsavedDrafts().length) event.preventDefault();
   });
   try {
     queue = await (await request("/places", work.signal)).json();
-    choosePlaces();
+    control("kind").value = queue.showing;
+    choosePlaces(queue.places.slice(0, queue.passed));
+    watchFiles();
   } catch (error) {
     showError(error);
   }

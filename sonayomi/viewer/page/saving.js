@@ -17,20 +17,21 @@ export function asTextGrid(speakers, kept) {
   );
   const tiers = [...kept, ...ours.filter(({ cells }) => cells.length)];
   const duration = Math.max(...tiers.map(({ cells }) => cells.at(-1)?.end ?? 0));
-  const extent = ["xmin = 0", `xmax = ${duration}`];
+  const first = Math.min(0, ...tiers.map(({ cells }) => cells[0]?.start ?? 0)); // a transcript may begin earlier
+  const extent = [`xmin = ${first}`, `xmax = ${duration}`];
   const items = tiers.flatMap(({ name, cells, hasPoints }, index) => {
     const heading = [`class = "${hasPoints ? "TextTier" : "IntervalTier"}"`, `name = ${quoted(name)}`, ...extent];
-    const entries = hasPoints ? pointLines(cells) : intervalLines(cells, duration);
+    const entries = hasPoints ? pointLines(cells) : intervalLines(cells, first, duration);
     return [`item [${index + 1}]:`].concat(indented(heading.concat(entries)));
   });
   const heading = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", ...extent, "tiers? <exists>"];
   return `${heading.concat(`size = ${tiers.length}`, "item []:", indented(items)).join("\n")}\n`;
 }
 
-/** Praat wants the gaps too. @param {Cell[]} cells @param {number} duration */
-function intervalLines(cells, duration) {
+/** Praat wants the gaps too. @param {Cell[]} cells @param {number} first @param {number} duration */
+function intervalLines(cells, first, duration) {
   const intervals = [...cells, { start: duration, end: duration, text: "" }]
-    .flatMap((cell, n) => [{ start: n ? cells[n - 1].end : 0, end: cell.start, text: "" }, cell])
+    .flatMap((cell, n) => [{ start: n ? cells[n - 1].end : first, end: cell.start, text: "" }, cell])
     .filter((cell) => cell.start < cell.end);
   const entries = intervals.flatMap(({ start, end, text }, n) => [
     `intervals [${n + 1}]:`,

@@ -5,17 +5,33 @@ import { Sound } from "./sound.js";
 import { Spectrogram } from "./spectrogram.js";
 
 /** @typedef {{ kind: string, name: string | null, speaker: number, cells: (Cell | Phone)[] }} Row */
+/** @typedef {{ sound: Sound, spectrogram: Spectrogram }} Track */
 
 const NARROWEST_SECONDS = 0.04;
 const OPENING_SECONDS = 8;
 const READABLE_SECONDS = 2.5;
 
+/** @type {WeakMap<ArrayBuffer, Track>} */
+const tracks = new WeakMap();
+
+/** @param {ArrayBuffer} wav */
+function trackOf(wav) {
+  const known = tracks.get(wav);
+  if (known) return known;
+  const sound = new Sound(wav);
+  const track = { sound, spectrogram: new Spectrogram(sound.samples) };
+  tracks.set(wav, track);
+  return track;
+}
+
 export class Scene {
   /** @param {string} name @param {ArrayBuffer} wav @param {Cell[]} reference */
   constructor(name, wav, reference) {
     this.name = name;
-    this.sound = new Sound(wav);
-    this.spectrogram = new Spectrogram(this.sound.samples);
+    /** For a speaker who has no channel of their own. */
+    this.mix = trackOf(wav);
+    /** By their numbers. @type {Map<number, Track>} */
+    this.channels = new Map();
     this.reference = reference;
     /** @type {Reading | null} */
     this.reading = null;
@@ -23,9 +39,11 @@ export class Scene {
     /** @type {Span} */
     this.view = { start: 0, end: Math.min(this.sound.duration, OPENING_SECONDS) };
     this.selected = -1;
+    /** Where the user last clicked. */
+    this.clickedSeconds = -1;
     /** @type {Evidence | null} */
     this.highlighted = null;
-    /** The index of the phoneme whose start is under review. @type {{ speaker: number, index: number } | null} */
+    /** The saved phoneme whose start is under review. @type {{ speaker: number, index: number } | null} */
     this.askedBoundary = null;
     /** Stands in for an explanation that a phoneme lacks. */
     this.unexplained = "No rule read this stretch.";
@@ -39,6 +57,38 @@ export class Scene {
       0,
       this.labels.tiers.phones.findIndex((phone) => phone.text !== "pau"),
     );
+  }
+
+  /** @param {number} channel @param {ArrayBuffer} wav */
+  addChannel(channel, wav) {
+    this.channels.set(channel, trackOf(wav));
+  }
+
+  /** What is heard and drawn is the channel of the speaker who is being corrected. */
+  get track() {
+    return this.channels.get(this.labels.speakers[this.labels.active]?.channel ?? 0) ?? this.mix;
+  }
+
+  get sound() {
+    return this.track.sound;
+  }
+
+  get spectrogram() {
+    return this.track.spectrogram;
+  }
+
+  /** The time that a typed word is for: the click, or else the middle of what is seen of the chosen phoneme. */
+  get wordSeconds() {
+    const { start, end } = this.phone ?? this.view;
+    if (start <= this.clickedSeconds && this.clickedSeconds < end) return this.clickedSeconds;
+    return (clamp(this.view.start, start, end) + clamp(this.view.end, start, end)) / 2;
+  }
+
+  /** @returns {Cell | undefined} */
+  get word() {
+    const { words } = this.labels.tiers;
+    const word = words[indexAt(words, this.wordSeconds)];
+    return word && word.start <= this.wordSeconds ? word : undefined;
   }
 
   /** @returns {Phone | undefined} */

@@ -9,6 +9,17 @@ export async function request(path, signal, body) {
   return response;
 }
 
+/** The sound of each channel that a speaker has. @param {string} path @param {Speaker[]} speakers @param {AbortSignal} signal */
+export async function requestChannels(path, speakers, signal) {
+  /** @type {Map<number, ArrayBuffer>} */
+  const wavs = new Map();
+  for (const { channel } of speakers) {
+    if (!channel || wavs.has(channel)) continue;
+    wavs.set(channel, await (await request(`${path}/${channel}`, signal)).arrayBuffer());
+  }
+  return wavs;
+}
+
 /**
  * @param {string} path
  * @param {{ language?: string, text?: string, timed?: boolean }} options

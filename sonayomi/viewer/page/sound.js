@@ -6,6 +6,8 @@ const BLOCK = 256;
 
 /** @type {AudioContext | undefined} */
 let context;
+/** One thing plays at a time, whichever channel it is from. @type {{ node: AudioBufferSourceNode, zero: number } | null} */
+let playing = null;
 
 export class Sound {
   /** @param {ArrayBuffer} wav One channel of 16 bits at RATE_HZ. */
@@ -18,8 +20,10 @@ export class Sound {
     for (let block = 0; 2 * block < this.blocks.length; block++) {
       this.blocks.set(extremesOf(this.samples, block * BLOCK, (block + 1) * BLOCK), 2 * block);
     }
-    /** @type {{ node: AudioBufferSourceNode, zero: number } | null} */
-    this.playing = null;
+  }
+
+  get playing() {
+    return playing;
   }
 
   /** The lowest and highest sample, from -1 to 1. @param {number} start @param {number} end */
@@ -45,16 +49,16 @@ export class Sound {
     const node = new AudioBufferSourceNode(context, { buffer });
     node.connect(context.destination);
     node.onended = () => {
-      if (this.playing?.node === node) this.playing = null;
+      if (playing?.node === node) playing = null;
       onEnd();
     };
     node.start();
-    this.playing = { node, zero: context.currentTime - start };
+    playing = { node, zero: context.currentTime - start };
   }
 
   stop() {
-    this.playing?.node.stop();
-    this.playing = null;
+    playing?.node.stop();
+    playing = null;
   }
 
   get cursor() {

@@ -3,7 +3,7 @@ import { display, mayReplaceLabels, refresh } from "./display.js";
 import { byId, control, element, setup, showError, showStatus } from "./dom.js";
 import { connectMicrophone } from "./microphone.js";
 import { Scene } from "./scene.js";
-import { request, requestReading } from "./service.js";
+import { request, requestChannels, requestReading } from "./service.js";
 import { canvas } from "./timeline.js";
 
 /** @typedef {{ name: string, number?: number, file?: File, companions?: File[] }} Entry */
@@ -54,6 +54,8 @@ async function read(scene, number, signal) {
   const reading = await requestReading(`/recordings/${number}/reading`, options, signal, (share) =>
     showStatus(doing, share),
   );
+  const channels = await requestChannels(`/recordings/${number}/sound`, reading.speakers, signal);
+  for (const [channel, wav] of channels) scene.addChannel(channel, wav);
   if (scene.labels.speakers === speakers || mayReplaceLabels()) scene.setReading(reading);
   showStatus(scene.reading?.spelling || "No speech was heard.");
   if (!document.activeElement?.matches("select, textarea")) canvas.focus();

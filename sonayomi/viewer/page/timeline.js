@@ -79,8 +79,9 @@ export function drawTimeline(scene) {
 
 /** Two pointers, which leave the spectrogram between them clear. @param {Scene} scene @param {Layout} layout */
 function drawAskedBoundary({ askedBoundary, labels }, layout) {
-  if (!askedBoundary) return;
-  const x = layout.x(labels.speakers[askedBoundary.speaker].phones[askedBoundary.index].start);
+  const phone = askedBoundary && labels.descendantOf(askedBoundary);
+  if (!phone) return;
+  const x = layout.x(phone.start);
   pen.fillStyle = setup.doubtfulBoundaryColour;
   pen.fill(new Path2D(`M ${x} ${RULER + 12} l -8 -12 h 16 Z M ${x} ${layout.bottom - 12} l -8 12 h 16 Z`));
   line(setup.doubtfulBoundaryColour, 1, `M ${x} ${RULER} V ${layout.bottom}`);

@@ -18,6 +18,8 @@ interface Phone extends Cell {
   why?: Explanation;
   isCorrected?: boolean;
   isStartCorrected?: boolean;
+  isLabelCorrected?: boolean;
+  origin?: number; // in a review, its index in the saved tier
   measures?: { name: string; value: string | null; flag: string | null }[];
   tracks?: Record<string, [number, number][]>; // pairs of a time and a frequency
   vot?: Cell;
@@ -66,6 +68,8 @@ interface Tiers {
 interface Speaker extends Tiers {
   name: string | null; // null for the only one
   tierNames: Record<keyof Tiers, string>;
+  channel: number | null; // null for the mix
+  rewordings?: Rewording[]; // unsaved
   pitchRange?: [number, number] | null;
 }
 
@@ -104,6 +108,20 @@ interface Queue {
   names: string[]; // of the grids
   places: Place[];
   reviewed: number;
+  passed: number; // how many of the places come before the one where the user stopped
+  showing: string; // the kind that they had chosen
+}
+
+interface Rewording {
+  stretch: Span; // the rest is the server's own
+}
+
+interface Realigned {
+  phones: (Cell & { is_start_fixed: boolean; is_label_fixed: boolean })[];
+  moras: Cell[];
+  words: Cell[];
+  rewording: Rewording;
+  notices: string[];
 }
 
 interface Grid {
@@ -125,5 +143,5 @@ interface Setup {
   // a review has this,
   isReview?: boolean;
   // and a page in a file has this.
-  fixed?: { name: string; reading: Reading; companions: Companions; wav: string };
+  fixed?: { name: string; reading: Reading; companions: Companions; wav: string; channels: Record<string, string> };
 }

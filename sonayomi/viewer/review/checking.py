@@ -25,6 +25,8 @@ def _fits(value: object, annotation: Any) -> bool:
         return value in arguments
     if origin in (list, tuple):
         return isinstance(value, list | tuple) and all(_fits(each, arguments[0]) for each in value)
+    if origin is dict:
+        return isinstance(value, dict) and all(_fits(each, arguments[1]) for each in value.values())
     if annotation is float:
         return isinstance(value, int | float) and math.isfinite(value)
     return isinstance(value, annotation) and not (isinstance(value, str) and "\0" in value)

@@ -52,12 +52,25 @@ class Run:
 
 @dataclass(frozen=True, kw_only=True)
 class Listing:
-    """One TextGrid's places. Its paths, and those of its run, start from the output folder."""
+    """One TextGrid's places. Its paths, and those of its run, start from the output folder.
+
+    `channels` has those that were found for the speakers, by their tiers of phones. Older lists do not say.
+    """
 
     textgrid: str
     audio: str
     run: Run
     places: tuple[Place, ...]
+    channels: dict[str, int] | None = None
+
+
+def channels_by_tier(reading: Reading) -> dict[str, int]:
+    return {
+        tier_name(name, "phones"): speaker.channel
+        for name, own in by_speaker(reading).items()
+        for speaker in own.speakers
+        if speaker.channel
+    }
 
 
 def uncertain_places(reading: Reading) -> Iterator[Place]:

@@ -3,7 +3,9 @@
 import base64
 import shutil
 
+import numpy as np
 import pytest
+import soundfile
 from playwright.sync_api import expect
 from praatio import textgrid
 
@@ -11,8 +13,12 @@ from benchmarks.common.audio_forms import encode
 from benchmarks.common.browser import after_drawing, chromium, find_chromium, viewing
 from sonayomi.annotations.explaining import decision_text
 from sonayomi.annotations.formats import as_lab
+from sonayomi.annotations.formats.textgrid import textgrid_text
 from sonayomi.annotations.labels import read_lab, read_tiers
+from sonayomi.annotations.readers.praat import read_grid
 from sonayomi.drawing.marks import in_reading_order
+from sonayomi.transcript import Tier
+from tests.reviewing import point_at
 from tests.support import PATIENCE_SECONDS, SAMPLE, SAMPLE_PHONEMES, missing, run_command, spoken
 
 HOSTILE = "<img src=x onerror=alert(1)>\"'&{{script}}"
@@ -61,14 +67,6 @@ def page(blank, url):
     blank.goto(url)
     expect(blank.locator("#label")).to_have_value("a")
     return blank
-
-
-def point_at(page, seconds):
-    after_drawing(page)
-    canvas = page.locator("#timeline")
-    at = {name: float(value) for name, value in canvas.evaluate("canvas => ({...canvas.dataset})").items()}
-    x = at["left"] + at["width"] * (seconds - at["start"]) / (at["end"] - at["start"])
-    return x, canvas.bounding_box()["y"] + at["phonesY"]
 
 
 def drag(page, start, end):
@@ -138,7 +136,17 @@ def test_a_dragged_boundary_and_a_new_label_are_read_back_and_can_be_undone(page
 
 def test_the_keyboard_alone_corrects_zooms_and_scrolls(page, client, tmp_path):
     first, second = client.recognize(SAMPLE).phonemes[1:3]
-    for key in ("Shift+ArrowLeft", "]", "ArrowRight", "s", "Enter", "g", "Enter", *["ArrowRight"] * 3, "Delete"):
+    for key in (
+        "Shift+ArrowLeft",
+        "]",
+        "ArrowRight",
+        "Control+Enter",
+        "Enter",
+        "g",
+        "Enter",
+        *["ArrowRight"] * 3,
+        "Delete",
+    ):
         page.keyboard.press(key)
     segments = read_lab(saved(page, "#lab", tmp_path))
     assert [each.phoneme for each in segments[:6]] == ["pau", "a", "g", "k", "a", "ts"]
@@ -265,6 +273,49 @@ def test_each_speaker_of_a_timed_transcript_is_corrected_and_saved_with_its_own_
     assert all(result.getTier(name).entries == grid.getTier(name).entries for name in grid.tierNames)
     ann, bob = ([entry.label for entry in result.getTier(name).entries] for name in (ours[2], ours[5]))
     assert ("ts" in ann, "z" in ann, "ts" in bob, "z" in bob) == (True, False, False, True)
+
+
+@pytest.mark.parametrize("typed", ["", "赤い月"])
+def test_the_users_own_tiers_are_saved_whole_whatever_was_aligned(page, tmp_path, typed):
+    shutil.copy(SAMPLE, tmp_path / "talk.flac")
+    own = [
+        Tier(name="Ann", entries=((-0.5, 0.1, ""), (0.1, 1.0, "赤い月"), (1.0, 1.5, ""))),
+        Tier(name="notes", entries=((-0.5, 0.2, ' a\n"b" '), (0.2, 0.2002, "x"), (0.2002, 0.7, ""), (0.7, 1.5, ""))),
+        Tier(name="notes", entries=((-0.5, 1.5, ""),)),
+        Tier(name="tones", entries=((0.3, 0.3, ""), (0.4, 0.4, "e\u0301")), has_points=True),
+    ]
+    (tmp_path / "talk.TextGrid").write_text(textgrid_text(own), encoding="utf-8")
+    page.set_input_files("#files", [tmp_path / "talk.flac", tmp_path / "talk.TextGrid"])
+    expect(page).to_have_title("talk.flac - Sonayomi")
+    expect(page.locator("#panel")).to_be_visible()
+    expect(page.locator("#progress")).to_be_hidden()
+    page.fill("#transcript", typed)
+    with page.expect_response("**/reading"):
+        page.click("#read")
+    expect(page.locator("#progress")).to_be_hidden()
+    result = read_grid(saved(page, "#textgrid", tmp_path / "saved"), language="ipa")
+    assert result[:4] == read_grid(tmp_path / "talk.TextGrid", language="ipa")
+    assert [tier.name for tier in result[4:]] == ["words", "moras", "phones"]
+
+
+def test_each_speaker_is_heard_on_their_own_channel_in_both_kinds_of_page(page, address, tmp_path):
+    def loud_half():
+        samples = soundfile.read(saved(page, "#wav", tmp_path / "saved"))[0]
+        first, second = (half.std() for half in np.array_split(samples, 2))
+        return "first" if first > 10 * second else "second" if second > 10 * first else "both"
+
+    speech = spoken()
+    soundfile.write(tmp_path / "talk.wav", np.kron(np.eye(2, dtype="<i2"), speech[:, None]), 16000)
+    (tmp_path / "talk.txt").write_text("Ann\t0.1\t1.1\t赤い月\nBob\t1.3\t2.3\t赤い月\n", encoding="utf-8")
+    result = run_command("view", tmp_path / "talk.wav", "--output", tmp_path / "page.html", "--server", address)
+    assert result.returncode == 0, result.stderr
+    page.set_input_files("#files", [tmp_path / "talk.wav", tmp_path / "talk.txt"])
+    for _ in range(2):
+        expect(page.locator("#channel")).to_have_text("Channel 1")
+        assert loud_half() == "first"
+        page.locator("#timeline").press("ArrowDown")
+        assert loud_half() == "second"
+        page.goto((tmp_path / "page.html").as_uri())
 
 
 def test_measures_are_drawn_until_they_are_hidden_and_listed_for_the_chosen_phoneme(page, client):

@@ -14,6 +14,7 @@ from sonayomi.viewer.review.corpus import Corpus
 from sonayomi.viewer.review.grids import Grid
 from sonayomi.viewer.review.list_file import LIST_NAME, ReviewList
 from sonayomi.viewer.review.places import MOST_OPEN_OF_A_KIND, open_places, uncertain_places
+from tests.reviewing import correcting
 from tests.support import SAMPLE, run_command, spoken
 
 
@@ -65,10 +66,9 @@ def test_a_line_cut_short_by_a_kill_costs_no_other(out):
     assert listed.tidy() == [first]  # c.TextGrid was never written
 
 
-def test_a_repeated_run_keeps_what_was_approved_and_reopens_what_it_overwrote(out, aligned):
+def test_a_repeated_run_keeps_what_was_approved_and_reopens_what_it_overwrote(out):
     [fresh] = ReviewList(out).read()
-    renamed = {"tier": "phones", "label": "ts", "start": aligned.phonemes[5].start, "new_label": "s"}
-    Corpus(out).save(0, {"corrections": [renamed], "right": [0]})
+    Corpus(out).save(0, correcting(out, 5, label="s", right=[0]))
     assert [place.reviewed for place in ReviewList(out).read()[0].places] == ["right", None, "corrected"]
     ReviewList(out).append(fresh)
     assert [place.reviewed for place in ReviewList(out).tidy()[0].places] == ["right", None, None]

@@ -3,6 +3,7 @@
 import http.client
 import json
 import threading
+from types import SimpleNamespace
 
 import pytest
 from praatio import textgrid
@@ -10,11 +11,12 @@ from praatio import textgrid
 from sonayomi.annotations.transcripts import find_transcript
 from sonayomi.viewer.review.corpus import Corpus
 from sonayomi.viewer.review.server import ReviewServer
+from tests.reviewing import correcting
 
 
 @pytest.fixture
 def ask(out, aligned):
-    with ReviewServer(0, Corpus(out), lambda *_: aligned) as server:
+    with ReviewServer(0, Corpus(out), SimpleNamespace(explain=lambda *_: aligned)) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
 
         def send(path, body=None, **headers):
@@ -26,11 +28,6 @@ def ask(out, aligned):
 
         yield send
         server.shutdown()
-
-
-def correcting(phoneme, **change):
-    correction = {"tier": "phones", "label": phoneme.phoneme, "start": phoneme.start, **change}
-    return {"corrections": [correction], "right": []}
 
 
 def contents(folder):
@@ -55,9 +52,9 @@ def test_a_save_changes_only_what_was_corrected_and_keeps_the_first_original(ask
     phoneme = aligned.phonemes[5]
     original = path.read_text()
     moved = round(phoneme.start - 0.01, 4)
-    assert ask("/grids/0/save", correcting(phoneme, new_start=moved))[0] == 200
+    assert ask("/grids/0/save", correcting(out, 5, start=moved))[0] == 200
     assert path.read_text() == original.replace(f"= {phoneme.start} ", f"= {moved} ")
-    assert ask("/grids/0/save", correcting(phoneme, start=moved, new_label='t"s'))[0] == 200
+    assert ask("/grids/0/save", correcting(out, 5, label='t"s'))[0] == 200
 
     grid = textgrid.openTextgrid(str(path), includeEmptyIntervals=False)
     assert tuple(grid.getTier("phones").entries[5]) == (moved, phoneme.end, 't"s')
@@ -71,7 +68,7 @@ def test_a_save_changes_only_what_was_corrected_and_keeps_the_first_original(ask
 
 def test_a_mark_leaves_the_textgrid_alone(ask, out):
     before = contents(out)
-    assert ask("/grids/0/save", {"corrections": [], "right": [0]})[0] == 200
+    assert ask("/grids/0/save", {"speakers": [], "right": [0]})[0] == 200
     assert [name for name, content in contents(out).items() if before.get(name) != content] == ["sonayomi-review.jsonl"]
     assert Corpus(out).queue()["reviewed"] == 1
 
@@ -79,46 +76,52 @@ def test_a_mark_leaves_the_textgrid_alone(ask, out):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"new_start": 0.01}, "cross a neighbour"),
-        ({"new_start": 1.0}, "cross a neighbour"),
-        ({"new_start": float("nan")}, "the request needs"),
-        ({"new_label": "t s"}, "one symbol"),
-        ({"new_label": ""}, "one symbol"),
-        ({"tier": "words", "label": "月", "new_label": "x"}, "no longer has"),
-        ({"label": "pau", "start": 0, "new_start": 0.01}, "cannot move"),
+        ({"start": 0.01}, "cross a neighbour"),
+        ({"start": 1.0}, "cross a neighbour"),
+        ({"start": float("nan")}, "the request needs"),
+        ({"label": "t s"}, "one symbol"),
+        ({"label": ""}, "one symbol"),
+        ({"tier": "words", "label": "x"}, "not a tier of phones"),
+        ({"index": 0, "start": 0.01}, "cannot move"),
     ],
 )
-def test_a_bad_correction_writes_nothing(ask, out, aligned, change, cause):
+def test_a_bad_correction_writes_nothing(ask, out, change, cause):
     before = contents(out)
-    status, text = ask("/grids/0/save", correcting(aligned.phonemes[5], **change))
+    status, text = ask("/grids/0/save", correcting(out, **{"index": 5} | change))
     assert (status, cause in text, contents(out)) == (422, True, before)
 
 
-def test_a_change_made_elsewhere_is_shown_and_kept(ask, out, aligned):
+def test_a_change_made_elsewhere_is_shown_and_kept(ask, out):
     path = out / "a.TextGrid"
+    requests = [correcting(out, 5, label="s"), {"speakers": [], "right": [1]}]
     path.write_text(path.read_text().replace('"ts"', '"ch"'), encoding="utf-16")
-    before = contents(out)
-    for request in (correcting(aligned.phonemes[5], new_label="s"), {"corrections": [], "right": [1]}):
-        status, text = ask("/grids/0/save", request)
-        assert (status, "changed elsewhere" in text, contents(out)) == (422, True, before)
+    before = path.read_bytes()
+    for request, told in zip(requests, ["'ts' at", "is not marked as right"], strict=True):
+        assert ask("/grids/0/save", request)[0] == 200
+        [notice] = json.loads(ask("/notices", {})[1])
+        assert (told in notice, path.read_bytes()) == (True, before)
+    assert Corpus(out).queue()["reviewed"] == 0
     assert json.loads(ask("/grids/0/tiers")[1])["found"] == [{"speaker": 0, "index": 2}, None, None]
-    assert ask("/grids/0/save", correcting(aligned.phonemes[2], new_label="g"))[0] == 200
+    assert ask("/grids/0/save", correcting(out, 2, label="g"))[0] == 200
     phones = textgrid.openTextgrid(str(path), includeEmptyIntervals=False).getTier("phones").entries
     assert (phones[2].label, phones[5].label) == ("g", "ch")
 
 
-def test_a_link_out_of_the_folder_and_a_lost_recording_are_named(ask, out, aligned):
+def test_a_link_out_of_the_folder_and_a_lost_recording_are_named(ask, out):
+    correction = correcting(out, 5, label="s")
     (out / "a.TextGrid").symlink_to((out / "a.TextGrid").rename(out.parent / "other.TextGrid"))
-    assert "leads out of" in ask("/grids/0/save", correcting(aligned.phonemes[5], new_label="s"))[1]
+    assert "leads out of" in ask("/grids/0/save", correction)[1]
     (out.parent / "a.flac").unlink()
     assert "no longer at ../a.flac" in ask("/grids/0/sound")[1]
 
 
-def test_other_sites_and_other_paths_are_refused(ask, out, aligned):
+def test_other_sites_and_other_paths_are_refused(ask, out):
     before = contents(out)
-    correction = correcting(aligned.phonemes[5], new_label="s")
+    correction = correcting(out, 5, label="s")
     routes = {"/": None, "/places": None, "/grids/0/tiers": None, "/grids/0/sound": None, "/grids/0/reading": {}}
-    for path, body in (routes | {"/grids/0/save": correction}).items():
+    for path, body in (
+        routes | dict.fromkeys(["/grids/0/save", "/grids/0/realign", "/bookmark", "/notices"], correction)
+    ).items():
         assert ask(path, body, Host="rebound.example")[0] == ask(path, body, Origin="http://other.example")[0] == 403
     assert ask("/grids/0/save")[0] == ask("/grids/1/save", correction)[0] == ask("/recordings", {})[0] == 404
     assert contents(out) == before
