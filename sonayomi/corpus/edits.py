@@ -280,7 +280,7 @@ def _without_overlaps(words: Iterable[Entry]) -> list[Entry]:
     kept: list[Entry] = []
     for start, end, text in words:
         start = max(start, kept[-1][1]) if kept else start
-        if end > start:
+        if end >= start:  # a word of no length is one whose phonemes were all removed
             kept.append((start, end, text))
     return kept
 

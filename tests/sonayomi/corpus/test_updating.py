@@ -260,3 +260,17 @@ def test_a_pause_that_was_removed_between_utterances_stays_away_or_is_named(tmp_
     project.run("--update", "--integration=network-only")
     has_stayed = (end, "i") in [entry[1:] for entry in project.tiers()["phones"]]
     assert [row["correction"] for row in project.losses()] == ([] if has_stayed else ["the end of 'i'"])
+
+
+def test_a_word_whose_phonemes_were_all_removed_stays_out(tmp_path, address):
+    project = Project(tmp_path, address).add("a", "赤い あ 月")
+    project.run()
+    with project.editing() as tiers:
+        start, end, _ = next(word for word in tiers["words"] if word[2] == "あ")
+        tiers["phones"] = [phone for phone in tiers["phones"] if not start <= phone[0] < end]
+        before = texts(tiers["phones"]).index("ts") - 1
+        tiers["phones"][before] = (tiers["phones"][before][0], end, tiers["phones"][before][2])
+        corrected = texts(tiers["phones"])
+    project.transcribe("a", "赤い あ 月。")
+    project.run("--update")
+    assert texts(project.tiers()["phones"]) == corrected
