@@ -1,13 +1,14 @@
 """What lies beside a recording: a transcript to align, and labels to compare the result with."""
 
 import warnings
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rule_server.for_clients import IPA, find_language
+from rule_server.for_clients import IPA, find_language, read_bytes
 from sonayomi.annotations.labels import Segment, read_lab, read_textgrid, read_tiers
 from sonayomi.annotations.readers.elan import read_elan_tiers
 from sonayomi.annotations.readers.praat import read_grid
@@ -88,9 +89,12 @@ def _whole_tiers(path: Path, audio: Path, language: str) -> list[Tier]:
     """A TextGrid's have their empty intervals and points, and their texts' own spaces."""
     if path.suffix.lower() == ".eaf":
         return [each.tier for each in read_elan_tiers(path, audio)]
-    code = language if language == "ja" else IPA  # as IPA, characters are not composed; Japanese has its own encodings
-    tiers = read_grid(path, language=code)
+    tiers = read_grid(path, language=IPA if _is_unicode(read_bytes(path)) else language)  # IPA is not composed
     return [Tier(name=each.name, entries=tuple(each.entries), has_points=each.has_points) for each in tiers]
+
+
+def _is_unicode(content: bytes) -> bool:
+    return content.startswith((BOM_UTF16_BE, BOM_UTF16_LE)) or content.decode(errors="replace").encode() == content
 
 
 def companions(audio: Path, *, tiers: Sequence[str] = (), language: str = "ja") -> dict[str, Any]:

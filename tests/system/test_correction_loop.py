@@ -24,6 +24,8 @@ from tests.reviewing import (
 from tests.support import missing, run_command
 
 SLIPS = [(0, "suit", "coat"), (3, "oily", "early")]
+# Certainties are not measures of the vowel, and the corrected vowels take part in the mean behind Lobanov's values.
+NOT_COMPARED = ("certainty", "start_certainty", "f1_lobanov", "f2_lobanov", "f3_lobanov")
 
 
 def vowels_in(table):
@@ -92,9 +94,8 @@ def test_every_correction_reaches_the_table_and_the_rest_is_measured_as_in_a_dir
     assert ("BEN", "oily") in by_word
 
     def uncorrected(rows):
-        """Lobanov's values are left out, since the corrected vowels take part in each speaker's mean."""
         kept = [row for row in rows if (row["speaker"], row["word"]) not in {*corrected, ("ANN", "rag")}]
-        return [{name: value for name, value in row.items() if "lobanov" not in name} for row in kept]
+        return [{name: value for name, value in row.items() if name not in NOT_COMPARED} for row in kept]
 
     assert uncorrected(measured) == uncorrected(direct)
     assert sum(bool(row["f1_hz"]) for row in uncorrected(measured)) > 30

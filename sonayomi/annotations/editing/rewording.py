@@ -18,6 +18,7 @@ from sonayomi_wire.errors import InputError
 _UNSPACED_SCRIPT = re.compile("[\u0e00-\u0eff\u3001-\u30ff\u3400-\u9fff\uff01-\uff9f]")
 _MARK = re.compile(r"<rt>.*?</rt>|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>|\([^()]*\)|（[^（）]*）|《[^《》]*》")
 _READING = re.compile(r"<r[tpb]|</rb|《|[(（][ぁ-ヿ]+[)）]")
+_LAST_STOP = re.compile(r"[.?!]+\s*")
 _SLACK_SECONDS = 0.6  # a word is aligned within half a second of its utterance
 _LONGEST_RESPELLED_LETTERS = 30
 
@@ -199,8 +200,9 @@ def _insertion(letters: _Letters, position: int, number: int, new: str) -> TextE
     text = letters.utterances[number].text
     if position and (previous := letters.origin(position - 1))[0] == number:
         offset = previous[1] + 1
-        while offset < len(text) and needs_space(text[offset - 1], text[offset]) and not text[offset].isspace():
-            offset += 1  # past the word's own punctuation
+        if not _LAST_STOP.fullmatch(text, offset):
+            while offset < len(text) and needs_space(text[offset - 1], text[offset]) and not text[offset].isspace():
+                offset += 1  # past the word's own punctuation
         return TextEdit(number, offset, offset, " " * needs_space(text[:offset], new) + new)
     is_before_a_word = position < len(letters.text) and letters.origin(position)[0] == number
     offset = letters.origin(position)[1] if is_before_a_word else 0

@@ -46,11 +46,12 @@ function findingDoubt(direction) {
 /** @param {"undo" | "redo"} step @returns {Action} */
 function stepping(step) {
   return (scene) => {
-    const { labels, phone } = scene;
-    const { active } = labels;
+    const { labels, wordSeconds } = scene;
+    const { active, tiers } = labels;
     labels[step]();
-    if (phone && labels.active !== active) scene.selectAt(labels.active, phone.start);
-    scene.selected = Math.min(scene.selected, scene.labels.tiers.phones.length - 1);
+    // The chosen index stands for the same phoneme only while their number stays.
+    const isSameRow = labels.active === active && labels.tiers.phones.length === tiers.phones.length;
+    if (!isSameRow) scene.selectAt(labels.active, wordSeconds);
   };
 }
 

@@ -169,7 +169,10 @@ class Corpus:
         def followed(place: Place) -> Place | None:
             now = successors.followed(place, is_right=place in right)
             is_realigned = any(tier == place.tier and stretch.holds(place.start) for tier, stretch in stretches)
-            return None if is_realigned and now and now.reviewed == "corrected" != place.reviewed else now
+            if now is None or not is_realigned:
+                return now
+            is_same = now.start == place.start if place.kind == "boundary" else now.label == place.label
+            return now if is_same else None
 
         def updated(old: Listing) -> Listing:
             return replace(old, places=tuple(filter(None, map(followed, old.places))), channels=listing.channels)

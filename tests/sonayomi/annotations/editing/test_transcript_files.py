@@ -80,7 +80,8 @@ def test_the_encoding_and_the_line_ends_stay(tmp_path, encoding):
     [
         ("moon", in_line("*", "moon", "noon"), "noon"),
         ("red moon", in_line("* red moon", "", "the"), "the red moon"),
-        ("red moon.", in_line("red moon *", "", "rises"), "red moon. rises"),
+        ("red moon.", in_line("red moon *", "", "rises"), "red moon rises."),
+        ("well, red moon", in_line("well * red moon", "", "the"), "well, the red moon"),
         ("The red moon", in_line("* red moon", "The", ""), "red moon"),
         ("a [laughs] red moon", in_line("a * moon", "red", "blue"), "a [laughs] blue moon"),
         ("it is an island", in_line("it * an island", "is", "was"), "it was an island"),

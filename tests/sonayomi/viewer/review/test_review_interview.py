@@ -94,12 +94,12 @@ def test_words_are_retyped_added_and_removed(open_review, project, first_run):
     save(page)
 
     expect(page.locator("#notices")).to_be_empty()
-    assert transcript.read_text().replace("all. year", "all year.") == first_run[1]
+    assert transcript.read_text() == first_run[1]
     assert (project.corpus / "talk.txt.original").read_bytes() == written
     for name in ("ANN", "BEN"):
         said = "She had your dark suit in greasy wash water all year"
         assert " ".join(texts(entries(path, f"{name} - words"))) == said
-        assert texts(entries(path, name))[0].replace(".", "") == said
+        assert texts(entries(path, name)) == [f"{said}."]
     suit = word_in(path, "ANN", "suit")
     assert texts(phones_in(path, "ANN", suit)) == ["S", "UW", "T"]
     assert (suit.start, word_in(path, "ANN", "year").start) == pytest.approx((0.98, 2.88), abs=0.1)  # people's times

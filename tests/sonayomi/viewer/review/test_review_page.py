@@ -8,7 +8,7 @@ from praatio import textgrid
 
 from benchmarks.common.browser import chromium, find_chromium, viewing
 from sonayomi.viewer.review.list_file import ReviewList
-from tests.reviewing import click, entries, save
+from tests.reviewing import click, entries, retype_word, save
 from tests.support import PATIENCE_SECONDS, missing
 
 HOSTILE = "<img src=x onerror=alert(1)>.TextGrid"
@@ -123,6 +123,14 @@ def test_phonemes_are_split_joined_and_removed(page, out, aligned):
         ("boundary", "t", None),
         ("label", "t", "corrected"),
     ]
+
+
+def test_a_japanese_word_is_aligned_again_with_its_moras(page, out, aligned):
+    retype_word(page, aligned.phonemes[7].start, "好き", row=2)
+    save(page)
+    assert [text for _, _, text in entries(out / HOSTILE, "moras")] == list("アカイスキ")
+    assert [text for _, _, text in entries(out / HOSTILE, "words")] == ["赤い", "好き"]
+    expect(page.locator("#notices")).to_contain_text("it was given with --text")
 
 
 def test_reopening_continues_at_the_place_but_not_past_unsaved_work(page, out, address):
