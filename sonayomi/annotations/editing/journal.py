@@ -82,7 +82,7 @@ def restore_corrections(textgrid: Path) -> list[str]:
     failed = _taken_back(journal.saves[:kept_count], present)
     before = [tier.entries for tier in grid.tiers]
     lost = [change for save in journal.saves[kept_count:] for change in save]
-    restored = []
+    restored: list[Change] = []
     for change in lost:
         (restored if grid.make(change) else failed).append(change)
 
