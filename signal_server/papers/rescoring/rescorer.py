@@ -39,6 +39,10 @@ def segments_of(
 ) -> Segments:
     """`has_feature` is features by units."""
     edges = np.array([0, *(round(each.span.end_ms / FRAME_MS) for each in alignment)])
+    return segments_between(edges, np.array(units), contours, has_feature)
+
+
+def segments_between(edges: Integers, units: Integers, contours: Floats, has_feature: Floats) -> Segments:
     presences = np.add.reduceat(contours, edges[:-1], axis=1) / np.diff(edges)
     padded = np.array([PAUSE_UNIT, *units, PAUSE_UNIT])
     kinds = np.where(padded == PAUSE_UNIT, 0, 1 + has_feature[:, padded]).astype(np.int64)

@@ -22,7 +22,8 @@ from sonayomi_wire.search_options import DECODERS
 from sonayomi_wire.v1.decoding_pb2 import Decoding
 from sonayomi_wire.v1.signal_pb2 import Grammar, SearchQuery
 
-_Word = tuple[tuple[str, ...], ...]  # its pronunciations
+Word = tuple[tuple[str, ...], ...]  # its pronunciations
+NBEST = 5
 _LONGEST_SECONDS = 6
 _LONGEST_WORD_UNITS = 14
 _MOST_WORDS = 3000
@@ -52,7 +53,7 @@ def frame_targets(examples: Sequence[Example], cues: Sequence[Floats], units: Co
     return np.concatenate(flags)
 
 
-def _sentence(example: Example) -> tuple[_Word, ...]:
+def _sentence(example: Example) -> tuple[Word, ...]:
     """A recording with no words of its own counts as one word, if it is short enough to be one."""
     if len(example.pcm) > _LONGEST_SECONDS * SAMPLE_RATE_HZ:
         return ()
@@ -63,8 +64,14 @@ def _sentence(example: Example) -> tuple[_Word, ...]:
     return ((units,),) if 0 < len(units) <= _LONGEST_WORD_UNITS else ()
 
 
-def _lexicon_entry(word: _Word) -> dict[str, object]:
+def _lexicon_entry(word: Word) -> dict[str, object]:
     return {"pronunciations": [{"phonemes": units} for units in word]}
+
+
+def word_query(vocabulary: Sequence[Word], decoder: str, *, connected: bool) -> SearchQuery:
+    lexicon = {"words": [_lexicon_entry(word) for word in vocabulary]}
+    decoding = Decoding(decoder=decoder, nbest=NBEST, connected=connected)
+    return SearchQuery(grammar=Grammar(lexicon=lexicon).SerializeToString(), decoding=decoding)  # type: ignore[arg-type]
 
 
 def solutions(
@@ -80,9 +87,7 @@ def solutions(
             if len(vocabulary) < _MOST_WORDS and {unit for units in word for unit in units} <= set(model.units):
                 vocabulary.setdefault(word)
         listed = list(vocabulary)
-        lexicon = {"words": [_lexicon_entry(word) for word in listed]}
-        decoding = Decoding(decoder=decoder, nbest=5, connected=any(len(words) > 1 for _, words in spoken))
-        query = SearchQuery(grammar=Grammar(lexicon=lexicon).SerializeToString(), decoding=decoding)  # type: ignore[arg-type]
+        query = word_query(listed, decoder, connected=any(len(words) > 1 for _, words in spoken))
         for example, words in spoken:
             scores = model.acoustic.score(example.samples)
             search = WordSearch(model, Spectrogram(example.samples), example.samples, scores)
@@ -94,8 +99,11 @@ def solutions(
                 yield Solutions(totals, is_correct, [search.segments(each) for each in found])
 
 
-def histograms(lists: Sequence[Solutions], units: int) -> Floats:
-    """A segment of a wrong solution is incorrect only where the right one has another phoneme for most of its time."""
+def histograms(lists: Sequence[Solutions], units: int, *, as_in_paper: bool = False) -> Floats:
+    """A segment of a wrong solution is incorrect only where the right one has another phoneme for most of its time.
+
+    In the paper, all its segments are.
+    """
     counts = np.zeros((2, len(FEATURES), units, CONTEXTS, BINS))
     features = np.arange(len(FEATURES))[:, None]
     for each in lists:
@@ -103,13 +111,17 @@ def histograms(lists: Sequence[Solutions], units: int) -> Floats:
         right_units = right.units.repeat(np.diff(right.edges))
         for is_correct, (own, edges, contexts, _, bins) in zip(each.is_correct, each.segments, strict=True):
             agreeing = np.add.reduceat((own.repeat(np.diff(edges)) == right_units).astype(int), edges[:-1])
-            kept = is_correct | (2 * agreeing < np.diff(edges))
+            kept = is_correct | as_in_paper | (2 * agreeing < np.diff(edges))
             np.add.at(counts[int(not is_correct)], (features, own[kept], contexts[:, kept], bins[:, kept]), 1)
     return counts
 
 
-def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
-    """Against the decoder's own score. They are halved until they spoil nothing, or mend more than chance would."""
+def powell_weights(lists: Sequence[Solutions], ratios: Floats, *, as_in_paper: bool = False) -> Floats:
+    """Against the decoder's own score. They are halved until they spoil nothing, or mend more than chance would.
+
+    The paper neither shrinks nor halves them.
+    """
+    shrinkage = 0.0 if as_in_paper else _SHRINKAGE
     longest = max(len(each.totals) for each in lists)
     totals = np.full((len(lists), longest), -np.inf)
     is_correct = np.zeros((len(lists), longest), dtype=bool)
@@ -127,7 +139,7 @@ def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
         posteriors = special.softmax(sharpness * (totals + features @ weights), axis=1)
         chances = (posteriors * is_correct).sum(axis=1)
         misfit = -np.log(0.02 + chances).sum()  # a hopeless list must not rule
-        return float(misfit + _SHRINKAGE * sharpness**2 * (weights @ weights))
+        return float(misfit + shrinkage * sharpness**2 * (weights @ weights))
 
     def is_best_correct(scores: Floats) -> np.ndarray:
         return np.asarray(is_correct[np.arange(len(lists)), scores.argmax(axis=1)])
@@ -143,7 +155,7 @@ def powell_weights(lists: Sequence[Solutions], ratios: Floats) -> Floats:
     optimum = optimize.minimize(loss, first_guess, method="Powell", options={"xtol": 0.01})
     best = abs(optimum.x[1:])
     halvings = (best / 2**times for times in range(8))
-    safe = next(filter(is_safe, halvings), 0 * best)
+    safe = best if as_in_paper else next(filter(is_safe, halvings), 0 * best)
     return np.asarray(safe, dtype=np.float32)
 
 

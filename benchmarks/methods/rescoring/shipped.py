@@ -1,4 +1,4 @@
-"""Moudenc, Sokol and Mercier's tables 1 and 2, with counts and 95% confidence intervals."""
+"""Moudenc, Sokol and Mercier's tables 1 and 2 for the shipped models, with counts and 95% confidence intervals."""
 
 import tempfile
 from collections.abc import Sequence
@@ -7,17 +7,18 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-import torch
 from scipy.stats import binomtest
 
-from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.common.page import Bench, table
 from benchmarks.common.trials import Trials
 from benchmarks.methods.common import labelled, shipped
+from benchmarks.methods.rescoring.basic_network import basic_contours, basic_network
+from benchmarks.methods.rescoring.gain import rate
 from benchmarks.methods.words import SETS
 from rule_server.languages.language import PAUSE
 from rule_server.languages.loading import load_language
-from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.papers.rescoring.cues import BASIC_CUES, FEATURES
+from signal_server.features.arrays import SAMPLE_RATE_HZ
+from signal_server.papers.rescoring.cues import FEATURES
 from signal_server.papers.rescoring.rescorer import feature_contours
 from signal_server.training.tables.decoder_tables import units_with_features
 from signal_server.training.tables.feature_networks import train_feature_network
@@ -27,38 +28,8 @@ from sonayomi.training.origins import phonology_of
 from sonayomi_wire.search_options import DECODERS
 
 _PAPER = {"voiced": "13.0 → 10.3", "vowel": "14.3 → 12.8", "fricative": "12.5 → 12.0", "stop": "14.8 → 12.8"}
-_BABBLE_BELOW_DB = 10
+BABBLE_BELOW_DB = 10
 _TASKS = {"en": ("en-digits", "en-phrases"), "ja": ("ja-words",)}
-
-
-def _rate(count: int, total: int) -> str:
-    low, high = binomtest(count, total).proportion_ci(method="wilson")
-    return f"{100 * count / total:.1f} ({100 * low:.1f}-{100 * high:.1f})"
-
-
-def _basic_network(cues: Floats, targets: np.ndarray) -> torch.nn.Module:
-    """One hidden layer on the 42 basic cues, with about as many weights as the fuzzy network has before pruning."""
-    torch.manual_seed(0)
-    size = len(BASIC_CUES)
-    frames = torch.from_numpy(cues)
-    wanted = torch.from_numpy(targets).float()
-    network = torch.nn.Sequential(
-        torch.nn.BatchNorm1d(size),
-        torch.nn.Linear(size, 28),
-        torch.nn.Sigmoid(),
-        torch.nn.Linear(28, 1),
-        torch.nn.Sigmoid(),
-    )
-    optimiser = torch.optim.Adam(network.parameters())
-    for step in range(2000):
-        optimiser.param_groups[0]["lr"] = 0.03 * (1 - step / 2000)
-        batch = torch.randint(len(frames), (512,))
-        optimiser.zero_grad()
-        torch.autograd.backward(
-            torch.nn.functional.binary_cross_entropy(network(frames[batch, :size])[:, 0], wanted[batch])
-        )
-        optimiser.step()
-    return network.eval().requires_grad_(False)
 
 
 def feature_errors(bench: Bench) -> str:
@@ -73,28 +44,26 @@ def feature_errors(bench: Bench) -> str:
         for name in FEATURES:
             frames = np.vstack(cues)
             targets = frame_targets(training, cues, features[name])
-            basic.append(_basic_network(frames, targets))
+            basic.append(basic_network(frames, targets))
             fuzzy[f"rules-{name}"] = train_feature_network(name, frames, targets).as_table()
         for name in names:
             wrong: list[Sequence[bool]] = []
             for example in labelled(bench, name, "test"):
                 own = cues_of(example, model)
-                plain = [network(torch.from_numpy(own[:, : len(BASIC_CUES)]))[:, 0].numpy() for network in basic]
+                plain = basic_contours(basic, own)
                 contours = np.array([plain, feature_contours(fuzzy, own), feature_contours(model.tables, own)])
                 for label in (label for label in example.labels if label.unit != PAUSE):
                     expected = [label.unit in features[feature] for feature in FEATURES]
                     wrong.append((contours[..., label.frames].mean(axis=2) > 0.5) != expected)
             for feature, counts in zip(FEATURES, np.sum(wrong, axis=0).T.tolist(), strict=True):
-                rows.append(
-                    [f"`{name}`", feature, len(wrong), *(_rate(n, len(wrong)) for n in counts), _PAPER[feature]]
-                )
+                rows.append([f"`{name}`", feature, len(wrong), *(rate(n, len(wrong)) for n in counts), _PAPER[feature]])
     return table(["Set", "Feature", "Phonemes", "Basic network", "Neural-fuzzy", "Shipped", "Paper"], rows)
 
 
 def entries_in_babble(bench: Bench, name: str, folder: Path, *, split: str = "test") -> list[Entry]:
     trials = Trials(bench.corpus, split, lambda _: bench.client)
     entries = []
-    for entry, samples in trials.in_babble(trials.takes(name), below_db=_BABBLE_BELOW_DB):
+    for entry, samples in trials.in_babble(trials.takes(name), below_db=BABBLE_BELOW_DB):
         entries.append(replace(entry, audio=folder / f"{entry.id}.wav"))
         soundfile.write(entries[-1].audio, samples, SAMPLE_RATE_HZ)
     return entries
@@ -108,7 +77,7 @@ def _comparison(bench: Bench, name: str, decoder: str, entries: Sequence[Entry] 
     spoiled = pairs.count((False, True))
     wrong = [sum(column) for column in zip(*pairs, strict=True)]
     chance = binomtest(mended, mended + spoiled).pvalue if mended + spoiled else 1.0
-    rates = (f"{count}: {_rate(count, len(pairs))}" for count in wrong)
+    rates = (f"{count}: {rate(count, len(pairs))}" for count in wrong)
     words = f"{before.report()['errors']} → {after.report()['errors']}"
     fewer = f"{1 - wrong[1] / max(1, wrong[0]):.0%}"
     return [f"`{decoder}`", len(pairs), *rates, fewer, f"{mended}, {spoiled}", f"{chance:.2f}", words]
@@ -131,7 +100,3 @@ def rescored(bench: Bench) -> str:
         "Word errors",
     ]
     return table(header, rows)
-
-
-if __name__ == "__main__":
-    rewrite((feature_errors, rescored), __doc__)

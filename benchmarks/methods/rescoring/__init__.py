@@ -1,0 +1,1 @@
+"""The tables of the page on neural-fuzzy rescoring."""
