@@ -9,10 +9,12 @@ from signal_server.acoustic.labels import Label
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats, Integers
 from signal_server.features.filterbank import HOP_SAMPLES, MEL_BANDS, compress, power_spectra, speech_level
 from signal_server.features.mel_filters import mel_filters
-from signal_server.training.examples import Example, frame_states
+from signal_server.training.examples import Example, frame_states, to_pcm
 from signal_server.training.spotter import distortions
 from signal_server.training.spotter.background import Background, excerpt
 from signal_server.training.spotter.distortions import colouring, from_decibels
+from signal_server.training.talk.manners import TALK_SHARE, as_talk
+from signal_server.training.talk.vocal_sounds import VOCAL_SOUND_SHARE, vocal_sound, with_vocal_sound
 
 EXCERPT_SECONDS = 3.5  # of a longer recording, so that a batch holds many voices
 _HISS_SECONDS = 60
@@ -98,6 +100,10 @@ class Augmenter:
     def speech(self, example: Example, random: np.random.Generator, *, harsh: bool) -> tuple[Floats, Integers]:
         """Unless `harsh`, only the tempo, the voice and the colouring change."""
         example = _excerpt_of(example, random)
+        if harsh and random.random() < TALK_SHARE:
+            example = as_talk(example, random)
+        if harsh and random.random() < VOCAL_SOUND_SHARE:
+            example = with_vocal_sound(example, random)
         samples = self._distorted(example.samples, random) if harsh else example.samples
 
         hop_samples = round(HOP_SAMPLES * np.exp(random.uniform(-0.22, 0.22)))
@@ -123,6 +129,12 @@ class Augmenter:
         if harsh and random.random() < 0.4:
             _mask(features, random)
         return features, states
+
+    def vocal_sound(self, example: Example, random: np.random.Generator) -> tuple[Floats, Integers]:
+        """A laugh, a cough or a breath of this speaker's, with no speech beside it to show how loud speech is."""
+        if not (made := vocal_sound(example, random)):
+            return self.non_speech(random)
+        return self.speech(replace(example, pcm=to_pcm(made[0]), labels=[]), random, harsh=True)
 
     def non_speech(self, random: np.random.Generator) -> tuple[Floats, Integers]:
         """Music, noise, a crowd, hum or a knock with nobody speaking: all of it is pause, however loud."""

@@ -12,8 +12,9 @@ from signal_server.training.examples import Example, sampling_weights
 from signal_server.training.spotter.augmentation import BABBLE_SHARE, EXCERPT_SECONDS, Augmenter
 from signal_server.training.spotter.background import Background, Sounds
 
-_ROW_FRAMES = 300
+ROW_FRAMES = 300
 _NON_SPEECH_SHARE = 0.07
+_VOCAL_SOUND_SHARE = 0.06
 
 
 class Batches:
@@ -52,19 +53,21 @@ class Batches:
     def at(self, step: int, *, harsh: bool = True) -> tuple[torch.Tensor, Integers]:
         """Return features and states of recordings laid end to end, then cut into equal rows."""
         random = np.random.default_rng([self._seed, step])
-        total = self.rows * _ROW_FRAMES
+        total = self.rows * ROW_FRAMES
         features = np.full((total, MEL_BANDS), SILENT_FEATURE, dtype=np.float32)
         states = np.zeros(total, dtype=np.int64)
         filled = 0
         while filled < total:
+            index = np.searchsorted(self._cumulative_weights, random.random() * self._cumulative_weights[-1])
             if random.random() < _NON_SPEECH_SHARE:
                 new_features, new_states = self._augmenter.non_speech(random)
+            elif harsh and random.random() < _VOCAL_SOUND_SHARE:
+                new_features, new_states = self._augmenter.vocal_sound(self._examples[index], random)
             else:
-                index = np.searchsorted(self._cumulative_weights, random.random() * self._cumulative_weights[-1])
                 is_harsh = harsh and not (self._plain_share and random.random() < self._plain_share)
                 new_features, new_states = self._augmenter.speech(self._examples[index], random, harsh=is_harsh)
             count = min(len(new_states), total - filled)
             features[filled : filled + count] = new_features[:count]
             states[filled : filled + count] = new_states[:count]
             filled += count + int(random.integers(2, 16))
-        return torch.from_numpy(features).view(self.rows, _ROW_FRAMES, -1), states.reshape(self.rows, -1)
+        return torch.from_numpy(features).view(self.rows, ROW_FRAMES, -1), states.reshape(self.rows, -1)
