@@ -90,6 +90,10 @@ accuracy: install
 labelling: install
 	$(BIN)/python -m benchmarks.labelling.tables "$(CORPUS)" docs $(TABLES)
 
+.PHONY: models
+models: install
+	$(BIN)/python -m benchmarks.models.tables "$(CORPUS)" docs
+
 certainty: install
 	$(BIN)/python -m benchmarks.certainty.tables "$(CORPUS)" docs
 

@@ -10,6 +10,8 @@ services:
       SONAYOMI_PORT: "50052"
       SONAYOMI_METRICS_PORT: "9464"
       SONAYOMI_TOKEN: "${SONAYOMI_TOKEN:-}"
+    volumes:
+      - downloads:/var/cache/sonayomi/downloads  # the large model's encoder, fetched at its first use
     user: "10001"
     init: true  # or SIGTERM is ignored until Python has started
     restart: unless-stopped
@@ -48,3 +50,6 @@ services:
       timeout: 5s
       retries: 5
       start_period: 20s
+
+volumes:
+  downloads: {}

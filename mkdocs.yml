@@ -47,6 +47,7 @@ nav:
       - docs/praat.md
   - Reference:
       - docs/usage.md
+      - docs/models.md
       - docs/alignment.md
       - docs/transcripts.md
       - docs/dictionaries.md

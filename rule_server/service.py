@@ -18,6 +18,7 @@ from rule_server.pipeline.run import run
 from rule_server.reasoning.engine_pool import EnginePool, Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION
 from rule_server.reasoning.knowledge_base import KnowledgeBase, load_knowledge
+from sonayomi_wire.acoustic_models import check_acoustic_model
 from sonayomi_wire.chunking import as_upload, in_pieces, joined
 from sonayomi_wire.connecting import Metadata
 from sonayomi_wire.errors import InputError
@@ -38,6 +39,7 @@ _OUT_OF_ORDER = "a stream has `start` in its first message, and only there"
 
 def _check(start: StreamRequest.Start, knowledge: KnowledgeBase) -> None:
     check_text(start)
+    check_acoustic_model(start.options.acoustic_model)
     check_symbols(start.options, knowledge.language)
     check_pitch_range(start.options.pitch_range_hz)
     name = start.options.integration or DEFAULT_INTEGRATION

@@ -38,10 +38,10 @@ def _start(arguments: argparse.Namespace) -> None:
         os.environ.setdefault(variable, "1")
     # Imported once the address is out, so that the rule server can start while torch loads.
     _start_numba()
-    from signal_server.model_folders import ShippedModels, load_model
+    from signal_server.model_folders import ServedModels
     from signal_server.service import SignalService
 
-    models = {model.language: model for model in map(load_model, arguments.model or ())} or ShippedModels()
+    models = ServedModels(arguments.model or ())
     service = SignalService(models, Limits(arguments.max_audio_bytes, arguments.max_audio_seconds))
     signal_pb2_grpc.add_SignalServiceServicer_to_server(service, listener.server)
     listener.serve(signal_pb2.DESCRIPTOR.services_by_name["SignalService"].full_name)

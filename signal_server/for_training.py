@@ -4,14 +4,16 @@ from signal_server.acoustic.labels import Label
 from signal_server.acoustic.model import Model
 from signal_server.audio.decoding import decode_file
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.model_folders import SHIPPED_MODELS, load_model, save_model
+from signal_server.model_folders import SHIPPED_MODELS, load_model, save_model, shipped_folder
 from signal_server.papers.discovery.inventory import Discovered, discover_phonemes
 from signal_server.papers.discovery.learning import LEAST_TAKES
 from signal_server.papers.discovery.takes import Take, by_speaker, take_of
 from signal_server.papers.rescoring.fuzzy_network import feature_rules_in_words
+from signal_server.training.encoder_head.recipe import train_head_on_own_recordings, train_large_model
 from signal_server.training.examples import Example, to_pcm
 from signal_server.training.model_training import train_networks, with_paper_networks
 from signal_server.training.phonology import Phonology
+from signal_server.training.shards import ShardPlan, with_model_times
 from signal_server.training.small_networks.fitting import Teaching
 from signal_server.training.small_networks.paper_networks import PaperRecipe
 from signal_server.training.splicing import spliced
@@ -22,6 +24,7 @@ from signal_server.training.spotter.relabelling import relabelled_sample
 from signal_server.training.spotter.trainer import TrainingOptions
 from signal_server.training.spotter.trunk import Branch, Corpus, Trunk
 from signal_server.training.tables.decoder_tables import with_decoder_tables
+from signal_server.training.teaching import model_labelled, teach
 
 __all__ = [
     "LEAST_TAKES",
@@ -37,6 +40,7 @@ __all__ = [
     "Origin",
     "PaperRecipe",
     "Phonology",
+    "ShardPlan",
     "Sounds",
     "Take",
     "Teaching",
@@ -47,13 +51,19 @@ __all__ = [
     "discover_phonemes",
     "feature_rules_in_words",
     "load_model",
+    "model_labelled",
     "relabelled_sample",
     "roughened",
     "save_model",
+    "shipped_folder",
     "spliced",
     "take_of",
+    "teach",
     "to_pcm",
+    "train_head_on_own_recordings",
+    "train_large_model",
     "train_networks",
     "with_decoder_tables",
+    "with_model_times",
     "with_paper_networks",
 ]

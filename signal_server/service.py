@@ -1,13 +1,13 @@
 """The gRPC face of the signal server."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 
 import grpc
 
-from signal_server.acoustic.model import Model
 from signal_server.answering.recording import Recording
+from signal_server.model_folders import ServedModels
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.gate import check_active
 from sonayomi_wire.limits import Limits
@@ -19,17 +19,16 @@ _OUT_OF_ORDER = "a stream opens one recording first, and then only feeds it or a
 
 
 class SignalService(SignalServiceServicer):
-    def __init__(self, models: Mapping[str, Model], limits: Limits) -> None:
+    def __init__(self, models: ServedModels, limits: Limits) -> None:
         self._models = models
         self._limits = limits
 
     def Read(self, request_iterator: Iterator[ReadRequest], context: grpc.ServicerContext) -> Iterator[ReadResponse]:
         if not (request := next(request_iterator, ReadRequest())).HasField("open"):
             raise InputError(_OUT_OF_ORDER)
-        if (language := request.open.language) not in self._models:
-            raise InputError(f"no model for the language {language[:20]!r}; there is {', '.join(sorted(self._models))}")
+        model = self._models.chosen(request.open.language, request.open.acoustic_model)
         check = partial(check_active, context)
-        with closing(Recording(request.open, self._models[language], self._limits)) as recording:
+        with closing(Recording(request.open, model, self._limits)) as recording:
             ROUND_TRIPS.inc()
             yield ReadResponse(opened=recording.feed(request.open.feed))
             recording.work_ahead(check)

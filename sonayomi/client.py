@@ -27,6 +27,7 @@ from sonayomi.transport.requests import (
     start_message,
 )
 from sonayomi.transport.uploads import AudioLike, Outgoing, PathLike, Source
+from sonayomi_wire.acoustic_models import check_acoustic_model
 from sonayomi_wire.connecting import bearer, connect, translate_error
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
 from sonayomi_wire.v1.recognizer_pb2 import StreamRequest, StreamResponse
@@ -61,6 +62,8 @@ class Client:
         The token that the server asks for.
     tls_ca
         A certificate to trust. TLS is then used.
+    acoustic_model
+        "small" or "large", for every request that does not choose one itself.
 
     Examples
     --------
@@ -76,7 +79,10 @@ class Client:
         rules: PathLike | None = None,
         token: str | None = None,
         tls_ca: PathLike | None = None,
+        acoustic_model: str | None = None,
     ) -> None:
+        self._acoustic_model = acoustic_model or ""
+        check_acoustic_model(self._acoustic_model)
         self._servers = None
         self._metadata = bearer(token)
         if server is None:
@@ -294,6 +300,9 @@ class Client:
         return replace(Reading.joined(parts), transcript=transcript, source=_DrawableSource(*source))
 
     def _responses(self, start: Start, outgoing: Outgoing, timeout_seconds: float | None) -> Iterator[StreamResponse]:
+        start.options.acoustic_model = start.options.acoustic_model or self._acoustic_model
+        if self._servers:
+            self._servers.prepare(start.options.acoustic_model)
         start.upload.CopyFrom(outgoing.upload)
         pieces = iter(outgoing.pieces)
         failures: list[Exception] = []

@@ -12,6 +12,7 @@ from typing import Any
 
 from rule_server.for_clients import DEFAULT_INTEGRATION, DEFAULT_LANGUAGE
 from sonayomi.word_search import WordSearch
+from sonayomi_wire.acoustic_models import ACOUSTIC_MODELS
 
 FLAG = "flag"
 
@@ -42,6 +43,8 @@ class Options:
         Keep each phoneme's explanation. The result does not change.
     symbols
         "ipa" writes the phonemes in IPA, and not in the language's own symbols.
+    acoustic_model
+        "small", the default, or "large", which hears better and downloads an encoder. See docs/models.md.
 
     Examples
     --------
@@ -77,6 +80,13 @@ class Options:
         default=None,
         metadata=_flag("write IPA instead of the language's own symbols", choices=["ipa"]),
     )
+    acoustic_model: str | None = field(
+        default=None,
+        metadata=_flag(
+            "small (the default), or large, which hears better, is slower, and downloads an encoder once",
+            choices=ACOUSTIC_MODELS,
+        ),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +101,7 @@ class RecognizeOptions(Options):
         With the language "ipa": an inventory. Only these phones are written.
     keep_segments
         Also return the segments that lost.
-    language, integration, channel, explain, symbols
+    language, integration, channel, explain, symbols, acoustic_model
         As in `Options`.
 
     Examples
@@ -126,7 +136,7 @@ class AlignOptions(Options):
         Your own words with their pronunciations, in phonemes, kana or IPA.
     letters
         With the language "ipa": the phones of each letter or group of letters, for text in ordinary spelling.
-    language, integration, channel, explain, symbols
+    language, integration, channel, explain, symbols, acoustic_model
         As in `Options`.
 
     Examples
@@ -169,7 +179,7 @@ class MeasureOptions(AlignOptions):
         The lowest and the highest pitch to look for, within 30 to 2,000 Hz. By default they are 60 and 800.
     phonemic, stress, dictionary, letters
         As in `AlignOptions`.
-    language, integration, channel, explain, symbols
+    language, integration, channel, explain, symbols, acoustic_model
         As in `Options`.
 
     Examples

@@ -35,3 +35,9 @@ def address():
 def client(address):
     with Client(address) as connected:
         yield connected
+
+
+@pytest.fixture(scope="session")
+def large_client(address):
+    with Client(address, acoustic_model="large") as connected:
+        yield connected

@@ -10,6 +10,7 @@ PREFIX = "SONAYOMI_"
 # Never options, because anyone on the machine can read a command line.
 TOKEN_VARIABLE = "SONAYOMI_TOKEN"
 SIGNAL_TOKEN_VARIABLE = "SONAYOMI_SIGNAL_TOKEN"
+ENCODER_VARIABLE = "SONAYOMI_ENCODER_DIR"  # where the large model's encoder lies, if it is not to be downloaded
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

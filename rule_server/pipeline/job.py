@@ -7,6 +7,7 @@ from functools import cached_property
 from rule_server.interface import SignalStream
 from rule_server.languages.language import Language
 from rule_server.pipeline.stretch import Part, Stretch
+from rule_server.reasoning.calibration import Calibration
 from rule_server.reasoning.engine_pool import Loans
 from rule_server.reasoning.integrations import DEFAULT_INTEGRATION, Integration
 from rule_server.reasoning.knowledge_base import KnowledgeBase
@@ -39,6 +40,10 @@ class Job:
     def integration(self) -> Integration:
         return self.knowledge.integration(self.integration_name)
 
+    @property
+    def calibrations(self) -> dict[str, Calibration]:
+        return self.knowledge.calibrations_for(self.options.acoustic_model)
+
     @cached_property
     def inventory(self) -> dict[str, str]:
         """If the user listed a language's phones: the one that each of the network's units is heard as."""
@@ -48,4 +53,5 @@ class Job:
         """Send the recording. Every kind of request chooses its acoustic model here."""
         request.upload.CopyFrom(self.upload)
         request.language = self.language.code
+        request.acoustic_model = self.options.acoustic_model
         return self.stream.open(request, self.pieces)

@@ -86,7 +86,7 @@ def _aligned(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> 
     ledger.check_within(opened.decoded_ms / 1000)
     found = aligned_turns(sought, opened, reader.language)
     for each in found:
-        each.turn.problem = turn_problem(each, opened, reader.language, is_timed=is_timed)
+        each.turn.problem = turn_problem(job, each, opened, reader.language, is_timed=is_timed)
     refuse_if_all_failed(turns, reader)
     yield from _accounted_for(_read_along(job, turns, found, speakers, opened), ledger)
 

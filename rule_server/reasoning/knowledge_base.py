@@ -13,12 +13,14 @@ from rule_server.reasoning.calibration import Calibration, parse_calibrations
 from rule_server.reasoning.integrations import Integration, Suitability, update_integrations
 from rule_server.reasoning.memberships import Membership, parse_memberships
 from rule_server.reasoning.rule_files import Construct, read_constructs, suggestion
+from sonayomi_wire.acoustic_models import LARGE
 from sonayomi_wire.errors import InputError
 
 MEMBERSHIPS_FILE = "memberships.toml"
 INTEGRATIONS_FILE = "integrations.toml"
 SUITABILITY_FILE = "suitability.toml"
 CERTAINTY_FILE = "certainty.toml"
+_LARGE_CERTAINTY_FILE = "certainty-large.toml"
 _RETIRED = SHIPPED_KNOWLEDGE / "retired"
 _NAME_SLOT = re.compile(r"\(name\s+([^()]+?)\s*\)")
 _ASSUMED_VARIANT = re.compile(r"\(assume-variant \S+ (\S+)")
@@ -38,6 +40,7 @@ class KnowledgeBase:
     integrations: dict[str, Integration] = field(default_factory=dict)
     suitability: Suitability = field(default_factory=Suitability)
     calibrations: dict[str, Calibration] = field(default_factory=dict)
+    large_calibrations: dict[str, Calibration] = field(default_factory=dict)  # those in which the large model differs
 
     @cached_property
     def rules(self) -> dict[str, Construct]:
@@ -54,6 +57,9 @@ class KnowledgeBase:
             raise InputError(f"unknown integration {name[:40]!r}; there is {', '.join(self.integrations)}")
         return self.integrations[name]
 
+    def calibrations_for(self, acoustic_model: str) -> dict[str, Calibration]:
+        return self.calibrations | self.large_calibrations if acoustic_model == LARGE else self.calibrations
+
     def add_files(self, paths: Iterable[Path]) -> None:
         for path in paths:
             if path.suffix.lower() == ".clp":
@@ -65,10 +71,19 @@ class KnowledgeBase:
             elif path.name == SUITABILITY_FILE:
                 self.suitability.update(read_table(path))
             elif path.name == CERTAINTY_FILE:
-                self.calibrations |= parse_calibrations(read_table(path))
+                self._add_calibrations(path)
+            elif path.name == _LARGE_CERTAINTY_FILE:
+                self.large_calibrations |= parse_calibrations(read_table(path))
             elif path.suffix == ".toml" and path.name != LANGUAGE_FILE:
                 tables = f"{MEMBERSHIPS_FILE}, {INTEGRATIONS_FILE}, {SUITABILITY_FILE} and {CERTAINTY_FILE}"
                 raise InputError(f"{path}: the tables are {tables}")
+
+    def _add_calibrations(self, path: Path) -> None:
+        """A user's table was fitted with the user's model, so it holds whichever size that is."""
+        calibrations = parse_calibrations(read_table(path))
+        self.calibrations |= calibrations
+        if not path.is_relative_to(SHIPPED_KNOWLEDGE):
+            self.large_calibrations |= calibrations
 
 
 def _files_in(folder: Path) -> list[Path]:

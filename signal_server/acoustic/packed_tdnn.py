@@ -57,6 +57,10 @@ def _lay_out(values: NDArray[Any], dilation: int, taps: NDArray[Any], *, zero: i
     taps[reached:steps, 2] = zero
 
 
+def _rows_for(steps: int) -> int:
+    return -(-steps // ROW_MULTIPLE) * ROW_MULTIPLE
+
+
 class PackedNetwork:
     """The hidden layers are most of the work. They run in 8-bit integers where torch has a quick way to."""
 
@@ -72,25 +76,37 @@ class PackedNetwork:
 
     def __call__(self, features: Floats) -> tuple[Floats, Floats]:
         """As `SpottingNetwork.forward`, without the batch."""
+        return self.outputs(self.hidden(features, end_layer=0), len(features), first_layer=0)
+
+    def hidden(self, features: Floats, *, end_layer: int) -> Floats:
+        """Steps by width, after the hidden layers that come before `end_layer`."""
         steps = -(-len(features) // FRAMES_PER_STEP)
         margin = (INPUT_TAPS - FRAMES_PER_STEP) // 2
-        rows = -(-steps // ROW_MULTIPLE) * ROW_MULTIPLE
+        rows = _rows_for(steps)
         padded = np.zeros((rows * FRAMES_PER_STEP + 2 * margin, features.shape[1]), dtype=np.float32)
         padded[margin : margin + len(features)] = features
         windows = np.lib.stride_tricks.sliding_window_view(padded, INPUT_TAPS, axis=0)[::FRAMES_PER_STEP]
-        normalised = self._through_layers(self._input(windows.reshape(rows, -1))[:steps], rows)
-        output = self._output(normalised).reshape(rows * FRAMES_PER_STEP, 2, -1)[: len(features)]
+        hidden = self._input(windows.reshape(rows, -1))[:steps]
+        if end_layer:
+            self._through_layers(hidden, slice(end_layer))
+        return hidden
+
+    def outputs(self, hidden: Floats, frames: int, *, first_layer: int) -> tuple[Floats, Floats]:
+        """The rest of the way from `hidden`, which is written over."""
+        normalised = self._through_layers(hidden, slice(first_layer, None))
+        output = self._output(normalised).reshape(len(normalised) * FRAMES_PER_STEP, 2, -1)[:frames]
         return output[:, 0], torch.from_numpy(output[:, 1]).log_softmax(dim=-1).numpy()
 
-    def _through_layers(self, hidden: Floats, rows: int) -> Floats:
-        """The products are taken over `rows`, which may be more than the steps."""
+    def _through_layers(self, hidden: Floats, layers: slice) -> Floats:
+        """Add each layer's change to `hidden`. Return it normalised, with the rows that the products need."""
         steps = len(hidden)
+        rows = _rows_for(steps)
         normalised = np.zeros((rows, self._width), dtype=np.float32)
         rounded = np.empty(hidden.shape, dtype=np.uint8)
         values, zero = (rounded, BYTE_OF_ZERO) if self.is_in_bytes else (normalised[:steps], 0)
         taps = np.zeros((rows, 3, self._width), dtype=values.dtype)
         _add_and_normalise(hidden, np.zeros_like(hidden), normalised)
-        for layer, dilation in zip(self._layers, self._dilations, strict=True):
+        for layer, dilation in zip(self._layers[layers], self._dilations[layers], strict=True):
             if self.is_in_bytes:
                 _round_to_bytes(normalised[:steps], rounded)
             _lay_out(values, dilation, taps, zero=zero)

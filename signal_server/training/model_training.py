@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from signal_server.acoustic.model import Model
-from signal_server.features.arrays import SAMPLE_RATE_HZ
 from signal_server.papers.small_networks.networks import SCANNER
 from signal_server.training.examples import Example
 from signal_server.training.phonology import Phonology
@@ -46,6 +45,12 @@ def _small_network_plans(language: Phonology) -> dict[str, SmallNetworkPlan]:
     }
 
 
+def adapting_options(examples: Sequence[Example]) -> TrainingOptions:
+    minutes = sum(example.seconds for example in examples) / 60
+    steps = int(np.clip(minutes * _ADAPTING_STEPS_A_MINUTE, _ADAPTING_STEPS.start, _ADAPTING_STEPS.stop))
+    return TrainingOptions(steps=steps, learning_rate=_ADAPTING_LEARNING_RATE)
+
+
 def train_networks(
     examples: Sequence[Example],
     language: Phonology,
@@ -60,11 +65,7 @@ def train_networks(
     `choices` are the `TrainingOptions` that the user gave. Any but the usual `teaching` trains the small networks anew.
     """
     adapted = origin.model if origin and (language.is_open or origin.model.language == language.code) else None
-    options = TrainingOptions(steps=_FULL_STEPS)
-    if adapted:
-        minutes = sum(len(example.pcm) for example in examples) / SAMPLE_RATE_HZ / 60
-        enough = int(np.clip(minutes * _ADAPTING_STEPS_A_MINUTE, _ADAPTING_STEPS.start, _ADAPTING_STEPS.stop))
-        options = replace(options, steps=enough, learning_rate=_ADAPTING_LEARNING_RATE)
+    options = adapting_options(examples) if adapted else TrainingOptions(steps=_FULL_STEPS)
     options = replace(options, **choices)
     checkpoints = output_dir / "checkpoints"
     checkpoints.mkdir(parents=True, exist_ok=True)

@@ -17,11 +17,13 @@ from rule_server.for_clients import (
     check_language_and_integration,
     find_language,
 )
+from signal_server.pretrained import fetch_encoder
 from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.client import Client
 from sonayomi.commands.option_flags import add_option_flag
 from sonayomi.options import AlignOptions, Options
+from sonayomi_wire.acoustic_models import LARGE
 from sonayomi_wire.errors import InputError, SonayomiError
 from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting
 
@@ -128,4 +130,6 @@ def open_client(arguments: argparse.Namespace) -> Client:
     tls_ca = arguments.tls_ca if arguments.server else None
     token = os.environ.get(TOKEN_VARIABLE) if arguments.server else None
     with as_usage_error():
+        if arguments.acoustic_model == LARGE and not arguments.server and not arguments.model:
+            fetch_encoder()  # now, so that a failure is told once and not for each recording
         return Client(arguments.server, model=arguments.model, rules=arguments.rules, token=token, tls_ca=tls_ca)

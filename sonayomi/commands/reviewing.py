@@ -26,6 +26,7 @@ class ReviewNotes:
             command="recognize",
             language=language_of(arguments.language, arguments.model),
             integration=arguments.integration,
+            acoustic_model=arguments.acoustic_model,
             channel=arguments.channel,
             symbols=arguments.symbols,
         )

@@ -61,7 +61,8 @@ def compile_ahead(client: AnyClient, arguments: argparse.Namespace, search: Word
     if search is None:
         return
     try:
-        client.recognize(_silent_wav(), language=language, integration=arguments.integration, search=search)
+        chosen = {"integration": arguments.integration, "acoustic_model": arguments.acoustic_model}
+        client.recognize(_silent_wav(), language=language, search=search, **chosen)
     except InputError as error:
         path = arguments.vocabulary or arguments.grammar
         problem = str(error)

@@ -16,7 +16,10 @@ from sonayomi.commands.common import (
     letters_of,
     rule_folders,
 )
+from sonayomi.commands.option_flags import add_option_flag
 from sonayomi.corpus.corpora import has_split
+from sonayomi.options import Options
+from sonayomi_wire.acoustic_models import LARGE
 from sonayomi_wire.errors import InputError
 
 _ARCHITECTURES = ("residual", "tdnn", "tsnn-simple", "tsnn-tied", "tsnn-compressed", "sub-phoneme")
@@ -43,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--phonemic", action="store_true", help="the transcripts are phonemes with spaces between")
     add_letters(parser)
     add_language(parser)
+    add_option_flag(parser, Options, "acoustic_model")
     add_server_contents(parser)
     part = parser.add_mutually_exclusive_group()
     part.add_argument(
@@ -123,6 +127,7 @@ def _run_recipe(arguments: argparse.Namespace) -> None:
     from signal_server.for_training import TrainingOptions
     from sonayomi.training.recipe import read_recipe
     from sonayomi.training.trunk import train_recipe
+    from sonayomi.training.with_encoder import train_with_encoder
 
     path, *others = arguments.manifests
     is_partial = _fits_rules_only(arguments) or arguments.decoders_only or arguments.architecture != "residual"
@@ -131,10 +136,13 @@ def _run_recipe(arguments: argparse.Namespace) -> None:
         raise UsageError("a recipe names its own manifests, languages and starting models, and trains whole models")
     with as_usage_error():
         recipe = read_recipe(path, arguments.corpus or path.parent)
+    if recipe.is_taught and arguments.acoustic_model == LARGE:
+        raise UsageError(f"in {path} the large model teaches a small one, so leave out --acoustic-model large")
     names = ("steps", "seed", "learning_rate", "clipped_share")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     _make(arguments.output_dir)
-    train_recipe(recipe, TrainingOptions(**recipe.settings | given), rule_folders(arguments), arguments.output_dir)
+    train = train_with_encoder if arguments.acoustic_model == LARGE or recipe.is_taught else train_recipe
+    train(recipe, TrainingOptions(**recipe.settings | given), rule_folders(arguments), arguments.output_dir)
     print("use them with", ", ".join(f"--model {arguments.output_dir / plan.code}" for plan in recipe.languages))
 
 

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from sonayomi.viewer.serving import LocalServer
 
 _FIGURES = (".png", ".svg", ".pdf")
-_SETTLED_BY_THE_RUN = ("text", "tier", "dictionary", "letters", "channel", "language", "integration")
+_SETTLED_BY_THE_RUN = ("text", "tier", "dictionary", "letters", "channel", "language", "integration", "acoustic_model")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -190,7 +190,8 @@ def _review(arguments: argparse.Namespace) -> int:
         raise UsageError("--review needs the folder that a run had as its --output-dir")
     for name in ("output", *_SETTLED_BY_THE_RUN):
         if getattr(arguments, name) not in (None, []):
-            raise UsageError(f"--{name} cannot go with a review, which reads each recording as its run did")
+            flag = name.replace("_", "-")
+            raise UsageError(f"--{flag} cannot go with a review, which reads each recording as its run did")
     corpus = Corpus(arguments.path)
     with (
         open_client(arguments) as client,

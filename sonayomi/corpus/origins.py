@@ -12,6 +12,7 @@ from sonayomi.corpus.digests import Digests, digest_of
 from sonayomi.corpus.recordings import Recording
 from sonayomi.options import Options
 from sonayomi.word_search import WordSearch
+from sonayomi_wire.acoustic_models import LARGE, SMALL
 
 MadeFrom: TypeAlias = Mapping[str, str | None]  # None is what only a server knows
 
@@ -26,6 +27,8 @@ def option_values(options: Options) -> dict[str, object]:
     """Those that are not at their default, so that an option which a later release adds makes no result stale."""
     values = {option.name: getattr(options, option.name) for option in fields(options)}
     defaults = type(options)()
+    if values["acoustic_model"] == SMALL:  # the default, by its name
+        del values["acoustic_model"]
     return {name: value for name, value in values.items() if value != getattr(defaults, name)}
 
 
@@ -81,7 +84,8 @@ class Origins:
         settings = {name: _short(value) for name, value in self.settings.items() if _is_given(value)}
         if self.is_remote:
             return {**settings, "model": None, "rules": None}
-        models = sorted(path.parent for path in _shipped("signal_server", "models").glob("*/model.json"))
+        descriptions = f"{LARGE}/*/model.json" if settings.get("acoustic_model") == LARGE else "*/model.json"
+        models = sorted(path.parent for path in _shipped("signal_server", "models").glob(descriptions))
         rules = [_shipped("rule_server", "knowledge"), *self.rules]
         return {
             **settings,

@@ -167,6 +167,6 @@ def fit_certainty(
     finally:
         servers.stop()
     own_rules = [model_folder / "rules"] if model_folder and (model_folder / "rules").is_dir() else []
-    known = load_knowledge(language.code, [*own_rules, *folders]).calibrations
+    known = load_knowledge(language.code, [*own_rules, *folders]).calibrations_for(model.size)
     fitted = {subject: fit_calibration(own, known[subject]) for subject, own in cases.items() if own}
     write_atomically(output_dir / language.code / CERTAINTY_FILE, format_calibrations(fitted))

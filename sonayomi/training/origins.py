@@ -5,7 +5,8 @@ from pathlib import Path
 
 from rule_server.for_clients import IPA
 from rule_server.for_training import DEFAULT_LANGUAGE, PAUSE, Language, load_language
-from signal_server.for_training import SHIPPED_MODELS, Example, Model, Origin, Phonology, load_model
+from signal_server.for_training import SHIPPED_MODELS, Example, Model, Origin, Phonology, load_model, shipped_folder
+from sonayomi_wire.acoustic_models import LARGE
 
 
 def phonology_of(language: Language) -> Phonology:
@@ -18,6 +19,13 @@ def phonology_of(language: Language) -> Phonology:
 def model_folder(name: Path) -> Path:
     """A folder, or the code of a shipped model."""
     return SHIPPED_MODELS / name if not name.exists() and (SHIPPED_MODELS / name).is_dir() else name
+
+
+def large_origin(folder: Path | None, language: Language) -> Path | None:
+    """What a large model is trained from: the shipped large one, in place of the language's small one or of none."""
+    code = IPA if language.is_open else language.code
+    shipped = shipped_folder(code, LARGE)
+    return shipped if folder in (None, shipped_folder(code)) and shipped.is_dir() else folder
 
 
 def _as_ipa(name: str, language: Language, ipa: Language) -> Sequence[str]:

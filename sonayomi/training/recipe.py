@@ -1,5 +1,6 @@
 """Reads a recipe: the languages, corpora and sounds that one trunk is trained on."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +30,10 @@ class LanguagePlan:
     corpora: list[CorpusPlan]
     own_steps: int = 0
     plain_share: float = 0.0
+    # These three are for a recipe that needs the encoder.
+    babble_share: float | None = None  # in place of the recipe's
+    encoded_minutes: int = 120
+    untranscribed: Sequence[Path] = ()  # folders of recordings, which the teacher labels
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,7 @@ class Recipe:
     music: list[Path]
     languages: list[LanguagePlan]  # IPA, if it is among them, is the last
     shared_share: float  # of the steps, after which each language goes on alone
+    is_taught: bool = False  # by the shipped large model
 
 
 def _corpus(table: Table, entry: Any, root: Path) -> CorpusPlan:
@@ -60,12 +66,16 @@ def _language(table: Table, code: str, section: Any, root: Path) -> LanguagePlan
         case {"rows": int(rows), "from": str(origin), "corpora": [_, *_] as corpora, **rest} if rows > 0:
             with suppress(TypeError):
                 options: dict[str, Any] = {str(name): value for name, value in rest.items()}
+                options["untranscribed"] = _paths(table, code, options.get("untranscribed", []), root)
                 plan = LanguagePlan(
                     code, rows, Path(origin), [_corpus(table, each, root) for each in corpora], **options
                 )
                 if code != "ja" and any(each.synthesised_texts for each in plan.corpora):
                     raise table.error(code, "synthesised_texts is for Japanese, the only language with a voice")
-                if isinstance(plan.own_steps, int) and plan.own_steps >= 0 and 0 <= plan.plain_share <= 1:
+                if not isinstance(plan.encoded_minutes, int) or plan.encoded_minutes < 1:
+                    raise table.error(code, "encoded_minutes must be a positive whole number")
+                are_shares = all(0 <= share <= 1 for share in (plan.plain_share, plan.babble_share or 0))
+                if isinstance(plan.own_steps, int) and plan.own_steps >= 0 and are_shares:
                     return plan
     raise table.error(
         code, "not a setting, or a language with rows, from, corpora, and perhaps own_steps and plain_share"
@@ -89,10 +99,15 @@ def read_recipe(path: Path, root: Path) -> Recipe:
         if name.endswith("_share") and value > 1:  # type: ignore[operator]
             raise table.error(name, "is a share, so it cannot be over 1")
     noises, music = (_paths(table, key, entries.pop(key, []), root) for key in ("noises", "music"))
+    if not isinstance(is_taught := entries.pop("taught", False), bool):
+        raise table.error("taught", "must be true or false")
     languages = [_language(table, code, section, root) for code, section in entries.items()]
     if not languages or not settings.get("steps"):
         raise table.error("steps", "a recipe needs its steps, and at least one language")
     shared_share = settings.pop("shared_share", 1.0)
     if any(bool(plan.own_steps) != (shared_share < 1) for plan in languages):
         raise table.error("shared_share", "it is under 1 if every language has own_steps, and otherwise 1")
-    return Recipe(settings, noises, music, sorted(languages, key=lambda plan: plan.code == IPA), shared_share)
+    if not is_taught and any(plan.untranscribed for plan in languages):
+        raise table.error("taught", "must be true, so that a teacher labels the untranscribed recordings")
+    ipa_last = sorted(languages, key=lambda plan: plan.code == IPA)
+    return Recipe(settings, noises, music, ipa_last, shared_share, is_taught)

@@ -25,6 +25,7 @@ from sonayomi.training.memberships import fit_memberships
 from sonayomi.training.origins import model_folder, origin_of, phonology_of
 from sonayomi.training.recipe import IPA, CorpusPlan, LanguagePlan, Recipe
 from sonayomi.training.synthetic_voice import synthesised_examples
+from sonayomi_wire.errors import InputError
 
 _CLASSES_WITH_NO_ONE_SOUND = ("moraic-nasal", "geminate")
 
@@ -74,6 +75,15 @@ def _branch(plan: LanguagePlan, rules: Sequence[Path], *, has_ipa: bool) -> Bran
     return Branch(plan.code, units, plan.rows, corpora, origin, _as_ipa_units(language) if has_ipa else {})
 
 
+def held_out_of(plan: LanguagePlan, language: Language) -> list[Example]:
+    manifests = [corpus.manifest for corpus in plan.corpora if not corpus.trunk_only]
+    return load_examples([path for path in manifests if has_split(path, "dev")], language, split="dev")
+
+
+def sounds_of(recipe: Recipe) -> Sounds:
+    return Sounds([read_samples(path) for path in recipe.noises], [read_samples(path) for path in recipe.music])
+
+
 def complete_model(
     plan: LanguagePlan, examples: Sequence[Example], rules: Sequence[Path], folder: Path, seed: int
 ) -> None:
@@ -83,7 +93,7 @@ def complete_model(
         return
     language = load_language(plan.code, rules)
     model = load_model(folder)
-    held_out = load_examples([path for path in manifests if has_split(path, "dev")], language, split="dev")
+    held_out = held_out_of(plan, language)
     save_model(with_decoder_tables(model, phonology_of(language), examples, held_out, seed=seed), folder)
     sample = relabelled_sample(model, examples, seed=seed)
     fit_memberships(sample, language, model=folder, folders=rules, output_dir=folder / "rules")
@@ -111,8 +121,10 @@ def branches_of(recipe: Recipe, rules: Sequence[Path]) -> list[Branch]:
 
 
 def train_recipe(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path], folder: Path) -> None:
-    sounds = Sounds([read_samples(path) for path in recipe.noises], [read_samples(path) for path in recipe.music])
+    sounds = sounds_of(recipe)
     branches = branches_of(recipe, rules)
+    if any(branch.origin.model.join for branch in branches):
+        raise InputError("a small model cannot start from a large one; for a large one, give --acoustic-model large")
     shared_steps = round(recipe.shared_share * options.steps)
     trunk = Trunk(branches, options, sounds, folder / "checkpoints")
     trunk.train_together(shared_steps)

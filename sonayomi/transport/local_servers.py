@@ -1,5 +1,6 @@
 """Starts both servers as child processes that cannot outlive their parent."""
 
+import json
 import os
 import subprocess
 import sys
@@ -12,16 +13,18 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
+from signal_server.pretrained import fetch_encoder
+from sonayomi_wire.acoustic_models import LARGE
 from sonayomi_wire.connecting import LISTENING_PREFIX, connect, is_serving
 from sonayomi_wire.errors import InputError, UnavailableError
 from sonayomi_wire.logs import COMPILING_NOTICE
 from sonayomi_wire.pipes import STOP_REQUEST
-from sonayomi_wire.settings import PREFIX
+from sonayomi_wire.settings import ENCODER_VARIABLE, PREFIX
 
 _START_SECONDS = 180.0  # the first import of torch from a slow disk can take minutes
 _POLL_SECONDS = 0.02
 _WARNING_PREFIX = "warning: "  # about the user's own files, so even a quiet server passes it on
-_INHERITED = f"{PREFIX}MAX_AUDIO_"
+_INHERITED = (f"{PREFIX}MAX_AUDIO_", ENCODER_VARIABLE)
 
 
 class Launch(NamedTuple):
@@ -112,6 +115,12 @@ def _stop(children: list[_Child], grace_seconds: float = 0.0) -> None:
         children.pop().stop(grace_seconds=grace_seconds)
 
 
+def _has_encoder(model: Path) -> bool:
+    with suppress(OSError, ValueError, TypeError):  # if the folder is no model, the signal server says why
+        return "join" in json.loads((model / "model.json").read_bytes())
+    return False
+
+
 class LocalServers:
     """A signal server on a free loopback port, and a rule server at `address` in front of it."""
 
@@ -125,6 +134,9 @@ class LocalServers:
     ) -> None:
         self._children: list[_Child] = []
         weakref.finalize(self, _stop, self._children)
+        self._may_lack_encoder = model is None
+        if model and _has_encoder(model):
+            fetch_encoder()
         # A model folder may carry the membership functions that were fitted with it.
         folders = [*([model / "rules"] if model and (model / "rules").is_dir() else []), *rules]
         try:
@@ -138,6 +150,12 @@ class LocalServers:
             raise
         for child in self._children:
             child.is_started = True
+
+    def prepare(self, acoustic_model: str | None) -> None:
+        """The signal server would download the encoder too, but where nobody sees its progress."""
+        if acoustic_model == LARGE and self._may_lack_encoder:
+            fetch_encoder()
+            self._may_lack_encoder = False
 
     def check(self) -> None:
         """Raise if either server has stopped."""

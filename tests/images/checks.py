@@ -34,6 +34,9 @@ def check_requests(address):
     recognised = output("recognize", SAMPLE)
     _expect(recognised.startswith("アカイツキ\n"), f"the sample was recognised as {recognised}")
 
+    recognised = output("recognize", SAMPLE, "--acoustic-model", "large")
+    _expect(recognised.startswith("アカイツキ\n"), f"the large model recognised the sample as {recognised}")
+
     phonemes = aligned(SAMPLE, _TEXT, "ja")
     _expect(phonemes == SAMPLE_PHONEMES, f"the sample was aligned as {phonemes}")
 
@@ -63,4 +66,6 @@ def check_container(container, files_as_built):
 
     written = dict(container.image.read_only_files().items() - files_as_built.items())
     _expect(not written, f"{container.name}: its user could not have written {', '.join(map(str, written))}")
+    for volume in container.volumes:
+        _expect(any(volume.rglob("*.safetensors")), f"{container.name}: the download is not in its volume")
     _expect(COMPILING_NOTICE not in container.log.read_text(), f"{container.name}: the image lacks compiled loops")

@@ -1,5 +1,6 @@
 """Reads docker-compose.yml, and starts its services from replayed images as processes on the loopback address."""
 
+import os
 import re
 import subprocess
 import time
@@ -12,8 +13,10 @@ import yaml
 from tests.images.dockerfile import ReplayError
 from tests.support import free_port
 
-_CARRIED_OUT = {"build", "command", "environment", "ports", "depends_on", "healthcheck"}
+_CARRIED_OUT = {"build", "command", "environment", "ports", "depends_on", "healthcheck", "volumes"}
 _LEFT_TO_THE_ENGINE = {"user", "init", "restart", "stop_grace_period"}
+# How this machine reaches the model hub, which an engine's network would see to.
+_NETWORK_SETTINGS = re.compile(r"HF_HUB_\w+_(TIMEOUT|XET)|HF_ENDPOINT|\w+_(PROXY|proxy)|SSL_CERT_\w+|\w+_CA_BUNDLE")
 _LOOPBACK = "127.0.0.1"
 _PATIENCE_SECONDS = 600  # only so that a hang ends
 
@@ -34,11 +37,13 @@ def read_services(compose_file, variables):
         return variable.sub(lambda found: variables.get(found[1]) or found[2], value)
 
     document = filled(yaml.safe_load(compose_file.read_text()))
-    _refuse_unknown(document, {"services"})
+    _refuse_unknown(document, {"services", "volumes"})
     services = document["services"]
     for service in services.values():
         _refuse_unknown(service, _CARRIED_OUT | _LEFT_TO_THE_ENGINE)
         _refuse_unknown(service["build"], {"context", "target"})
+        named = (volume.partition(":")[0] for volume in service.get("volumes", ()))
+        _refuse_unknown(dict.fromkeys(named), set(document.get("volumes", ())))
         if service["healthcheck"]["test"][0] != "CMD":
             raise ReplayError("the replay knows only health checks that start with CMD")
     order = TopologicalSorter({name: service.get("depends_on", ()) for name, service in services.items()})
@@ -87,7 +92,9 @@ class Container:
         self.image = image
         self.address = network.published.get(name)
         self.log = image.folder / "log"
-        self._options = {"cwd": image.workdir, "env": image.environment | variables}
+        self.volumes = [image.mount(volume.partition(":")[2]) for volume in service.get("volumes", ())]
+        outside = {key: value for key, value in os.environ.items() if _NETWORK_SETTINGS.fullmatch(key)}
+        self._options = {"cwd": image.workdir, "env": outside | image.environment | variables}
         self._command = here([*image.entrypoint, *service.get("command", image.command)])
         self._health_check = here(service["healthcheck"]["test"][1:])
 

@@ -15,7 +15,7 @@ from tests.images.dockerfile import ReplayError, files_in_context
 _ABSOLUTE_PATH = re.compile(r"(?<![\w.:/}*-])/|(?<=:)/(?!/)")  # its first slash, but no slash of a URL
 # pip finds its indexes, wheels and certificates as it does outside. Only `pip install` is given these.
 _PIPS_SETTINGS = re.compile(r"PIP_\w+|HOME|XDG_CONFIG_\w+|\w+_(PROXY|proxy)|SSL_CERT_\w+|\w+_CA_BUNDLE")
-# These need root, so each only notes its arguments. With Python's, they are all the programs on the image's PATH.
+# These need root, so each only notes its arguments. The image's PATH has only them, mkdir and Python's programs.
 _STAND_INS = {
     "useradd": 'for name; do :; done; echo "$name" >> {notes}/users',
     "chown": 'for path; do :; done; test -e "$path" && echo "$path" >> {notes}/owned',
@@ -66,6 +66,13 @@ class Image:
             if path.is_file() and "__pycache__" not in path.parts and not any(map(path.is_relative_to, writable))
         }
 
+    def mount(self, name):
+        """The folder that a new volume would copy, with its owner. Without one, only root could write there."""
+        path = self._path(name)
+        if not (path.is_dir() and any(map(path.is_relative_to, self._noted("owned")))):
+            raise ReplayError(f"{self.folder.name}: its user could not write in a volume at {name}")
+        return path
+
     def rebased(self, text):
         """With its absolute paths moved under the image's root."""
         return _ABSOLUTE_PATH.sub(f"{self.root}/", text)
@@ -98,6 +105,7 @@ class Image:
         for name, script in _STAND_INS.items():
             (self._tools / name).write_text(f"#!/bin/sh\n{script.format(notes=self._tools)}\n")
             (self._tools / name).chmod(0o755)
+        (self._tools / "mkdir").symlink_to(shutil.which("mkdir"))
 
     def _arg(self, arguments):
         [declaration] = shlex.split(arguments)

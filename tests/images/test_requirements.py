@@ -10,7 +10,8 @@ from packaging.utils import canonicalize_name
 from tests.images.imports import libraries_reached, names_imported
 from tests.support import ROOT
 
-DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+DEPENDENCIES = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["large"]
 LINES = {canonicalize_name(Requirement(line).name): line for line in DEPENDENCIES}
 # numba does not require scipy, but imports it to compile a loop that calls numpy.linalg.
 IMPORTED_BY_LIBRARIES = {"numba": {"scipy"}}

@@ -472,6 +472,7 @@ class Options(_message.Message):
     MEASURE_FIELD_NUMBER: _builtins.int
     FORMANT_CEILINGS_HZ_FIELD_NUMBER: _builtins.int
     PITCH_RANGE_HZ_FIELD_NUMBER: _builtins.int
+    ACOUSTIC_MODEL_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Empty means "ja". A code with no table is a voice of eSpeak NG."""
     integration: _builtins.str
@@ -490,6 +491,8 @@ class Options(_message.Message):
     """Fill Phoneme.measures, the moras' tones, Reading.accents and Reading.formant_ceilings_hz. The reading then comes
     only once the audio has ended.
     """
+    acoustic_model: _builtins.str
+    """"small" or "large". Empty means small, unless the server was started with only a large model of the language."""
     @_builtins.property
     def search(self) -> Global___WordSearch:
         """Look for words, and fill Reading.hypotheses. It cannot go with a transcript."""
@@ -526,10 +529,11 @@ class Options(_message.Message):
         measure: _builtins.bool = ...,
         formant_ceilings_hz: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         pitch_range_hz: _abc.Iterable[_builtins.float] | None = ...,
+        acoustic_model: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "pitch_range_hz", b"pitch_range_hz", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acoustic_model", b"acoustic_model", "explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "pitch_range_hz", b"pitch_range_hz", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -120,10 +120,13 @@ class Open(_message.Message):
     HEARD_AS_FIELD_NUMBER: _builtins.int
     PHONOTACTICS_FIELD_NUMBER: _builtins.int
     SPEECH_FIELD_NUMBER: _builtins.int
+    ACOUSTIC_MODEL_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Chooses the model, such as "ja"."""
     phonotactics: _builtins.float
     """For spotting: how far the model's n-gram of phonemes counts in place of its bigram, from 0 to 1."""
+    acoustic_model: _builtins.str
+    """"small" or "large". Empty means small, unless there is only a large model of the language."""
     @_builtins.property
     def upload(self) -> _audio_pb2.Upload: ...
     @_builtins.property
@@ -150,10 +153,11 @@ class Open(_message.Message):
         heard_as: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         phonotactics: _builtins.float = ...,
         speech: _abc.Iterable[Global___Speech] | None = ...,
+        acoustic_model: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["feed", b"feed", "heard_as", b"heard_as", "language", b"language", "phonotactics", b"phonotactics", "speech", b"speech", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acoustic_model", b"acoustic_model", "feed", b"feed", "heard_as", b"heard_as", "language", b"language", "phonotactics", b"phonotactics", "speech", b"speech", "transcript", b"transcript", "upload", b"upload"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -7,8 +7,10 @@ from rule_server.languages.language import Language
 from rule_server.languages.pronunciation import Word
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.pipeline.align.forced_alignment import AlignedTurn
+from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import Fit, Phone
 from rule_server.pipeline.pronounce import Turn
+from sonayomi_wire.acoustic_models import LARGE
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Opened
 
@@ -21,6 +23,7 @@ _SENTENCE_PHONEMES = 12
 _FEW_VOWELS = 5
 _LEAST_AGREEMENT_WITH_FEW_VOWELS = 0.68
 _MORE_AGREEMENT_IN_NOISE = 0.07
+_LARGE_MODELS_ALLOWANCE = 0.025  # it is surer of what it hears, so an accent or a noise costs more
 _UNHEARD_PROBABILITY = 0.001
 _HEARD_PROBABILITY = 0.1
 _SQUEEZED_MS = 20  # the least that the search can give a phoneme
@@ -32,13 +35,14 @@ _DAMAGED_SHARE = 0.1
 _CHARACTERS_FOR_A_HINT = 2000
 
 
-def turn_problem(aligned: AlignedTurn, opened: Opened, language: Language, *, is_timed: bool) -> str:
+def turn_problem(job: Job, aligned: AlignedTurn, opened: Opened, language: Language, *, is_timed: bool) -> str:
     """Why this turn's path cannot be used, or nothing."""
     if is_timed and 1000 * aligned.turn.utterance.start_seconds >= opened.decoded_ms:
         return f"it starts after the recording's end, at {opened.decoded_ms / 1000:.2f} s"
     if not is_timed and _is_much_damaged(opened):
         return ""
-    return match_problem(aligned.turn.words, aligned.path, language)
+    allowance = _LARGE_MODELS_ALLOWANCE if job.options.acoustic_model == LARGE else 0.0
+    return match_problem(aligned.turn.words, aligned.path, language, allowance=allowance)
 
 
 def refuse_if_all_failed(turns: Sequence[Turn], reader: TranscriptReader) -> None:
@@ -49,14 +53,16 @@ def refuse_if_all_failed(turns: Sequence[Turn], reader: TranscriptReader) -> Non
         raise InputError(lead + turns[0].problem + hint)
 
 
-def match_problem(words: Mapping[int, Word], path: Sequence[Phone], language: Language | None = None) -> str:
+def match_problem(
+    words: Mapping[int, Word], path: Sequence[Phone], language: Language | None = None, *, allowance: float = 0.0
+) -> str:
     """Why these words cannot be what was said, or nothing."""
     if all(word.is_tag for word in words.values() if word.pronunciations):
         return ""
     if all(phone.is_pause for phone in path):
         return "the transcript does not match the recording: no speech was heard"
     share = _agreement(words, path)
-    if share < _least_agreement(path, language):
+    if share < _least_agreement(path, language) - allowance:
         return f"the transcript does not match the recording, and may be another's: only {share:.0%} agrees"
     return ""
 

@@ -48,7 +48,7 @@ def assess(job: Job, stretch: Stretch, phones: Sequence[Phone]) -> None:
                 _assess_label(job, phone, signs | _lengthening(assessment, number), rival)
             _assess_label(job, last, signs, rival)
         start_signs = _start_signs(sounds, assessment, label_signs)
-        _assess_starts(sounds, start_signs, job.knowledge.calibrations[START])
+        _assess_starts(sounds, start_signs, job.calibrations[START])
 
 
 def assess_given(job: Job, stretch: Stretch, phones: Sequence[Phone]) -> None:
@@ -122,7 +122,7 @@ def _assess_label(job: Job, phone: Phone, signs: _Signs, rival: str) -> None:
     if not phone.is_spelled:
         phone.certainty = _TAG_CERTAINTY
         return
-    calibration = job.knowledge.calibrations[ALIGNED if phone.is_written else RECOGNISED]
+    calibration = job.calibrations[ALIGNED if phone.is_written else RECOGNISED]
     phone.certainty = calibration.chance(signs)
     if phone.is_written and phone.certainty < _DOUBTFUL:
         phone.heard = phone.fit.rival or rival

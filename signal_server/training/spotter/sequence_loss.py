@@ -49,13 +49,26 @@ def labelled_occupancy(likelihoods: Floats, states: Integers, tolerance_frames: 
     return occupancy
 
 
-def sequence_loss(scores: torch.Tensor, states: Integers, bigram: Floats) -> torch.Tensor:
-    """Return a stand-in whose gradient is the criterion's. `scores` is batch by frames by states."""
+def _likelihoods(scores: torch.Tensor) -> Floats:
     relative = scores.detach() - scores.detach().amax(dim=-1, keepdim=True)
-    likelihoods = relative.clamp(min=-_SCORE_RANGE).exp().double().contiguous().numpy()
+    return np.asarray(relative.clamp(min=-_SCORE_RANGE).exp().double().contiguous().numpy())
+
+
+def teachers_occupancy(scores: Floats, states: Integers, bigram: Floats) -> Floats:
+    """Half is what a teacher hears by itself, and half where it hears the labelled states. Frames by states."""
+    likelihoods = _likelihoods(torch.from_numpy(scores))
+    heard = free_occupancy(likelihoods, step_probabilities(bigram))
+    return np.asarray((heard + labelled_occupancy(likelihoods, states, _TOLERANCE_FRAMES)) / 2)
+
+
+def sequence_loss(scores: torch.Tensor, targets: Integers | Floats, bigram: Floats) -> torch.Tensor:
+    """Return a stand-in whose gradient is the criterion's. `scores` is batch by frames by states.
+
+    The `targets` are a state for each frame, or a teacher's occupancy of every state.
+    """
     steps = step_probabilities(bigram)
-    gradient = [
-        free_occupancy(row, steps) - labelled_occupancy(row, labels, _TOLERANCE_FRAMES)
-        for row, labels in zip(likelihoods, states, strict=True)
-    ]
+    gradient = []
+    for row, target in zip(_likelihoods(scores), targets, strict=True):
+        wanted = target if target.ndim == 2 else labelled_occupancy(row, target, _TOLERANCE_FRAMES)
+        gradient.append(free_occupancy(row, steps) - wanted)
     return (scores * torch.from_numpy(np.array(gradient, dtype=np.float32))).sum(dim=-1).mean()

@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, cast
 
 import torch
-from torch.nn.functional import nll_loss
+from torch.nn.functional import cross_entropy, nll_loss
 
 from signal_server.acoustic.tdnn import SpottingNetwork
 from signal_server.features.arrays import Floats, Integers
 from signal_server.training.checkpoint import Checkpoint
 from signal_server.training.spotter.augmentation import BABBLE_SHARE
-from signal_server.training.spotter.batches import Batches
 from signal_server.training.spotter.muon import Muon, has_bfloat16
 from signal_server.training.spotter.sequence_loss import sequence_loss
 from sonayomi_wire.progress import Meter
@@ -44,9 +43,25 @@ class Echo(NamedTuple):
     states: Integers
 
 
+class Learner(Protocol):
+    """A spotting network, or the part of one that is trained. It is a torch module."""
+
+    def hidden(self, features: torch.Tensor) -> torch.Tensor: ...
+
+    def scores(self, hidden: torch.Tensor, frames: int) -> tuple[torch.Tensor, torch.Tensor]: ...
+
+
+class BatchSource(Protocol):
+    rows: int
+    fingerprint: str
+
+    def at(self, step: int) -> tuple[torch.Tensor, Integers | Floats]:
+        """The inputs, and for each frame its state or a teacher's occupancy of every state."""
+
+
 class Lesson(NamedTuple):
-    network: SpottingNetwork
-    batches: Batches
+    network: Learner
+    batches: BatchSource
     bigram: Floats
     echo: Echo | None = None
 
@@ -66,12 +81,12 @@ def _optimisers(networks: torch.nn.Module) -> list[torch.optim.Optimizer]:
 def _losses(lesson: Lesson, step: int) -> tuple[torch.Tensor, float]:
     """The loss to learn from, and its frame-by-frame part, which is the one that a person can follow."""
     features, states = lesson.batches.at(step)
-    frames = features.shape[1]
+    frames = states.shape[1]
     with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16()):
         hidden = lesson.network.hidden(features)
         scores, log_probabilities = lesson.network.scores(hidden, frames)
         echoed = lesson.echo.network.scores(hidden, frames)[1] if lesson.echo else None
-    frame_loss = nll_loss(log_probabilities.flatten(0, 1), torch.from_numpy(states).flatten())
+    frame_loss = cross_entropy(log_probabilities.flatten(0, 1), torch.from_numpy(states).flatten(0, 1))
     loss = sequence_loss(scores, states, lesson.bigram) + _FRAME_LOSS_WEIGHT * frame_loss
     loss += _SCORE_DECAY * scores.square().sum(dim=-1).mean()
     if lesson.echo and echoed is not None:
@@ -85,7 +100,7 @@ def train_network(
 ) -> None:
     """Take these `steps` of the run, or all, going on from the checkpoint if the same run left one."""
     steps = range(options.steps) if steps is None else steps
-    networks = torch.nn.ModuleList(lesson.network for lesson in lessons)
+    networks = torch.nn.ModuleList(cast(torch.nn.Module, lesson.network) for lesson in lessons)
     optimisers = _optimisers(networks)
     fingerprints = " ".join(lesson.batches.fingerprint for lesson in lessons)
     checkpoint = Checkpoint(checkpoint_path, networks, optimisers, recipe=f"{fingerprints} {options}")

@@ -38,6 +38,7 @@ class Run:
     command: Literal["align", "recognize"]
     language: str
     integration: str | None = None
+    acoustic_model: str | None = None
     channel: int | None = None
     symbols: str | None = None
     text: str | None = None

@@ -1,0 +1,1 @@
+"""The page that sets the small acoustic model beside the large one."""
