@@ -9,6 +9,7 @@ from signal_server.papers.discovery.inventory import Discovered, discover_phonem
 from signal_server.papers.discovery.learning import LEAST_TAKES
 from signal_server.papers.discovery.takes import Take, by_speaker, take_of
 from signal_server.papers.rescoring.fuzzy_network import feature_rules_in_words
+from signal_server.training.blending import blended
 from signal_server.training.encoder_head.recipe import train_head_on_own_recordings, train_large_model
 from signal_server.training.examples import Example, to_pcm
 from signal_server.training.model_training import train_networks, with_paper_networks
@@ -46,6 +47,7 @@ __all__ = [
     "Teaching",
     "TrainingOptions",
     "Trunk",
+    "blended",
     "by_speaker",
     "decode_file",
     "discover_phonemes",

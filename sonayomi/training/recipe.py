@@ -30,8 +30,10 @@ class LanguagePlan:
     corpora: list[CorpusPlan]
     own_steps: int = 0
     plain_share: float = 0.0
-    # These three are for a recipe that needs the encoder.
-    babble_share: float | None = None  # in place of the recipe's
+    # The rest are for a recipe that needs the encoder.
+    steps: int | None = None  # in place of the recipe's
+    babble_share: float | None = None  # likewise
+    kept_share: float = 0.0  # of the starting model's weights, in the result
     encoded_minutes: int = 120
     untranscribed: Sequence[Path] = ()  # folders of recordings, which the teacher labels
 
@@ -72,9 +74,12 @@ def _language(table: Table, code: str, section: Any, root: Path) -> LanguagePlan
                 )
                 if code != "ja" and any(each.synthesised_texts for each in plan.corpora):
                     raise table.error(code, "synthesised_texts is for Japanese, the only language with a voice")
-                if not isinstance(plan.encoded_minutes, int) or plan.encoded_minutes < 1:
-                    raise table.error(code, "encoded_minutes must be a positive whole number")
-                are_shares = all(0 <= share <= 1 for share in (plan.plain_share, plan.babble_share or 0))
+                counts = (plan.encoded_minutes, 1 if plan.steps is None else plan.steps)
+                if not all(isinstance(count, int) and count > 0 for count in counts):
+                    raise table.error(code, "encoded_minutes and steps must be positive whole numbers")
+                are_shares = all(
+                    0 <= share <= 1 for share in (plan.plain_share, plan.kept_share, plan.babble_share or 0)
+                )
                 if isinstance(plan.own_steps, int) and plan.own_steps >= 0 and are_shares:
                     return plan
     raise table.error(

@@ -10,6 +10,7 @@ from signal_server.for_training import (
     Model,
     ShardPlan,
     TrainingOptions,
+    blended,
     load_model,
     model_labelled,
     save_model,
@@ -69,12 +70,15 @@ def train_with_encoder(recipe: Recipe, options: TrainingOptions, rules: Sequence
     for plan in recipe.languages:
         origin, examples = _origin_and_examples(recipe, plan, rules)
         babble_share = options.babble_share if plan.babble_share is None else plan.babble_share
-        own_options = replace(options, batch_rows=plan.rows, babble_share=babble_share)
+        own_options = replace(
+            options, steps=plan.steps or options.steps, batch_rows=plan.rows, babble_share=babble_share
+        )
         shards = ShardPlan(folder / "checkpoints", plan.encoded_minutes, sounds, babble_share, options.seed)
         if recipe.is_taught:
             model = _taught(examples, origin, plan, own_options, shards)
         else:
             model = train_large_model(examples, origin, own_options, shards)
+        model = blended(model, origin, kept_share=plan.kept_share)
         own_folder = folder / plan.code
         save_model(model, own_folder)
         language = load_language(plan.code, rules)

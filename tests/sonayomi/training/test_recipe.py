@@ -70,7 +70,9 @@ def test_a_mistake_in_a_recipe_is_named_with_its_line(tmp_path, old, new, proble
         read_recipe(tmp_path / "recipe.toml", tmp_path)
 
 
-@pytest.mark.parametrize(("name", "codes"), [("recipe", "ja en ipa"), ("japanese", "ja")])
+@pytest.mark.parametrize(
+    ("name", "codes"), [("recipe", "ja en ipa"), ("japanese", "ja"), ("large", "ja en ipa"), ("taught", "ja en")]
+)
 def test_the_shipped_recipes_name_files_that_the_corpus_has(corpus, name, codes):
     recipe = read_recipe(SHIPPED_MODELS / f"{name}.toml", corpus)
     assert [plan.code for plan in recipe.languages] == codes.split()

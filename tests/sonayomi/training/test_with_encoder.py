@@ -4,8 +4,10 @@ import shutil
 
 import numpy as np
 import pytest
+import torch
 
 from signal_server.model_folders import load_model, shipped_folder
+from signal_server.training.blending import blended
 from signal_server.training.teaching import model_labelled
 from sonayomi import Client, InputError
 from sonayomi.training.corpus import read_samples
@@ -54,6 +56,14 @@ def test_a_large_model_is_not_the_start_of_another_language(manifest, tmp_path):
 def test_a_recipe_gives_a_small_model_its_head(manifest, tmp_path):
     train(write_recipe(manifest), "--acoustic-model=large", "--output-dir", tmp_path / "out")
     assert load_model(tmp_path / "out/ja").join.projection.weight.any()
+
+
+def test_blending_goes_part_of_the_way_back():
+    small, large = (load_model(shipped_folder("ja", size)) for size in ("small", "large"))
+    model = blended(large, small, kept_share=0.25)
+    assert torch.allclose(model.join.projection.weight, 0.75 * large.join.projection.weight)
+    expected = 0.75 * large.network.output.weight + 0.25 * small.network.output.weight
+    assert torch.allclose(model.network.output.weight, expected, atol=1e-6)
 
 
 def test_the_large_model_teaches_the_small_one(manifest, tmp_path):
