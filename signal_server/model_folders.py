@@ -18,9 +18,9 @@ from signal_server.acoustic.states import state_count
 from signal_server.acoustic.tdnn import SpottingNetwork
 from signal_server.acoustic.tensor_files import write_tensors, write_whole
 from signal_server.papers.small_networks.networks import Design, SmallNetwork, small_networks_of
-from signal_server.pretrained import Pretrained
 from sonayomi_wire.acoustic_models import ACOUSTIC_MODELS, LARGE, SMALL, check_acoustic_model
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.pretrained import Pretrained
 
 FORMAT_VERSION = 1
 _LARGE_FORMAT_VERSION = 2  # it adds an encoder, so a release that knows of none must refuse it

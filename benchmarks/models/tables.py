@@ -15,11 +15,11 @@ from benchmarks.common.trials import Trials, with_swapped_texts
 from benchmarks.common.watching import run_watched
 from benchmarks.languages.world_words import align_words, mean_ms
 from signal_server.for_training import SAMPLE_RATE_HZ
-from signal_server.pretrained import WHISPER_BASE
 from sonayomi import Client
 from sonayomi.annotations.manifest import read_manifest
 from sonayomi.evaluation.marks import auroc, calibration_error
 from sonayomi_wire.acoustic_models import ACOUSTIC_MODELS, LARGE
+from sonayomi_wire.pretrained import WHISPER_BASE
 
 Figure = tuple[str, object]
 

@@ -18,8 +18,8 @@ from signal_server.acoustic.tdnn import SpottingNetwork
 from signal_server.acoustic.whisper_encoder import BANDS, FFT_SAMPLES, WhisperEncoder, whisper_features
 from signal_server.features.arrays import Floats
 from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES, speech_level
-from signal_server.pretrained import Pretrained, checked_weights
 from sonayomi_wire.metrics import stage
+from sonayomi_wire.pretrained import Pretrained, checked_weights
 
 _SPEECH_RMS = 0.07  # Whisper's input depends on the level, so every recording is brought to a usual one
 _LOADING = threading.Lock()

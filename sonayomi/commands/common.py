@@ -17,7 +17,6 @@ from rule_server.for_clients import (
     check_language_and_integration,
     find_language,
 )
-from signal_server.pretrained import fetch_encoder
 from sonayomi.annotations.dictionaries import read_dictionary
 from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.client import Client
@@ -25,6 +24,7 @@ from sonayomi.commands.option_flags import add_option_flag
 from sonayomi.options import AlignOptions, Options
 from sonayomi_wire.acoustic_models import LARGE
 from sonayomi_wire.errors import InputError, SonayomiError
+from sonayomi_wire.pretrained import fetch_encoder
 from sonayomi_wire.settings import TOKEN_VARIABLE, add_setting
 
 

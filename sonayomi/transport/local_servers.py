@@ -13,12 +13,12 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
-from signal_server.pretrained import fetch_encoder
 from sonayomi_wire.acoustic_models import LARGE
 from sonayomi_wire.connecting import LISTENING_PREFIX, connect, is_serving
 from sonayomi_wire.errors import InputError, UnavailableError
 from sonayomi_wire.logs import COMPILING_NOTICE
 from sonayomi_wire.pipes import STOP_REQUEST
+from sonayomi_wire.pretrained import fetch_encoder
 from sonayomi_wire.settings import ENCODER_VARIABLE, PREFIX
 
 _START_SECONDS = 180.0  # the first import of torch from a slow disk can take minutes

@@ -66,9 +66,9 @@ def test_a_step_that_fails_or_is_unknown_stops_the_build(build, line, cause):
 
 
 def test_an_unknown_compose_key_is_refused(tmp_path):
-    changed = (ROOT / "docker-compose.yml").read_text().replace("restart:", "volumes:")
+    changed = (ROOT / "docker-compose.yml").read_text().replace("restart:", "networks:")
     (tmp_path / "docker-compose.yml").write_text(changed)
-    with pytest.raises(ReplayError, match="`volumes`"):
+    with pytest.raises(ReplayError, match="`networks`"):
         read_services(tmp_path / "docker-compose.yml", {})
 
 

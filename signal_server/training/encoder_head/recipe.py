@@ -11,7 +11,6 @@ import torch
 from signal_server.acoustic.large import JoinDesign, LargeAcousticModel
 from signal_server.acoustic.model import Model
 from signal_server.acoustic.tdnn import FRAMES_PER_STEP
-from signal_server.pretrained import WHISPER_BASE
 from signal_server.training.encoder_head.head import new_join, train_head
 from signal_server.training.examples import Example
 from signal_server.training.model_training import adapting_options
@@ -20,6 +19,7 @@ from signal_server.training.spotter.background import Sounds
 from signal_server.training.spotter.recipe import mixed_bigram
 from signal_server.training.spotter.relabelling import relabelled_sample
 from signal_server.training.spotter.trainer import TrainingOptions
+from sonayomi_wire.pretrained import WHISPER_BASE
 
 _ENCODER_LAYERS = (4, 6)
 _LAYERS_AFTER_THE_JOIN = 4
