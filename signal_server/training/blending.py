@@ -19,6 +19,7 @@ def blended(trained: Model, origin: Model, *, kept_share: float) -> Model:
         for weights, first_weights in zip(network.parameters(), origin.network.parameters(), strict=True):
             weights.lerp_(first_weights, kept_share)
         if join:
-            weights = join.projection.weight
-            weights.lerp_(origin.join.projection.weight if origin.join else torch.zeros_like(weights), kept_share)
+            projection = join.projection.weight
+            first_projection = origin.join.projection.weight if origin.join else torch.zeros_like(projection)
+            projection.lerp_(first_projection, kept_share)
     return replace(trained, network=network, join=join)

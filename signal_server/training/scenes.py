@@ -86,7 +86,7 @@ class Scenes:
         return replace(examples[0], pcm=to_pcm(samples), labels=labels)
 
     def without_speech(self, random: np.random.Generator) -> Example:
-        talker = self._talkers[random.integers(len(self._talkers))]
+        talker = self._talkers[int(random.integers(len(self._talkers)))]
         if random.random() < 0.55 and (made := vocal_sound(talker, random)):
             alone = np.pad(made[0], random.integers(SAMPLE_RATE_HZ // 3, size=2))
             return Example(to_pcm(self._in_surroundings(alone, random)), [], "", "")
@@ -122,5 +122,6 @@ class Scenes:
             return _at_unit_level(signal.lfilter([1], [1, -random.uniform(0, 0.97)], random.standard_normal(length)))
         # A few minutes of sounds would soon be known by heart, so each is heard at many speeds.
         speed = 1.6 ** random.uniform(-1, 1)
-        played = _excerpt(recordings[random.integers(len(recordings))], round(length * speed) + 1, random)
+        recording = recordings[int(random.integers(len(recordings)))]
+        played = _excerpt(recording, round(length * speed) + 1, random)
         return _at_unit_level(np.resize(soxr.resample(played, SAMPLE_RATE_HZ * speed, SAMPLE_RATE_HZ), length))

@@ -44,7 +44,7 @@ def _origin_and_examples(recipe: Recipe, plan: LanguagePlan, rules: Sequence[Pat
 
 
 def untranscribed_examples(plan: LanguagePlan, teacher: Model) -> list[Example]:
-    examples = []
+    examples: list[Example] = []
     for folder in plan.untranscribed:
         recordings, problems = find_recordings([folder])
         if problems:

@@ -90,7 +90,7 @@ def _losses(lesson: Lesson, step: int) -> tuple[torch.Tensor, float]:
     loss = sequence_loss(scores, states, lesson.bigram) + _FRAME_LOSS_WEIGHT * frame_loss
     loss += _SCORE_DECAY * scores.square().sum(dim=-1).mean()
     if lesson.echo and echoed is not None:
-        echoed_states = torch.from_numpy(lesson.echo.states[states]).flatten()
+        echoed_states = torch.from_numpy(lesson.echo.states[states.astype(int)]).flatten()
         loss += _ECHO_LOSS_WEIGHT * nll_loss(echoed.flatten(0, 1), echoed_states, ignore_index=NO_STATE)
     return loss, frame_loss.item()
 

@@ -40,7 +40,7 @@ def _swell(length: int, peak_share: float, sharpness: float) -> Floats:
 
 
 def _breaths(vowel: Floats, random: np.random.Generator) -> list[Floats]:
-    parts = []
+    parts: list[Floats] = []
     for _ in range(random.integers(1, 4)):
         length = _length(random.uniform(0.2, 1.0))
         envelope = _swell(length, random.uniform(0.1, 0.85), random.uniform(0.4, 1.3)) * random.uniform(0.4, 1)
@@ -50,7 +50,7 @@ def _breaths(vowel: Floats, random: np.random.Generator) -> list[Floats]:
 
 def _coughs(vowel: Floats, random: np.random.Generator) -> list[Floats]:
     """A burst of air that dies away, often with a rough voice at its end. A long, bright one is a sneeze."""
-    parts = []
+    parts: list[Floats] = []
     pitch_hz = random.uniform(130, 450)
     for _ in range(random.integers(1, 5)):
         length = _length(random.uniform(0.14, 0.45))
@@ -67,7 +67,7 @@ def _laugh(vowel: Floats, random: np.random.Generator) -> list[Floats]:
 
     The ranges are from Bachorowski, Smoski and Owren, "The acoustic features of human laughter".
     """
-    parts = []
+    parts: list[Floats] = []
     call_seconds = random.uniform(0.14, 0.27)
     pitch_hz = np.exp(random.uniform(np.log(140), np.log(650)))
     voicing = 0.0 if random.random() < 0.2 else random.uniform(0.5, 1.5)

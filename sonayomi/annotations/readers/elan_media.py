@@ -30,7 +30,8 @@ def _written_paths(link: Element) -> list[PurePosixPath]:
 def linked_file(link: Element, document_path: Path) -> Path | None:
     """Looked for at its absolute address, at its relative one, and beside the document."""
     written = _written_paths(link)
-    places = [document_path.parent / each for each in (*written, *(path.name for path in written))]
+    bare_names = [PurePosixPath(path.name) for path in written]
+    places = [document_path.parent / each for each in (*written, *bare_names)]
     return next(filter(_is_file, places), None)
 
 

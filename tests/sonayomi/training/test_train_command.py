@@ -48,7 +48,8 @@ def test_training_writes_a_folder_that_recognises(client, tmp_path):
     (tmp_path / "m.tsv").write_text(f"id\taudio\tsplit\na\t{SAMPLE}\ttrain\nb\tnever read.wav\ttest\n")
     result = run_command("train", tmp_path / "m.tsv", "--output-dir", tmp_path / "model", "--steps=3")
     assert result.returncode == 0, result.stderr
-    assert "main-pass: 100%" in result.stderr
+    assert (tmp_path / "model/checkpoints/main-pass.safetensors").exists()
+    assert "%|" not in result.stderr, "a log gets no progress bar"
     assert "no phoneme for the voiced-consonants network" in result.stderr
     description = json.loads((tmp_path / "model/model.json").read_text())
     assert description["units"] == ["pau", "a", "i", "k", "ts", "u"]
