@@ -31,7 +31,9 @@ def test_an_init_process_passes_on_sigterm():
 
 
 def test_nothing_stops_compose_from_scaling_the_signal_server():
-    assert not SERVICES["signal-server"].keys() & {"ports", "container_name", "volumes"}
+    assert not SERVICES["signal-server"].keys() & {"ports", "container_name"}
+    # Replicas share only the download, which its library locks.
+    assert [volume.partition(":")[0] for volume in SERVICES["signal-server"]["volumes"]] == ["downloads"]
     assert SERVICES["rule-server"]["environment"]["SONAYOMI_SIGNAL_SERVER"] == "signal-server:50052"
 
 
