@@ -59,7 +59,13 @@ def model_labelled(samples: Floats, teacher: Model, *, speaker: str, corpus: str
 
 
 def teach(
-    examples: Sequence[Example], pupil: Model, teacher: Model, options: TrainingOptions, plan: ShardPlan
+    examples: Sequence[Example],
+    pupil: Model,
+    teacher: Model,
+    options: TrainingOptions,
+    plan: ShardPlan,
+    *,
+    plain_share: float,
 ) -> Model:
     """A trained copy of the pupil, which must have the teacher's units."""
 
@@ -84,6 +90,7 @@ def teach(
         clipped_share=options.clipped_share,
         babble_share=options.babble_share,
         background=Background(timed, plan.sounds, seed=options.seed),
+        plain_share=plain_share,
     )
     network = deepcopy(pupil.network)
     lessons = [

@@ -61,7 +61,8 @@ def _taught(
     teacher = load_model(shipped_folder(plan.code, LARGE))
     if pupil.join or pupil.units != teacher.units:
         raise InputError(f"{plan.origin}: only a small model with the shipped {plan.code} phonemes can be taught")
-    return teach([*examples, *untranscribed_examples(plan, teacher)], pupil, teacher, options, shards)
+    examples = [*examples, *untranscribed_examples(plan, teacher)]
+    return teach(examples, pupil, teacher, options, shards, plain_share=plan.plain_share)
 
 
 def train_with_encoder(recipe: Recipe, options: TrainingOptions, rules: Sequence[Path], folder: Path) -> None:
