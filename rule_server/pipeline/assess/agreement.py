@@ -23,7 +23,7 @@ _SENTENCE_PHONEMES = 12
 _FEW_VOWELS = 5
 _LEAST_AGREEMENT_WITH_FEW_VOWELS = 0.68
 _MORE_AGREEMENT_IN_NOISE = 0.07
-_LARGE_MODELS_ALLOWANCE = 0.025  # it is surer of what it hears, so an accent or a noise costs more
+_LARGE_MODELS_ALLOWANCE = 0.05  # it is surer of what it hears, so an accent or a noise costs a sentence more
 _UNHEARD_PROBABILITY = 0.001
 _HEARD_PROBABILITY = 0.1
 _SQUEEZED_MS = 20  # the least that the search can give a phoneme
@@ -62,7 +62,7 @@ def match_problem(
     if all(phone.is_pause for phone in path):
         return "the transcript does not match the recording: no speech was heard"
     share = _agreement(words, path)
-    if share < _least_agreement(path, language) - allowance:
+    if share < _least_agreement(path, language, allowance):
         return f"the transcript does not match the recording, and may be another's: only {share:.0%} agrees"
     return ""
 
@@ -111,10 +111,11 @@ def _has_few_vowels(language: Language) -> bool:
     return len(qualities) <= _FEW_VOWELS
 
 
-def _least_agreement(path: Sequence[Phone], language: Language | None) -> float:
+def _least_agreement(path: Sequence[Phone], language: Language | None, allowance: float) -> float:
     has_few_vowels = language is not None and _has_few_vowels(language)
     of_a_sentence = _LEAST_AGREEMENT_WITH_FEW_VOWELS if has_few_vowels else _LEAST_SENTENCE_AGREEMENT
     of_a_sentence += _MORE_AGREEMENT_IN_NOISE * sum(phone.fit.covering for phone in path) / len(path)
+    of_a_sentence -= allowance
     spoken = sum(not phone.is_pause for phone in path)
     sentence_share = _ramp(spoken, _WORD_PHONEMES, _SENTENCE_PHONEMES)
     return _LEAST_WORD_AGREEMENT + (of_a_sentence - _LEAST_WORD_AGREEMENT) * sentence_share
