@@ -44,6 +44,13 @@ def to_pcm(samples: Floats) -> NDArray[np.int16]:
     return np.round(samples * (32767 / peak)).astype(np.int16)
 
 
+def retimed(labels: Sequence[Label], *, shift_seconds: float = 0.0, slowness: float = 1.0) -> list[Label]:
+    return [
+        Label(each.unit, each.start_seconds * slowness + shift_seconds, each.end_seconds * slowness + shift_seconds)
+        for each in labels
+    ]
+
+
 def frame_states(labels: Sequence[Label], unit_index: Mapping[str, int], *, frames: int, hop_samples: int) -> Integers:
     """Give the first half of each label its unit's front state and the second half its rear state."""
     states = np.zeros(frames, dtype=np.int64)

@@ -10,9 +10,9 @@ from scipy import signal
 from signal_server.acoustic.labels import Label
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.features.filterbank import HOP_SAMPLES, speech_level
-from signal_server.training.examples import Example, to_pcm
+from signal_server.training.examples import Example, retimed, to_pcm
 from signal_server.training.spotter import distortions
-from signal_server.training.spotter.background import Sounds
+from signal_server.training.spotter.background import Sounds, excerpt
 from signal_server.training.talk.manners import TALK_SHARE, as_talk
 from signal_server.training.talk.vocal_sounds import VOCAL_SOUND_SHARE, vocal_sound, with_vocal_sound
 
@@ -39,17 +39,6 @@ def _at_unit_level(samples: Floats) -> Floats:
     return np.asarray(samples / speech_level(frames.var(axis=1)) ** 0.5, dtype=np.float32)
 
 
-def _excerpt(samples: Floats, length: int, random: np.random.Generator) -> Floats:
-    return samples.take(random.integers(len(samples)) + np.arange(length), mode="wrap")
-
-
-def _retimed(labels: Sequence[Label], *, shift_seconds: float = 0.0, slowness: float = 1.0) -> list[Label]:
-    return [
-        Label(each.unit, each.start_seconds * slowness + shift_seconds, each.end_seconds * slowness + shift_seconds)
-        for each in labels
-    ]
-
-
 def _trimmed(example: Example, random: np.random.Generator) -> Example:
     spoken = example.spoken_labels
     if not spoken or random.random() < _WHOLE_PAUSES_SHARE:
@@ -57,7 +46,7 @@ def _trimmed(example: Example, random: np.random.Generator) -> Example:
     before_seconds, after_seconds = random.uniform(*_KEPT_PAUSE_SECONDS, size=2)
     first = max(0, round((spoken[0].start_seconds - before_seconds) * SAMPLE_RATE_HZ))
     end = round((spoken[-1].end_seconds + after_seconds) * SAMPLE_RATE_HZ)
-    return replace(example, pcm=example.pcm[first:end], labels=_retimed(spoken, shift_seconds=-first / SAMPLE_RATE_HZ))
+    return replace(example, pcm=example.pcm[first:end], labels=retimed(spoken, shift_seconds=-first / SAMPLE_RATE_HZ))
 
 
 class Scenes:
@@ -80,7 +69,7 @@ class Scenes:
                 example = with_vocal_sound(example, random)
             slowness = _SLOWEST ** random.triangular(-1, 0, 1)
             elapsed_seconds = sum(map(len, parts)) / SAMPLE_RATE_HZ
-            labels += _retimed(example.labels, shift_seconds=elapsed_seconds, slowness=slowness)
+            labels += retimed(example.labels, shift_seconds=elapsed_seconds, slowness=slowness)
             parts.append(_at_unit_level(soxr.resample(example.samples, SAMPLE_RATE_HZ, SAMPLE_RATE_HZ * slowness)))
         samples = self._in_surroundings(np.concatenate(parts), random)
         return replace(examples[0], pcm=to_pcm(samples), labels=labels)
@@ -115,7 +104,7 @@ class Scenes:
         if kind == "babble":
             numbers = random.integers(len(self._talkers), size=random.choice(_BABBLE_VOICES))
             talkers = (_trimmed(self._talkers[number], random) for number in numbers)
-            voices = [_excerpt(_at_unit_level(talker.samples), length, random) for talker in talkers]
+            voices = [excerpt(_at_unit_level(talker.samples), length, random) for talker in talkers]
             return _at_unit_level(np.sum(voices, axis=0))
         recordings = {"noise": self._sounds.noises, "music": self._sounds.music}.get(kind)
         if not recordings:
@@ -123,5 +112,5 @@ class Scenes:
         # A few minutes of sounds would soon be known by heart, so each is heard at many speeds.
         speed = 1.6 ** random.uniform(-1, 1)
         recording = recordings[int(random.integers(len(recordings)))]
-        played = _excerpt(recording, round(length * speed) + 1, random)
+        played = excerpt(recording, round(length * speed) + 1, random)
         return _at_unit_level(np.resize(soxr.resample(played, SAMPLE_RATE_HZ * speed, SAMPLE_RATE_HZ), length))

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from signal_server.acoustic.labels import Label
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats, Integers
 from signal_server.features.filterbank import HOP_SAMPLES, MEL_BANDS, compress, power_spectra, speech_level
 from signal_server.features.mel_filters import mel_filters
-from signal_server.training.examples import Example, frame_states, to_pcm
+from signal_server.training.examples import Example, frame_states, retimed, to_pcm
 from signal_server.training.spotter import distortions
 from signal_server.training.spotter.background import Background, excerpt
 from signal_server.training.spotter.distortions import colouring, from_decibels
@@ -49,10 +48,7 @@ def _excerpt_of(example: Example, random: np.random.Generator) -> Example:
     start_seconds = max(earliest, spoken[first].start_seconds - before_seconds)
     end_seconds = min(latest, spoken[end - 1].end_seconds + after_seconds)
     pcm = example.pcm[round(start_seconds * SAMPLE_RATE_HZ) : round(end_seconds * SAMPLE_RATE_HZ) + 1]
-    labels = [
-        Label(label.unit, label.start_seconds - start_seconds, label.end_seconds - start_seconds)
-        for label in spoken[first:end]
-    ]
+    labels = retimed(spoken[first:end], shift_seconds=-start_seconds)
     return replace(example, pcm=pcm, labels=labels) if len(pcm) else example
 
 

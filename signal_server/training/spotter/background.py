@@ -46,8 +46,9 @@ def _spoken_part(example: Example) -> Floats:
     return example.samples[first:end]
 
 
-def excerpt(mel_power: Floats, frames: int, random: np.random.Generator) -> Floats:
-    return mel_power.take(random.integers(len(mel_power)) + np.arange(frames), axis=0, mode="wrap")
+def excerpt(sound: Floats, length: int, random: np.random.Generator) -> Floats:
+    """Frames or samples from a random place, going round if the sound ends."""
+    return sound.take(random.integers(len(sound)) + np.arange(length), axis=0, mode="wrap")
 
 
 class Background:

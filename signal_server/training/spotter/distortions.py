@@ -8,11 +8,10 @@ import soxr
 import torch
 from scipy import signal
 
-from signal_server.acoustic.labels import Label
 from signal_server.audio.declipping import declip
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
 from signal_server.features.filterbank import MEL_BANDS
-from signal_server.training.examples import Example, to_pcm
+from signal_server.training.examples import Example, retimed, to_pcm
 
 _BAND_POSITIONS = np.linspace(0, 1, MEL_BANDS, dtype=np.float32)
 _LONGEST_DECLIPPED_SAMPLES = 2 * SAMPLE_RATE_HZ  # declipping costs more than all the rest of a batch
@@ -84,7 +83,7 @@ def roughened(example: Example, random: np.random.Generator) -> Example:
     samples = samples + noise * (samples.std() / noise.std() * 10 ** (-random.uniform(10, 35) / 20))
     if random.random() < 0.3:
         samples = soxr.resample(soxr.resample(samples, SAMPLE_RATE_HZ, 8000), 8000, SAMPLE_RATE_HZ)
-    labels = [Label(each.unit, each.start_seconds * slowness, each.end_seconds * slowness) for each in example.labels]
+    labels = retimed(example.labels, slowness=slowness)
     return replace(example, pcm=to_pcm(samples), labels=labels)
 
 

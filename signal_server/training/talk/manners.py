@@ -10,7 +10,7 @@ from scipy import interpolate, ndimage, signal
 
 from signal_server.acoustic.labels import Label
 from signal_server.features.arrays import SAMPLE_RATE_HZ, Floats
-from signal_server.training.examples import Example, to_pcm
+from signal_server.training.examples import Example, retimed, to_pcm
 from signal_server.training.talk.resynthesis import pulses, time_warped, with_source
 
 Manner: TypeAlias = Callable[[Example, np.random.Generator], Example]
@@ -185,11 +185,7 @@ def hesitating(example: Example, random: np.random.Generator) -> Example:
 def _alone(example: Example, labels: Sequence[Label]) -> Example:
     start_seconds = labels[0].start_seconds
     pcm = example.pcm[_index(start_seconds) : _index(labels[-1].end_seconds)]
-    return replace(example, pcm=pcm, labels=shifted(labels, -start_seconds))
-
-
-def shifted(labels: Sequence[Label], seconds: float) -> list[Label]:
-    return [Label(each.unit, each.start_seconds + seconds, each.end_seconds + seconds) for each in labels]
+    return replace(example, pcm=pcm, labels=retimed(labels, shift_seconds=-start_seconds))
 
 
 def with_sound(
@@ -210,8 +206,8 @@ def with_sound(
         np.resize(frames[frames.std(axis=1).argmin()], len(inserted)),
         random.standard_normal(len(inserted), dtype=np.float32),
     )
-    own = shifted(labels, place_seconds + before / SAMPLE_RATE_HZ)
-    later = shifted(later, len(inserted) / SAMPLE_RATE_HZ)
+    own = retimed(labels, shift_seconds=place_seconds + before / SAMPLE_RATE_HZ)
+    later = retimed(later, shift_seconds=len(inserted) / SAMPLE_RATE_HZ)
     place = min(_index(place_seconds), len(samples))
     joined = np.concatenate([samples[:place], inserted, samples[place:]])
     return replace(example, pcm=to_pcm(joined), labels=[*earlier, *own, *later])
