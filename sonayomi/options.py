@@ -134,6 +134,8 @@ class AlignOptions(Options):
         Write ARPAbet vowels with their stress digit.
     dictionary
         Your own words with their pronunciations, in phonemes, kana or IPA.
+    dictionary_forms
+        Align each word as a dictionary has it, and offer none of the reduced forms of running speech.
     letters
         With the language "ipa": the phones of each letter or group of letters, for text in ordinary spelling.
     language, integration, channel, explain, symbols, acoustic_model
@@ -157,6 +159,10 @@ class AlignOptions(Options):
         default=(),
         metadata=_file_flag("your own words: word<TAB>pronunciation"),
     )
+    dictionary_forms: bool = field(
+        default=False,
+        metadata=_flag("align words as dictionaries have them, without the reduced forms of running speech"),
+    )
     letters: Mapping[str, str] | None = field(
         default=None,
         metadata=_file_flag("read ordinary spelling: letters<TAB>phones in IPA"),
@@ -177,7 +183,7 @@ class MeasureOptions(AlignOptions):
         By speaker, with "" for any other. Without one, a ceiling is chosen from the speaker's voice.
     pitch_range_hz
         The lowest and the highest pitch to look for, within 30 to 2,000 Hz. By default they are 60 and 800.
-    phonemic, stress, dictionary, letters
+    phonemic, stress, dictionary, dictionary_forms, letters
         As in `AlignOptions`.
     language, integration, channel, explain, symbols, acoustic_model
         As in `Options`.

@@ -174,6 +174,11 @@ class Decision:
         For an edge: the other times that rules offered.
     objections
         For a transcript's label: the evidence that speaks most against it, or for what the network hears.
+    reductions, full_form
+        For a label in a word that was said in a reduced form: the rules that made that form, and the dictionary's
+        pronunciation that they made it of.
+    allophone
+        What the phoneme is in that form, if its label does not say: "flap" or "glottal-stop".
 
     Examples
     --------
@@ -188,6 +193,9 @@ class Decision:
     deciding: tuple[Evidence, ...] = ()
     lost: tuple[Offer, ...] = ()
     objections: tuple[Evidence, ...] = ()
+    reductions: tuple[Evidence, ...] = ()
+    full_form: str | None = None
+    allophone: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
@@ -27,13 +27,28 @@ class Pronunciation(NamedTuple):
     phonemes: Phonemes
     stresses: tuple[str, ...] = ()
     cost: float = 0.0
+    is_given: bool = False  # the user wrote it, or a part of it
 
     def dearer(self, cost: float) -> "Pronunciation":
-        return Pronunciation(self.phonemes, self.stresses, self.cost + cost)
+        return self._replace(cost=self.cost + cost)
 
     def then(self, other: "Pronunciation") -> "Pronunciation":
         first, second = (variant.stresses or ("",) * len(variant.phonemes) for variant in (self, other))
-        return Pronunciation(self.phonemes + other.phonemes, first + second, self.cost + other.cost)
+        is_given = self.is_given or other.is_given
+        return Pronunciation(self.phonemes + other.phonemes, first + second, self.cost + other.cost, is_given)
+
+
+class Reduction(NamedTuple):
+    """A form of running speech that rules offer for a word. The first four fields have an entry for each phoneme."""
+
+    phonemes: Phonemes
+    stresses: tuple[str, ...]
+    allophones: tuple[str, ...]  # such as "flap", or ""
+    sought: Phonemes  # what the search listens for, since the networks have no units for allophones
+    cost: float
+    rules: tuple[str, ...]
+    full_form: str  # the dictionary's pronunciation that it was made of
+    joined_texts: tuple[str, ...] = ()  # the following words that a contraction takes in
 
 
 Dictionary = Mapping[str, Mapping[Phonemes, Pronunciation]]  # by `dictionary_key`
@@ -54,6 +69,8 @@ class Word:
     stresses: Mapping[Phonemes, tuple[str, ...]] = field(default_factory=dict)
     # In a phonemic transcript: the symbols as they were written, which are two for a long vowel written twice.
     verbatim: tuple[str, ...] = ()
+    is_given: bool = False  # the user said how it is pronounced
+    reductions: tuple[Reduction, ...] = ()  # as variants, they are numbered after the pronunciations
 
     @property
     def is_tag(self) -> bool:
@@ -63,6 +80,36 @@ class Word:
     def usual_phonemes(self) -> Phonemes:
         """Empty if it has no pronunciation."""
         return next(iter(self.pronunciations), ())
+
+    def reduction(self, variant: int) -> Reduction | None:
+        """None for one of the dictionary's pronunciations."""
+        place = variant - len(self.pronunciations)
+        return self.reductions[place] if 0 <= place < len(self.reductions) else None
+
+    def forms(self) -> list[Pronunciation]:
+        """The pronunciations, and then the reductions that take in no other word."""
+        full = [Pronunciation(each, self.stresses.get(each, ()), cost) for each, cost in self.pronunciations.items()]
+        alone = (each for each in self.reductions if not each.joined_texts)
+        return full + [Pronunciation(each.phonemes, each.stresses, each.cost) for each in alone]
+
+    def followed_by(self, texts: Sequence[str]) -> "Word":
+        """Without the contractions that need other words after it than these."""
+        kept = tuple(each for each in self.reductions if each.joined_texts == tuple(texts[: len(each.joined_texts)]))
+        return self if len(kept) == len(self.reductions) else replace(self, reductions=kept)
+
+
+def contracted(words: Sequence[Word]) -> Word:
+    """One word for those that a contraction of the first takes in."""
+    first, *others = words
+    texts = tuple(word.text for word in others)
+    full = word_from("".join(word.text for word in words), joined(word.forms()[:1] for word in words))
+    own = tuple(each._replace(joined_texts=()) for each in first.reductions if each.joined_texts == texts)
+    return replace(full, pause_before=first.pause_before, reductions=own)
+
+
+def with_digits(phonemes: Phonemes, stresses: Sequence[str]) -> list[str]:
+    """As a dictionary writes them, such as `AE1`."""
+    return list(map(str.__add__, phonemes, stresses)) if stresses else list(phonemes)
 
 
 def cheapest(variants: Iterable[Pronunciation], most: int) -> list[Pronunciation]:
@@ -108,7 +155,7 @@ def word_from(
         kept.append(variant)
     costs = {variant.phonemes: min(variant.cost - kept[0].cost, _HIGHEST_COST) for variant in kept}
     stresses = {variant.phonemes: variant.stresses for variant in kept if any(variant.stresses)}
-    return Word(text, costs, pause_before, is_guess, stresses)
+    return Word(text, costs, pause_before, is_guess, stresses, is_given=any(each.is_given for each in kept))
 
 
 def stress_of(symbol: str, language: Language) -> str:
@@ -141,6 +188,14 @@ def as_units(phonemes: Iterable[str], language: Language) -> list[str]:
     return units
 
 
+def unit_places(phonemes: Phonemes, language: Language) -> list[int]:
+    """For each of `as_units`, the place of the phoneme that it starts with."""
+    places = [0]
+    for unit in as_units(phonemes, language):
+        places.append(places[-1] + (1 if unit == phonemes[places[-1]] else 2))
+    return places[:-1]
+
+
 def held_vowels(phonemes: Phonemes, language: Language) -> Phonemes:
     """As most people say it: in Japanese, /ei/ and /ou/ are long vowels."""
     held = [phonemes[0]]
@@ -160,6 +215,10 @@ def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
         added = message.words.add(pause_before=word.pause_before, shortest_pause_ms=shortest_ms)
         for phonemes, cost in word.pronunciations.items():
             used.update(added.pronunciations.add(phonemes=as_units(phonemes, language), cost=cost).phonemes)
+        for each in word.reductions:
+            units = as_units(each.sought, language)
+            added.pronunciations.add(phonemes=units, cost=each.cost, joined_words=len(each.joined_texts))
+            used.update(units)
     describe_phonemes(used, language, message)
     return message
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rule_server.languages.language import PAUSE, SPOKEN_NOISE, Language
+from rule_server.languages.pronunciation import Reduction
 from rule_server.reasoning.outcome import Join
 from sonayomi_wire.v1.audio_pb2 import Track
 from sonayomi_wire.v1.recognizer_pb2 import Explanation
@@ -41,6 +42,8 @@ class Phone:
     # From the transcript.
     is_written: bool = False  # a transcript, a grammar or a person gave it
     variant: int = 0  # which of its word's pronunciations was said
+    reduction: Reduction | None = None  # that pronunciation, if rules offered it
+    said_as: str = ""  # its allophone there, such as "flap", which has no label of its own
     stress: str = ""
     verbatim: str = ""  # the user's own symbol
     is_phonemic: bool = False  # it must come out as one segment, however the rules divide it

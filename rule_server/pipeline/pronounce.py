@@ -6,10 +6,12 @@ from copy import copy
 from dataclasses import dataclass, field
 from itertools import count
 
-from rule_server.languages.pronunciation import Dictionary, Word
+from rule_server.languages.pronunciation import Dictionary, Word, contracted
 from rule_server.languages.transcripts.phonemic import phonemic_words
 from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.pipeline.job import Job
 from rule_server.pipeline.overruns import Timing, likely_ends_seconds
+from rule_server.pipeline.reductions import with_reductions
 from rule_server.pipeline.sought import Sought
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.limits import MOST_CHANNELS
@@ -47,6 +49,12 @@ class Turn:
                 sought.append((number, Sought(word)))
         return sought
 
+    def contract(self, first_number: int, joined_words: int) -> Word:
+        """Make one word of this one and the next few."""
+        joined = [self.words.pop(first_number + step) for step in range(1, joined_words + 1)]
+        self.words[first_number] = contracted([self.words[first_number], *joined])
+        return self.words[first_number]
+
 
 def pronounce(start: StreamRequest.Start, reader: TranscriptReader, check_active: Callable[[], None]) -> list[Turn]:
     """In order of time. An utterance that cannot be read has its `problem`, and costs no other."""
@@ -71,6 +79,14 @@ def pronounce(start: StreamRequest.Start, reader: TranscriptReader, check_active
     turns.sort(key=_start_seconds)
     _end_overruns([turn for turn in turns if not turn.problem])
     return turns
+
+
+def offer_reductions(job: Job, turns: Sequence[Turn]) -> None:
+    """Give the turns' words the forms that they take in running speech."""
+    if job.options.dictionary_forms or job.options.phonemic:
+        return
+    for turn, words in zip(turns, with_reductions(job, [list(turn.words.values()) for turn in turns]), strict=True):
+        turn.words = dict(zip(turn.words, words, strict=True))
 
 
 def speakers_of(turns: Sequence[Turn]) -> list[str]:

@@ -13,7 +13,7 @@ from rule_server.reasoning.outcome import Chosen, chosen_phonemes
 from rule_server.reasoning.record import Record
 from rule_server.reasoning.rounds import Rounds
 from sonayomi_wire.metrics import stage
-from sonayomi_wire.v1.recognizer_pb2 import Explanation, Reading
+from sonayomi_wire.v1.recognizer_pb2 import Decision, Evidence, Explanation, Reading
 from sonayomi_wire.v1.signal_pb2 import Lattice
 
 _CONTESTED_PROBABILITY = 0.5
@@ -106,6 +106,8 @@ def _inherit(phones: Sequence[Phone], origins: Sequence[Phone]) -> None:
         phone.word = origin.word
         phone.is_written = origin.is_written
         phone.variant = origin.variant
+        phone.reduction = origin.reduction
+        phone.said_as = origin.said_as
         phone.is_phonemic = origin.is_phonemic
         phone.fit = origin.fit
         phone.typed = origin.typed
@@ -140,3 +142,23 @@ def _explain(part: Part, chosen: Sequence[Chosen], stretch: Stretch, engine: Eng
         phone.explanation = explanation
     decisions = Decisions(engine, record, offset_ms=stretch.span.start_ms, is_aligned=bool(stretch.path))
     decisions.write(chosen, explanations)
+    _explain_reductions(part, engine)
+
+
+def _explain_reductions(part: Part, engine: Engine) -> None:
+    """Each phone of a reduced word names the rules that made its form. They count as fired once for the word."""
+    taken = dict[int | None, tuple[str, ...]]()
+    for phone in part.phones:
+        if phone.reduction is None or phone.explanation is None or phone.is_pause:
+            continue
+        taken[phone.word] = phone.reduction.rules
+        label = next(each for each in phone.explanation.decisions if each.subject == Decision.LABEL)
+        label.full_form = phone.reduction.full_form
+        label.allophone = phone.said_as
+        for rule in phone.reduction.rules:
+            label.reductions.add(rule=rule, knowledge=engine.knowledge.rules[rule].docstring, role=Evidence.PROPOSAL)
+        for place, evidence in enumerate(label.reductions):
+            phone.explanation.evidence.insert(place, evidence)
+    for rules in taken.values():
+        for rule in rules:
+            part.reading.rule_firings[rule] += 1

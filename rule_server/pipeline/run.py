@@ -16,7 +16,7 @@ from rule_server.pipeline.job import Job
 from rule_server.pipeline.joining import Joiner
 from rule_server.pipeline.measure.given_stress import add_stress
 from rule_server.pipeline.measure.recording import measure
-from rule_server.pipeline.pronounce import Turn, pronounce, speakers_of
+from rule_server.pipeline.pronounce import Turn, offer_reductions, pronounce, speakers_of
 from rule_server.pipeline.refine import refine
 from rule_server.pipeline.render import render
 from rule_server.pipeline.stretch import Part, Stretch, Update
@@ -77,6 +77,7 @@ def _aligned(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> 
     with stage("transcript"):
         turns = pronounce(start, reader, job.loans.check_active)
         refuse_if_all_failed(turns, reader)
+        offer_reductions(job, turns)
         speakers = speakers_of(turns) if is_timed else []
         ledger = apply_corrections(job, start, turns)
         sought = [turn for turn in turns if not turn.problem]
@@ -136,7 +137,7 @@ def _read_along(
 def _given(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Iterator[Update]:
     part, opened = read_boundaries(job, start.boundaries)
     dictionary = reader.dictionary((entry.word, entry.pronunciation) for entry in start.dictionary)
-    add_stress(part, reader, dictionary, job.loans.check_active)
+    add_stress(job, part, reader, dictionary)
     part.reading.doubts.extend(damage_doubts(opened))
     yield Update(1.0, part)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rule_server.languages.pronunciation import Word
+from rule_server.languages.pronunciation import Reduction, Word
 from sonayomi_wire.v1.signal_pb2 import Transcript
 
 
@@ -35,6 +35,7 @@ class Sought:
     end: Edge = field(default_factory=Edge)
     continues: bool = False  # it is a later part of its word
     variant: int | None = None  # for a part: which of the whole word's pronunciations is nearest
+    reduction: Reduction | None = None  # that one, if rules offered it
     # For one phoneme of a word whose labels are fixed: its label, and that label in the language's own symbols.
     typed: str = ""
     symbol: str = ""

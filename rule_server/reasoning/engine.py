@@ -76,12 +76,21 @@ class Engine:
         self.session.take_errors()
         return self.advance(["measuring", duration_ms, str(explaining).upper(), *rows])
 
+    def pronounce(self, rows: Iterable[str]) -> None:
+        """Have the rules offer forms for the words in these rows of engine/8-pronouncing.clp."""
+        self._clips.reset()
+        self.session.take_errors()
+        self._run("pronounce-words", rows)
+
     def advance(self, rows: Iterable[object]) -> list[tuple[int, Words]]:
         """Hand over rows for `receive` in engine/7-exchange.clp, and return the next requests. None means the end."""
+        return self._run("advance", rows)
+
+    def _run(self, function: str, rows: Iterable[object]) -> list[tuple[int, Words]]:
         try:
             with self.session.trusting():
                 self._clips.call("take-in", " ".join(map(str, rows)))
-            requests = "" if self.session.is_halted else self._clips.call("advance", _FIRING_LIMIT)
+            requests = "" if self.session.is_halted else self._clips.call(function, _FIRING_LIMIT)
         except clips.CLIPSError:
             requests = None
         if self.session.is_halted:

@@ -52,6 +52,10 @@ class KnowledgeBase:
         words = {word for each in self.constructs if not each.is_shipped for word in each.heads}
         return [wanted for wanted, names in _SPARED_FACTS.items() if words.intersection(names)]
 
+    @cached_property
+    def offers_forms(self) -> bool:
+        return any("spoken-form" in rule.heads for rule in self.rules.values())
+
     def integration(self, name: str) -> Integration:
         if name not in self.integrations:
             raise InputError(f"unknown integration {name[:40]!r}; there is {', '.join(self.integrations)}")

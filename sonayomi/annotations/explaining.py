@@ -109,6 +109,14 @@ def _edge_text(decision: Decision) -> str:
     return f"{text} Lost: {offers}." if offers else text
 
 
+def _reduction_text(decision: Decision) -> str:
+    if not decision.reductions:
+        return ""
+    rules = ", ".join(dict.fromkeys(each.rule for each in decision.reductions))
+    allophone = f" This is its {decision.allophone.replace('-', ' ')}." if decision.allophone else ""
+    return f" The word is reduced from {decision.full_form} by {rules}.{allophone}"
+
+
 def _label_text(decision: Decision) -> str:
     heard = " ".join(decision.network_phonemes) or "nothing"
     if decision.by == "person":
@@ -122,7 +130,7 @@ def _label_text(decision: Decision) -> str:
 
 
 def decision_text(decision: Decision, explanation: Explanation) -> str:
-    return _label_text(decision) if decision.subject == "label" else _edge_text(decision)
+    return _label_text(decision) + _reduction_text(decision) if decision.subject == "label" else _edge_text(decision)
 
 
 def decision_lines(explanation: Explanation) -> Iterator[str]:

@@ -35,6 +35,7 @@ class ReviewNotes:
                 self._run,
                 command="align",
                 dictionary=self._relative(arguments.dictionary),
+                dictionary_forms=arguments.dictionary_forms,
                 letters=self._relative(arguments.letters),
                 **{name: getattr(arguments, name) for name in ("text", "phonemes", "tier", "phonemic", "stress")},
             )

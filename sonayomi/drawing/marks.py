@@ -44,7 +44,7 @@ def mark_of(measurement: Measurement | None) -> Mark | None:
 
 def grounds_of(decision: Decision) -> list[Evidence]:
     """An end may have been decided as the next phoneme's start. Seen from here, its role is still the end."""
-    grounds = dict.fromkeys((*decision.deciding, *decision.objections))
+    grounds = dict.fromkeys((*decision.reductions, *decision.deciding, *decision.objections))
     return [each if decision.subject == "label" else replace(each, role=decision.subject) for each in grounds]
 
 

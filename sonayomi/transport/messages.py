@@ -77,6 +77,9 @@ def _decision(message: wire.Decision) -> reasons.Decision:
         deciding=tuple(map(_evidence, message.deciding)),
         lost=tuple(reasons.Offer(evidence=_evidence(x.evidence), rule=x.rule, reason=x.reason) for x in message.lost),
         objections=tuple(map(_evidence, message.objections)),
+        reductions=tuple(map(_evidence, message.reductions)),
+        full_form=message.full_form or None,
+        allophone=message.allophone or None,
     )
 
 

@@ -473,6 +473,7 @@ class Options(_message.Message):
     FORMANT_CEILINGS_HZ_FIELD_NUMBER: _builtins.int
     PITCH_RANGE_HZ_FIELD_NUMBER: _builtins.int
     ACOUSTIC_MODEL_FIELD_NUMBER: _builtins.int
+    DICTIONARY_FORMS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Empty means "ja". A code with no table is a voice of eSpeak NG."""
     integration: _builtins.str
@@ -493,6 +494,8 @@ class Options(_message.Message):
     """
     acoustic_model: _builtins.str
     """"small" or "large". Empty means small, unless the server was started with only a large model of the language."""
+    dictionary_forms: _builtins.bool
+    """Align each word as a dictionary has it, and offer none of the reduced forms of running speech."""
     @_builtins.property
     def search(self) -> Global___WordSearch:
         """Look for words, and fill Reading.hypotheses. It cannot go with a transcript."""
@@ -530,10 +533,11 @@ class Options(_message.Message):
         formant_ceilings_hz: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         pitch_range_hz: _abc.Iterable[_builtins.float] | None = ...,
         acoustic_model: _builtins.str = ...,
+        dictionary_forms: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acoustic_model", b"acoustic_model", "explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "pitch_range_hz", b"pitch_range_hz", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acoustic_model", b"acoustic_model", "dictionary_forms", b"dictionary_forms", "explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "pitch_range_hz", b"pitch_range_hz", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1283,6 +1287,9 @@ class Decision(_message.Message):
     DECIDING_FIELD_NUMBER: _builtins.int
     LOST_FIELD_NUMBER: _builtins.int
     OBJECTIONS_FIELD_NUMBER: _builtins.int
+    REDUCTIONS_FIELD_NUMBER: _builtins.int
+    FULL_FORM_FIELD_NUMBER: _builtins.int
+    ALLOPHONE_FIELD_NUMBER: _builtins.int
     subject: Global___Decision.Subject.ValueType
     by: Global___Decision.Author.ValueType
     network_phonemes: _builtins.str
@@ -1290,6 +1297,9 @@ class Decision(_message.Message):
     network_time_ms: _builtins.float
     """For an edge: where the network alone puts it, and where it went. From the start of the recording."""
     time_ms: _builtins.float
+    full_form: _builtins.str
+    allophone: _builtins.str
+    """What the phoneme is in that form, if its label does not say: "flap" or "glottal-stop"."""
     @_builtins.property
     def deciding(self) -> _containers.RepeatedCompositeFieldContainer[Global___Evidence]:
         """Without this evidence the result would be another. It is empty unless the rules decided."""
@@ -1302,6 +1312,12 @@ class Decision(_message.Message):
     def objections(self) -> _containers.RepeatedCompositeFieldContainer[Global___Evidence]:
         """For a transcript's label: the evidence that speaks most for what the network hears, or against the label."""
 
+    @_builtins.property
+    def reductions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Evidence]:
+        """For a label in a word that was said in a reduced form: the rules that made that form, and the dictionary's
+        pronunciation that they made it of.
+        """
+
     def __init__(
         self,
         *,
@@ -1313,10 +1329,13 @@ class Decision(_message.Message):
         deciding: _abc.Iterable[Global___Evidence] | None = ...,
         lost: _abc.Iterable[Global___Offer] | None = ...,
         objections: _abc.Iterable[Global___Evidence] | None = ...,
+        reductions: _abc.Iterable[Global___Evidence] | None = ...,
+        full_form: _builtins.str = ...,
+        allophone: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_network_time_ms", b"_network_time_ms", "_time_ms", b"_time_ms", "network_time_ms", b"network_time_ms", "time_ms", b"time_ms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_network_time_ms", b"_network_time_ms", "_time_ms", b"_time_ms", "by", b"by", "deciding", b"deciding", "lost", b"lost", "network_phonemes", b"network_phonemes", "network_time_ms", b"network_time_ms", "objections", b"objections", "subject", b"subject", "time_ms", b"time_ms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_network_time_ms", b"_network_time_ms", "_time_ms", b"_time_ms", "allophone", b"allophone", "by", b"by", "deciding", b"deciding", "full_form", b"full_form", "lost", b"lost", "network_phonemes", b"network_phonemes", "network_time_ms", b"network_time_ms", "objections", b"objections", "reductions", b"reductions", "subject", b"subject", "time_ms", b"time_ms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__network_time_ms: _TypeAlias = _typing.Literal["network_time_ms"]  # noqa: Y015
     _WhichOneofArgType__network_time_ms: _TypeAlias = _typing.Literal["_network_time_ms", b"_network_time_ms"]  # noqa: Y015

@@ -197,8 +197,11 @@ class Transcript(_message.Message):
 
         PHONEMES_FIELD_NUMBER: _builtins.int
         COST_FIELD_NUMBER: _builtins.int
+        JOINED_WORDS_FIELD_NUMBER: _builtins.int
         cost: _builtins.float
         """How much less likely it is than the usual one, in natural log units."""
+        joined_words: _builtins.int
+        """For a contraction: how many of the following words it also stands for. They then have no phonemes."""
         @_builtins.property
         def phonemes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
             """A long vowel is one phoneme, such as "a:"."""
@@ -208,10 +211,11 @@ class Transcript(_message.Message):
             *,
             phonemes: _abc.Iterable[_builtins.str] | None = ...,
             cost: _builtins.float = ...,
+            joined_words: _builtins.int = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "phonemes", b"phonemes"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "joined_words", b"joined_words", "phonemes", b"phonemes"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

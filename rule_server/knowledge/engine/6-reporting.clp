@@ -30,6 +30,10 @@
   (if (neq ?name all) then (assert (expected (about ?about) (name ?name))))
   (ask report ?about ?name nil ?query))
 
+(deftemplate said-as
+  "When measuring: the aligned form had this allophone for the phone."
+  (slot id) (slot allophone))
+
 (deffunction expect (?about $?names)
   (foreach ?name ?names (assert (expected (about ?about) (name ?name)))))
 

@@ -200,7 +200,7 @@ class OpenJTalkReader:
             usual = self._kana.phonemes("".join(each for _, each in tokens))
             agrees = usual and held_vowels(usual, self._language) == held
             variants = [usual, said, held] if usual and agrees else [said, held]
-            yield Word(base + ending, dict.fromkeys(variants, 0.0))
+            yield Word(base + ending, dict.fromkeys(variants, 0.0), is_given=True)
             yield from self._words_of(rest)
             start = match.end() + len(kana)
         yield from self._with_entries(text[start:], dictionary, in_romaji)

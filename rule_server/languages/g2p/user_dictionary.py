@@ -90,7 +90,7 @@ class EntryReader:
             if not key or not written.strip():
                 raise InputError(f"the dictionary's entry for {word!r} needs a word and a pronunciation")
             try:
-                variant = self._entry(written, prefers_ipa=prefers_ipa)
+                variant = self._entry(written, prefers_ipa=prefers_ipa)._replace(is_given=True)
             except InputError as error:
                 raise InputError(f"in the dictionary's entry for {word!r}, {error}") from None
             variants = dictionary.setdefault(key, {})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from rule_server.languages.language import SPOKEN_NOISE, Language
-from rule_server.languages.pronunciation import Word, transcript_message
+from rule_server.languages.pronunciation import Reduction, Word, transcript_message, unit_places, with_digits
 from rule_server.pipeline.align.fixed_times import PathEdges, with_fixed_times
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import UNSPELLED_CLASS, Fit, Phone
@@ -43,8 +43,7 @@ class AlignedTurn:
             elif word.is_guess:
                 variant = by_word[number][0].variant if number in by_word else 0
                 phonemes = list(word.pronunciations)[variant]
-                stresses = word.stresses.get(phonemes) or ("",) * len(phonemes)
-                yield word.text, " ".join(map(str.__add__, phonemes, stresses))
+                yield word.text, " ".join(with_digits(phonemes, word.stresses.get(phonemes, ())))
 
 
 def alignment_request(job: Job, turns: Sequence[Turn], speakers: Sequence[str], language: Language) -> Open:
@@ -115,6 +114,8 @@ def aligned_turns(turns: Sequence[Turn], opened: Opened, language: Language) -> 
                 phone.is_phonemic = True
             path.append(phone)
         aligned[turn_number].stretches.append(stretch._replace(path=with_fixed_times(path, edges, stretch)))
+    for each in aligned:
+        _join_contracted_words(each)
     return aligned
 
 
@@ -137,7 +138,9 @@ def path_phone(aligned: AlignedPhoneme, stretch: Stretch, language: Language) ->
 
 
 def _take_from_word(phone: Phone, word: Word, position: int, language: Language) -> None:
-    if word.stresses:
+    if reduction := word.reduction(phone.variant):
+        _take_from_reduction(phone, reduction, position, language)
+    elif word.stresses:
         phonemes = list(word.pronunciations)[phone.variant]
         stresses = word.stresses.get(phonemes, ())
         phone.stress = stresses[position] if position < len(stresses) else ""
@@ -148,10 +151,30 @@ def _take_from_word(phone: Phone, word: Word, position: int, language: Language)
         phone.verbatim = phone.phoneme
 
 
+def _take_from_reduction(phone: Phone, reduction: Reduction, position: int, language: Language) -> None:
+    phone.reduction = reduction
+    place = unit_places(reduction.sought, language)[position]
+    phone.stress = reduction.stresses[place]
+    phone.said_as = reduction.allophones[place]
+    if phone.said_as:
+        phone.phoneme = reduction.phonemes[place]
+        phone.phoneme_class = language.class_of[phone.phoneme]
+        if phone.fit.rival == phone.phoneme:
+            phone.fit = phone.fit._replace(rival=reduction.sought[place])
+
+
+def _join_contracted_words(aligned: AlignedTurn) -> None:
+    """A contraction has no boundary between its words, so they are one word from here on."""
+    for number, (phone, *_) in aligned.by_word().items():
+        if phone.reduction and phone.reduction.joined_texts:
+            aligned.turn.contract(number, len(phone.reduction.joined_texts))
+
+
 def _take_from_correction(phone: Phone, sought: Sought) -> None:
     phone.is_kept = True
     if sought.variant is not None:
         phone.variant = sought.variant
+        phone.reduction = sought.reduction
     if sought.typed:
         phone.typed = sought.typed
         phone.verbatim = sought.symbol

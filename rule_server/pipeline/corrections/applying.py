@@ -7,6 +7,7 @@ from itertools import count, pairwise
 
 from rule_server.languages.language import Language
 from rule_server.languages.pronunciation import Word
+from rule_server.pipeline.corrections.contractions import drop_parted_contractions, with_earlier_contractions
 from rule_server.pipeline.corrections.dividing import close_up, divided
 from rule_server.pipeline.corrections.earlier import (
     EarlierWord,
@@ -53,10 +54,13 @@ def apply_corrections(job: Job, start: StreamRequest.Start, turns: Sequence[Turn
             ledger.give_up(own.phonemes, "its speaker is no longer in the transcript")
             continue
         speaker = names[name]
+        slots[speaker] = with_earlier_contractions(earlier_words(own), slots[speaker])
         old, placed = _placed(job, own, slots[speaker], numbers)
         _write_turns(slots[speaker], placed)
         _settle(old, placed, job.language)
         ledger.expect(speaker, own.phonemes, old, placed)
+    for turn in turns:
+        drop_parted_contractions(turn)
     return ledger
 
 

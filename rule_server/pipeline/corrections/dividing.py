@@ -24,6 +24,7 @@ class _Variant(NamedTuple):
 
 def divided(word: Word, earlier: EarlierWord, language: Language) -> list[Sought]:
     """The edges between the parts are settled. Those at the two ends of the word are left to the caller."""
+    word = word.followed_by(())  # a contraction would take in the edge that the person saw
     spoken = [each for each in earlier.phonemes if not each.is_pause]
     pauses = {after.index: before for before, after in pairwise(earlier.phonemes) if before.is_pause}
     phonemes = tuple(_phoneme(each, language) for each in spoken)
@@ -44,6 +45,7 @@ def divided(word: Word, earlier: EarlierWord, language: Language) -> list[Sought
         _settle_inner_edge(before, after, spoken[place], pauses.get(spoken[place].index))
     for part, (first, end) in zip(parts, pairwise([0, *cuts, len(spoken)]), strict=True):
         part.variant = None if part.word is word else variant.number
+        part.reduction = word.reduction(variant.number) if part.word is not word and not part.typed else None
         part.start.phoneme_span_seconds = spoken[first].span_seconds
         part.end.phoneme_span_seconds = spoken[end - 1].span_seconds
     return parts
@@ -56,8 +58,9 @@ def _phoneme(reviewed: Reviewed, language: Language) -> str:
 
 def _nearest_variant(word: Word, phonemes: Phonemes, language: Language) -> _Variant:
     variants = []
-    for number, own in enumerate(word.pronunciations):
-        stresses = word.stresses.get(own) or ("",) * len(own)
+    for number, form in enumerate(word.forms()):
+        own = form.phonemes
+        stresses = form.stresses or ("",) * len(own)
         sounds = [
             (language.short.get(phoneme, phoneme), stress)
             for phoneme, stress in zip(own, stresses, strict=True)

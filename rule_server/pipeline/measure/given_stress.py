@@ -2,21 +2,23 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 
 from rule_server.languages.language import Language
 from rule_server.languages.pronunciation import Dictionary, Word
 from rule_server.languages.transcripts.reader import TranscriptReader
+from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import Phone
+from rule_server.pipeline.reductions import with_reductions
 from rule_server.pipeline.stretch import Part
 from sonayomi_wire.errors import InputError
 
 _STRESS_SIGNS = frozenset("012ˈˌ")
 
 
-def add_stress(part: Part, reader: TranscriptReader, dictionary: Dictionary, check_active: Callable[[], None]) -> None:
-    """Only a word whose phones are one of its pronunciations gets any."""
+def add_stress(job: Job, part: Part, reader: TranscriptReader, dictionary: Dictionary) -> None:
+    """Only a word whose phones are one of its pronunciations, full or reduced, gets any."""
     language = reader.language
     if language.is_open or language.spelling:
         return
@@ -29,17 +31,19 @@ def add_stress(part: Part, reader: TranscriptReader, dictionary: Dictionary, che
 
     @cache
     def looked_up(text: str) -> list[Word]:
-        check_active()
+        job.loans.check_active()
         try:
             return list(reader.from_words(text, dictionary))
         except InputError:
             return []  # a word that cannot be read is still measured
 
-    for interval in part.reading.words:
-        own = by_speaker[interval.speaker]
-        first = bisect_left(own, interval.start_seconds, key=_middle_seconds)
-        end = bisect_left(own, interval.end_seconds, key=_middle_seconds)
-        for word in looked_up(interval.text):
+    for speaker, own in by_speaker.items():
+        intervals = (each for each in part.reading.words if each.speaker == speaker)
+        placed = [(interval, word) for interval in intervals for word in looked_up(interval.text)]
+        (words,) = with_reductions(job, [[word for _, word in placed]])
+        for (interval, _), word in zip(placed, words, strict=True):
+            first = bisect_left(own, interval.start_seconds, key=_middle_seconds)
+            end = bisect_left(own, interval.end_seconds, key=_middle_seconds)
             _take_stress(own[first:end], word, language)
 
 
@@ -48,8 +52,9 @@ def _middle_seconds(phone: Phone) -> float:
 
 
 def _take_stress(phones: Sequence[Phone], word: Word, language: Language) -> None:
-    stresses = word.stresses.get(tuple(phone.phoneme for phone in phones))
-    if stresses is None:
+    said = tuple(phone.phoneme for phone in phones)
+    stresses = next((form.stresses for form in word.forms() if form.phonemes == said), ())
+    if not stresses:
         return
     for phone, stress in zip(phones, stresses, strict=True):
         if _allows(phone, stress, language):

@@ -22,6 +22,8 @@ _MOST_COST = 70.0
 def _check(word: Transcript.Word) -> None:
     if not word.pronunciations or not all(each.phonemes for each in word.pronunciations):
         raise InputError("every word of a transcript needs a pronunciation")
+    if word.pronunciations[0].joined_words:
+        raise InputError("a word's usual pronunciation cannot be a contraction")
     if sum(len(each.phonemes) for each in word.pronunciations) > _MOST_UNITS_A_WORD:
         raise InputError(f"a word's pronunciations have more than {_MOST_UNITS_A_WORD} phonemes in all")
     if not all(abs(each.cost) < _MOST_COST for each in word.pronunciations):
@@ -43,7 +45,10 @@ class Lexicon:
         for word in transcript.words:
             _check(word)
         self.words = [
-            [Pronunciation(self._units(word, each.phonemes), each.cost) for each in word.pronunciations]
+            [
+                Pronunciation(self._units(word, each.phonemes), each.cost, each.joined_words)
+                for each in word.pronunciations
+            ]
             for word in transcript.words
         ]
 

@@ -32,6 +32,7 @@ class Detour(NamedTuple):
 class Pronunciation(NamedTuple):
     units: Sequence[int]
     cost: float = 0.0
+    joined_words: int = 0  # a contraction also stands for so many of the next words
 
 
 @dataclass(frozen=True)
@@ -97,10 +98,12 @@ class WordGraph:
         lasts = [list[int]() for _ in range(junctions)]
         for word, pronunciations in enumerate(words):
             is_unbroken = bounds is not None and word in bounds.unbroken
-            for choice, (units, cost) in enumerate(pronunciations):
+            for choice, (units, cost, joined_words) in enumerate(pronunciations):
+                if word + joined_words >= len(words):
+                    continue
                 firsts.append((len(self._columns), word, cost))
                 self._add_states(units, detours_in(units) if detours_in and not is_unbroken else (), word, choice)
-                lasts[word + 1] += self._states_before(len(self._columns))
+                lasts[word + 1 + joined_words] += self._states_before(len(self._columns))
         # One state past the last is never reached. It pads this table, and stands for the word before the first.
         self._last_states = np.full((junctions, max(1, *map(len, lasts))), -1)
         for junction, last_states in enumerate(lasts):

@@ -46,6 +46,7 @@ class Run:
     tier: list[str] | None = None
     phonemic: bool = False
     stress: bool = False
+    dictionary_forms: bool = False
     transcript: str | None = None
     dictionary: str | None = None
     letters: str | None = None
