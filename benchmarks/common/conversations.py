@@ -10,14 +10,12 @@ import numpy as np
 import soundfile
 
 from signal_server.for_training import SAMPLE_RATE_HZ, Floats, decode_file
-from sonayomi import Interval, Reading, Utterance
+from sonayomi import Interval, Utterance
 from sonayomi.annotations.manifest import Entry, read_manifest
-from sonayomi.evaluation.phone_errors import align
 
 NAMES = ("ANN", "BEN")
 _CROSSTALK = 0.1  # each microphone hears the other speaker 20 dB down
 _ROUGHNESS_SECONDS = 0.2
-_TOLERANCE_SECONDS = 0.1
 
 
 class Conversation(NamedTuple):
@@ -44,7 +42,9 @@ def sentences_in_turn(corpus: Path, split: str) -> list[Entry]:
     return [entry for turn_pair in chain(*pairs) for entry in turn_pair]
 
 
-def conversation(entries: Sequence[Entry], *, turns: int, overlap_seconds: float) -> Conversation:
+def conversation(
+    entries: Sequence[Entry], *, turns: int, overlap_seconds: float, crosstalk: float = _CROSSTALK
+) -> Conversation:
     """Each speaker has a channel. The turns' times are those of the words, made rough."""
     sounds = {entry.id: decode_file(entry.audio.read_bytes()) for entry in entries}
     random = np.random.default_rng(0)
@@ -67,7 +67,7 @@ def conversation(entries: Sequence[Entry], *, turns: int, overlap_seconds: float
         start += len(sound) - round(overlap_seconds * SAMPLE_RATE_HZ)
     samples = np.zeros((max(free_from), 2), dtype=np.float32)
     for side, start, sound in placed:
-        samples[start : start + len(sound)] += np.outer(sound, np.roll([1, _CROSSTALK], side))
+        samples[start : start + len(sound)] += np.outer(sound, np.roll([1, crosstalk], side))
     return Conversation(samples, sorted(said, key=lambda turn: turn.start), words)
 
 
@@ -154,16 +154,3 @@ def write_conversation(talk: Conversation, form: str, folder: Path) -> tuple[Pat
     soundfile.write(audio, talk.samples, SAMPLE_RATE_HZ)
     audio.with_suffix(suffix).write_text(render(talk.turns), encoding="utf-8")
     return audio, audio.with_suffix(suffix)
-
-
-def percent_in_place(talk: Conversation, reading: Reading) -> float:
-    """Of the words: those that have the right speaker, and both ends within 100 ms of people's times."""
-    placed = 0
-    for name in NAMES:
-        wanted = [word for word in talk.words if word.speaker == name]
-        given = [word for word in reading.words if word.speaker == name]
-        for one, other in align([word.text for word in wanted], [word.text.lower() for word in given]):
-            if one is not None and other is not None:
-                errors = wanted[one].start - given[other].start, wanted[one].end - given[other].end
-                placed += max(map(abs, errors)) <= _TOLERANCE_SECONDS
-    return round(100 * placed / len(talk.words), 1)

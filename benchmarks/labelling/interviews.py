@@ -8,11 +8,11 @@ import soundfile
 from benchmarks.common.conversations import (
     FORMATS,
     conversation,
-    percent_in_place,
     sentences_in_turn,
     write_conversation,
 )
 from benchmarks.common.page import Bench, rewrite, table
+from benchmarks.common.rooms import placing_of
 from benchmarks.common.watching import run_watched
 from signal_server.for_training import SAMPLE_RATE_HZ, decode_file
 from sonayomi import Client, read_transcript
@@ -25,7 +25,8 @@ def score_format(client: Client, corpus: Path, form: str, *, split: str, turns: 
     talk = conversation(sentences_in_turn(corpus, split), turns=turns, overlap_seconds=_OVERLAP_SECONDS)
     with tempfile.TemporaryDirectory() as folder:
         audio, transcript = write_conversation(talk, form, Path(folder))
-        return percent_in_place(talk, client.align(audio, read_transcript(transcript, language="en"), language="en"))
+        reading = client.align(audio, read_transcript(transcript, language="en"), language="en")
+    return placing_of(talk.words, reading.words).in_place
 
 
 def conversations(bench: Bench) -> str:

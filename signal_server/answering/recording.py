@@ -188,8 +188,7 @@ class Recording:
         self._speaker_channels = {turn.speaker: own for turn, own in zip(turns, channels, strict=True)}
         self._news.channels.update({turn.speaker: own for turn, own in zip(turns, channels, strict=True) if own})
         yield from self._keep_channels(channels)
-        sound_of = {number: self._sounds[channel] for number, channel in enumerate(channels)}
-        for result in align_turns(turns, sound_of, self._model, aligner):
+        for result in align_turns(turns, channels, self._sounds, self._model, aligner):
             if result:
                 self._news.turns.append(result.turn)
                 self._announce_aligned(result.piece, channels[result.turn], result.window_frame)

@@ -6,9 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.model import Model
 from signal_server.acoustic.states import PAUSE
+from signal_server.audio.crosstalk import OwnVoice, own_voices
+from signal_server.audio.speaker_channels import MIXED
 from signal_server.audio.spool import Spool
 from signal_server.decoding.alignment.aligner import AlignedPiece, Aligner
 from signal_server.decoding.alignment.conditions import Window
@@ -83,7 +87,36 @@ def _trimmed(piece: AlignedPiece, frame_ms: int) -> AlignedPiece | None:
     return piece._replace(first_frame=piece.first_frame + first, end_frame=piece.first_frame + end)
 
 
-def _scored_stretches(windows: Sequence[range], sound_of: Mapping[int, Spool], model: Model) -> Iterator[_Scored]:
+def _voices_of(
+    turns: Sequence[Transcript.Turn], channels: Sequence[int], sounds: Mapping[int, Spool]
+) -> list[OwnVoice]:
+    """What the network hears for each turn."""
+    spans = defaultdict[int, list[tuple[float, float]]](list)
+    for turn, channel in zip(turns, channels, strict=True):
+        if channel != MIXED:
+            spans[channel].append((turn.span.start_ms / 1000, turn.span.end_ms / 1000))
+    voices = own_voices(sounds, spans)
+    return [voices[channel] for channel in channels]
+
+
+class _Floor:
+    """Who speaks when, and on which channel."""
+
+    def __init__(self, turns: Sequence[Transcript.Turn], channels: Sequence[int], frame_ms: int) -> None:
+        self._firsts = np.array([round(turn.span.start_ms / frame_ms) for turn in turns])
+        self._ends = np.array([round(turn.span.end_ms / frame_ms) for turn in turns])
+        self._speakers = np.array([turn.speaker for turn in turns])
+        self._channels = np.array(channels)
+
+    def others_heard(self, number: int, window: range) -> list[range]:
+        """The other speakers' turns that sound in this turn's window, in frames from its start."""
+        channel = self._channels[number]
+        is_heard = (self._speakers != self._speakers[number]) & ((self._channels == channel) | (channel == MIXED))
+        is_heard &= (self._firsts < window.stop) & (self._ends > window.start)
+        return list(map(range, self._firsts[is_heard] - window.start, self._ends[is_heard] - window.start))
+
+
+def _scored_stretches(windows: Sequence[range], sound_of: Sequence[OwnVoice], model: Model) -> Iterator[_Scored]:
     def stretches() -> Iterator[tuple[int, Floats, bool]]:
         for number, window in enumerate(windows):
             sound = sound_of[number]
@@ -102,10 +135,16 @@ def _scored_stretches(windows: Sequence[range], sound_of: Mapping[int, Spool], m
 
 
 def align_turns(
-    turns: Sequence[Transcript.Turn], sound_of: Mapping[int, Spool], model: Model, aligner: Aligner
+    turns: Sequence[Transcript.Turn],
+    channels: Sequence[int],
+    sounds: Mapping[int, Spool],
+    model: Model,
+    aligner: Aligner,
 ) -> Iterator[TurnPiece | None]:
-    """`sound_of` has each turn's samples. None is yielded for work that has no result yet."""
+    """Each turn has one of `channels`, and `sounds` are by channel. None is yielded for work with no result yet."""
     frame_ms = model.acoustic.frame_ms
+    sound_of = _voices_of(turns, channels, sounds)
+    floor = _Floor(turns, channels, frame_ms)
     word_edges = [0, *accumulate(turn.words for turn in turns)]
     fixed_ms = [fixed_times_ms(aligner.lexicon.transcript.words[first:end]) for first, end in pairwise(word_edges)]
     next_fixed_frames = _next_fixed_frames(turns, fixed_ms, frame_ms)
@@ -128,7 +167,8 @@ def align_turns(
             next_fixed_frame=None if next_fixed_frame is None else next_fixed_frame - origin,
         )
         words = range(word_edges[number], word_edges[number + 1])
-        for whole in aligner.align(words, window=window, origin_frame=origin):
+        other_turns = floor.others_heard(number, windows[number])
+        for whole in aligner.align(words, window=window, origin_frame=origin, other_turns=other_turns):
             if piece := _trimmed(whole, frame_ms):
                 last_ms = max(each.span.end_ms for each in piece.phonemes if each.phoneme != PAUSE)
                 reached = origin + piece.first_frame + round(last_ms / frame_ms)

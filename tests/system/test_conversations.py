@@ -3,6 +3,8 @@
 import pytest
 
 from benchmarks.common.conversations import FORMATS, conversation, sentences_in_turn, write_conversation
+from benchmarks.common.rooms import placing_of
+from benchmarks.conversation.speakers import aligned_in_one_room
 from benchmarks.labelling.interviews import score_format
 from sonayomi import read_transcript
 
@@ -17,3 +19,15 @@ def test_every_format_gives_the_same_turns(corpus, tmp_path, form):
     turns = read_transcript(write_conversation(talk, form, tmp_path)[1], language="en").utterances
     assert [(turn.speaker, turn.text) for turn in turns] == [(turn.speaker, turn.text) for turn in talk.turns]
     assert [turn.start for turn in turns] == pytest.approx([turn.start for turn in talk.turns], abs=1e-3)
+
+
+def test_no_word_is_placed_on_a_voice_that_leaks_in(client, corpus):
+    talk, reading = aligned_in_one_room(client, corpus, "dev", leak_db=8, sentences=12)
+    assert placing_of(talk.words, reading.words).on_the_other <= 1
+    assert "not-written" not in [doubt.kind for doubt in reading.doubts]
+
+
+def test_on_one_channel_the_others_words_are_not_missing_from_ones_own_turn(client, corpus):
+    talk, reading = aligned_in_one_room(client, corpus, "dev", leak_db=None, sentences=8)
+    assert "not-written" not in [doubt.kind for doubt in reading.doubts]
+    assert placing_of(talk.words, reading.words).in_place >= 65

@@ -15,6 +15,7 @@ from signal_server.decoding.alignment.conditions import Window, conditions_of
 from signal_server.decoding.alignment.fixed_edges import FixedEdges
 from signal_server.decoding.alignment.forced_alignment import ForcedAligner
 from signal_server.decoding.alignment.lexicon import Lexicon
+from signal_server.decoding.alignment.other_voices import beside_other_voices
 from signal_server.decoding.spotting import Spotter
 from signal_server.features.arrays import Floats
 from signal_server.features.filterbank import speech_level
@@ -70,12 +71,22 @@ class Aligner:
         self._occupancy.close()
 
     def align(
-        self, words: range, gap_end_frames: Sequence[int] = (), window: Window | None = None, origin_frame: int = 0
+        self,
+        words: range,
+        gap_end_frames: Sequence[int] = (),
+        window: Window | None = None,
+        origin_frame: int = 0,
+        other_turns: Sequence[range] = (),
     ) -> Iterator[AlignedPiece]:
-        """Align these words of the transcript to the passage, which starts at `origin_frame` of the recording."""
+        """Align these words of the transcript to the passage, which starts at `origin_frame` of the recording.
+
+        `other_turns` are the passage's frames in which someone else speaks on its channel.
+        """
         lexicon = self.lexicon
         offset = self._offset
         conditions = conditions_of(np.concatenate(self._levels_db), gap_end_frames, window)
+        if window and other_turns:
+            conditions = beside_other_voices(conditions, window, other_turns)
         written = [[lexicon.short[unit] for unit in lexicon.words[number][0].units] for number in words]
         fixed = FixedEdges(
             lexicon.transcript.words[words.start : words.stop], origin_frame, self._model.acoustic.frame_ms

@@ -1,0 +1,1 @@
+"""Spontaneous speech, for docs/conversation.md."""
