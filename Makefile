@@ -107,6 +107,12 @@ robustness: install
 	$(PIP_INSTALL) '.[benchmark]'
 	$(BIN)/python -m benchmarks.robustness.tables "$(CORPUS)" docs $(TABLES)
 
+# Montreal Forced Aligner must be on the path, unless MFA_CACHE has its answers.
+MFA_CACHE ?= build/mfa
+.PHONY: conversation
+conversation: $(FOR_TESTS)
+	$(BIN)/python -m benchmarks.conversation.tables "$(CORPUS)" docs $(TABLES) --mfa-cache "$(MFA_CACHE)"
+
 languages: install
 	$(BIN)/python -m benchmarks.languages.world_words "$(CORPUS)" docs
 	$(BIN)/python -m benchmarks.languages.world_sentences "$(CORPUS)" docs

@@ -70,6 +70,7 @@ nav:
       - docs/labelling-results.md
       - docs/results.md
       - docs/robustness.md
+      - docs/conversation.md
       - docs/speed.md
   - Methods:
       - docs/methods/tdnn-lr.md

@@ -106,12 +106,12 @@ class Trials:
             tally.add(take.entry, reading, None)
         return float(tally.report()["error_rate"])
 
-    def phonemes_a_minute(self, name: str, integration: str | None = None) -> float:
-        """What Japanese recognition hears in a sound that holds no speech, given in pieces of a sentence's length."""
+    def phonemes_a_minute(self, name: str, integration: str | None = None, *, language: str = "ja") -> float:
+        """What recognition hears in a sound that holds no speech, given in pieces of a sentence's length."""
         sound = self._sound(name)
         length = _MUSIC_PIECE_SECONDS * SAMPLE_RATE_HZ
         pieces = [sound[start : start + length] for start in range(0, len(sound) - length, length)][: self.most_files]
-        readings = self._recognized(pieces, integration)
+        readings = self._recognized(pieces, integration, language)
         heard = sum(each.phoneme != PAUSE for reading in readings for each in reading.phonemes)
         return round(60 * heard / (len(pieces) * _MUSIC_PIECE_SECONDS), 1)
 
@@ -194,11 +194,11 @@ class Trials:
             others = [recordings for speaker, recordings in talkers.items() if speaker != entry.speaker]
             yield Take(entry, mixed(speech, voices(others, count, len(speech), random), below_db=below_db))
 
-    def _recognized(self, sounds: Sequence[Floats], integration: str | None) -> Iterator[Reading]:
-        client = self.client_for("ja")
+    def _recognized(self, sounds: Sequence[Floats], integration: str | None, language: str = "ja") -> Iterator[Reading]:
+        client = self.client_for(language)
 
         def read(samples: Floats) -> Reading:
-            return client.recognize(samples, sample_rate_hz=SAMPLE_RATE_HZ, integration=integration)
+            return client.recognize(samples, sample_rate_hz=SAMPLE_RATE_HZ, language=language, integration=integration)
 
         for _, reading in map_in_order(read, sounds):
             if not isinstance(reading, Reading):
