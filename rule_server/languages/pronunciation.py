@@ -51,6 +51,15 @@ class Reduction(NamedTuple):
     joined_texts: tuple[str, ...] = ()  # the following words that a contraction takes in
 
 
+class HeldSound(NamedTuple):
+    """A phoneme that a filler draws out, in whichever of its pronunciations."""
+
+    phoneme: str
+    usual_ms: float
+    alike: tuple[str, ...]  # what the network may hear in its place
+    rule: str
+
+
 Dictionary = Mapping[str, Mapping[Phonemes, Pronunciation]]  # by `dictionary_key`
 
 
@@ -71,6 +80,7 @@ class Word:
     verbatim: tuple[str, ...] = ()
     is_given: bool = False  # the user said how it is pronounced
     reductions: tuple[Reduction, ...] = ()  # as variants, they are numbered after the pronunciations
+    held_sounds: tuple[HeldSound, ...] = ()
 
     @property
     def is_tag(self) -> bool:
@@ -219,6 +229,9 @@ def transcript_message(words: Sequence[Word], language: Language) -> Transcript:
             units = as_units(each.sought, language)
             added.pronunciations.add(phonemes=units, cost=each.cost, joined_words=len(each.joined_texts))
             used.update(units)
+        for sound in word.held_sounds:
+            added.held_sounds.add(phoneme=sound.phoneme, usual_ms=sound.usual_ms, alike=sound.alike)
+            used.add(sound.phoneme)
     describe_phonemes(used, language, message)
     return message
 

@@ -44,6 +44,7 @@ class Phone:
     variant: int = 0  # which of its word's pronunciations was said
     reduction: Reduction | None = None  # that pronunciation, if rules offered it
     said_as: str = ""  # its allophone there, such as "flap", which has no label of its own
+    held_by: str = ""  # the rule by which its word, a filler, draws it out
     stress: str = ""
     verbatim: str = ""  # the user's own symbol
     is_phonemic: bool = False  # it must come out as one segment, however the rules divide it

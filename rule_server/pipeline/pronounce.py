@@ -83,7 +83,7 @@ def pronounce(start: StreamRequest.Start, reader: TranscriptReader, check_active
 
 def offer_reductions(job: Job, turns: Sequence[Turn]) -> None:
     """Give the turns' words the forms that they take in running speech."""
-    if job.options.dictionary_forms or job.options.phonemic:
+    if job.options.phonemic:
         return
     for turn, words in zip(turns, with_reductions(job, [list(turn.words.values()) for turn in turns]), strict=True):
         turn.words = dict(zip(turn.words, words, strict=True))

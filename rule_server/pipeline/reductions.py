@@ -1,21 +1,25 @@
-"""Has the rules offer the forms that words take in running speech."""
+"""Has the rules offer the forms that words take in running speech, and say which sounds a filler draws out."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rule_server.languages.language import PAUSE, Language
-from rule_server.languages.pronunciation import Reduction, Word, dictionary_key, with_digits
+from rule_server.languages.pronunciation import HeldSound, Reduction, Word, dictionary_key, with_digits
 from rule_server.pipeline.job import Job
 from rule_server.reasoning.engine import Engine
 
 _WORDS_AT_ONCE = 200  # a request holds an engine only for so long
 _MOST_CONTRACTED_WORDS = 4
-_MOST_ORIGINS = 3  # of a word's pronunciations
+_MOST_ORIGINS = 4  # of a word's pronunciations
 _MOST_PHONEMES = 24
 _MOST_REDUCTIONS = 6
 _LONGEST_TEXT = 40
 _HIGHEST_COST = 60.0
+_LONGEST_HELD_MS = 5000
+_HELD_SLOTS = ("phoneme", "usual-ms", "rule", "alike")
+_REPEATED_LETTER = re.compile(r"(.)\1+")
 
 
 def with_reductions(job: Job, runs: Sequence[Sequence[Word]]) -> list[list[Word]]:
@@ -29,21 +33,30 @@ def with_reductions(job: Job, runs: Sequence[Sequence[Word]]) -> list[list[Word]
         places = range(first, min(len(words), first + _WORDS_AT_ONCE + _MOST_CONTRACTED_WORDS))
         rows = [row for place in places for row in _form_rows(words, place)]
         offers = dict[int, list[Reduction]]()
+        held = dict[int, list[HeldSound]]()
         if rows:
             with job.loans.engine() as engine:
                 engine.pronounce([*_sound_rows(job.language), *rows])
-                offers = _offers(engine, words)
+                offers = {} if job.options.dictionary_forms else _offers(engine, words)
+                held = _held_sounds(engine)
         for place in places[:_WORDS_AT_ONCE]:
             word = words[place]
-            reduced.append(replace(word, reductions=_cheapest(word, offers[place])) if place in offers else word)
+            if place in offers:
+                word = replace(word, reductions=_cheapest(word, offers[place]))
+            if place in held:
+                word = replace(word, held_sounds=tuple(held[place]))
+            reduced.append(word)
     remaining = iter(word for word in reduced if word is not gap)
     return [[next(remaining) for _ in run] for run in runs]
 
 
+def _is_for_rules(word: Word) -> bool:
+    return bool(word.text) and not word.is_tag and 0 < len(word.usual_phonemes) <= _MOST_PHONEMES
+
+
 def _is_reducible(word: Word) -> bool:
     """A user's own pronunciation stands, and a guess is too weak to build on."""
-    is_listed = bool(word.text and word.pronunciations) and not (word.is_given or word.is_guess or word.is_tag)
-    return is_listed and len(word.usual_phonemes) <= _MOST_PHONEMES
+    return _is_for_rules(word) and not (word.is_given or word.is_guess)
 
 
 def _row(kind: str, *values: object) -> str:
@@ -77,14 +90,16 @@ def _usual_symbols(word: Word | None) -> list[str]:
 
 def _form_rows(words: Sequence[Word], place: int) -> Iterator[str]:
     word = words[place]
-    if not _is_reducible(word):
+    if not _is_for_rules(word):
         return
+    plain_text = _REPEATED_LETTER.sub(r"\1", _quoted(word)[1:-1])
     previous = _neighbour(words, place, -1)
     following = _neighbour(words, place, 1)
     texts = map(_quoted, (word, previous, following))
     context = (*texts, place + 1 if following else "nil", _usual_symbols(previous)[-1], _usual_symbols(following)[0])
     for origin, (phonemes, cost) in enumerate(list(word.pronunciations.items())[:_MOST_ORIGINS]):
-        yield _row("form", place, *context, origin, cost, *with_digits(phonemes, word.stresses.get(phonemes, ())))
+        symbols = with_digits(phonemes, word.stresses.get(phonemes, ()))
+        yield _row("form", place, *context, origin, cost, f'"{plain_text}"', *symbols)
 
 
 def _offers(engine: Engine, words: Sequence[Word]) -> dict[int, list[Reduction]]:
@@ -94,7 +109,7 @@ def _offers(engine: Engine, words: Sequence[Word]) -> dict[int, list[Reduction]]
         "spoken-form", "word", "origin", "words", "cost", "rules", "sounds"
     ):
         rules = tuple(each for each in rest if each in engine.knowledge.rules)
-        if not rules:
+        if not rules or not _is_reducible(words[place]):
             continue
         if count not in range(1, _MOST_CONTRACTED_WORDS + 1):
             raise engine.rule_error(rules[-1], f"a contraction has 1 to {_MOST_CONTRACTED_WORDS} words, not {count}")
@@ -115,6 +130,24 @@ def _offers(engine: Engine, words: Sequence[Word]) -> dict[int, list[Reduction]]
     return offers
 
 
+def _held_sounds(engine: Engine) -> dict[int, list[HeldSound]]:
+    """By the word's place."""
+    held = defaultdict[int, list[HeldSound]](list)
+    for place, phoneme, usual_ms, rule, *alike in engine.rows("held-sound", "word", *_HELD_SLOTS):
+        if not (isinstance(usual_ms, int | float) and 0 < usual_ms <= _LONGEST_HELD_MS):
+            raise engine.rule_error(rule, f"a sound is held for 1 to {_LONGEST_HELD_MS} ms, not {usual_ms}")
+        for name in (phoneme, *(each for each in alike if each != PAUSE)):
+            _check_phoneme(engine, name, rule)
+        held[place].append(HeldSound(phoneme, usual_ms, tuple(alike), rule))
+    return held
+
+
+def _check_phoneme(engine: Engine, name: str, rule: str) -> None:
+    language = engine.knowledge.language
+    if name not in language.class_of or name == PAUSE:
+        raise engine.rule_error(rule, f"{name} is not a phoneme of {language.code}")
+
+
 def _sound(engine: Engine, symbol: str, rule: str) -> tuple[str, str, str, str]:
     """Its phoneme, its stress, its allophone and what it is sought as. `allophone` writes them as T/flap/D."""
     class_of = engine.knowledge.language.class_of
@@ -122,8 +155,7 @@ def _sound(engine: Engine, symbol: str, rule: str) -> tuple[str, str, str, str]:
     allophone, _, sought = rest.partition("/")
     phoneme = written if written in class_of else written.rstrip("012")
     for name in (phoneme, sought or phoneme):
-        if name not in class_of or name == PAUSE:
-            raise engine.rule_error(rule, f"{name} is not a phoneme of {engine.knowledge.language.code}")
+        _check_phoneme(engine, name, rule)
     return phoneme, written.removeprefix(phoneme), allophone, sought or phoneme
 
 

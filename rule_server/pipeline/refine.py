@@ -108,6 +108,7 @@ def _inherit(phones: Sequence[Phone], origins: Sequence[Phone]) -> None:
         phone.variant = origin.variant
         phone.reduction = origin.reduction
         phone.said_as = origin.said_as
+        phone.held_by = origin.held_by
         phone.is_phonemic = origin.is_phonemic
         phone.fit = origin.fit
         phone.typed = origin.typed
@@ -142,23 +143,28 @@ def _explain(part: Part, chosen: Sequence[Chosen], stretch: Stretch, engine: Eng
         phone.explanation = explanation
     decisions = Decisions(engine, record, offset_ms=stretch.span.start_ms, is_aligned=bool(stretch.path))
     decisions.write(chosen, explanations)
-    _explain_reductions(part, engine)
+    _explain_forms(part, engine)
 
 
-def _explain_reductions(part: Part, engine: Engine) -> None:
-    """Each phone of a reduced word names the rules that made its form. They count as fired once for the word."""
-    taken = dict[int | None, tuple[str, ...]]()
+def _explain_forms(part: Part, engine: Engine) -> None:
+    """Each phone names the rules that made its word's form, or drew it out. They count as fired once for the word."""
+
+    def proposal(rule: str) -> Evidence:
+        return Evidence(rule=rule, knowledge=engine.knowledge.rules[rule].docstring, role=Evidence.PROPOSAL)
+
+    fired = set[tuple[int | None, str]]()
     for phone in part.phones:
-        if phone.reduction is None or phone.explanation is None or phone.is_pause:
+        if phone.explanation is None or phone.is_pause:
             continue
-        taken[phone.word] = phone.reduction.rules
-        label = next(each for each in phone.explanation.decisions if each.subject == Decision.LABEL)
-        label.full_form = phone.reduction.full_form
-        label.allophone = phone.said_as
-        for rule in phone.reduction.rules:
-            label.reductions.add(rule=rule, knowledge=engine.knowledge.rules[rule].docstring, role=Evidence.PROPOSAL)
-        for place, evidence in enumerate(label.reductions):
-            phone.explanation.evidence.insert(place, evidence)
-    for rules in taken.values():
-        for rule in rules:
-            part.reading.rule_firings[rule] += 1
+        rules = list(phone.reduction.rules if phone.reduction else ())
+        if phone.reduction:
+            label = next(each for each in phone.explanation.decisions if each.subject == Decision.LABEL)
+            label.full_form = phone.reduction.full_form
+            label.allophone = phone.said_as
+            label.reductions.extend(map(proposal, rules))
+        rules += [phone.held_by] if phone.held_by else []
+        for place, rule in enumerate(rules):
+            phone.explanation.evidence.insert(place, proposal(rule))
+            fired.add((phone.word, rule))
+    for _, rule in fired:
+        part.reading.rule_firings[rule] += 1

@@ -114,7 +114,7 @@ def _reduction_text(decision: Decision) -> str:
         return ""
     rules = ", ".join(dict.fromkeys(each.rule for each in decision.reductions))
     allophone = f" This is its {decision.allophone.replace('-', ' ')}." if decision.allophone else ""
-    return f" The word is reduced from {decision.full_form} by {rules}.{allophone}"
+    return f" The dictionary has {decision.full_form}, but the audio chose the form of {rules}.{allophone}"
 
 
 def _label_text(decision: Decision) -> str:

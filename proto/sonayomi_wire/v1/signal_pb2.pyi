@@ -272,6 +272,34 @@ class Transcript(_message.Message):
         def WhichOneof(self, oneof_group: _WhichOneofArgType__time_ms) -> _WhichOneofReturnType__time_ms | None: ...
 
     @_typing.final
+    class HeldSound(_message.Message):
+        """A phoneme of a filler, which is drawn out and has no clear quality."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        PHONEME_FIELD_NUMBER: _builtins.int
+        USUAL_MS_FIELD_NUMBER: _builtins.int
+        ALIKE_FIELD_NUMBER: _builtins.int
+        phoneme: _builtins.str
+        usual_ms: _builtins.float
+        @_builtins.property
+        def alike(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+            """The phonemes that it may be heard as. With "pau", it may hold a short silence."""
+
+        def __init__(
+            self,
+            *,
+            phoneme: _builtins.str = ...,
+            usual_ms: _builtins.float = ...,
+            alike: _abc.Iterable[_builtins.str] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["alike", b"alike", "phoneme", b"phoneme", "usual_ms", b"usual_ms"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
     class Word(_message.Message):
         DESCRIPTOR: _descriptor.Descriptor
 
@@ -282,6 +310,7 @@ class Transcript(_message.Message):
         START_FIELD_NUMBER: _builtins.int
         END_FIELD_NUMBER: _builtins.int
         CONTINUES_FIELD_NUMBER: _builtins.int
+        HELD_SOUNDS_FIELD_NUMBER: _builtins.int
         pause_before: _builtins.bool
         """The text suggests a pause. One may be found before any word."""
         shortest_pause_ms: _builtins.float
@@ -298,6 +327,8 @@ class Transcript(_message.Message):
         def start(self) -> Global___Transcript.Edge: ...
         @_builtins.property
         def end(self) -> Global___Transcript.Edge: ...
+        @_builtins.property
+        def held_sounds(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.HeldSound]: ...
         def __init__(
             self,
             *,
@@ -308,10 +339,11 @@ class Transcript(_message.Message):
             start: Global___Transcript.Edge | None = ...,
             end: Global___Transcript.Edge | None = ...,
             continues: _builtins.bool = ...,
+            held_sounds: _abc.Iterable[Global___Transcript.HeldSound] | None = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "start", b"start"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["continues", b"continues", "end", b"end", "is_kept", b"is_kept", "pause_before", b"pause_before", "pronunciations", b"pronunciations", "shortest_pause_ms", b"shortest_pause_ms", "start", b"start"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["continues", b"continues", "end", b"end", "held_sounds", b"held_sounds", "is_kept", b"is_kept", "pause_before", b"pause_before", "pronunciations", b"pronunciations", "shortest_pause_ms", b"shortest_pause_ms", "start", b"start"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

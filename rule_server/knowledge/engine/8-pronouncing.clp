@@ -2,13 +2,18 @@
 
 (deftemplate spoken-form
   "One way to say a word, with the `rules` that made it of a dictionary's. A vowel has its stress digit, as in AH0.
-   `before` and `after` are the sounds beside the word, or pau at punctuation."
-  (slot word) (slot text) (multislot sounds) (slot cost) (multislot rules) (slot origin) (slot words (default 1))
+   `before` and `after` are the sounds beside the word, or pau at punctuation. In `plain-text`, a letter that is
+   repeated stands once."
+  (slot word) (slot text) (slot plain-text) (multislot sounds) (slot cost) (multislot rules) (slot origin) (slot words (default 1))
   (slot previous-text) (slot next-text) (slot next-word) (slot before) (slot after))
 
 (deftemplate form-sound
   "What a symbol of a form stands for. `stress` is 0, 1, 2 or nil."
   (slot symbol) (slot phoneme) (slot class) (slot stress))
+
+(deftemplate held-sound
+  "The word draws out this phoneme, and the network may hear it as any that is `alike`."
+  (slot word) (slot phoneme) (slot usual-ms) (slot rule) (multislot alike))
 
 (defglobal ?*most-reductions* = 3)
 
@@ -21,6 +26,9 @@
 
 (deffunction offer-form (?form ?cost $?sounds)
   (offer-contraction ?form (fact-slot-value ?form words) ?cost ?sounds))
+
+(deffunction hold (?word ?phoneme ?usual-ms $?alike)
+  (assert (held-sound (word ?word) (phoneme ?phoneme) (usual-ms ?usual-ms) (rule ?*rule*) (alike ?alike))))
 
 ;; A sound that the networks have no unit for. It is written as its phoneme, and sought as the nearest unit.
 (deffunction allophone (?name ?phoneme ?sought)
@@ -39,7 +47,7 @@
         (assert (spoken-form (word (nth$ 1 ?row)) (text (nth$ 2 ?row)) (previous-text (nth$ 3 ?row))
                              (next-text (nth$ 4 ?row)) (next-word (nth$ 5 ?row)) (before (nth$ 6 ?row))
                              (after (nth$ 7 ?row)) (origin (nth$ 8 ?row)) (cost (nth$ 9 ?row))
-                             (sounds (subseq$ ?row 10 (length$ ?row))))))
+                             (plain-text (nth$ 10 ?row)) (sounds (subseq$ ?row 11 (length$ ?row))))))
       (case sound then
         (assert (form-sound (symbol (nth$ 1 ?row)) (phoneme (nth$ 2 ?row)) (class (nth$ 3 ?row))
                             (stress (nth$ 4 ?row))))))

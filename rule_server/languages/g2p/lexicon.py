@@ -89,8 +89,11 @@ class Lexicon:
         completions = (word for word in self._in_order[first : first + _MOST_COMPLETIONS] if word.startswith(fragment))
         starts = Counter(start(self.listed(word)[0], length) for word in completions)
         variants = [start(variant, count) for variant in restarted for count in (length, length - 1, length + 1)]
-        variants += self.listed(fragment) if len(fragment) > 1 else []
-        variants += [by_letters, *(variant for variant, _ in starts.most_common(4)), *self.listed(fragment)[:1]]
+        # The dictionary has "th" and "wor" as initials, which nobody breaks off.
+        listed = self.listed(fragment)
+        whole = [each for each in listed if len(fragment) == 1 or len(each.phonemes) <= len(fragment) + 1]
+        variants += whole if len(fragment) > 1 else []
+        variants += [by_letters, *(variant for variant, _ in starts.most_common(4)), *whole[:1]]
         variants += [start(variant, length - 1) for variant, _ in starts.most_common(2)]
         return ranked([variant for variant in variants if variant.phonemes])
 

@@ -144,6 +144,9 @@ def _take_from_word(phone: Phone, word: Word, position: int, language: Language)
         phonemes = list(word.pronunciations)[phone.variant]
         stresses = word.stresses.get(phonemes, ())
         phone.stress = stresses[position] if position < len(stresses) else ""
+    for sound in word.held_sounds:
+        if sound.phoneme == language.short.get(phone.phoneme, phone.phoneme):
+            phone.held_by = sound.rule
     if word.verbatim:
         phone.verbatim = "".join(word.verbatim)
         phone.is_phonemic = True

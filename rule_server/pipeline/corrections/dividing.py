@@ -1,6 +1,7 @@
 """Divides a corrected word into the parts that are sought, with its fixed edges and its pauses between them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -44,6 +45,8 @@ def divided(word: Word, earlier: EarlierWord, language: Language) -> list[Sought
         after.continues = True
         _settle_inner_edge(before, after, spoken[place], pauses.get(spoken[place].index))
     for part, (first, end) in zip(parts, pairwise([0, *cuts, len(spoken)]), strict=True):
+        if part.word is not word:
+            part.word = replace(part.word, held_sounds=word.held_sounds)
         part.variant = None if part.word is word else variant.number
         part.reduction = word.reduction(variant.number) if part.word is not word and not part.typed else None
         part.start.phoneme_span_seconds = spoken[first].span_seconds

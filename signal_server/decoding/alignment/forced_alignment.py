@@ -15,11 +15,12 @@ from signal_server.decoding.alignment.costs import pause_costs, skip_costs
 from signal_server.decoding.alignment.emissions import emissions_of, lenient_emissions
 from signal_server.decoding.alignment.fits import fits_of
 from signal_server.decoding.alignment.fixed_edges import FixedEdges
+from signal_server.decoding.alignment.held_sounds import held_fits, with_held_sounds
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.alignment.reporting import PathReport, drop_neighbouring_rivals
 from signal_server.decoding.alignment.tidying import with_vowels_shared_evenly, without_slivers
 from signal_server.decoding.alignment.timing import retimed, usual_frames_of
-from signal_server.decoding.alignment.word_graph import Leniency, Placed, WordGraph
+from signal_server.decoding.alignment.word_graph import Leniency, Placed, Pronunciation, WordGraph
 from signal_server.decoding.spotting import Arc, unit_occupancy
 from signal_server.features.arrays import Floats
 from sonayomi_wire.errors import InputError
@@ -42,12 +43,14 @@ class ForcedAligner:
 
     def align_strictly(self, numbers: Sequence[int]) -> list[AlignedPhoneme]:
         """Too many words give nothing."""
-        return self._phonemes(self._best_path(numbers, self._emissions), numbers)
+        words = [self._lexicon.words[number] for number in numbers]
+        return self._phonemes(self._best_path(words, numbers, self._emissions), numbers, self._emissions)
 
     def align(self, numbers: Sequence[int], conditions: Conditions) -> list[AlignedPhoneme]:
         """Words may be left out or hold a breath, and speech may be passed over."""
         numbers = self._as_many_as_fit(numbers)
-        phonemes = self._phonemes(self._lenient_path(numbers, conditions), numbers)
+        path, emissions = self._lenient_path(numbers, conditions)
+        phonemes = self._phonemes(path, numbers, emissions)
         drop_neighbouring_rivals(phonemes)
         covering = conditions.covering
         for phoneme in phonemes:
@@ -76,28 +79,37 @@ class ForcedAligner:
         fitting = int(np.searchsorted(self._lexicon.lengths(numbers).cumsum(), most_units))
         return numbers[: fitting + 1]
 
-    def _lenient_path(self, numbers: Sequence[int], conditions: Conditions) -> list[Placed]:
-        """Viterbi chooses the units, and forward-backward then times them."""
+    def _lenient_path(self, numbers: Sequence[int], conditions: Conditions) -> tuple[list[Placed], Floats]:
+        """Viterbi chooses the units, and forward-backward then times them. With the path come its emissions."""
         emissions, stray_scores = lenient_emissions(self._emissions, conditions)
+        words, held = self._lexicon.with_held_sounds(numbers, first_column=emissions.shape[1], frame_ms=self._frame_ms)
+        if held:
+            emissions = with_held_sounds(emissions, self._emissions, held, self._scores, conditions.levels_db[:-1])
         leniency = Leniency(skip_costs(self._lexicon, numbers), conditions.skip_scales, _STRAY_COST, stray_scores)
-        best = self._tidied(self._best_path(numbers, emissions, leniency), numbers)
+        best = self._tidied(self._best_path(words, numbers, emissions, leniency), numbers)
         if not best:
-            return []
+            return [], emissions
         searched = [each._replace(searched=(each.start, each.end)) for each in best]
         usual_frames = usual_frames_of(self._model)
         fixed = self._fixed_edges(numbers).places_in(searched)
-        return retimed(
+        timed = retimed(
             searched, emissions, stray_scores, usual_frames, is_noisy=conditions.is_noisy, fixed_places=fixed
         )
+        return timed, emissions
 
     def _fixed_edges(self, numbers: Sequence[int]) -> FixedEdges:
         words = self._lexicon.transcript.words
         return FixedEdges([words[number] for number in numbers], self._origin_frame, self._frame_ms)
 
-    def _best_path(self, numbers: Sequence[int], emissions: Floats, leniency: Leniency | None = None) -> list[Placed]:
+    def _best_path(
+        self,
+        words: Sequence[Sequence[Pronunciation]],
+        numbers: Sequence[int],
+        emissions: Floats,
+        leniency: Leniency | None = None,
+    ) -> list[Placed]:
         lexicon = self._lexicon
         bigram = self._model.bigram
-        words = [lexicon.words[number] for number in numbers]
         if sum(len(each.units) for word in words for each in word) > _MOST_UNITS:
             raise InputError("the words have too many pronunciations")
         # Only a language that writes length has moras, and a phonemic transcript's symbols must each stay whole.
@@ -118,9 +130,9 @@ class ForcedAligner:
         runs = pairwise([0, *self._fixed_edges(numbers).places_in(placed), len(placed)])
         return [each for first, end in runs for each in with_vowels_shared_evenly(placed[first:end], self._lexicon)]
 
-    def _phonemes(self, placed: Sequence[Placed], numbers: Sequence[int]) -> list[AlignedPhoneme]:
+    def _phonemes(self, placed: Sequence[Placed], numbers: Sequence[int], emissions: Floats) -> list[AlignedPhoneme]:
         placed = self._tidied(placed, numbers)
-        fits = fits_of(placed, self.occupancy, self._lexicon.alike, self._emissions)
+        fits = held_fits(fits_of(placed, self.occupancy, self._lexicon.alike, self._emissions), emissions)
         return list(PathReport(self._model, self._lexicon, self._scores, fits).phonemes(placed, numbers))
 
     def _mismatch(self, arc: Arc) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from signal_server.acoustic.states import PAUSE_UNIT
-from signal_server.decoding.alignment.word_graph import Pronunciation
+from signal_server.decoding.alignment.word_graph import Held, Pronunciation
 from signal_server.features.arrays import Floats, Integers
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Transcript
@@ -17,11 +17,14 @@ _LENGTH_MARK = ":"
 _GEMINATE = "cl"
 _MOST_UNITS_A_WORD = 4000
 _MOST_COST = 70.0
+_LONGEST_HELD_MS = 5000
 
 
 def _check(word: Transcript.Word) -> None:
     if not word.pronunciations or not all(each.phonemes for each in word.pronunciations):
         raise InputError("every word of a transcript needs a pronunciation")
+    if not all(0 < sound.usual_ms <= _LONGEST_HELD_MS for sound in word.held_sounds):
+        raise InputError(f"a held sound's usual length must be above 0 and at most {_LONGEST_HELD_MS} ms")
     if word.pronunciations[0].joined_words:
         raise InputError("a word's usual pronunciation cannot be a contraction")
     if sum(len(each.phonemes) for each in word.pronunciations) > _MOST_UNITS_A_WORD:
@@ -51,6 +54,26 @@ class Lexicon:
             ]
             for word in transcript.words
         ]
+
+    def with_held_sounds(
+        self, numbers: Sequence[int], *, first_column: int, frame_ms: float
+    ) -> tuple[list[list[Pronunciation]], list[tuple[int, ...]]]:
+        """These words, and the units that count for each sound that they hold, by its column from the first on."""
+        columns: dict[tuple[int, ...], int] = {}
+        words = []
+        for number in numbers:
+            held = dict[int, Held]()
+            for sound in self.transcript.words[number].held_sounds:
+                unit = self.short[self.unit(sound.phoneme)]
+                alike = {unit, *(self._index[name] for name in sound.alike if name in self._index)}
+                units = (unit, *(other for other, short in enumerate(self.short) if short in alike and other != unit))
+                column = columns.setdefault(units, first_column + len(columns))
+                held[unit] = Held(column, sound.usual_ms / frame_ms)
+            own = self.words[number]
+            if held:
+                own = [each._replace(held=tuple(held.get(self.short[unit]) for unit in each.units)) for each in own]
+            words.append(own)
+        return words, list(columns)
 
     def _units(self, word: Transcript.Word, phonemes: Sequence[str]) -> list[int]:
         """A noise between two fixed edges may be of any length."""

@@ -24,6 +24,7 @@ _PAUSE_STAY = 0.96
 _PAUSE_SKIP = 0.95
 _LEAST_STAY = 0.2
 _USUAL_FRAMES = 8.0
+_HELD_STATES = 4
 
 
 class _Chain(NamedTuple):
@@ -38,7 +39,7 @@ class _Chain(NamedTuple):
 def _at_tempo(placed: Sequence[Placed], usual_frames: Floats) -> list[float]:
     """Each unit's usual length, drawn out if this path is slow."""
     usual: list[float] = usual_frames.tolist()  # numpy's own numbers are slow one by one
-    phonemes = [each for each in placed if PAUSE_UNIT < each.unit < len(usual)]
+    phonemes = [each for each in placed if PAUSE_UNIT < each.unit < len(usual) and not each.held]
     tempo = sum(each.end - each.start for each in phonemes) / (sum(usual[each.unit] for each in phonemes) or 1)
     return [max(1.0, tempo) * frames for frames in usual]
 
@@ -52,6 +53,9 @@ def _chain(placed: Sequence[Placed], usual: Sequence[float], stray_column: int, 
             states.append(((stray_column, stray_column), owner, _PAUSE_STAY, 0.0))
         elif each.unit == PAUSE_UNIT:
             states.append(((front, rear), owner, _PAUSE_STAY, _PAUSE_SKIP if is_noisy else 0.0))
+        elif each.held:
+            stay = max(_LEAST_STAY, 1 - _HELD_STATES / each.held.usual_frames)
+            states += [((each.held.column, each.held.column), owner, stay, 0.0)] * _HELD_STATES
         elif each.unit >= len(usual):
             states += [((front, rear), owner, _PAUSE_STAY, 0.0)] * 2
         else:

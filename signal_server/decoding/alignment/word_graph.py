@@ -29,10 +29,18 @@ class Detour(NamedTuple):
     cost: float
 
 
+class Held(NamedTuple):
+    """How a unit of a filler is scored and timed."""
+
+    column: int  # of the emissions, in place of its two states
+    usual_frames: float
+
+
 class Pronunciation(NamedTuple):
     units: Sequence[int]
     cost: float = 0.0
     joined_words: int = 0  # a contraction also stands for so many of the next words
+    held: tuple[Held | None, ...] = ()  # for each unit, if any is held
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,7 @@ class Placed(NamedTuple):
     word: int = NO_WORD
     choice: int = 0
     position: int = 0
+    held: Held | None = None
     searched: tuple[int, int] | None = None  # its frames on the best path, if it has been timed again since
 
 
@@ -90,7 +99,9 @@ class WordGraph:
         self._stray_cost = leniency.stray_cost if leniency else _NEVER
         self._skip_totals = np.concatenate([[0.0], np.cumsum(leniency.skip_costs)]) if leniency else np.zeros(0)
         self._skip_scales = leniency.skip_scales if leniency else np.zeros(0)
-        self._meanings = [(PAUSE_UNIT, NO_WORD, 0, 0)] * junctions + [(STRAY_SPEECH, NO_WORD, 0, 0)] * junctions
+        self._meanings: list[tuple[int, int, int, int, Held | None]] = [
+            (unit, NO_WORD, 0, 0, None) for unit in (PAUSE_UNIT, STRAY_SPEECH) for _ in range(junctions)
+        ]
         self._columns = [0] * (2 * junctions)
         self._detour_cost_at: dict[int, float] = {}  # by its first state
         self._detour_before: dict[int, int] = {}  # by the state after it: its first state
@@ -98,11 +109,12 @@ class WordGraph:
         lasts = [list[int]() for _ in range(junctions)]
         for word, pronunciations in enumerate(words):
             is_unbroken = bounds is not None and word in bounds.unbroken
-            for choice, (units, cost, joined_words) in enumerate(pronunciations):
+            for choice, (units, cost, joined_words, held) in enumerate(pronunciations):
                 if word + joined_words >= len(words):
                     continue
                 firsts.append((len(self._columns), word, cost))
-                self._add_states(units, detours_in(units) if detours_in and not is_unbroken else (), word, choice)
+                detours = detours_in(units) if detours_in and not is_unbroken else ()
+                self._add_states(units, held, detours, word, choice)
                 lasts[word + 1 + joined_words] += self._states_before(len(self._columns))
         # One state past the last is never reached. It pads this table, and stands for the word before the first.
         self._last_states = np.full((junctions, max(1, *map(len, lasts))), -1)
@@ -114,12 +126,14 @@ class WordGraph:
         self._first_costs = costs.copy()
         self._junction_states = np.column_stack([self._last_states, np.arange(2 * junctions).reshape(2, -1).T]).copy()
 
-    def _add_states(self, units: Sequence[int], detours: Sequence[Detour], word: int, choice: int) -> None:
+    def _add_states(
+        self, units: Sequence[int], held: Sequence[Held | None], detours: Sequence[Detour], word: int, choice: int
+    ) -> None:
         detours_at = defaultdict[int, list[Detour]](list)
         for detour in detours:
             detours_at[detour.position].append(detour)
         for position, unit in enumerate(units):
-            self._add_unit(unit, word, choice, position)
+            self._add_unit(unit, word, choice, position, held[position] if held else None)
             for detour in detours_at.get(position, ()):
                 first = len(self._columns)
                 for added in detour.units:
@@ -127,9 +141,9 @@ class WordGraph:
                 self._detour_cost_at[first] = detour.cost
                 self._detour_before[len(self._columns)] = first
 
-    def _add_unit(self, unit: int, word: int, choice: int, position: int) -> None:
-        self._columns += [front_state(unit), rear_state(unit)]
-        self._meanings += [(unit, word, choice, position)] * 2
+    def _add_unit(self, unit: int, word: int, choice: int, position: int, held: Held | None = None) -> None:
+        self._columns += [held.column] * 2 if held else [front_state(unit), rear_state(unit)]
+        self._meanings += [(unit, word, choice, position, held)] * 2
 
     def best_path(self, scores: Floats) -> list[Placed] | None:
         """`scores` is frames by the network's states. None if there are too few frames for any path."""
@@ -195,4 +209,5 @@ class WordGraph:
         numbers = np.where(states < 2 * self._junctions, -1 - states, states // 2)
         edges = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(states)]
         meanings = (self._meanings[states[start]] for start in edges[:-1])
-        return [Placed(unit, *frames, *place) for (unit, *place), frames in zip(meanings, pairwise(edges), strict=True)]
+        spans = pairwise(edges)
+        return [Placed(meaning[0], *frames, *meaning[1:]) for meaning, frames in zip(meanings, spans, strict=True)]
