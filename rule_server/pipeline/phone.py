@@ -43,7 +43,7 @@ class Phone:
     is_written: bool = False  # a transcript, a grammar or a person gave it
     variant: int = 0  # which of its word's pronunciations was said
     reduction: Reduction | None = None  # that pronunciation, if rules offered it
-    said_as: str = ""  # its allophone there, such as "flap", which has no label of its own
+    said_as: str = ""  # its allophone, such as "flap", which has no label of its own. Refining may also name one
     held_by: str = ""  # the rule by which its word, a filler, draws it out
     stress: str = ""
     verbatim: str = ""  # the user's own symbol

@@ -1,6 +1,6 @@
 """Step 3: the rules read one stretch. They move the boundaries of its path, or without one, find its phones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from rule_server.languages.language import Language
@@ -44,6 +44,7 @@ def refine(job: Job, stretch: Stretch) -> Part:
             origins = _origins(chosen, stretch.path, engine)
             _inherit(phones, origins)
             _keep_fixed_times(phones, origins)
+        naming_rules = _name_allophones(phones, chosen, engine)
         part = Part(phones, stretches=[stretch])
         if is_recorded:
             record = Record(engine, rounds.asked, offset_ms=stretch.span.start_ms)
@@ -51,7 +52,19 @@ def refine(job: Job, stretch: Stretch) -> Part:
                 part.reading.segments.extend(record.segments())
             if options.explain:
                 _explain(part, chosen, stretch, engine, record)
+                _explain_forms(part, naming_rules, engine)
     return part
+
+
+def _name_allophones(phones: Sequence[Phone], chosen: Sequence[Chosen], engine: Engine) -> dict[Phone, str]:
+    """Return the rule that named each."""
+    by_id = {each.id: phone for each, phone in zip(chosen, phones, strict=True)}
+    naming_rules = {}
+    for number, allophone, rule in engine.rows("said-as", "id", "allophone", "rule"):
+        if number in by_id:
+            by_id[number].said_as = str(allophone)
+            naming_rules[by_id[number]] = rule
+    return naming_rules
 
 
 def _lattice(path: Sequence[Phone]) -> Lattice:
@@ -143,10 +156,9 @@ def _explain(part: Part, chosen: Sequence[Chosen], stretch: Stretch, engine: Eng
         phone.explanation = explanation
     decisions = Decisions(engine, record, offset_ms=stretch.span.start_ms, is_aligned=bool(stretch.path))
     decisions.write(chosen, explanations)
-    _explain_forms(part, engine)
 
 
-def _explain_forms(part: Part, engine: Engine) -> None:
+def _explain_forms(part: Part, naming_rules: Mapping[Phone, str], engine: Engine) -> None:
     """Each phone names the rules that made its word's form, or drew it out. They count as fired once for the word."""
 
     def proposal(rule: str) -> Evidence:
@@ -157,14 +169,15 @@ def _explain_forms(part: Part, engine: Engine) -> None:
         if phone.explanation is None or phone.is_pause:
             continue
         rules = list(phone.reduction.rules if phone.reduction else ())
-        if phone.reduction:
+        seen = [naming_rules[phone]] if phone in naming_rules else []
+        if rules or seen:
             label = next(each for each in phone.explanation.decisions if each.subject == Decision.LABEL)
-            label.full_form = phone.reduction.full_form
+            label.full_form = phone.reduction.full_form if phone.reduction else ""
             label.allophone = phone.said_as
-            label.reductions.extend(map(proposal, rules))
+            label.reductions.extend(map(proposal, rules + seen))
         rules += [phone.held_by] if phone.held_by else []
-        for place, rule in enumerate(rules):
+        fired.update((phone.word, rule) for rule in rules)
+        for place, rule in enumerate(rules + seen):
             phone.explanation.evidence.insert(place, proposal(rule))
-            fired.add((phone.word, rule))
     for _, rule in fired:
         part.reading.rule_firings[rule] += 1

@@ -113,8 +113,9 @@ def _reduction_text(decision: Decision) -> str:
     if not decision.reductions:
         return ""
     rules = ", ".join(dict.fromkeys(each.rule for each in decision.reductions))
-    allophone = f" This is its {decision.allophone.replace('-', ' ')}." if decision.allophone else ""
-    return f" The dictionary has {decision.full_form}, but the audio chose the form of {rules}.{allophone}"
+    allophone = f" It is said as a {decision.allophone.replace('-', ' ')}." if decision.allophone else ""
+    full_form = f" The audio chose another form than {decision.full_form}." if decision.full_form else ""
+    return f"{full_form}{allophone} Reduced by {rules}."
 
 
 def _label_text(decision: Decision) -> str:

@@ -116,12 +116,13 @@
   (offer-form ?form 1 ?start ?left (allophone flap T D)))
 
 (defrule reduction-glottal-stop
-  "After a vowel, /t/ is a glottal stop before a syllabic /n/ and at the end of a word: 'button', 'that one'."
-  (or ?form <- (spoken-form (sounds $?start ?left T $?end&:(= (length$ ?end) 0)))
-      ?form <- (spoken-form (sounds $?start ?left T $?end&:(eq (nth$ 1 ?end) N))))
-  (form-sound (symbol ?left) (class vowel|liquid))
+  "After a vowel, /t/ is a glottal stop before a syllabic /n/ and at the end of a word: 'button', 'that one'.
+   The tongue makes no closure, so it sounds like creak in the vowel, or a brief silence."
+  ?form <- (spoken-form (word ?word) (sounds $?start ?left T $?end&:(or (= (length$ ?end) 0) (eq (nth$ 1 ?end) N))))
+  (form-sound (symbol ?left) (class vowel) (phoneme ?vowel))
   =>
-  (offer-form ?form 4 ?start ?left (allophone glottal-stop T HH) ?end))
+  (offer-form ?form 9 ?start ?left (allophone glottal-stop T HH) ?end)
+  (if (not (member$ HH ?start)) then (hold ?word HH 50 ?vowel pau)))
 
 (defrule reduction-palatalised
   "A last /t/ or /d/ runs into 'you' as an affricate: 'got you', 'did you'."
@@ -151,7 +152,16 @@
   =>
   (offer-form ?form 6 N))
 
-;;; Measuring
+;;; Once the sound has been looked at
+
+(defrule reduction-flap-seen
+  "Between vowels, a /t/ or /d/ of at most 40 ms has no time for a closure and a release: it is a flap."
+  (stage finishing) (aligning) (integration (rules TRUE))
+  (chosen (id ?id) (phoneme T|D) (start ?start) (end ?end&:(<= (- ?end ?start) 40)))
+  (chosen (end ?start) (class vowel|liquid))
+  (chosen (start ?end) (class vowel))
+  =>
+  (name-allophone ?id flap))
 
 (defrule reduction-has-no-release
   "The stop was aligned as a flap or a glottal stop, which has no release to time the voice from."

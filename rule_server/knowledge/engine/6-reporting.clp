@@ -31,8 +31,10 @@
   (ask report ?about ?name nil ?query))
 
 (deftemplate said-as
-  "When measuring: the aligned form had this allophone for the phone."
-  (slot id) (slot allophone))
+  "The chosen phoneme, or when measuring the phone, is this allophone, which has no label of its own."
+  (slot id) (slot allophone) (slot rule))
+
+(deffunction name-allophone (?id ?allophone) (assert (said-as (id ?id) (allophone ?allophone) (rule ?*rule*))))
 
 (deffunction expect (?about $?names)
   (foreach ?name ?names (assert (expected (about ?about) (name ?name)))))

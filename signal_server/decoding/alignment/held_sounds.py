@@ -41,14 +41,15 @@ def with_held_sounds(
     total = scores.path + scores.log_probability
     if_speech = total - total[:, 1:].max(axis=1, keepdims=True)
     is_sound = levels_db > max(_LEAST_SOUND_DB, float(np.quantile(levels_db, 0.1)) + _SOUND_OVER_FLOOR_DB)
-    is_missed = is_sound & (total.argmax(axis=1) == 0)
+    is_heard = total.argmax(axis=1) != 0
     # What the conditions add to all speech, or take from it.
     bend = emissions[:, 1 : total.shape[1]].max(axis=1) - plain_emissions[:, 1:].max(axis=1)
     columns = []
     for units in sounds:
         spoken = [unit for unit in units if unit != PAUSE_UNIT]
         in_place_of_pause = _best(if_speech, spoken) + _SOUND_OVER_PAUSE + bend
-        column = np.maximum(_best(emissions, spoken), np.where(is_missed, in_place_of_pause, -np.inf))
+        in_quiet = _best(emissions, spoken[:1])  # with many units to choose from, it would bridge a real pause
+        column = np.where(is_heard, _best(emissions, spoken), np.where(is_sound, in_place_of_pause, in_quiet))
         columns.append(np.maximum(column, emissions[:, 0] + _CATCH) if PAUSE_UNIT in units else column)
     return np.column_stack([emissions, *columns]).astype(emissions.dtype)
 
