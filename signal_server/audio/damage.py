@@ -32,6 +32,10 @@ _SEAM_SECONDS = 0.0015
 _BESIDE_SEAM_SECONDS = 0.01
 _SHIFTS = (-1, 0, 1)
 _LEAST_SMOOTHING = 8
+_FINE_SCALES = 1 + np.linspace(-1.5, 1.5, 61) / _FULL_SCALE  # the peak was rounded too
+_ROUNDING_STEPS = 0.52  # of the file's samples: half a step, and a little for the error of the scale
+_CUBIC_THROUGH_NEIGHBOURS = np.array([-1, 4, 0, 4, -1]) / 6
+_DECLICKING_PASSES = 3  # a click also misleads the choice beside it
 
 
 class Damage(NamedTuple):
@@ -125,15 +129,36 @@ def _roughness(samples: Floats) -> Floats:
 def _paired_again(samples: Floats, scale: float | Floats, shift: int) -> Floats:
     """Each low byte was a high one, and its partner is the high byte of the sample `shift` away."""
     words = np.round(samples.astype(np.float64) * scale).astype(np.int32)
+    return np.asarray(_paired_words(words, shift) / scale)
+
+
+def _paired_words(words: NDArray[np.int32], shift: int) -> NDArray[np.int16]:
     high_bytes = words & 0xFF
     low_bytes = np.roll(words, shift, axis=-1) >> 8 & 0xFF
-    paired = ((high_bytes << 8) | low_bytes).astype(np.int16)
+    return np.asarray((high_bytes << 8) | low_bytes).astype(np.int16)
+
+
+def _paired_without_clicks(samples: Floats, scale: float, shift: int) -> Floats:
+    """Turning a file down rounds some pairs of words to one. The wrong one of a pair is a click, 256 steps high."""
+    exact = samples.astype(np.float64) * scale
+    words = np.round(exact).astype(np.int32)
+    others = words + np.where(exact > words, 1, -1).astype(np.int32)
+    is_ambiguous = np.abs(exact - others) <= _ROUNDING_STEPS * scale / _FULL_SCALE
+    others = np.where(is_ambiguous, others, words)
+    first = _paired_words(words, shift)
+    second = _paired_words(others, shift)
+    paired = first
+    for _ in range(_DECLICKING_PASSES):
+        expected = np.convolve(paired, _CUBIC_THROUGH_NEIGHBOURS, "same")
+        is_other_smoother = np.abs(second - expected) < np.abs(first - expected)
+        paired = _paired_words(np.where(is_other_smoother, others, words), shift)
     return np.asarray(paired / scale)
 
 
 def _roughness_when_paired(garbage: Floats, scales: Floats) -> Floats:
     """Shifts by scales."""
-    return np.array([_roughness(_paired_again(garbage, scales[:, None], shift)).mean(axis=1) for shift in _SHIFTS])
+    words = np.round(garbage.astype(np.float64) * scales[:, None]).astype(np.int32)
+    return np.array([_roughness(_paired_words(words, shift).astype(np.float64)).mean(axis=1) for shift in _SHIFTS])
 
 
 def _with_bytes_paired_again(samples: Floats, garbage: Floats) -> Floats | None:
@@ -144,9 +169,11 @@ def _with_bytes_paired_again(samples: Floats, garbage: Floats) -> Floats | None:
     screened = _roughness_when_paired(garbage[-_SCREENING_SAMPLES:], scales).min(axis=0)
     scales = scales[screened.argsort(kind="stable")[:_SCREENED_SCALES]]
     roughness = _roughness_when_paired(garbage, scales)
-    row, column = np.unravel_index(roughness.argmin(), roughness.shape)
-    scale = float(scales[column])
+    scales = scales[roughness.min(axis=0).argmin()] * _FINE_SCALES
+    roughness = _roughness_when_paired(garbage, scales)
+    row = roughness.min(axis=1).argmin()
+    scale = float(np.median(scales[roughness[row] == roughness.min()]))
     shift = _SHIFTS[row]
     # Medians, because the frames at the ends of the garbage also hold sound samples, which this pairing spoils.
     before, after = (np.median(_roughness(each)) for each in (garbage, _paired_again(garbage, scale, shift)))
-    return _paired_again(samples, scale, shift) if after * _LEAST_SMOOTHING < before else None
+    return _paired_without_clicks(samples, scale, shift) if after * _LEAST_SMOOTHING < before else None

@@ -30,6 +30,16 @@ def test_a_slip_of_any_length_is_restored_and_leaves_no_click(samples, offset):
     assert np.count_nonzero(np.abs(audio - WORDS / 32768) > 0.01) < 12
 
 
+@pytest.mark.parametrize("gain", [0.99, 0.95])
+def test_a_slip_that_was_then_turned_down_is_restored_without_crackle(gain):
+    first = LOUDEST - 3000
+    audio = (np.round(slipped(first, first + 8000) * 32768 * gain) / 32768).astype(np.float32)
+    (damage,) = mend(audio, RATE_HZ)
+    assert damage.is_restored
+    errors = np.abs(audio * 32768 / gain - WORDS)[first + 50 : first + 7950]
+    assert np.mean(errors > 100) < 0.01
+
+
 def test_a_brief_loud_hiss_is_left_alone():
     audio = (WORDS / 32768).astype(np.float32)
     audio[LOUDEST : LOUDEST + 220] = np.random.default_rng(0).uniform(-1, 1, 220)
