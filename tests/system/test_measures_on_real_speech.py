@@ -13,7 +13,7 @@ def judges(client, corpus):
     return Judges(client, corpus, "dev")
 
 
-@pytest.mark.parametrize(("stops", "least"), [("bdg", 0.8), ("ptk", 0.77)])
+@pytest.mark.parametrize(("stops", "least"), [("bdg", 0.83), ("ptk", 0.85)])
 def test_voice_onset_times_agree_with_peoples_marks(judges, stops, least):
     assert fmean(judges.stops(stops)) >= least
 
