@@ -19,20 +19,7 @@ def test_labels_come_out_as_they_went_in_and_are_explained(client):
     assert "laryngeal-long-lag" in reading.rule_firings
 
 
-@pytest.mark.parametrize(
-    "word",
-    [
-        "njm-006-011",
-        "wuu-002-004",
-        "wuu-002-007",
-        pytest.param(
-            "njm-006-002",
-            marks=pytest.mark.xfail(
-                strict=True, raises=AssertionError, reason="the rule for any stop wins, and ends pʰ 56 ms early"
-            ),
-        ),
-    ],
-)
+@pytest.mark.parametrize("word", ["njm-006-011", "wuu-002-004", "wuu-002-007", "njm-006-002"])
 def test_the_rule_for_aspiration_explains_an_aspirated_stop(client, corpus, word):
     """`dev` has two more such stops, whose ends the rule for any stop places well enough."""
     folder = corpus / "world-words"

@@ -18,6 +18,24 @@
   =>
   (place-assuming ?c opening-edge ?variant (opening-near 1000 4000 ?t 15)))
 
+(defrule stop-find-late-voice
+  "The network may end a stop in its release. Then the next sound's voice has yet to come, and the low band is weak."
+  (context (id ?c) (candidate ?id) (class unvoiced-stop|voiced-stop) (side end) (neighbour vowel|liquid|semivowel)
+           (edge ?t))
+  (link (before ?id) (after ?next) (time ?t))
+  (candidate (id ?next) (to ?to&:(> ?to (+ ?t 45))))
+  =>
+  (locate ?c voice-to-come
+    (minus (highest (band 0 500) (+ ?t 20) (min ?to (+ ?t 90))) (highest (band 0 500) (+ ?t 5) (+ ?t 20)))))
+
+(defrule stop-end-at-late-voice
+  "A stop whose release is still voiceless 20 ms after the network's edge lasts until the voice comes."
+  (context (id ?c) (edge ?t))
+  (landmark (about ?c) (name voice-to-come) (value ?rise&:(> ?rise 12)))
+  =>
+  (place-far ?c late-voice
+    (rises-past (band 0 500) -9 (+ ?t 15) (+ ?t 90) (highest (band 0 500) (+ ?t 20) (+ ?t 90)))))
+
 (defrule stop-find-final-release
   "Before a pause the release may come late, after a long closure that looks like the pause itself."
   (declare (salience ?*deciding*))
