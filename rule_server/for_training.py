@@ -4,7 +4,14 @@ from rule_server.languages.g2p.open_jtalk import open_jtalk
 from rule_server.languages.g2p.spaced_text import DICTIONARY_FILE
 from rule_server.languages.ipa.units import UNITS as IPA_UNITS
 from rule_server.languages.ipa.units import nearest_phoneme, units_in
-from rule_server.languages.language import DEFAULT_LANGUAGE, LANGUAGE_FILE, PAUSE, SPOKEN_NOISE, Language
+from rule_server.languages.language import (
+    DEFAULT_LANGUAGE,
+    LANGUAGE_FILE,
+    PAUSE,
+    SONORANT_CLASSES,
+    SPOKEN_NOISE,
+    Language,
+)
 from rule_server.languages.loading import load_language
 from rule_server.languages.pronunciation import Dictionary, Word, as_units
 from rule_server.languages.tables import FORMAT_VERSION, SHIPPED_KNOWLEDGE, Table, read_table
@@ -26,6 +33,7 @@ __all__ = [
     "PAUSE",
     "RECOGNISED",
     "SHIPPED_KNOWLEDGE",
+    "SONORANT_CLASSES",
     "SPOKEN_NOISE",
     "START",
     "Calibration",

@@ -59,6 +59,13 @@ class ServedModels:
             raise InputError(f"the {language} model that was given with --model is {sizes[0]}, and not {size}")
         return self._load(self._folders[language, size or sizes[0]])
 
+    def second_to(self, model: Model) -> Model | None:
+        """The small model, as a cheap second opinion on a large one with the same units."""
+        if model.size != LARGE or (model.language, SMALL) not in self._folders:
+            return None
+        small = self.chosen(model.language, SMALL)
+        return small if small.units == model.units else None
+
 
 def save_model(model: Model, folder: Path) -> None:
     tensors = {name: tensor.half() for name, tensor in model.network.state_dict().items()}

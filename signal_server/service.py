@@ -28,7 +28,7 @@ class SignalService(SignalServiceServicer):
             raise InputError(_OUT_OF_ORDER)
         model = self._models.chosen(request.open.language, request.open.acoustic_model)
         check = partial(check_active, context)
-        with closing(Recording(request.open, model, self._limits)) as recording:
+        with closing(Recording(request.open, model, self._limits, self._models.second_to(model))) as recording:
             ROUND_TRIPS.inc()
             yield ReadResponse(opened=recording.feed(request.open.feed))
             recording.work_ahead(check)

@@ -12,6 +12,7 @@ DEFAULT_LANGUAGE = "ja"
 PAUSE = "pau"
 SPOKEN_NOISE = "spn"  # speech or a noise that a transcript marks but does not spell
 PAUSE_LABELS = frozenset({PAUSE, "", "sil", "sp", "silB", "silE", "SIL", "h#", "epi"})
+SONORANT_CLASSES = frozenset({"vowel", "semivowel", "liquid", "nasal", "moraic-nasal"})
 LANGUAGE_FILE = "language.toml"
 # Users' rules may match several traits in a row, so the order of these never changes.
 _TRAIT_ORDER = (

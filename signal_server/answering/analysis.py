@@ -8,6 +8,7 @@ from signal_server.answering.network_measurements import Hearing, NetworkMeasure
 from signal_server.features.arrays import Floats
 from signal_server.measuring.along_frequency import FrequencyMeasurements
 from signal_server.measuring.along_time import TimeMeasurements
+from signal_server.measuring.contours import Contours
 from signal_server.measuring.pitch import PitchSearch
 from signal_server.measuring.profiles import Profiles
 from signal_server.measuring.spectrogram import Spectrogram, UnmeasurableError
@@ -28,9 +29,10 @@ class Analysis:
     ) -> None:
         with stage("spectrogram"):
             spectrogram = Spectrogram(samples, quietness=quietness)
-        time = TimeMeasurements(spectrogram)
+        contours = Contours(spectrogram)
+        time = TimeMeasurements(spectrogram, contours)
         frequency = FrequencyMeasurements(spectrogram)
-        networks = NetworkMeasurements(samples, spectrogram, hearing)
+        networks = NetworkMeasurements(samples, spectrogram, contours, hearing)
         self.steps_ahead = networks.look_ahead()
         profiles = Profiles(samples, spectrogram, pitch)
         self._handlers: Mapping[str | None, Callable[[Any, Answer], None]] = {

@@ -14,6 +14,7 @@ from signal_server.decoding.assessment import Assessor
 from signal_server.decoding.spotting import Spotter, occupancy_in_context, unit_occupancy
 from signal_server.features.arrays import Floats, true_runs
 from signal_server.features.filterbank import FRAME_MS, HOP_SAMPLES
+from signal_server.measuring.contours import Contours
 from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
 from signal_server.papers.small_networks.networks import SmallNetwork, small_networks_of
 from signal_server.papers.small_networks.scanning import scan
@@ -44,13 +45,16 @@ class Hearing(NamedTuple):
     scores: FrameScores | None = None
     phonotactics: float = 0.0
     occupancy: Floats | None = None  # of the units in the free loop, which aligning has worked out
+    second_model: Model | None = None  # with the same units. Where it disagrees, a boundary is less certain
 
 
 class NetworkMeasurements:
-    def __init__(self, samples: Floats, spectrogram: Spectrogram, hearing: Hearing) -> None:
+    def __init__(self, samples: Floats, spectrogram: Spectrogram, contours: Contours, hearing: Hearing) -> None:
         self._samples = samples
         self._spectrogram = spectrogram
+        self._contours = contours
         self._model = hearing.model
+        self._second_model = hearing.second_model
         self._known_scores = hearing.scores
         self._phonotactics = hearing.phonotactics
         self._known_occupancy = hearing.occupancy
@@ -80,7 +84,14 @@ class NetworkMeasurements:
         model = self._model
         lexicon = Lexicon(model.units, query.lexicon, is_for_aligning=True)
         assessor = Assessor(
-            model, lexicon, self._scores, self._spectrogram, occupancy=self._free_occupancy, in_context=self._in_context
+            model,
+            lexicon,
+            self._scores,
+            self._spectrogram,
+            occupancy=self._free_occupancy,
+            in_context=self._in_context,
+            periodicity=self._contours.periodicity,
+            second_scores=self._second_scores(),
         )
         assessor.assess(query, answer.assessment)
 
@@ -131,6 +142,13 @@ class NetworkMeasurements:
     @cached_property
     def _unit_probabilities(self) -> Floats:
         return summed_by_unit(np.exp(self._scores.log_probability))
+
+    def _second_scores(self) -> FrameScores | None:
+        if self._second_model is None:
+            return None
+        scores = self._second_model.acoustic.score(self._samples, quietness=self._spectrogram.quietness)
+        frames = np.arange(len(self._scores.path)).clip(max=len(scores.path) - 1)
+        return FrameScores(scores.path[frames], scores.log_probability[frames])
 
     def _small_network(self, name: str) -> SmallNetwork:
         if name not in self._model.small_networks:

@@ -49,7 +49,7 @@ class _Stretch(NamedTuple):
 
 
 class Recording:
-    def __init__(self, request: Open, model: Model, limits: Limits) -> None:
+    def __init__(self, request: Open, model: Model, limits: Limits, second_model: Model | None = None) -> None:
         if request.upload.live and request.HasField("transcript"):
             raise InputError("live audio cannot be aligned: a transcript needs the whole recording")
         if not 0 <= request.phonotactics <= 1:
@@ -58,6 +58,7 @@ class Recording:
         check_speech(request.speech)
         self._phonotactics = request.phonotactics
         self._model = model
+        self._second_model = second_model
         self._frame_ms = model.acoustic.frame_ms
         self._frame_samples = model.frame_samples
         self._intake = Intake(request.upload, limits)
@@ -283,7 +284,7 @@ class Recording:
         return analysis
 
     def _hearing(self, stretch: _Stretch, samples: Floats) -> Hearing:
-        hearing = Hearing(self._model, phonotactics=self._phonotactics)
+        hearing = Hearing(self._model, phonotactics=self._phonotactics, second_model=self._second_model)
         if stretch.excerpt:
             return hearing
         if self._aligner:

@@ -12,18 +12,16 @@ from signal_server.decoding.alignment.emissions import emissions_of
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.alignment.timing import passing_chances, usual_frames_of
 from signal_server.decoding.alignment.word_graph import Placed
+from signal_server.decoding.edge_signs import edge_signs
 from signal_server.decoding.phonotactics import Phonotactics
 from signal_server.features.arrays import Floats, Integers
 from signal_server.features.compiled import compiled
-from signal_server.measuring.spectrogram import STEP_MS, Spectrogram
+from signal_server.measuring.spectrogram import Spectrogram
 from sonayomi_wire.errors import InputError
 from sonayomi_wire.v1.signal_pb2 import Assessment, AssessQuery
 
 _NEAR_MS = 20.0
 _MARGIN_FRAMES = 3  # by which a rival's edges may differ
-_EDGE_STEPS = 8  # 20 ms on each side of an edge
-_EDGE_SHIFTS_STEPS = np.array([0, -16, -10, 10, 16])
-_EDGE_FLOOR = 1e-6
 _LEAST_SHARE = 1e-5
 
 
@@ -58,32 +56,11 @@ def substitution_scores(scores: Floats, units: Integers, starts: Integers, ends:
     return best
 
 
-@compiled("f8[:, ::1](f8[:, ::1], i8[::1], i8[::1], i8)", is_brief=True, in_any_order=True)
-def _changes_db(power: Floats, steps: Integers, shifts: Integers, width: int) -> Floats:
-    """Steps by shifts: how much the spectrum differs between the `width` before and after, as a root mean square."""
-    changes = np.zeros((len(steps), len(shifts)))
-    last = len(power) - 1
-    before, after = np.empty(power.shape[1]), np.empty(power.shape[1])
-    for place in range(len(steps)):
-        for number in range(len(shifts)):
-            before[:] = width * _EDGE_FLOOR
-            after[:] = width * _EDGE_FLOOR
-            middle = steps[place] + shifts[number]
-            for distance in range(1, width + 1):
-                earlier = power[min(max(middle - distance, 0), last)]
-                later = power[min(max(middle + distance, 0), last)]
-                for band in range(len(before)):
-                    before[band] += earlier[band]
-                    after[band] += later[band]
-            total = 0.0
-            for band in range(0, len(before), 2):
-                total += np.log10((after[band] + after[band + 1]) / (before[band] + before[band + 1])) ** 2
-            changes[place, number] = 10 * np.sqrt(2 * total / len(before))
-    return changes
-
-
 class Assessor:
-    """`in_context` has the states' probabilities under the n-gram, if that had a say in the phonemes."""
+    """`in_context` has the states' probabilities under the n-gram, if that had a say in the phonemes.
+
+    `second_scores` are another model's, for the same frames and states.
+    """
 
     def __init__(
         self,
@@ -94,6 +71,8 @@ class Assessor:
         *,
         occupancy: Floats,
         in_context: Floats | None,
+        periodicity: Floats,
+        second_scores: FrameScores | None,
     ) -> None:
         self._model = model
         self._frame_ms = model.acoustic.frame_ms
@@ -102,6 +81,8 @@ class Assessor:
         self._spectrogram = spectrogram
         self._in_context = in_context
         self._occupancy = occupancy
+        self._periodicity = periodicity
+        self._second_scores = second_scores
 
     def assess(self, query: AssessQuery, assessment: Assessment) -> None:
         starts_ms = np.array(query.starts_ms)
@@ -120,7 +101,8 @@ class Assessor:
             leads = of_units["lead"][first : first + len(units)]
             weakest = int(leads.argmin()) if len(units) > 1 else 0
             assessment.rivals.append(rivals[first + weakest])
-        of_starts = self._timing_signs(placed, firsts, starts_ms) | self._edge_signs(starts_ms)
+        of_starts = self._timing_signs(placed, firsts, starts_ms)
+        of_starts |= edge_signs(self._spectrogram, self._periodicity, starts_ms)
         for name, values in of_starts.items():
             assessment.of_starts[name].values.extend(values.tolist())
 
@@ -167,8 +149,7 @@ class Assessor:
 
     def _timing_signs(self, placed: Sequence[Placed], firsts: Integers, starts_ms: Floats) -> dict[str, Floats]:
         """From each start's posterior over all timings of these phonemes."""
-        passed = passing_chances(placed, emissions_of(self._scores, self._lexicon), usual_frames_of(self._model))
-        passed = passed[:, firsts]
+        passed = self._passing_chances(placed, self._scores)[:, firsts]
 
         def passed_at(times_ms: Floats) -> Floats:
             frames = (times_ms / self._frame_ms - 0.5).clip(0, len(passed) - 1)
@@ -181,14 +162,15 @@ class Assessor:
         # Half of the mean distance between two draws from the posterior.
         spreads_ms = self._frame_ms * (passed * (1 - passed)).sum(axis=0)
         near = passed_at(starts_ms + _NEAR_MS) - passed_at(starts_ms - _NEAR_MS)
-        return {"near_probability": _log_odds(near.clip(0, 1)), "spread_ms": spreads_ms}
+        signs = {"near_probability": _log_odds(near.clip(0, 1)), "spread_ms": spreads_ms}
+        if self._second_scores is not None:
+            # How far, on average, one model's posterior must be moved to become the other's.
+            second_passed = self._passing_chances(placed, self._second_scores)[:, firsts]
+            signs["disagreement_ms"] = self._frame_ms * np.abs(passed - second_passed).sum(axis=0)
+        return signs
 
-    def _edge_signs(self, starts_ms: Floats) -> dict[str, Floats]:
-        steps = np.round(starts_ms / STEP_MS).astype(np.int64)
-        changes_db = _changes_db(self._spectrogram.power, steps, _EDGE_SHIFTS_STEPS, _EDGE_STEPS)
-        here = changes_db[:, 0]
-        beside = changes_db[:, 1:].max(axis=1)
-        return {"sharpness_db": here, "sharper_nearby_db": beside - here}
+    def _passing_chances(self, placed: Sequence[Placed], scores: FrameScores) -> Floats:
+        return passing_chances(placed, emissions_of(scores, self._lexicon), usual_frames_of(self._model))
 
 
 def _peaks(by_unit: Floats, placed: Sequence[Placed], alike: Floats) -> Floats:

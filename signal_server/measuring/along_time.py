@@ -55,9 +55,9 @@ def _peaks_between(
 
 
 class TimeMeasurements:
-    def __init__(self, spectrogram: Spectrogram) -> None:
+    def __init__(self, spectrogram: Spectrogram, contours: Contours) -> None:
         self._spectrogram = spectrogram
-        self._contours = Contours(spectrogram)
+        self._contours = contours
 
     def level(self, query: LevelQuery, answer: Answer) -> None:
         if query.is_background:

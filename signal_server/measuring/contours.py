@@ -73,7 +73,7 @@ class Contours:
         spectrogram = self._spectrogram
         smoothing = steps_in(contour.smoothing_ms)
         if contour.kind == Contour.PERIODICITY:
-            return moving_average(self._periodicity, smoothing)
+            return moving_average(self.periodicity, smoothing)
         match contour.kind:
             case Contour.POWER:
                 return self._level_db(contour.band, smoothing)
@@ -109,7 +109,7 @@ class Contours:
         return levels
 
     @cached_property
-    def _periodicity(self) -> Floats:
+    def periodicity(self) -> Floats:
         """After Boersma, "Accurate short-term analysis of the fundamental frequency ...": below 1 kHz, every 5 ms."""
         low = _low_passed(self._spectrogram.samples)
         hop = round(2 * STEP_MS * SAMPLE_RATE_HZ / _PITCH_DECIMATION / 1000)

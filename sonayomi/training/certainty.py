@@ -15,6 +15,7 @@ from rule_server.for_training import (
     ALIGNED,
     CERTAINTY_FILE,
     RECOGNISED,
+    SONORANT_CLASSES,
     START,
     Language,
     format_calibrations,
@@ -33,8 +34,8 @@ from sonayomi_wire.errors import InputError, SonayomiError
 
 _SAMPLE_SECONDS = 10 * 60
 _LEAST_PHONEMES = 300
-_SECONDS_FOR_A_SPLICING = 2.0  # of the sample
-_PERTURBED_EVERY = 5  # agreeing with itself is the weakest sign that a start is right
+_SECONDS_FOR_A_SPLICING = 1.5  # of the sample
+_PERTURBED_EVERY = 7  # agreeing with itself is the weakest sign that a start is right
 _Job = TypeVar("_Job")
 
 
@@ -87,7 +88,8 @@ class Trials:
             by_speaker[example.corpus, example.speaker].append(example)
         count = round(sum(each.seconds for each in examples) / _SECONDS_FOR_A_SPLICING)
         speakers = islice(cycle(by_speaker.values()), count)
-        jobs = [job for job in (spliced(own, self._random) for own in speakers) if job[1]]
+        sonorants = {unit for unit, kind in self._language.class_of.items() if kind in SONORANT_CLASSES}
+        jobs = [job for job in (spliced(own, self._random, sonorants) for own in speakers) if job[1]]
         return self._gathered(trial, jobs, "splicing")
 
     def perturbed(self, examples: Sequence[Example]) -> list[Case]:

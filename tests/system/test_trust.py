@@ -47,12 +47,10 @@ def test_certainty_finds_swapped_phonemes(trials):
 
 
 def test_start_certainty_finds_misplaced_boundaries_and_marks_few(start_marks):
-    assert auroc(start_marks) >= 0.74
-    assert calibration_error(start_marks) <= 0.085
+    assert auroc(start_marks) >= 0.77
     assert sum(certainty < 0.5 for certainty, _ in start_marks) / len(start_marks) < 0.1
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the calibration error is 0.063")
 def test_start_certainty_meets_its_target_for_calibration(start_marks):
     assert calibration_error(start_marks) <= 0.05
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from rule_server.languages.language import PAUSE, Language
+from rule_server.languages.language import PAUSE, SONORANT_CLASSES, Language
 from rule_server.languages.pronunciation import describe_phonemes
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import Phone
@@ -17,6 +17,7 @@ from sonayomi_wire.v1.signal_pb2 import Assessment, ReadRequest
 _DOUBTFUL = 0.5
 _TAG_CERTAINTY = 0.5  # nothing says what a tag stands for
 _LENGTH_SIGN = "length_probability"
+_SIGNS_OF_VOICE = ("late_rise_db", "onset_periodicity")  # any stop starts silent, so they say nothing of it
 _Signs = dict[str, float]
 
 
@@ -138,6 +139,10 @@ def _start_signs(sounds: Sequence[_Sound], assessment: Assessment, label_signs: 
     for number, (before, after) in enumerate(pairwise(sounds), start=1):
         signs = {name: values[number] for name, values in columns.items()}
         signs["weaker_probability"] = min(peaks[number - 1], peaks[number])
+        signs["duration_before_ms"] = before.duration_ms
+        signs["duration_after_ms"] = after.duration_ms
+        if after.phoneme_class not in SONORANT_CLASSES:
+            signs = {name: value for name, value in signs.items() if name not in _SIGNS_OF_VOICE}
         left = f"after {before.phoneme_class}"
         right = f"before {after.phoneme_class}"
         signs |= dict.fromkeys((left, right, f"{left} {right}"), 1.0)

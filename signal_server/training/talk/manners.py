@@ -103,7 +103,7 @@ def _softly(samples: Floats, loss_db: Floats, random: np.random.Generator) -> Fl
     return np.asarray((samples + dullness * (dull - samples)) * 10 ** (-loss_db / 20), dtype=np.float32)
 
 
-def _creaked(samples: Floats, random: np.random.Generator) -> Floats:
+def creaked(samples: Floats, random: np.random.Generator) -> Floats:
     pitches_hz = np.full(len(samples), random.uniform(30, 75))
     creak = with_source(samples, pulses(pitches_hz, random, jitter=random.uniform(0.08, 0.3)))
     return np.asarray(creak * np.float32(10 ** (-random.uniform(2, 12) / 20)))
@@ -152,7 +152,7 @@ def creaky(example: Example, random: np.random.Generator) -> Example:
             share = np.maximum(share, _span(len(samples), label.start_seconds + 0.02, label.end_seconds - 0.02))
     if not share.any():
         return example
-    return replace(example, pcm=to_pcm(samples + share * (_creaked(samples, random) - samples)))
+    return replace(example, pcm=to_pcm(samples + share * (creaked(samples, random) - samples)))
 
 
 def whispered(example: Example, random: np.random.Generator) -> Example:
@@ -175,7 +175,7 @@ def hesitating(example: Example, random: np.random.Generator) -> Example:
     filler = _alone(example, chosen)
     for label in reversed(filler.labels):
         filler = _held(filler, label, random.uniform(*_FILLER_SECONDS) / len(chosen), random)
-    sound = _creaked(filler.samples, random) if random.random() < 0.25 else filler.samples
+    sound = creaked(filler.samples, random) if random.random() < 0.25 else filler.samples
     sound = sound * signal.windows.tukey(len(sound), 0.1) * (example.samples.std() / (sound.std() + 1e-9))
     loss_db = np.linspace(random.uniform(-4, 9), random.uniform(0, 14), len(sound))
     place_seconds = random.choice([example.spoken_labels[0].start_seconds, *_phrase_ends_seconds(example)])
