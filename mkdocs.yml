@@ -49,6 +49,7 @@ nav:
       - docs/usage.md
       - docs/models.md
       - docs/alignment.md
+      - docs/running-speech.md
       - docs/transcripts.md
       - docs/dictionaries.md
       - docs/certainty.md

@@ -50,7 +50,9 @@ def main() -> None:
     silent = set[str]()
     with Client() as client:
         for code in _SETS:
-            rules = load_knowledge(code).rules.keys() - seen  # shared rules are checked with the first language
+            knowledge = load_knowledge(code)
+            rules = knowledge.rules.keys() - seen  # shared rules are checked with the first language
+            rules -= knowledge.pronouncing_rules  # read speech has few of their forms, so the tests try each on a text
             silent |= _silent_rules(client, corpus, code, rules)
             seen |= rules
     if silent:

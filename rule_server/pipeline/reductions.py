@@ -24,7 +24,7 @@ _REPEATED_LETTER = re.compile(r"(.)\1+")
 
 def with_reductions(job: Job, runs: Sequence[Sequence[Word]]) -> list[list[Word]]:
     """Each run is one speaker's words in a row, such as an utterance."""
-    if job.language.is_open or not job.knowledge.offers_forms:
+    if job.language.is_open or not job.knowledge.pronouncing_rules:
         return [list(run) for run in runs]
     gap = Word("", {})
     words = [word for run in runs for word in (*run, gap)]

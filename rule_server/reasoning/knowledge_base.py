@@ -53,8 +53,9 @@ class KnowledgeBase:
         return [wanted for wanted, names in _SPARED_FACTS.items() if words.intersection(names)]
 
     @cached_property
-    def offers_forms(self) -> bool:
-        return any("spoken-form" in rule.heads for rule in self.rules.values())
+    def pronouncing_rules(self) -> set[str]:
+        """Those that read a transcript's words before the search."""
+        return {name for name, rule in self.rules.items() if "spoken-form" in rule.heads}
 
     def integration(self, name: str) -> Integration:
         if name not in self.integrations:
