@@ -10,6 +10,7 @@ from rule_server.pipeline.align.recognition import FreeStretches
 from rule_server.pipeline.assess.agreement import refuse_if_all_failed, turn_problem
 from rule_server.pipeline.assess.certainty import assess
 from rule_server.pipeline.assess.doubts import damage_doubts, stray_doubts, unaligned_doubt, word_doubts
+from rule_server.pipeline.assess.full_forms import in_full_forms
 from rule_server.pipeline.corrections.applying import apply_corrections
 from rule_server.pipeline.corrections.ledger import Ledger
 from rule_server.pipeline.job import Job
@@ -87,7 +88,8 @@ def _aligned(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> 
     ledger.check_within(opened.decoded_ms / 1000)
     found = aligned_turns(sought, opened, reader.language)
     for each in found:
-        each.turn.problem = turn_problem(job, each, opened, reader.language, is_timed=is_timed)
+        in_full = in_full_forms(each, reader.language)
+        each.turn.problem = turn_problem(job, in_full, opened, reader.language, is_timed=is_timed)
     refuse_if_all_failed(turns, reader)
     yield from _accounted_for(_read_along(job, turns, found, speakers, opened), ledger)
 
