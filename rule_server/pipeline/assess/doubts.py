@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from rule_server.languages.language import Language
+from rule_server.languages.language import SPOKEN_NOISE, Language
 from rule_server.languages.pronunciation import Word
 from rule_server.pipeline.align.forced_alignment import AlignedTurn
 from rule_server.pipeline.phone import Phone
@@ -54,7 +54,7 @@ def _kind(word: Word, phones: Sequence[Phone]) -> "Doubt.Kind.ValueType | None":
 def stray_doubts(phones: Sequence[Phone], language: Language) -> Iterator[Doubt]:
     """For speech that the transcript lacks."""
     for is_stray, group in groupby(phones, key=lambda phone: phone.word is None):
-        heard = [phone for phone in group if not phone.is_pause]
+        heard = [phone for phone in group if not phone.is_pause and phone.phoneme != SPOKEN_NOISE]
         if is_stray and heard:
             text = language.spell([phone.surface for phone in heard])
             yield Doubt(kind=Doubt.NOT_WRITTEN, interval=interval_over(heard, text))

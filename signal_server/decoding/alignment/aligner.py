@@ -16,6 +16,7 @@ from signal_server.decoding.alignment.fixed_edges import FixedEdges
 from signal_server.decoding.alignment.forced_alignment import ForcedAligner
 from signal_server.decoding.alignment.lexicon import Lexicon
 from signal_server.decoding.alignment.other_voices import beside_other_voices
+from signal_server.decoding.alignment.plain_voice import plain_voice
 from signal_server.decoding.spotting import Spotter
 from signal_server.features.arrays import Floats
 from signal_server.features.filterbank import speech_level
@@ -56,7 +57,9 @@ class Aligner:
                 self._listen(self.scores(self._offset, len(self._scores)))
             if self._levels_db:
                 self._listen(scores)
-            self._levels_db.append(_levels_db(samples, len(scores.path), self._model.frame_samples))
+            levels_db = _levels_db(samples, len(scores.path), self._model.frame_samples)
+            self._levels_db.append(levels_db)
+            self._voice.append(plain_voice(samples, levels_db))
             self._scores.append(np.stack(scores, axis=1))
 
     def scores(self, first_frame: int, end_frame: int) -> FrameScores:
@@ -87,6 +90,7 @@ class Aligner:
         conditions = conditions_of(np.concatenate(self._levels_db), gap_end_frames, window)
         if window and other_turns:
             conditions = beside_other_voices(conditions, window, other_turns)
+        voice = np.concatenate(self._voice) * conditions.is_own
         written = [[lexicon.short[unit] for unit in lexicon.words[number][0].units] for number in words]
         fixed = FixedEdges(
             lexicon.transcript.words[words.start : words.stop], origin_frame, self._model.acoustic.frame_ms
@@ -98,7 +102,9 @@ class Aligner:
         for (start, first_word), (end, end_word) in pairwise(cuts):
             with stage("search"):
                 scores = self.scores(offset + start, offset + end)
-                forced = ForcedAligner(self._model, lexicon, scores, origin_frame=origin_frame + start)
+                forced = ForcedAligner(
+                    self._model, lexicon, scores, origin_frame=origin_frame + start, voice=voice[start:end]
+                )
                 phonemes = forced.align(words[first_word:end_word], conditions.part(start, end))
                 self._occupancy.append(forced.occupancy)
                 self._pieces.add((offset + start, offset + end))
@@ -110,6 +116,7 @@ class Aligner:
     def _begin_passage(self) -> None:
         self._offset = len(self._scores)
         self._levels_db: list[Floats] = []
+        self._voice: list[Floats] = []
         self._heard: list[Heard] = []
         self._heard_frames = 0
         self._silent_since = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signal_server.features.arrays import Floats
+from signal_server.features.arrays import Flags, Floats
 
 # Scores are natural logs a frame, against the best state of the frame.
 _SKIP_SCALE_AFTER_GAP = 0.02
@@ -34,6 +34,11 @@ class Conditions(NamedTuple):
 
     def part(self, first_frame: int, end_frame: int) -> "Conditions":
         return Conditions(*(values[first_frame : end_frame + 1] for values in self))
+
+    @property
+    def is_own(self) -> Flags:
+        """For each frame: whether a voice in it is taken to be the speaker's."""
+        return self.pause_floors[:-1] <= _EDGE_PAUSE
 
     @property
     def is_noisy(self) -> bool:

@@ -1,6 +1,6 @@
 """Aligns words to a piece of a recording that is short enough to be searched whole."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -17,10 +17,11 @@ from signal_server.decoding.alignment.fits import fits_of
 from signal_server.decoding.alignment.fixed_edges import FixedEdges
 from signal_server.decoding.alignment.held_sounds import held_fits, with_held_sounds
 from signal_server.decoding.alignment.lexicon import Lexicon
+from signal_server.decoding.alignment.plain_voice import heard_as_speech, with_spoken_noises
 from signal_server.decoding.alignment.reporting import PathReport, drop_neighbouring_rivals
 from signal_server.decoding.alignment.tidying import with_vowels_shared_evenly, without_slivers
 from signal_server.decoding.alignment.timing import retimed, usual_frames_of
-from signal_server.decoding.alignment.word_graph import Leniency, Placed, Pronunciation, WordGraph
+from signal_server.decoding.alignment.word_graph import NO_WORD, Leniency, Placed, Pronunciation, WordGraph
 from signal_server.decoding.spotting import Arc, unit_occupancy
 from signal_server.features.arrays import Floats
 from sonayomi_wire.errors import InputError
@@ -33,12 +34,16 @@ _MOST_UNITS = 8000  # the search keeps a score for each of their states at each 
 class ForcedAligner:
     """Words are given as their `numbers` in the lexicon, and each phoneme's `word` is an index into those."""
 
-    def __init__(self, model: Model, lexicon: Lexicon, scores: FrameScores, *, origin_frame: int = 0) -> None:
-        """`origin_frame` is where the scores start in the recording."""
+    def __init__(
+        self, model: Model, lexicon: Lexicon, scores: FrameScores, *, origin_frame: int = 0, voice: Floats | None = None
+    ) -> None:
+        """`origin_frame` is where the scores start in the recording, and `voice` is each frame's `plain_voice`."""
         self._origin_frame = origin_frame
         self._model = model
         self._lexicon = lexicon
-        self._scores = scores
+        self._voice = voice
+        self._heard = scores
+        self._scores = scores if voice is None else heard_as_speech(scores, voice)
         self._frame_ms = model.acoustic.frame_ms
 
     def align_strictly(self, numbers: Sequence[int]) -> list[AlignedPhoneme]:
@@ -130,10 +135,20 @@ class ForcedAligner:
         runs = pairwise([0, *self._fixed_edges(numbers).places_in(placed), len(placed)])
         return [each for first, end in runs for each in with_vowels_shared_evenly(placed[first:end], self._lexicon)]
 
+    def _with_spoken_noises(self, placed: Sequence[Placed], numbers: Sequence[int]) -> Iterator[Placed]:
+        """A pause that a person has settled stays whole, and so does one among given phonemes."""
+        fixed = set(self._fixed_edges(numbers).places_in(placed))
+        for place, each in enumerate(placed):
+            is_open = each.unit == PAUSE_UNIT and each.word == NO_WORD and not fixed & {place, place + 1}
+            if is_open and self._voice is not None and not self._lexicon.transcript.keeps_every_word:
+                yield from with_spoken_noises(each, self._voice, self._lexicon.noise_unit)
+            else:
+                yield each
+
     def _phonemes(self, placed: Sequence[Placed], numbers: Sequence[int], emissions: Floats) -> list[AlignedPhoneme]:
-        placed = self._tidied(placed, numbers)
+        placed = list(self._with_spoken_noises(self._tidied(placed, numbers), numbers))
         fits = held_fits(fits_of(placed, self.occupancy, self._lexicon.alike, self._emissions), emissions)
-        return list(PathReport(self._model, self._lexicon, self._scores, fits).phonemes(placed, numbers))
+        return list(PathReport(self._model, self._lexicon, self._heard, fits).phonemes(placed, numbers))
 
     def _mismatch(self, arc: Arc) -> float:
         emissions = self._emissions[arc.start : arc.end]

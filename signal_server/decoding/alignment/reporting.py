@@ -6,9 +6,9 @@ from itertools import groupby
 
 from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.model import Model
-from signal_server.acoustic.states import PAUSE
+from signal_server.acoustic.states import PAUSE, PAUSE_UNIT
 from signal_server.decoding.alignment.fits import Fit
-from signal_server.decoding.alignment.lexicon import Lexicon
+from signal_server.decoding.alignment.lexicon import SPOKEN_NOISE, Lexicon
 from signal_server.decoding.alignment.word_graph import NO_WORD, STRAY_SPEECH, Placed
 from signal_server.decoding.spotting import Spotter
 from sonayomi_wire.v1.audio_pb2 import Span
@@ -34,7 +34,7 @@ class PathReport:
                 if each.unit == STRAY_SPEECH:
                     yield from self._recognised(each.start, each.end)
                 else:
-                    yield self._judged(PAUSE, [each])
+                    yield self._judged(PAUSE if each.unit == PAUSE_UNIT else SPOKEN_NOISE, [each])
 
     def _of_word(self, placed: Sequence[Placed], number: int) -> Iterator[AlignedPhoneme]:
         choice = placed[0].choice
