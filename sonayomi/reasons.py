@@ -7,7 +7,7 @@ Seconds: TypeAlias = float
 Hertz: TypeAlias = float
 Role: TypeAlias = Literal["proposal", "context", "landmark", "start", "end", "identity", "decision", "measure"]
 Subject: TypeAlias = Literal["label", "start", "end"]
-Author: TypeAlias = Literal["network", "rules", "transcript", "person"]
+Author: TypeAlias = Literal["network", "rules", "transcript", "person", "voice"]
 Relation: TypeAlias = Literal["none", "comb", "and", "or"]
 
 
@@ -163,7 +163,7 @@ class Decision:
     subject
         "label", "start" or "end".
     by
-        "network", "rules", "person" for a correction, or for a label also "transcript".
+        "network", "rules", "person" for a correction, or for a label also "transcript", or "voice" for unwritten `spn`.
     network_phonemes
         For a label: what the network alone hears there. It may be nothing.
     network_time, time

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from rule_server.languages.language import Language
+from rule_server.languages.language import SPOKEN_NOISE, Language
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import Phone, class_of
 from rule_server.pipeline.stretch import Part, Stretch
@@ -156,6 +156,11 @@ def _explain(part: Part, chosen: Sequence[Chosen], stretch: Stretch, engine: Eng
         phone.explanation = explanation
     decisions = Decisions(engine, record, offset_ms=stretch.span.start_ms, is_aligned=bool(stretch.path))
     decisions.write(chosen, explanations)
+    if stretch.path:
+        for phone, explanation in zip(part.phones, explanations, strict=True):
+            label = explanation.decisions[0]
+            if label.by == Decision.TRANSCRIPT and not (phone.is_written or phone.is_pause):
+                label.by = Decision.VOICE if phone.phoneme == SPOKEN_NOISE else Decision.NETWORK
 
 
 def _explain_forms(part: Part, naming_rules: Mapping[Phone, str], engine: Engine) -> None:

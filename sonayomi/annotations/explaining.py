@@ -122,6 +122,8 @@ def _label_text(decision: Decision) -> str:
     heard = " ".join(decision.network_phonemes) or "nothing"
     if decision.by == "person":
         return "A person set this label."
+    if decision.by == "voice":
+        return "An unbroken pitch as loud as the speaker's, which no word accounts for."
     if decision.by == "network":
         return f"The network heard {heard}, and no rule overruled it."
     if decision.by == "rules":

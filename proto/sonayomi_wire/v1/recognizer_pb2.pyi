@@ -1271,6 +1271,8 @@ class Decision(_message.Message):
         TRANSCRIPT: Decision._Author.ValueType  # 2
         PERSON: Decision._Author.ValueType  # 3
         """One of the request's corrections."""
+        VOICE: Decision._Author.ValueType  # 4
+        """For `spn` with no word: the search found plain voice that the transcript does not account for."""
 
     class Author(_Author, metaclass=_AuthorEnumTypeWrapper): ...
     NETWORK: Decision.Author.ValueType  # 0
@@ -1278,6 +1280,8 @@ class Decision(_message.Message):
     TRANSCRIPT: Decision.Author.ValueType  # 2
     PERSON: Decision.Author.ValueType  # 3
     """One of the request's corrections."""
+    VOICE: Decision.Author.ValueType  # 4
+    """For `spn` with no word: the search found plain voice that the transcript does not account for."""
 
     SUBJECT_FIELD_NUMBER: _builtins.int
     BY_FIELD_NUMBER: _builtins.int
