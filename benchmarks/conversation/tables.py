@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.common.page import argument_parser, replace_table, table
 from benchmarks.common.rooms import placing_of
 from benchmarks.common.trials import HELD_OUT_MUSIC, Trials
-from benchmarks.conversation.doubts import doubts_in_100_words, vocabulary_of, wrong_words_doubted
+from benchmarks.conversation.doubts import doubts_in_100_words, percent_doubted, vocabulary_of, wrong_words_doubted
 from benchmarks.conversation.mfa import aligned_by_mfa
 from benchmarks.conversation.speakers import aligned_in_one_room
 from benchmarks.conversation.talk import (
@@ -73,9 +73,11 @@ def doubts_in_talk(study: Study) -> str:
     vocabulary = vocabulary_of(talk for talks in study.talks.values() for talk in talks)
     rows = list[list[object]]()
     for name, talks in study.talks.items():
-        outcomes = (wrong_words_doubted(client, talks, vocabulary) for client in study.clients.values())
+        outcomes = [wrong_words_doubted(client, talks, vocabulary) for client in study.clients.values()]
+        of_long_words = (percent_doubted(each, fewest_letters=5) for each in outcomes)
         rows.append([f"`{name}`: doubts in 100 words", *map(doubts_in_100_words, study.readings[name])])
-        rows.append([f"`{name}`: wrong words that get a doubt", *(f"{sum(each)} of {len(each)}" for each in outcomes)])
+        rows.append([f"`{name}`: of {len(outcomes[0])} wrong words, % doubted", *map(percent_doubted, outcomes)])
+        rows.append([f"`{name}`: of those with five letters or more", *of_long_words])
     return table(["", *study.clients], rows)
 
 

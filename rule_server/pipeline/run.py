@@ -7,10 +7,10 @@ from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.pipeline.align.forced_alignment import AlignedTurn, aligned_turns, alignment_request, find_path
 from rule_server.pipeline.align.given_boundaries import read_boundaries
 from rule_server.pipeline.align.recognition import FreeStretches
-from rule_server.pipeline.assess.agreement import refuse_if_all_failed, turn_problem
+from rule_server.pipeline.assess.agreement import judge_turns, refuse_if_all_failed
 from rule_server.pipeline.assess.certainty import assess
 from rule_server.pipeline.assess.doubts import damage_doubts, stray_doubts, unaligned_doubt, word_doubts
-from rule_server.pipeline.assess.full_forms import in_full_forms
+from rule_server.pipeline.assess.word_fit import blurs_by_speaker
 from rule_server.pipeline.corrections.applying import apply_corrections
 from rule_server.pipeline.corrections.ledger import Ledger
 from rule_server.pipeline.job import Job
@@ -87,9 +87,7 @@ def _aligned(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> 
     opened = yield from find_path(job, request, share_of_work=_SHARE_BEFORE_RULES)
     ledger.check_within(opened.decoded_ms / 1000)
     found = aligned_turns(sought, opened, reader.language)
-    for each in found:
-        in_full = in_full_forms(each, reader.language)
-        each.turn.problem = turn_problem(job, in_full, opened, reader.language, is_timed=is_timed)
+    judge_turns(job, found, opened, reader.language, is_timed=is_timed)
     refuse_if_all_failed(turns, reader)
     yield from _accounted_for(_read_along(job, turns, found, speakers, opened), ledger)
 
@@ -111,6 +109,8 @@ def _read_along(
     tiers = SpeakerTiers(speakers, stretches)
     joiner = Joiner(job, has_several_speakers=len(speakers) > 1)
     words = dict[int, Interval]()
+    blurs = blurs_by_speaker(fitting)
+    doubted_whole = {stretch.number for each in fitting if each.is_doubtful for stretch in each.stretches}
     doubts = list[Doubt]()
     for done, part in enumerate(_read_stretches(job, stretches), start=1):
         if speakers:
@@ -118,12 +118,13 @@ def _read_along(
         own_words = word_intervals(part.phones, texts.__getitem__)
         part.reading.words.extend(word for word in own_words.values() if word.text)
         words |= own_words
-        doubts += stray_doubts(part.phones, job.language)
+        if part.stretches[0].number not in doubted_whole:
+            doubts += stray_doubts(part.phones, job.language, blurs[part.stretches[0].speaker])
         progress = _SHARE_BEFORE_RULES + (1 - _SHARE_BEFORE_RULES) * done / (len(stretches) + 1)
         yield Update(progress, joiner.add(part))
 
     duration_seconds = opened.decoded_ms / 1000
-    doubts += (doubt for each in fitting for doubt in word_doubts(each, words))
+    doubts += (doubt for each in fitting for doubt in word_doubts(each, words, blurs[each.turn.speaker]))
     doubts += (unaligned_doubt(turn, duration_seconds) for turn in turns if turn.problem)
     doubts += damage_doubts(opened)
     ending = Part(list(tiers.last_pauses(duration_seconds)))

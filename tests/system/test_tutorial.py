@@ -22,7 +22,7 @@ def blocks(page, language):
 
 def without_figures(text):
     """Processors differ in the last digit, and so in what lies just under a threshold."""
-    return re.sub(r"\d+", "0", text)
+    return re.sub(r"\d+|(?<=: )/[a-z ]+/(?= not heard)", "0", text)
 
 
 def places_in_review(arguments, folder):

@@ -22,6 +22,7 @@ class AlignedTurn:
 
     turn: Turn
     stretches: list[Stretch] = field(default_factory=list)
+    is_doubtful: bool = False  # as a whole: it fits only as well as a speaker who is hard to hear may
 
     @property
     def path(self) -> list[Phone]:

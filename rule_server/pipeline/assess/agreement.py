@@ -1,12 +1,15 @@
 """Judges whether a transcript belongs to its recording at all."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from rule_server.languages.language import Language
 from rule_server.languages.pronunciation import Word
 from rule_server.languages.transcripts.reader import TranscriptReader
 from rule_server.pipeline.align.forced_alignment import AlignedTurn
+from rule_server.pipeline.assess.full_forms import in_full_forms
+from rule_server.pipeline.assess.word_fit import SQUEEZED_MS, blurs_by_speaker
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import Fit, Phone
 from rule_server.pipeline.pronounce import Turn
@@ -26,7 +29,8 @@ _MORE_AGREEMENT_IN_NOISE = 0.07
 _LARGE_MODELS_ALLOWANCE = 0.025  # it is surer of what it hears, so an accent or a noise costs a sentence more
 _UNHEARD_PROBABILITY = 0.001
 _HEARD_PROBABILITY = 0.1
-_SQUEEZED_MS = 20  # the least that the search can give a phoneme
+_LEEWAY_A_BLUR = 0.25
+_MOST_LEEWAY = 0.12
 _ACCENTED_AGREEMENT = 0.6  # of a phoneme that has a sound of its own, but not the written one
 # What only one side has weighs little, since the rest of such a transcript is still right.
 _LEFT_OUT_WEIGHT = 0.3
@@ -35,14 +39,37 @@ _DAMAGED_SHARE = 0.1
 _CHARACTERS_FOR_A_HINT = 2000
 
 
-def turn_problem(job: Job, aligned: AlignedTurn, opened: Opened, language: Language, *, is_timed: bool) -> str:
+def judge_turns(job: Job, turns: Sequence[AlignedTurn], opened: Opened, language: Language, *, is_timed: bool) -> None:
+    """Give a `problem` to each turn whose path cannot be used.
+
+    Where most of a speaker's turns fit, the transcript is theirs. Less is then asked of the rest, as far as the turns
+    that fit show that this speaker is hard to hear.
+    """
+    for each in turns:
+        each.turn.problem = _turn_problem(job, each, opened, language, is_timed=is_timed)
+    fitting = [each for each in turns if not each.turn.problem]
+    blurs = blurs_by_speaker(fitting)
+    all_turns = Counter(each.turn.speaker for each in turns)
+    fitting_turns = Counter(each.turn.speaker for each in fitting)
+    for each in turns:
+        speaker = each.turn.speaker
+        if each.turn.problem and 2 * fitting_turns[speaker] > all_turns[speaker]:
+            leeway = min(_MOST_LEEWAY, _LEEWAY_A_BLUR * blurs[speaker].excess)
+            each.turn.problem = _turn_problem(job, each, opened, language, is_timed=is_timed, leeway=leeway)
+            each.is_doubtful = not each.turn.problem
+
+
+def _turn_problem(
+    job: Job, aligned: AlignedTurn, opened: Opened, language: Language, *, is_timed: bool, leeway: float = 0.0
+) -> str:
     """Why this turn's path cannot be used, or nothing."""
     if is_timed and 1000 * aligned.turn.utterance.start_seconds >= opened.decoded_ms:
         return f"it starts after the recording's end, at {opened.decoded_ms / 1000:.2f} s"
     if not is_timed and _is_much_damaged(opened):
         return ""
     allowance = _LARGE_MODELS_ALLOWANCE if job.options.acoustic_model == LARGE else 0.0
-    return match_problem(aligned.turn.words, aligned.path, language, allowance=allowance)
+    path = in_full_forms(aligned, language).path
+    return match_problem(aligned.turn.words, path, language, allowance=allowance, leeway=leeway)
 
 
 def refuse_if_all_failed(turns: Sequence[Turn], reader: TranscriptReader) -> None:
@@ -54,15 +81,20 @@ def refuse_if_all_failed(turns: Sequence[Turn], reader: TranscriptReader) -> Non
 
 
 def match_problem(
-    words: Mapping[int, Word], path: Sequence[Phone], language: Language | None = None, *, allowance: float = 0.0
+    words: Mapping[int, Word],
+    path: Sequence[Phone],
+    language: Language | None = None,
+    *,
+    allowance: float = 0.0,
+    leeway: float = 0.0,
 ) -> str:
-    """Why these words cannot be what was said, or nothing."""
+    """Why these words cannot be what was said, or nothing. `allowance` is for a sentence, and `leeway` for any text."""
     if all(word.is_tag for word in words.values() if word.pronunciations):
         return ""
     if all(phone.is_pause for phone in path):
         return "the transcript does not match the recording: no speech was heard"
     share = _agreement(words, path)
-    if share < _least_agreement(path, language, allowance):
+    if share < _least_agreement(path, language, allowance) - leeway:
         return f"the transcript does not match the recording, and may be another's: only {share:.0%} agrees"
     return ""
 
@@ -82,7 +114,7 @@ def _phone_agreement(fit: Fit) -> float:
     """An accent puts another sound in a phoneme's place. A wrong transcript has phonemes with no place at all."""
     log_probability = math.log(max(fit.probability, _UNHEARD_PROBABILITY))
     heard = _ramp(log_probability, math.log(_UNHEARD_PROBABILITY), math.log(_HEARD_PROBABILITY))
-    if fit.searched_ms <= _SQUEEZED_MS:
+    if fit.searched_ms <= SQUEEZED_MS:
         return heard
     return _ACCENTED_AGREEMENT + (1 - _ACCENTED_AGREEMENT) * heard
 
