@@ -1,5 +1,6 @@
 """Reduced words and fillers in real speech, from the corpus."""
 
+import json
 import statistics
 
 import pytest
@@ -8,6 +9,7 @@ from benchmarks.common.mixing import samples_of
 from sonayomi import Corrections, Interval, ReviewedPhoneme, read_transcript
 from sonayomi.annotations.explaining import explanation_lines
 from sonayomi.annotations.manifest import read_manifest
+from sonayomi.viewer.documents import reading_document
 
 SENTENCE = "She had your dark suit in greasy wash water all year."
 
@@ -51,6 +53,7 @@ def test_the_audio_chooses_a_weak_form_and_the_explanation_names_it(reduced):
     text = " ".join(" ".join(explanation_lines(explanation)).split())
     assert "Reduced by reduction-weak-r" in text
     assert label.reductions[0].knowledge in text
+    assert "Reduced by reduction-weak-r" in json.dumps(reading_document(reduced))
 
 
 def test_a_flap_keeps_its_label_and_is_named(reduced):
