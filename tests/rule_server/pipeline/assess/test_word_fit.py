@@ -11,6 +11,8 @@ from rule_server.pipeline.assess.doubts import stray_doubts
 from rule_server.pipeline.assess.word_fit import Blur, mismatch_reason
 from rule_server.pipeline.phone import Fit, Phone
 from rule_server.pipeline.pronounce import Turn
+from rule_server.pipeline.stretch import Stretch
+from sonayomi_wire.v1.audio_pb2 import Span
 from sonayomi_wire.v1.recognizer_pb2 import Options, Utterance
 from sonayomi_wire.v1.signal_pb2 import Opened
 
@@ -63,7 +65,7 @@ def test_a_scrap_of_unwritten_talk_is_no_doubt(among, phonemes, doubts):
 
 def refusals(*paths):
     word = Word("a", {("AH",): 0.0})
-    turns = [AlignedTurn(Turn(Utterance(), {0: word}), [SimpleNamespace(path=path)]) for path in paths]
+    turns = [AlignedTurn(Turn(Utterance(), {0: word}), [Stretch(0, Span(), is_last=True, path=path)]) for path in paths]
     judge_turns(SimpleNamespace(options=Options()), turns, Opened(decoded_ms=1e4), load_language("en"), is_timed=True)
     return [bool(each.turn.problem) for each in turns]
 
