@@ -48,9 +48,8 @@ def heard_in_people(client, corpus):
     return cache(lambda language: phonemes_a_minute_of_people(client, corpus, language, every=3))
 
 
-@pytest.mark.parametrize("most_percent", [7.5, pytest.param(3, marks=missed("6.6% is"))])
-def test_little_voice_is_called_a_pause(corpus, calls, alignments, most_percent):
-    assert percent_of_voice_in_pauses(corpus, calls, alignments) <= most_percent
+def test_little_voice_is_called_a_pause(corpus, calls, alignments):
+    assert percent_of_voice_in_pauses(corpus, calls, alignments) <= 3
 
 
 def test_real_pauses_are_still_found(calls, alignments):
