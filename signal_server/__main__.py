@@ -11,6 +11,7 @@ from sonayomi_wire.connecting import SIGNAL_PORT
 from sonayomi_wire.limits import Limits, add_limit_settings
 from sonayomi_wire.serving import Listener, run_server
 from sonayomi_wire.settings import add_server_settings
+from sonayomi_wire.speech_models import add_speech_models_setting
 from sonayomi_wire.v1 import signal_pb2, signal_pb2_grpc
 
 # A client looks a name up again only when a connection ends. Calls in progress are not cut.
@@ -40,9 +41,11 @@ def _start(arguments: argparse.Namespace) -> None:
     _start_numba()
     from signal_server.model_folders import ServedModels
     from signal_server.service import SignalService
+    from signal_server.speech.whisper_models import SpeechModels
 
     models = ServedModels(arguments.model or ())
-    service = SignalService(models, Limits(arguments.max_audio_bytes, arguments.max_audio_seconds))
+    speech_models = SpeechModels(arguments.speech_models, takes_folders=arguments.speech_folders)
+    service = SignalService(models, Limits(arguments.max_audio_bytes, arguments.max_audio_seconds), speech_models)
     signal_pb2_grpc.add_SignalServiceServicer_to_server(service, listener.server)
     listener.serve(signal_pb2.DESCRIPTOR.services_by_name["SignalService"].full_name)
 
@@ -53,6 +56,10 @@ def main() -> None:
     add_limit_settings(parser)
     parser.add_argument(
         "--model", type=Path, action="append", metavar="DIR", help="serve this model folder, not the shipped ones"
+    )
+    add_speech_models_setting(parser)
+    parser.add_argument(
+        "--speech-folders", action="store_true", help="let callers name any folder as a speech model; for private use"
     )
     parser.add_argument("--compile-only", action="store_true", help="compile the inner loops, keep them, and exit")
     run_server("signal", _start, parser)

@@ -9,7 +9,7 @@ from sonayomi.annotations.phone_lists import read_letters
 from sonayomi.annotations.transcripts import find_transcript, read_transcript
 from sonayomi.client import Client
 from sonayomi.corrections import Corrections, ReviewedPhoneme
-from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOptions
+from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOptions, TranscribeOptions
 from sonayomi.reasons import Activation, Decision, Evidence, Explanation, Measurement, Offer, Rival
 from sonayomi.results import (
     Accent,
@@ -57,6 +57,7 @@ __all__ = [
     "SonayomiError",
     "Speaker",
     "Tier",
+    "TranscribeOptions",
     "Transcript",
     "UnavailableError",
     "Utterance",

@@ -9,7 +9,19 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from sonayomi.commands import align, discover, evaluate, features, measure, praat_plugin, recognize, serve, train, view
+from sonayomi.commands import (
+    align,
+    discover,
+    evaluate,
+    features,
+    measure,
+    praat_plugin,
+    recognize,
+    serve,
+    train,
+    transcribe,
+    view,
+)
 from sonayomi.commands.common import UsageError, report
 from sonayomi_wire.errors import SonayomiError
 
@@ -20,7 +32,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="sonayomi", description="Time-aligned phonemes, and the reasons for them.")
     parser.add_argument("--version", action="version", version=version("sonayomi"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (recognize, align, measure, view, evaluate, train, discover, features, serve, praat_plugin):
+    on_recordings = (recognize, align, transcribe, measure, view, evaluate)
+    for command in (*on_recordings, train, discover, features, serve, praat_plugin):
         name = command.__name__.rpartition(".")[2].replace("_", "-")
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         command.add_arguments(subparser)

@@ -11,9 +11,17 @@ from typing import TYPE_CHECKING, Any, Self
 import grpc
 
 from sonayomi.corrections import Corrections
-from sonayomi.keywords import AlignArguments, MeasureArguments, RecognizeArguments, StreamArguments, takes
-from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
+from sonayomi.keywords import (
+    AlignArguments,
+    MeasureArguments,
+    RecognizeArguments,
+    StreamArguments,
+    TranscribeArguments,
+    takes,
+)
+from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions, TranscribeOptions
 from sonayomi.results import Interval, Progress, Reading
+from sonayomi.transcript import Transcript
 from sonayomi.transport import uploads
 from sonayomi.transport.local_servers import LocalServers
 from sonayomi.transport.messages import reading_from, with_exact_times
@@ -30,6 +38,8 @@ from sonayomi.transport.uploads import AudioLike, Outgoing, PathLike, Source
 from sonayomi_wire.acoustic_models import check_acoustic_model
 from sonayomi_wire.connecting import bearer, connect, translate_error
 from sonayomi_wire.errors import InputError, SonayomiError, UnavailableError
+from sonayomi_wire.limits import check_speakers
+from sonayomi_wire.speech_models import fetch_speech_model
 from sonayomi_wire.v1.recognizer_pb2 import StreamRequest, StreamResponse
 from sonayomi_wire.v1.recognizer_pb2_grpc import RecognizerStub
 
@@ -194,6 +204,48 @@ class Client:
             set_corrections(start, corrections)
             reading = self._whole(start, source, timeout_seconds, on_progress)
         return replace(with_exact_times(reading, corrections), given=given)
+
+    @takes(TranscribeArguments)
+    def transcribe(
+        self,
+        audio: AudioLike,
+        *,
+        options: TranscribeOptions = TranscribeOptions(),
+        sample_rate_hz: int | None = None,
+        timeout_seconds: float | None = None,
+        on_progress: Progress | None = None,
+    ) -> Reading:
+        """Write down what is said and by whom, and align it. The reading's `given` is that transcript.
+
+        A recording without speech gives a reading with no words.
+
+        Parameters
+        ----------
+        audio
+            As in `recognize`, like every argument that is not listed here.
+        options
+            Each of its fields is also a keyword argument, such as `speakers=2`, which replaces that field.
+
+        Raises
+        ------
+        InputError
+            If the audio or an option is unusable, or the speech model cannot be had.
+        UnavailableError
+            If a server cannot be reached.
+
+        Examples
+        --------
+        >>> client.transcribe("interview.wav", language="en", speakers=2).given.utterances
+        """
+        source = Source(audio, sample_rate_hz, options.channel)
+        check_speakers(options.speakers)
+        with self._naming_errors(audio):
+            start = start_message(options)
+            start.options.transcribe = True
+            if self._servers:  # they download nothing, since nobody would see the progress
+                start.options.speech_model = str(fetch_speech_model(start.options.speech_model))
+            reading = self._whole(start, source, timeout_seconds, on_progress)
+        return replace(reading, given=reading.given or Transcript())
 
     @takes(MeasureArguments)
     def measure(

@@ -11,7 +11,7 @@ from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sonayomi.corrections import Corrections
-from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOptions
+from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOptions, TranscribeOptions
 from sonayomi.results import Interval, Progress
 from sonayomi.transport.requests import Text
 from sonayomi.transport.uploads import AudioLike
@@ -52,6 +52,11 @@ class MeasureArguments(_TranscriptArguments, MeasureOptions):
     boundaries: Iterable[Interval] | None = None
     words: Iterable[Interval] = ()
     options: MeasureOptions | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TranscribeArguments(_AudioArguments, TranscribeOptions):
+    options: TranscribeOptions | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

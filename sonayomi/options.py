@@ -5,6 +5,7 @@ If its metadata has a flag, the commands take that flag. So a new option is one 
 recognizer.proto.
 """
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import Any
 from rule_server.for_clients import DEFAULT_INTEGRATION, DEFAULT_LANGUAGE
 from sonayomi.word_search import WordSearch
 from sonayomi_wire.acoustic_models import ACOUSTIC_MODELS
+from sonayomi_wire.speech_models import DEFAULT_SPEECH_MODEL
 
 FLAG = "flag"
 
@@ -196,3 +198,50 @@ class MeasureOptions(AlignOptions):
 
     formant_ceilings_hz: Mapping[str, float] | None = None
     pitch_range_hz: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TranscribeOptions(AlignOptions):
+    """The options of `Client.transcribe`.
+
+    Attributes
+    ----------
+    language
+        As in `Options`, but by default Whisper guesses it. The reading's `language` says what it was.
+    speakers
+        How many people speak. By default it is estimated.
+    speech_model
+        A Whisper model: a size such as "base", a name on the Hugging Face Hub, or a folder. The default is "small".
+        A running server takes only those that it offers.
+    stress, dictionary, dictionary_forms, letters
+        As in `AlignOptions`. `phonemic` is refused.
+    integration, channel, explain, symbols, acoustic_model
+        As in `Options`.
+
+    Examples
+    --------
+    >>> interviews = TranscribeOptions(language="en", speakers=2)
+    >>> client.transcribe("interview.wav", options=interviews).words
+    """
+
+    language: str = field(
+        default="",
+        metadata=_flag("ja, en, or a voice of eSpeak NG such as de (default: Whisper's guess)", metavar="CODE"),
+    )
+    speakers: int | None = field(
+        default=None,
+        metadata=_flag("how many people speak (default: an estimate)", type=int, metavar="N"),
+    )
+    speech_model: str | os.PathLike[str] | None = field(
+        default=None,
+        metadata=_flag(
+            f"a Whisper model: tiny, base, {DEFAULT_SPEECH_MODEL} (the default), medium or large-v3-turbo,"
+            " a name on the Hugging Face Hub, or a folder",
+            metavar="NAME|DIR",
+        ),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.speech_model is not None:
+            object.__setattr__(self, "speech_model", os.fspath(self.speech_model))

@@ -23,4 +23,5 @@ def in_pieces(content: bytes | memoryview) -> Iterator[bytes]:
 
 
 def joined(parts: Iterable[Reading]) -> Reading:
-    return Reading(**joined_fields(list(parts), Hypothesis))
+    in_order = list(parts)
+    return Reading(**joined_fields(in_order, Hypothesis), utterances=in_order[-1].utterances)

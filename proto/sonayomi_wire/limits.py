@@ -40,6 +40,11 @@ def check_format(rate_hz: int, channels: int) -> None:
         raise InputError(f"the audio has {channels} channels, and the limit is {MOST_CHANNELS}")
 
 
+def check_speakers(count: int | None) -> None:
+    if count is not None and not (isinstance(count, int) and 1 <= count <= _MOST_SPEAKERS):
+        raise InputError(f"the number of speakers must be from 1 to {_MOST_SPEAKERS}, and not {count!r}")
+
+
 def check_text(start: StreamRequest.Start) -> None:
     def check(size: int, most: int, what: str) -> None:
         if size > most:

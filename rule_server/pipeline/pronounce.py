@@ -57,6 +57,12 @@ class Turn:
 
 
 def pronounce(start: StreamRequest.Start, reader: TranscriptReader, check_active: Callable[[], None]) -> list[Turn]:
+    if not (turns := turns_of(start, reader, check_active)):
+        raise InputError("the transcript is empty")
+    return turns
+
+
+def turns_of(start: StreamRequest.Start, reader: TranscriptReader, check_active: Callable[[], None]) -> list[Turn]:
     """In order of time. An utterance that cannot be read has its `problem`, and costs no other."""
     dictionary = reader.dictionary((entry.word, entry.pronunciation) for entry in start.dictionary)
     word_numbers = count()
@@ -74,8 +80,6 @@ def pronounce(start: StreamRequest.Start, reader: TranscriptReader, check_active
             turn.problem = str(error)
         if turn.words or turn.problem:
             turns.append(turn)
-    if not turns:
-        raise InputError("the transcript is empty")
     turns.sort(key=_start_seconds)
     _end_overruns([turn for turn in turns if not turn.problem])
     return turns

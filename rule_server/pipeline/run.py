@@ -17,11 +17,13 @@ from rule_server.pipeline.job import Job
 from rule_server.pipeline.joining import Joiner
 from rule_server.pipeline.measure.given_stress import add_stress
 from rule_server.pipeline.measure.recording import measure
-from rule_server.pipeline.pronounce import Turn, offer_reductions, pronounce, speakers_of
+from rule_server.pipeline.pronounce import Turn, offer_reductions, pronounce, speakers_of, turns_of
 from rule_server.pipeline.refine import refine
 from rule_server.pipeline.render import render
 from rule_server.pipeline.stretch import Part, Stretch, Update
 from rule_server.pipeline.tiers import SpeakerTiers, word_intervals
+from rule_server.pipeline.transcribe.session import Session
+from rule_server.pipeline.transcribe.steps import SHARE_OF_DRAFTING, transcribe
 from sonayomi_wire.chunking import joined
 from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.metrics import stage
@@ -44,6 +46,26 @@ def run(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Itera
     if job.options.measure:
         updates = _measured(job, updates, is_given=start.HasField("boundaries"))
     return render(job, updates)
+
+
+def run_transcribing(session: Session) -> Iterator[StreamResponse]:
+    return render(session.job, _transcribed(session))
+
+
+def _transcribed(session: Session) -> Iterator[Update]:
+    written = yield from transcribe(session)
+    session.listener.stream.finish()
+    with session.aligning() as job:
+        start = session.start_with(written.utterances)
+        updates = _aligned(job, start, session.reader, heard_ms=session.listener.found.duration_ms)
+        if job.options.measure and written.utterances:
+            updates = _measured(job, updates, is_given=False)
+        for progress, part in updates:
+            if part is not None and part.is_last:
+                part.reading.utterances.extend(written.utterances)
+                part.reading.doubts.extend(written.doubts)
+                part.reading.doubts.sort(key=lambda doubt: doubt.interval.start_seconds)
+            yield Update(SHARE_OF_DRAFTING + (1 - SHARE_OF_DRAFTING) * progress, part)
 
 
 def read_stretch(job: Job, stretch: Stretch) -> Part:
@@ -73,11 +95,18 @@ def _recognised(job: Job) -> Iterator[Update]:
     yield Update(1.0, joiner.finish(ending, doubts))
 
 
-def _aligned(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> Iterator[Update]:
+def _aligned(
+    job: Job, start: StreamRequest.Start, reader: TranscriptReader, *, heard_ms: float | None = None
+) -> Iterator[Update]:
+    """`heard_ms` is the length of a recording whose transcript is Whisper's. That is never refused as a whole."""
     is_timed = start.HasField("utterances")
     with stage("transcript"):
-        turns = pronounce(start, reader, job.loans.check_active)
-        refuse_if_all_failed(turns, reader)
+        turns = (pronounce if heard_ms is None else turns_of)(start, reader, job.loans.check_active)
+        if heard_ms is None:
+            refuse_if_all_failed(turns, reader)
+        elif all(turn.problem for turn in turns):
+            yield from _read_along(job, turns, [], speakers_of(turns) or [""], Opened(decoded_ms=heard_ms))
+            return
         offer_reductions(job, turns)
         speakers = speakers_of(turns) if is_timed else []
         ledger = apply_corrections(job, start, turns)
@@ -88,7 +117,8 @@ def _aligned(job: Job, start: StreamRequest.Start, reader: TranscriptReader) -> 
     ledger.check_within(opened.decoded_ms / 1000)
     found = aligned_turns(sought, opened, reader.language)
     judge_turns(job, found, opened, reader.language, is_timed=is_timed)
-    refuse_if_all_failed(turns, reader)
+    if heard_ms is None:
+        refuse_if_all_failed(turns, reader)
     yield from _accounted_for(_read_along(job, turns, found, speakers, opened), ledger)
 
 

@@ -18,7 +18,7 @@ _SILENCE = 1e-12
 Spans = Sequence[tuple[float, float]]  # in seconds
 
 
-def _frame_powers(blocks: Iterable[Block]) -> tuple[Floats, Floats] | None:
+def frame_powers(blocks: Iterable[Block]) -> tuple[Floats, Floats] | None:
     """Each frame's time, and its power on each channel. None unless there are several channels throughout."""
     times = []
     powers = list[Floats]()
@@ -44,7 +44,7 @@ def find_channels(blocks: Iterable[Block], speakers: Sequence[Spans]) -> list[in
     does not matter how each microphone's gain was set. A lone speaker has a channel only if another is clearly louder
     while they are silent, since their turns may be those of several people.
     """
-    if not speakers or (frames := _frame_powers(blocks)) is None:
+    if not speakers or (frames := frame_powers(blocks)) is None:
         return [MIXED] * len(speakers)
     times, powers = frames
     speaks = np.zeros((len(speakers), len(times)), dtype=bool)

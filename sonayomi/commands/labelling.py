@@ -1,4 +1,4 @@
-"""What `recognize` and `align` share: a result for each recording, and for TextGrids, a list to review."""
+"""What `recognize`, `align` and `transcribe` share: a result for each recording, and for TextGrids, a list to review."""
 
 import argparse
 from collections.abc import Iterable
@@ -10,12 +10,14 @@ from sonayomi.commands.corpus_flags import checked_format, outputs_of
 from sonayomi.commands.reviewing import ReviewNotes
 from sonayomi.corpus.jobs import Reader
 from sonayomi.corpus.origins import Origins
-from sonayomi.corpus.readers import Aligner, Recognizer
+from sonayomi.corpus.readers import Aligner, Recognizer, Transcriber
 from sonayomi.corpus.recorded import RecordedResults
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.result_files import ResultFiles
 from sonayomi.corpus.runner import CorpusRunner
 from sonayomi.results import Reading
+
+_FILES_IN_SUMMARY = 20
 
 
 class Labelling:
@@ -28,7 +30,11 @@ class Labelling:
         self._review = ReviewNotes(arguments) if is_reviewable else None
 
     def run(
-        self, reader: Aligner | Recognizer, *, other_inputs: Iterable[Path | None], unknown_words: Path | None = None
+        self,
+        reader: Aligner | Recognizer | Transcriber,
+        *,
+        other_inputs: Iterable[Path | None],
+        unknown_words: Path | None = None,
     ) -> None:
         outputs = outputs_of(self._arguments, self.recordings, [*other_inputs, unknown_words])
         files = ResultFiles(outputs, self._format, recordings=len(self.recordings))
@@ -61,6 +67,17 @@ class Labelling:
         pending = self._runner.pending(self.recordings, files, results.is_due)
         results.staleness.summarise()
         self._runner.run(pending, results.correcting(reader), write)
+
+    def summarise(self, verb: str) -> None:
+        """After a run over a folder or several files."""
+        runner = self._runner
+        if len(self.recordings) <= 1 and not any(path.is_dir() for path in self._arguments.paths):
+            return
+        counts = f"{len(runner.done)} {verb}, {runner.kept} kept, {runner.failed} failed"
+        report(f"{counts}. Least certain first:" if runner.done else counts)
+        for done in sorted(runner.done)[:_FILES_IN_SUMMARY]:
+            doubts = f"  ({done.doubts} doubt{'s' * (done.doubts > 1)})" if done.doubts else ""
+            report(f"  {done.certainty:.2f}  {done.path}{doubts}")
 
     def invite_review(self) -> None:
         if self._review:

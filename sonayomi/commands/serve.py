@@ -10,6 +10,7 @@ from sonayomi.transport.local_servers import Launch, LocalServers
 from sonayomi_wire.connecting import LISTENING_PREFIX, RECOGNIZER_PORT
 from sonayomi_wire.limits import MOST_REQUESTS, add_limit_settings
 from sonayomi_wire.settings import SIGNAL_TOKEN_VARIABLE, TOKEN_VARIABLE, add_server_settings
+from sonayomi_wire.speech_models import add_speech_models_setting
 
 _POLL_SECONDS = 0.5
 _EXTRA_GRACE_SECONDS = 2.0
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_server_settings(parser, port=RECOGNIZER_PORT, max_requests=MOST_REQUESTS)
     add_limit_settings(parser)
     add_server_contents(parser)
+    add_speech_models_setting(parser)
     parser.add_argument("--quiet", action="store_true", help="log only internal errors")
 
 
@@ -43,6 +45,7 @@ def _launches(arguments: argparse.Namespace) -> dict[str, Launch]:
     inner = [
         *flags("max-audio-bytes", "max-audio-seconds", "idle-seconds"),
         f"--max-requests={2 * arguments.max_requests}",
+        f"--speech-models={','.join(arguments.speech_models)}",
     ]
     if (port := arguments.metrics_port) is not None:
         inner += [f"--metrics-port={port and port + 1}", f"--metrics-host={arguments.metrics_host or arguments.host}"]

@@ -106,6 +106,9 @@ class RayClient:
     def align(self, audio: Path, text: Text | None = None, **options: Any) -> Reading:
         return self._call("align", audio, text, **options)
 
+    def transcribe(self, audio: Path, **options: Any) -> Reading:
+        return self._call("transcribe", audio, **options)
+
     def measure(self, audio: Path, text: Text | None = None, **options: Any) -> Reading:
         return self._call("measure", audio, text, **options)
 

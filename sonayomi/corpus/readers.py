@@ -7,7 +7,7 @@ from sonayomi.corpus.jobs import AnyClient, Job, Report
 from sonayomi.corpus.profiles import with_profiles
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.sources import LabelSource, TranscriptSource
-from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
+from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions, TranscribeOptions
 from sonayomi.results import Reading
 from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
@@ -50,6 +50,23 @@ class Aligner:
             on_progress=job.on_progress,
         )
         return replace(reading, given=said.file)
+
+
+@dataclass(frozen=True)
+class Transcriber:
+    options: TranscribeOptions
+    report: Report
+
+    def __call__(self, client: AnyClient, job: Job) -> Reading:
+        _refuse_corrections(job)
+        audio = job.recording.path
+        options = with_profiles(self.options, job.profiles)
+        reading = client.transcribe(audio, options=options, on_progress=job.on_progress)
+        if not (reading.given and reading.given.utterances):
+            self.report(f"{audio}: no speech was found")
+        elif not options.language:
+            self.report(f"{audio}: Whisper takes the language for {reading.language}; if it is not, give --language")
+        return reading
 
 
 @dataclass(frozen=True)

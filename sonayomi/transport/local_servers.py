@@ -35,6 +35,7 @@ class Launch(NamedTuple):
 
 
 _PRIVATE = Launch()
+_PRIVATE_SIGNAL = Launch((*_PRIVATE.arguments, "--speech-folders"))
 
 
 def _apart_from_the_terminal() -> dict[str, Any]:
@@ -129,7 +130,7 @@ class LocalServers:
         *,
         model: Path | None = None,
         rules: Sequence[Path] = (),
-        signal: Launch = _PRIVATE,
+        signal: Launch = _PRIVATE_SIGNAL,
         recognizer: Launch = _PRIVATE,
     ) -> None:
         self._children: list[_Child] = []

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 from sonayomi import reasons, results
 from sonayomi.corrections import Corrections
+from sonayomi.transcript import Transcript, Utterance
 from sonayomi_wire.v1 import recognizer_pb2 as wire
 from sonayomi_wire.v1.audio_pb2 import Band, Span
 from sonayomi_wire.v1.decoding_pb2 import FeatureScore
@@ -205,6 +206,16 @@ def _hypothesis(message: wire.Hypothesis) -> results.Hypothesis:
     )
 
 
+def _utterance(message: wire.Utterance) -> Utterance:
+    return Utterance(
+        text=message.text,
+        start=message.start_seconds,
+        end=message.end_seconds,
+        speaker=message.speaker or None,
+        channel=message.channel or None,
+    )
+
+
 def reading_from(message: wire.Reading) -> results.Reading:
     return results.Reading(
         phonemes=tuple(map(_phoneme, message.phonemes)),
@@ -226,6 +237,7 @@ def reading_from(message: wire.Reading) -> results.Reading:
             name: tuple(zip(function.values, function.certainties, strict=True))
             for name, function in sorted(message.memberships.items())
         },
+        given=Transcript(utterances=tuple(map(_utterance, message.utterances))) if message.utterances else None,
     )
 
 

@@ -11,7 +11,8 @@ from tests.images.imports import libraries_reached, names_imported
 from tests.support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-DEPENDENCIES = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["large"]
+EXTRAS = PROJECT["optional-dependencies"]
+DEPENDENCIES = PROJECT["dependencies"] + EXTRAS["large"] + EXTRAS["transcribe"]
 LINES = {canonicalize_name(Requirement(line).name): line for line in DEPENDENCIES}
 # numba does not require scipy, but imports it to compile a loop that calls numpy.linalg.
 IMPORTED_BY_LIBRARIES = {"numba": {"scipy"}}

@@ -474,6 +474,9 @@ class Options(_message.Message):
     PITCH_RANGE_HZ_FIELD_NUMBER: _builtins.int
     ACOUSTIC_MODEL_FIELD_NUMBER: _builtins.int
     DICTIONARY_FORMS_FIELD_NUMBER: _builtins.int
+    TRANSCRIBE_FIELD_NUMBER: _builtins.int
+    SPEECH_MODEL_FIELD_NUMBER: _builtins.int
+    SPEAKERS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     """Empty means "ja". A code with no table is a voice of eSpeak NG."""
     integration: _builtins.str
@@ -496,6 +499,12 @@ class Options(_message.Message):
     """"small" or "large". Empty means small, unless the server was started with only a large model of the language."""
     dictionary_forms: _builtins.bool
     """Align each word as a dictionary has it, and offer none of the reduced forms of running speech."""
+    transcribe: _builtins.bool
+    """Write the transcript, align it, and fill Reading.utterances. An empty language is then guessed."""
+    speech_model: _builtins.str
+    """When transcribing: a Whisper model that the server offers, such as "base". Empty means the server's first."""
+    speakers: _builtins.int
+    """When transcribing: how many people speak. With zero it is estimated."""
     @_builtins.property
     def search(self) -> Global___WordSearch:
         """Look for words, and fill Reading.hypotheses. It cannot go with a transcript."""
@@ -534,10 +543,13 @@ class Options(_message.Message):
         pitch_range_hz: _abc.Iterable[_builtins.float] | None = ...,
         acoustic_model: _builtins.str = ...,
         dictionary_forms: _builtins.bool = ...,
+        transcribe: _builtins.bool = ...,
+        speech_model: _builtins.str = ...,
+        speakers: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acoustic_model", b"acoustic_model", "dictionary_forms", b"dictionary_forms", "explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "pitch_range_hz", b"pitch_range_hz", "search", b"search", "stress", b"stress", "symbols", b"symbols"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acoustic_model", b"acoustic_model", "dictionary_forms", b"dictionary_forms", "explain", b"explain", "formant_ceilings_hz", b"formant_ceilings_hz", "integration", b"integration", "keep_segments", b"keep_segments", "language", b"language", "letters", b"letters", "measure", b"measure", "phonemic", b"phonemic", "phones", b"phones", "pitch_range_hz", b"pitch_range_hz", "search", b"search", "speakers", b"speakers", "speech_model", b"speech_model", "stress", b"stress", "symbols", b"symbols", "transcribe", b"transcribe"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -704,6 +716,7 @@ class Reading(_message.Message):
     ACCENTS_FIELD_NUMBER: _builtins.int
     FORMANT_CEILINGS_HZ_FIELD_NUMBER: _builtins.int
     LOST_CORRECTIONS_FIELD_NUMBER: _builtins.int
+    UTTERANCES_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     integration: _builtins.str
     spelling: _builtins.str
@@ -764,6 +777,10 @@ class Reading(_message.Message):
     def lost_corrections(self) -> _containers.RepeatedCompositeFieldContainer[Global___LostCorrection]:
         """In the last part."""
 
+    @_builtins.property
+    def utterances(self) -> _containers.RepeatedCompositeFieldContainer[Global___Utterance]:
+        """When transcribing, in the last part: the transcript that was written and aligned."""
+
     def __init__(
         self,
         *,
@@ -783,10 +800,11 @@ class Reading(_message.Message):
         accents: _abc.Iterable[Global___Accent] | None = ...,
         formant_ceilings_hz: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         lost_corrections: _abc.Iterable[Global___LostCorrection] | None = ...,
+        utterances: _abc.Iterable[Global___Utterance] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accents", b"accents", "doubts", b"doubts", "formant_ceilings_hz", b"formant_ceilings_hz", "guesses", b"guesses", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "lost_corrections", b"lost_corrections", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "speakers", b"speakers", "spelling", b"spelling", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accents", b"accents", "doubts", b"doubts", "formant_ceilings_hz", b"formant_ceilings_hz", "guesses", b"guesses", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "lost_corrections", b"lost_corrections", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "speakers", b"speakers", "spelling", b"spelling", "utterances", b"utterances", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -49,6 +49,11 @@ class RecognizerStub:
                 request_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
                 response_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
                 _registered_method=True)
+        self.Transcribe = channel.unary_unary(
+                '/sonayomi.v1.Recognizer/Transcribe',
+                request_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
+                response_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
+                _registered_method=True)
         self.Stream = channel.stream_stream(
                 '/sonayomi.v1.Recognizer/Stream',
                 request_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.StreamRequest.SerializeToString,
@@ -81,6 +86,14 @@ class RecognizerServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Transcribe(self, request, context):
+        """As Align, for a request with no transcript, with Options.transcribe set. A recording without speech gives a
+        reading with no words.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Stream(self, request_iterator, context):
         """Any of the above, for audio of any size or audio that is still being spoken. Send `start` first, then the
         audio in pieces, and then close your side. The reading comes in parts, and is whole only once `is_last` has come.
@@ -104,6 +117,11 @@ def add_RecognizerServicer_to_server(servicer, server):
             ),
             'Measure': grpc.unary_unary_rpc_method_handler(
                     servicer.Measure,
+                    request_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.FromString,
+                    response_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.SerializeToString,
+            ),
+            'Transcribe': grpc.unary_unary_rpc_method_handler(
+                    servicer.Transcribe,
                     request_deserializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.FromString,
                     response_serializer=sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.SerializeToString,
             ),
@@ -192,6 +210,33 @@ class Recognizer:
             request,
             target,
             '/sonayomi.v1.Recognizer/Measure',
+            sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
+            sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Transcribe(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/sonayomi.v1.Recognizer/Transcribe',
             sonayomi__wire_dot_v1_dot_recognizer__pb2.AlignRequest.SerializeToString,
             sonayomi__wire_dot_v1_dot_recognizer__pb2.Reading.FromString,
             options,

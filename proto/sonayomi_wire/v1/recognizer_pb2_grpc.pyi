@@ -39,6 +39,10 @@ class RecognizerStub:
     """
     Measure: _grpc.UnaryUnaryMultiCallable[_recognizer_pb2.AlignRequest, _recognizer_pb2.Reading]
     """As Align, or as Recognize if the request has no transcript, with Options.measure set."""
+    Transcribe: _grpc.UnaryUnaryMultiCallable[_recognizer_pb2.AlignRequest, _recognizer_pb2.Reading]
+    """As Align, for a request with no transcript, with Options.transcribe set. A recording without speech gives a
+    reading with no words.
+    """
     Stream: _grpc.StreamStreamMultiCallable[_recognizer_pb2.StreamRequest, _recognizer_pb2.StreamResponse]
     """Any of the above, for audio of any size or audio that is still being spoken. Send `start` first, then the
     audio in pieces, and then close your side. The reading comes in parts, and is whole only once `is_last` has come.
@@ -55,6 +59,10 @@ class RecognizerAsyncStub(RecognizerStub):
     """
     Measure: _aio.UnaryUnaryMultiCallable[_recognizer_pb2.AlignRequest, _recognizer_pb2.Reading]  # type: ignore[assignment]
     """As Align, or as Recognize if the request has no transcript, with Options.measure set."""
+    Transcribe: _aio.UnaryUnaryMultiCallable[_recognizer_pb2.AlignRequest, _recognizer_pb2.Reading]  # type: ignore[assignment]
+    """As Align, for a request with no transcript, with Options.transcribe set. A recording without speech gives a
+    reading with no words.
+    """
     Stream: _aio.StreamStreamMultiCallable[_recognizer_pb2.StreamRequest, _recognizer_pb2.StreamResponse]  # type: ignore[assignment]
     """Any of the above, for audio of any size or audio that is still being spoken. Send `start` first, then the
     audio in pieces, and then close your side. The reading comes in parts, and is whole only once `is_last` has come.
@@ -86,6 +94,16 @@ class RecognizerServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_recognizer_pb2.Reading, _abc.Awaitable[_recognizer_pb2.Reading]]:
         """As Align, or as Recognize if the request has no transcript, with Options.measure set."""
+
+    @_abc_1.abstractmethod
+    def Transcribe(
+        self,
+        request: _recognizer_pb2.AlignRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_recognizer_pb2.Reading, _abc.Awaitable[_recognizer_pb2.Reading]]:
+        """As Align, for a request with no transcript, with Options.transcribe set. A recording without speech gives a
+        reading with no words.
+        """
 
     @_abc_1.abstractmethod
     def Stream(

@@ -24,6 +24,262 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
+class ListenRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LISTEN_FIELD_NUMBER: _builtins.int
+    FEED_FIELD_NUMBER: _builtins.int
+    GUESS_LANGUAGE_FIELD_NUMBER: _builtins.int
+    DECODE_FIELD_NUMBER: _builtins.int
+    guess_language: _builtins.bool
+    @_builtins.property
+    def listen(self) -> Global___Listen: ...
+    @_builtins.property
+    def feed(self) -> Global___Feed: ...
+    @_builtins.property
+    def decode(self) -> Global___Decode: ...
+    def __init__(
+        self,
+        *,
+        listen: Global___Listen | None = ...,
+        feed: Global___Feed | None = ...,
+        guess_language: _builtins.bool = ...,
+        decode: Global___Decode | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["decode", b"decode", "feed", b"feed", "guess_language", b"guess_language", "listen", b"listen", "step", b"step"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["decode", b"decode", "feed", b"feed", "guess_language", b"guess_language", "listen", b"listen", "step", b"step"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["listen", "feed", "guess_language", "decode"]  # noqa: Y015
+    _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
+
+Global___ListenRequest: _TypeAlias = ListenRequest  # noqa: Y015
+
+@_typing.final
+class ListenResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FOUND_FIELD_NUMBER: _builtins.int
+    GUESS_FIELD_NUMBER: _builtins.int
+    TEXTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def found(self) -> Global___FoundSpeech: ...
+    @_builtins.property
+    def guess(self) -> Global___LanguageGuess: ...
+    @_builtins.property
+    def texts(self) -> Global___PieceTexts: ...
+    def __init__(
+        self,
+        *,
+        found: Global___FoundSpeech | None = ...,
+        guess: Global___LanguageGuess | None = ...,
+        texts: Global___PieceTexts | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["found", b"found", "guess", b"guess", "step", b"step", "texts", b"texts"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["found", b"found", "guess", b"guess", "step", b"step", "texts", b"texts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["found", "guess", "texts"]  # noqa: Y015
+    _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
+
+Global___ListenResponse: _TypeAlias = ListenResponse  # noqa: Y015
+
+@_typing.final
+class Listen(_message.Message):
+    """Answered by FoundSpeech, as each Feed after it is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UPLOAD_FIELD_NUMBER: _builtins.int
+    SPEECH_MODEL_FIELD_NUMBER: _builtins.int
+    LANGUAGE_FIELD_NUMBER: _builtins.int
+    speech_model: _builtins.str
+    """One that the server offers. Empty means its first."""
+    language: _builtins.str
+    """Whisper's code, if it is known already. One that the model lacks is refused at once."""
+    @_builtins.property
+    def upload(self) -> _audio_pb2.Upload: ...
+    def __init__(
+        self,
+        *,
+        upload: _audio_pb2.Upload | None = ...,
+        speech_model: _builtins.str = ...,
+        language: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["upload", b"upload"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["language", b"language", "speech_model", b"speech_model", "upload", b"upload"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Listen: _TypeAlias = Listen  # noqa: Y015
+
+@_typing.final
+class FoundSpeech(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    IS_UNFINISHED_FIELD_NUMBER: _builtins.int
+    DURATION_MS_FIELD_NUMBER: _builtins.int
+    PIECES_FIELD_NUMBER: _builtins.int
+    LANES_FIELD_NUMBER: _builtins.int
+    is_unfinished: _builtins.bool
+    """Then nothing else is set."""
+    duration_ms: _builtins.float
+    lanes: _builtins.int
+    """How many pieces the server decodes at once."""
+    @_builtins.property
+    def pieces(self) -> _containers.RepeatedCompositeFieldContainer[Global___Piece]:
+        """In order of their starts. Those of one channel do not overlap."""
+
+    def __init__(
+        self,
+        *,
+        is_unfinished: _builtins.bool = ...,
+        duration_ms: _builtins.float = ...,
+        pieces: _abc.Iterable[Global___Piece] | None = ...,
+        lanes: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_ms", b"duration_ms", "is_unfinished", b"is_unfinished", "lanes", b"lanes", "pieces", b"pieces"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FoundSpeech: _TypeAlias = FoundSpeech  # noqa: Y015
+
+@_typing.final
+class Piece(_message.Message):
+    """What Whisper hears in one window: these spans, end to end. Together they last under 30 s."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHANNEL_FIELD_NUMBER: _builtins.int
+    SPANS_FIELD_NUMBER: _builtins.int
+    channel: _builtins.int
+    """The upload's, or where speakers have channels to themselves, one of those."""
+    @_builtins.property
+    def spans(self) -> _containers.RepeatedCompositeFieldContainer[_audio_pb2.Span]:
+        """From the start of the recording."""
+
+    def __init__(
+        self,
+        *,
+        channel: _builtins.int = ...,
+        spans: _abc.Iterable[_audio_pb2.Span] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "spans", b"spans"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Piece: _TypeAlias = Piece  # noqa: Y015
+
+@_typing.final
+class LanguageGuess(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LANGUAGE_FIELD_NUMBER: _builtins.int
+    language: _builtins.str
+    """Whisper's code. Empty if there is no speech."""
+    def __init__(
+        self,
+        *,
+        language: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["language", b"language"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LanguageGuess: _TypeAlias = LanguageGuess  # noqa: Y015
+
+@_typing.final
+class Decode(_message.Message):
+    """Answered by PieceTexts."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PIECES_FIELD_NUMBER: _builtins.int
+    LANGUAGE_FIELD_NUMBER: _builtins.int
+    PROMPT_FIELD_NUMBER: _builtins.int
+    language: _builtins.str
+    """Whisper's code."""
+    prompt: _builtins.str
+    """Whisper takes it for what was said just before, and follows its style."""
+    @_builtins.property
+    def pieces(self) -> _containers.RepeatedCompositeFieldContainer[Global___Piece]: ...
+    def __init__(
+        self,
+        *,
+        pieces: _abc.Iterable[Global___Piece] | None = ...,
+        language: _builtins.str = ...,
+        prompt: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["language", b"language", "pieces", b"pieces", "prompt", b"prompt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Decode: _TypeAlias = Decode  # noqa: Y015
+
+@_typing.final
+class PieceTexts(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def texts(self) -> _containers.RepeatedCompositeFieldContainer[Global___PieceText]:
+        """One for each piece, in order."""
+
+    def __init__(
+        self,
+        *,
+        texts: _abc.Iterable[Global___PieceText] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["texts", b"texts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PieceTexts: _TypeAlias = PieceTexts  # noqa: Y015
+
+@_typing.final
+class PieceText(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    LOG_PROBABILITY_FIELD_NUMBER: _builtins.int
+    NO_SPEECH_PROBABILITY_FIELD_NUMBER: _builtins.int
+    IS_RUNAWAY_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    log_probability: _builtins.float
+    """Of a token, on average."""
+    no_speech_probability: _builtins.float
+    is_runaway: _builtins.bool
+    """It repeats itself or did not come to an end, even when the piece was decoded in parts."""
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        log_probability: _builtins.float = ...,
+        no_speech_probability: _builtins.float = ...,
+        is_runaway: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["is_runaway", b"is_runaway", "log_probability", b"log_probability", "no_speech_probability", b"no_speech_probability", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PieceText: _TypeAlias = PieceText  # noqa: Y015
+
+@_typing.final
 class ReadRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

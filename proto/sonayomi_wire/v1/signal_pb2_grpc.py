@@ -39,6 +39,11 @@ class SignalServiceStub:
                 request_serializer=sonayomi__wire_dot_v1_dot_signal__pb2.ReadRequest.SerializeToString,
                 response_deserializer=sonayomi__wire_dot_v1_dot_signal__pb2.ReadResponse.FromString,
                 _registered_method=True)
+        self.Transcribe = channel.stream_stream(
+                '/sonayomi.v1.SignalService/Transcribe',
+                request_serializer=sonayomi__wire_dot_v1_dot_signal__pb2.ListenRequest.SerializeToString,
+                response_deserializer=sonayomi__wire_dot_v1_dot_signal__pb2.ListenResponse.FromString,
+                _registered_method=True)
 
 
 class SignalServiceServicer:
@@ -53,6 +58,13 @@ class SignalServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Transcribe(self, request_iterator, context):
+        """One stream is one recording that is being transcribed. It is opened and fed as in Read, and answered likewise.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SignalServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +72,11 @@ def add_SignalServiceServicer_to_server(servicer, server):
                     servicer.Read,
                     request_deserializer=sonayomi__wire_dot_v1_dot_signal__pb2.ReadRequest.FromString,
                     response_serializer=sonayomi__wire_dot_v1_dot_signal__pb2.ReadResponse.SerializeToString,
+            ),
+            'Transcribe': grpc.stream_stream_rpc_method_handler(
+                    servicer.Transcribe,
+                    request_deserializer=sonayomi__wire_dot_v1_dot_signal__pb2.ListenRequest.FromString,
+                    response_serializer=sonayomi__wire_dot_v1_dot_signal__pb2.ListenResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -89,6 +106,33 @@ class SignalService:
             '/sonayomi.v1.SignalService/Read',
             sonayomi__wire_dot_v1_dot_signal__pb2.ReadRequest.SerializeToString,
             sonayomi__wire_dot_v1_dot_signal__pb2.ReadResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Transcribe(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/sonayomi.v1.SignalService/Transcribe',
+            sonayomi__wire_dot_v1_dot_signal__pb2.ListenRequest.SerializeToString,
+            sonayomi__wire_dot_v1_dot_signal__pb2.ListenResponse.FromString,
             options,
             channel_credentials,
             insecure,

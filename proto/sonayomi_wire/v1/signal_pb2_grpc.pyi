@@ -38,6 +38,8 @@ class SignalServiceStub:
     asks a batch of queries about a stretch that has been announced. Every request gets exactly one response, in
     order. Bad audio or an impossible query ends the stream with INVALID_ARGUMENT.
     """
+    Transcribe: _grpc.StreamStreamMultiCallable[_signal_pb2.ListenRequest, _signal_pb2.ListenResponse]
+    """One stream is one recording that is being transcribed. It is opened and fed as in Read, and answered likewise."""
 
 @_typing.type_check_only
 class SignalServiceAsyncStub(SignalServiceStub):
@@ -47,6 +49,8 @@ class SignalServiceAsyncStub(SignalServiceStub):
     asks a batch of queries about a stretch that has been announced. Every request gets exactly one response, in
     order. Bad audio or an impossible query ends the stream with INVALID_ARGUMENT.
     """
+    Transcribe: _aio.StreamStreamMultiCallable[_signal_pb2.ListenRequest, _signal_pb2.ListenResponse]  # type: ignore[assignment]
+    """One stream is one recording that is being transcribed. It is opened and fed as in Read, and answered likewise."""
 
 class SignalServiceServicer(metaclass=_abc_1.ABCMeta):
     @_abc_1.abstractmethod
@@ -59,5 +63,13 @@ class SignalServiceServicer(metaclass=_abc_1.ABCMeta):
         asks a batch of queries about a stretch that has been announced. Every request gets exactly one response, in
         order. Bad audio or an impossible query ends the stream with INVALID_ARGUMENT.
         """
+
+    @_abc_1.abstractmethod
+    def Transcribe(
+        self,
+        request_iterator: _MaybeAsyncIterator[_signal_pb2.ListenRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_signal_pb2.ListenResponse], _abc.AsyncIterator[_signal_pb2.ListenResponse]]:
+        """One stream is one recording that is being transcribed. It is opened and fed as in Read, and answered likewise."""
 
 def add_SignalServiceServicer_to_server(servicer: SignalServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
