@@ -83,6 +83,8 @@ def save_model(model: Model, folder: Path) -> None:
         "spotter": {"width": model.network.width, "dilations": model.network.dilations},
         "small_networks": {name: asdict(network.design) for name, network in small_networks_of(model).items()},
     }
+    if model.usual_probability:
+        description["usual_probability"] = model.usual_probability
     if model.join:
         weights = model.join.state_dict()
         write_tensors(folder / _JOIN, weights | {"projection.weight": weights["projection.weight"].half()})
@@ -109,7 +111,8 @@ def load_model(folder: Path) -> Model:
         language = description["language"]
         units = description["units"]
         join = _load_join(folder, description["join"], network.width) if "join" in description else None
-        return Model(language, units, network.eval(), mel_filters, bigram, small_networks, tables, join)
+        usual = float(description.get("usual_probability", 0.0))
+        return Model(language, units, network.eval(), mel_filters, bigram, small_networks, tables, join, usual)
     except (OSError, ValueError, KeyError, TypeError, RuntimeError, SafetensorError) as error:
         raise InputError(f"{folder}: not a usable model folder: {' '.join(str(error).split())}") from error
 

@@ -104,9 +104,9 @@ def median_filler_ms(alignments: Iterable[Alignment]) -> int:
     return round(1000 * float(np.median([word.end - word.start for word in fillers])))
 
 
-def phonemes_a_minute_of_people(client: Client, corpus: Path, language: str, *, every: int = 1) -> int:
+def phonemes_a_minute_of_people(client: Client, corpus: Path, language: str) -> int:
     """What recognition hears in laughs, coughs, breaths and sneezes."""
-    sounds = sorted((corpus / "sounds/people").glob("*.opus"))[::every]
+    sounds = sorted((corpus / "sounds/people").glob("*.opus"))
     readings = [client.recognize(sound, language=language) for sound in sounds]
     heard = sum(each.phoneme not in (PAUSE, SPOKEN_NOISE) for reading in readings for each in reading.phonemes)
     return round(60 * heard / sum(reading.phonemes[-1].end for reading in readings))

@@ -126,10 +126,10 @@ def _network_rows(request_id: int, answer: Answer, language: Language) -> Iterat
     if answer.HasField("lattice"):
         yield "lattice"
     for spot in answer.lattice.spots:
-        place = f"{spot.span.start_ms} {spot.span.end_ms}"
+        place = f"{symbol(spot.phoneme)} {spot.span.start_ms} {spot.span.end_ms}"
         flags = f"{spot.on_best_path} {spot.is_contested}".upper()
         heard = symbol(spot.heard) if spot.heard else "nil"
-        yield f"spot {request_id} {symbol(spot.phoneme)} {place} {spot.probability:.6f} {flags} {heard}"
+        yield f"spot {request_id} {place} {spot.probability:.6f} {flags} {heard} {spot.shortfall:.3f}"
     for link in answer.lattice.links:
         yield f"link {link.before} {link.after} {link.time_ms} {link.cost}"
         if link.is_fixed:

@@ -26,6 +26,8 @@ class Model:
     small_networks: dict[str, torch.nn.Module] = field(default_factory=dict)  # the papers' own
     tables: dict[str, Floats] = field(default_factory=dict)  # what the word decoders have learned
     join: EncoderJoin | None = None  # only a large model has one
+    # The mean probability of a phoneme that it recognises in clear speech. Zero if that was never measured.
+    usual_probability: float = 0.0
 
     def table(self, name: str) -> Floats:
         if name not in self.tables:

@@ -78,7 +78,11 @@ class NetworkMeasurements:
 
     def spot(self, query: SpotQuery, answer: Answer) -> None:
         with stage("search"):
-            Spotter(self._model, self._scores, self._in_context).spot(query, self._occupancy, answer.lattice)
+            spotter = Spotter(self._model, self._scores, self._in_context)
+            spotter.spot(query, self._occupancy, answer.lattice)
+            if usual := self._model.usual_probability:
+                for spot, arc in zip(answer.lattice.spots, spotter.best_arcs, strict=False):
+                    spot.shortfall = usual - self._free_occupancy[arc.start : arc.end, arc.unit].max()
 
     def assess(self, query: AssessQuery, answer: Answer) -> None:
         model = self._model

@@ -32,3 +32,15 @@ def test_music_or_a_laugh_after_a_sentence_drags_no_word(client, corpus, sound):
     alone = aligned(client, speech, SENTENCE)
     followed = aligned(client, np.concatenate([speech, other * speech.std() / other.std()]), SENTENCE)
     assert [word.end for word in followed.words] == pytest.approx([word.end for word in alone.words], abs=0.05)
+
+
+def test_a_laugh_is_recognised_as_one_noise_and_says_why(client, corpus):
+    reading = client.recognize(corpus / "sounds/people/laugh-001.opus", explain=True)
+    (laugh,) = (each for each in reading.phonemes if each.phoneme != "pau")
+    assert laugh.phoneme == "spn"
+    assert laugh.explanation.decisions[0].deciding[0].rule.startswith("vocal-noise-")
+
+
+def test_a_rough_voice_that_the_network_is_unsure_of_is_still_spelled(client, corpus):
+    reading = client.recognize(corpus / "ja-sentences/audio/s20037899.opus")
+    assert "spn" not in [each.phoneme for each in reading.phonemes]

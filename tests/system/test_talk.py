@@ -45,7 +45,7 @@ def wrong_words(client, corpus, calls):
 
 @pytest.fixture(scope="module")
 def heard_in_people(client, corpus):
-    return cache(lambda language: phonemes_a_minute_of_people(client, corpus, language, every=3))
+    return cache(lambda language: phonemes_a_minute_of_people(client, corpus, language))
 
 
 def test_little_voice_is_called_a_pause(corpus, calls, alignments):

@@ -2448,6 +2448,7 @@ class Lattice(_message.Message):
         ON_BEST_PATH_FIELD_NUMBER: _builtins.int
         IS_CONTESTED_FIELD_NUMBER: _builtins.int
         HEARD_FIELD_NUMBER: _builtins.int
+        SHORTFALL_FIELD_NUMBER: _builtins.int
         phoneme: _builtins.str
         """A long vowel is one spot, such as "a:"."""
         probability: _builtins.float
@@ -2457,6 +2458,8 @@ class Lattice(_message.Message):
         """Some path goes round it."""
         heard: _builtins.str
         """For a contested spot of an aligned path: its rival."""
+        shortfall: _builtins.float
+        """On the best path: how far its probability by the sound alone is below the model's usual one, if that is known."""
         @_builtins.property
         def span(self) -> _audio_pb2.Span: ...
         def __init__(
@@ -2468,10 +2471,11 @@ class Lattice(_message.Message):
             on_best_path: _builtins.bool = ...,
             is_contested: _builtins.bool = ...,
             heard: _builtins.str = ...,
+            shortfall: _builtins.float = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["span", b"span"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["heard", b"heard", "is_contested", b"is_contested", "on_best_path", b"on_best_path", "phoneme", b"phoneme", "probability", b"probability", "span", b"span"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["heard", b"heard", "is_contested", b"is_contested", "on_best_path", b"on_best_path", "phoneme", b"phoneme", "probability", b"probability", "shortfall", b"shortfall", "span", b"span"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

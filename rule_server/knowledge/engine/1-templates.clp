@@ -50,7 +50,8 @@
 (deftemplate spot
   "It is `contested` if the network could as well hear something else there: along a transcript, what is `heard`."
   (slot measurement) (slot id) (slot phoneme) (slot from) (slot to) (slot probability) (slot best)
-  (slot contested) (slot heard))
+  (slot contested) (slot heard)
+  (slot shortfall (default 0.0)))  ; of its probability by the sound alone, below the network's usual one
 
 (deftemplate link
   "The network lets spot `after` follow spot `before`. Spot 0 is the edge of the stretch."

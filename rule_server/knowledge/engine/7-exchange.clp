@@ -67,8 +67,9 @@
         (case spot then
           (assert (spot (measurement ?a) (id (new-id)) (phoneme ?b) (from ?c) (to ?d)
                         (probability (nth$ (+ ?at 5) ?rows)) (best (nth$ (+ ?at 6) ?rows))
-                        (contested (nth$ (+ ?at 7) ?rows)) (heard (nth$ (+ ?at 8) ?rows))))
-          (bind ?at (+ ?at 9)))
+                        (contested (nth$ (+ ?at 7) ?rows)) (heard (nth$ (+ ?at 8) ?rows))
+                        (shortfall (nth$ (+ ?at 9) ?rows))))
+          (bind ?at (+ ?at 10)))
         (case link then
           (assert (link (before (if (= ?a 0) then 0 else (+ ?spot-zero ?a)))
                         (after (if (= ?b 0) then 0 else (+ ?spot-zero ?b))) (time ?c) (cost ?d)))
