@@ -32,6 +32,7 @@ class LanguagePlan:
     plain_share: float = 0.0
     # The rest are for a recipe that needs the encoder.
     steps: int | None = None  # in place of the recipe's
+    learning_rate: float | None = None  # likewise
     babble_share: float | None = None  # likewise
     kept_share: float = 0.0  # of the starting model's weights, in the result
     encoded_minutes: int = 120
@@ -77,9 +78,8 @@ def _language(table: Table, code: str, section: Any, root: Path) -> LanguagePlan
                 counts = (plan.encoded_minutes, 1 if plan.steps is None else plan.steps)
                 if not all(isinstance(count, int) and count > 0 for count in counts):
                     raise table.error(code, "encoded_minutes and steps must be positive whole numbers")
-                are_shares = all(
-                    0 <= share <= 1 for share in (plan.plain_share, plan.kept_share, plan.babble_share or 0)
-                )
+                shares = (plan.plain_share, plan.kept_share, plan.babble_share or 0, plan.learning_rate or 0)
+                are_shares = all(0 <= share <= 1 for share in shares)
                 if isinstance(plan.own_steps, int) and plan.own_steps >= 0 and are_shares:
                     return plan
     raise table.error(

@@ -72,7 +72,11 @@ def train_with_encoder(recipe: Recipe, options: TrainingOptions, rules: Sequence
         origin, examples = _origin_and_examples(recipe, plan, rules)
         babble_share = options.babble_share if plan.babble_share is None else plan.babble_share
         own_options = replace(
-            options, steps=plan.steps or options.steps, batch_rows=plan.rows, babble_share=babble_share
+            options,
+            steps=plan.steps or options.steps,
+            learning_rate=plan.learning_rate or options.learning_rate,
+            batch_rows=plan.rows,
+            babble_share=babble_share,
         )
         shards = ShardPlan(folder / "checkpoints", plan.encoded_minutes, sounds, babble_share, options.seed)
         if recipe.is_taught:
