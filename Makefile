@@ -113,6 +113,12 @@ MFA_CACHE ?= build/mfa
 conversation: $(FOR_TESTS)
 	$(BIN)/python -m benchmarks.conversation.tables "$(CORPUS)" docs $(TABLES) --mfa-cache "$(MFA_CACHE)"
 
+# Whisper's own answers are kept in WHISPER_CACHE.
+WHISPER_CACHE ?= build/whisper
+.PHONY: transcribing
+transcribing: $(FOR_TESTS)
+	$(BIN)/python -m benchmarks.transcribing.tables "$(CORPUS)" docs $(TABLES) --whisper-cache "$(WHISPER_CACHE)"
+
 languages: install
 	$(BIN)/python -m benchmarks.languages.world_words "$(CORPUS)" docs
 	$(BIN)/python -m benchmarks.languages.world_sentences "$(CORPUS)" docs

@@ -24,7 +24,7 @@ class Conversation(NamedTuple):
     words: list[Interval]  # with the times that people gave them
 
 
-def _words_of(entry: Entry, start_seconds: float, speaker: str) -> Iterator[Interval]:
+def words_of(entry: Entry, start_seconds: float, speaker: str) -> Iterator[Interval]:
     for line in (entry.audio.parents[1] / "labels" / f"{entry.id}.wrd").read_text(encoding="utf-8").splitlines():
         first, end, text = line.split()
         start, stop = (start_seconds + int(sample) / SAMPLE_RATE_HZ for sample in (first, end))
@@ -57,7 +57,7 @@ def conversation(
         side = number % 2
         sound = sounds[entry.id] / np.abs(sounds[entry.id]).max() / 2
         start = max(start, free_from[side])
-        own = list(_words_of(entry, start / SAMPLE_RATE_HZ, NAMES[side]))
+        own = list(words_of(entry, start / SAMPLE_RATE_HZ, NAMES[side]))
         early, late = random.uniform(-_ROUGHNESS_SECONDS, _ROUGHNESS_SECONDS, 2).tolist()
         first, last = own[0].start + early, own[-1].end + late
         said.append(Utterance(text=entry.text, start=round(max(0, first), 3), end=round(last, 3), speaker=NAMES[side]))

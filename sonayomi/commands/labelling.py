@@ -1,4 +1,4 @@
-"""What `recognize`, `align` and `transcribe` share: a result for each recording, and for TextGrids, a list to review."""
+"""What the labelling commands share: a result for each recording, and for TextGrids, a list to review."""
 
 import argparse
 from collections.abc import Iterable
