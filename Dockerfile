@@ -22,7 +22,7 @@ COPY proto/sonayomi_wire sonayomi_wire
 COPY signal_server signal_server
 # The service's user must be able to write here, or numba would not read it either.
 ENV NUMBA_CACHE_DIR=/var/cache/sonayomi
-# The large model's encoder is downloaded here. A new volume takes this folder's owner.
+# The large model's encoder and the speech models are downloaded here. A new volume takes this folder's owner.
 ENV HF_HOME=/var/cache/sonayomi/downloads
 RUN python -m signal_server --compile-only && mkdir /var/cache/sonayomi/downloads && chown -R sonayomi /var/cache/sonayomi
 USER sonayomi

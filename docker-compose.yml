@@ -11,7 +11,7 @@ services:
       SONAYOMI_METRICS_PORT: "9464"
       SONAYOMI_TOKEN: "${SONAYOMI_TOKEN:-}"
     volumes:
-      - downloads:/var/cache/sonayomi/downloads  # the large model's encoder, fetched at its first use
+      - downloads:/var/cache/sonayomi/downloads  # the large model's encoder and the speech models, fetched at first use
     user: "10001"
     init: true  # or SIGTERM is ignored until Python has started
     restart: unless-stopped

@@ -49,6 +49,7 @@ nav:
       - docs/usage.md
       - docs/models.md
       - docs/alignment.md
+      - docs/transcribing.md
       - docs/running-speech.md
       - docs/transcripts.md
       - docs/dictionaries.md

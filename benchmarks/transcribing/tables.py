@@ -1,11 +1,13 @@
 """Measures `transcribe` beside Whisper alone, and rewrites the transcribing page's tables."""
 
-from collections.abc import Callable, Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from rapidfuzz.distance import Levenshtein
 
 from benchmarks.common.page import argument_parser, replace_table, table
@@ -20,21 +22,28 @@ from benchmarks.transcribing.scoring import (
     without_fillers,
     word_errors,
 )
-from benchmarks.transcribing.writers import Ours, WhisperAlone, Written
+from benchmarks.transcribing.writers import Ours, WhisperAlone, Written, peak_megabytes
+from signal_server.for_training import SAMPLE_RATE_HZ
 from sonayomi import Client, Interval
 from sonayomi_wire.speech_models import DEFAULT_SPEECH_MODEL
 
 Writer = Callable[[Said], Written]
 _Pair = tuple[list[Interval], list[Interval]]  # what was said, and what was written
 
-_COLUMNS = ["`transcribe`", "Whisper alone"]
+_COMPARED_MODEL = "base"
 _CLOSE_MS = 20.0
 
 
 @dataclass
 class Study:
     corpus: Path
-    writers: Sequence[Writer]  # in the order of the columns
+    columns: Mapping[str, Writer]  # the last two have the same model, and the very last is Whisper alone
+    long_model: str
+    long_minutes: int
+
+    @property
+    def writers(self) -> list[Writer]:
+        return list(self.columns.values())
 
     @cached_property
     def talks(self) -> dict[str, list[Said]]:
@@ -81,6 +90,11 @@ def _fillers_found(talks: Sequence[Said], write: Writer) -> str:
     return f"{found} of {said}, and {written - found} more"
 
 
+def _percent_right_speaker(talks: Sequence[Said], write: Writer) -> str:
+    right = [list(matches(*pair)) for pair in _pairs(talks, write)]
+    return _percent(sum(map(with_right_speaker, right)), sum(map(len, right)))
+
+
 def transcribed_talk(study: Study) -> str:
     rows = []
     for title, talks in study.talks.items():
@@ -88,10 +102,9 @@ def transcribed_talk(study: Study) -> str:
     for title in ("`calls`, two channels", "`calls`, mixed", "`monologues`"):
         found = (_fillers_found(study.talks[title], each) for each in study.writers)
         rows.append([f'{title}: "uh" and "um" found', *found])
-    right = [list(matches(*pair)) for pair in _pairs(study.talks["`calls`, mixed"], study.writers[0])]
-    percent_right = _percent(sum(map(with_right_speaker, right)), sum(map(len, right)))
-    rows.append(["`calls`, mixed: right words with the right speaker, %", percent_right, ""])
-    return table(["", *_COLUMNS], rows)
+    right = (_percent_right_speaker(study.talks["`calls`, mixed"], each) for each in study.writers[:-1])
+    rows.append(["`calls`, mixed: right words with the right speaker, %", *right, ""])
+    return table(["", *study.columns], rows)
 
 
 def transcribed_sentences(study: Study) -> str:
@@ -117,36 +130,51 @@ def transcribed_sentences(study: Study) -> str:
         study.row("`ja-sentences`: character errors, %", percent_character_errors),
         study.row("`sounds/people`: words invented", lambda write: len(spelled_alike(write(people).words))),
     ]
-    return table(["", *_COLUMNS], rows)
+    return table(["", *study.columns], rows)
 
 
 def transcribing_time(study: Study) -> str:
     rows = []
     for title, talks in study.talks.items():
-        ours, alone = (sum(write(talk).cpu_seconds for talk in talks) for write in study.writers)
-        rows.append([title, f"{ours:.0f}", f"{alone:.0f}", f"{ours / alone:.2f}"])
-    return table(["CPU seconds", *_COLUMNS, "Ratio"], rows)
+        seconds = [sum(write(talk).cpu_seconds for talk in talks) for write in study.writers]
+        length_seconds = sum(len(talk.samples) for talk in talks) / SAMPLE_RATE_HZ
+        rows.append([f"{title}, {length_seconds:.0f} s", *map(round, seconds), f"{seconds[-2] / seconds[-1]:.2f}"])
+    return table(["CPU seconds", *study.columns, f"Ratio with `{_COMPARED_MODEL}`"], rows)
 
 
-TABLES = {each.__name__: each for each in (transcribed_talk, transcribing_time, transcribed_sentences)}
+def transcribing_memory(study: Study) -> str:
+    calls = np.concatenate([call.samples for call in study.talks["`calls`, mixed"]])
+    with tempfile.TemporaryDirectory() as folder:
+        audio = Path(folder, "long.wav")
+        soundfile.write(audio, np.resize(calls, 60 * study.long_minutes * SAMPLE_RATE_HZ), SAMPLE_RATE_HZ)
+        megabytes = peak_megabytes("transcribe", str(audio), "--language=en", f"--speech-model={study.long_model}")
+    return table(["Speech model", "Minutes", "Memory, MB"], [[f"`{study.long_model}`", study.long_minutes, megabytes]])
+
+
+TABLES = {
+    each.__name__: each for each in (transcribed_talk, transcribing_time, transcribed_sentences, transcribing_memory)
+}
 
 
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.epilog = f"Tables: {', '.join(TABLES)}."
     parser.add_argument("--whisper-cache", type=Path, default=Path("build/whisper"), help="for Whisper's own answers")
-    parser.add_argument("--speech-model", help="another than the default; the tables are then only printed")
+    parser.add_argument("--long-model", default=DEFAULT_SPEECH_MODEL, help="the speech model for the memory")
+    parser.add_argument("--long-minutes", type=int, default=60, help="the length of the recording for the memory")
     arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.names) - set(TABLES):
         parser.error(f"no such table: {', '.join(sorted(unknown))}")
-    model = arguments.speech_model or DEFAULT_SPEECH_MODEL
     with Client() as client:
-        study = Study(arguments.corpus.resolve(), [Ours(client, model), WhisperAlone(model, arguments.whisper_cache)])
+        columns: dict[str, Writer] = {
+            f"`{model}`": Ours(client, model) for model in (DEFAULT_SPEECH_MODEL, _COMPARED_MODEL)
+        }
+        columns[f"Whisper `{_COMPARED_MODEL}` alone"] = WhisperAlone(_COMPARED_MODEL, arguments.whisper_cache)
+        study = Study(arguments.corpus.resolve(), columns, arguments.long_model, arguments.long_minutes)
         for name in arguments.names or TABLES:
             text = TABLES[name](study)
             print(text, flush=True)
-            if not arguments.speech_model:
-                replace_table(arguments.docs, name, text)
+            replace_table(arguments.docs, name, text)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """The two that are compared: `transcribe`, and the same Whisper model alone with its own word times."""
 
 import json
+import subprocess
 import time
+from contextlib import suppress
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +12,14 @@ from typing import Any, NamedTuple
 import psutil
 from faster_whisper import WhisperModel
 
+from benchmarks.common.watching import COMMAND
 from benchmarks.transcribing.recordings import Said
 from signal_server.for_training import SAMPLE_RATE_HZ
 from signal_server.speech.whisper_conversion import converted
 from sonayomi import Client, Interval
 from sonayomi_wire.speech_models import fetch_speech_model
 
+_POLL_SECONDS = 0.2
 _WARM_UP_SAMPLES = 3 * SAMPLE_RATE_HZ
 
 
@@ -90,3 +94,16 @@ class Ours:
 def _cpu_seconds() -> float:
     own = psutil.Process()
     return sum(each.cpu_times().user + each.cpu_times().system for each in (own, *own.children()))
+
+
+def peak_megabytes(*arguments: str) -> int:
+    """Run a command, and return the most that it and its servers held together."""
+    peak_bytes = 0
+    with psutil.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in (process, *process.children())))
+            time.sleep(_POLL_SECONDS)
+        if status := process.wait():
+            raise subprocess.CalledProcessError(status, arguments)
+    return round(peak_bytes / 1e6)

@@ -10,8 +10,8 @@ import numpy as np
 
 from signal_server.features.arrays import Floats
 
-_SPEECH_PROBABILITY = 0.5
-_PAUSE_PROBABILITY = 0.2
+_SPEECH_PROBABILITY = 0.3  # a lone short word often stays under Silero's usual 0.5
+_PAUSE_PROBABILITY = 0.15
 _MARGIN_FRAMES = 10  # around speech, for the weak sounds at its edges
 _LONGEST_KEPT_PAUSE_FRAMES = 12  # besides the margins
 _MOST_FRAMES = 875  # 28 s of sound in a piece
