@@ -13,6 +13,7 @@ from sonayomi.options import AlignOptions, MeasureOptions, Options, RecognizeOpt
 from sonayomi.reasons import Activation, Decision, Evidence, Explanation, Measurement, Offer, Rival
 from sonayomi.results import (
     Accent,
+    Amendment,
     Doubt,
     FeatureScore,
     Hypothesis,
@@ -32,6 +33,7 @@ __all__ = [
     "AccessError",
     "Activation",
     "AlignOptions",
+    "Amendment",
     "BusyError",
     "Client",
     "Corrections",

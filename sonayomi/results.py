@@ -23,6 +23,7 @@ DoubtKind: TypeAlias = Literal[
     "outside-grammar",
     "not-aligned",
 ]
+AmendmentKind: TypeAlias = Literal["dropped", "added", "decoded-again", "not-written"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -267,6 +268,37 @@ class Doubt:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Amendment:
+    """One decision about the text that a speech model wrote, made by checking it against the sound.
+
+    Attributes
+    ----------
+    kind
+        "dropped": the sound does not bear these words out. "added": a filler, a repeated word or a cut-off was put
+        in. "decoded-again": this speech had no words, and went to the speech model again. "not-written": it has none.
+    text
+        The words. For "not-written", the phonemes that were heard.
+    start, end
+        In seconds from the start of the recording. Words that were not found at all have no length.
+    channel
+        Counted from 1, or None for all channels mixed.
+    evidence
+        The rule that decided, once for each measurement that it turned on.
+
+    Examples
+    --------
+    >>> [(each.kind, each.text, each.evidence[0].rule) for each in client.transcribe("talk.wav").amendments]
+    """
+
+    kind: AmendmentKind
+    text: str
+    start: Seconds
+    end: Seconds
+    channel: int | None = None
+    evidence: tuple[Evidence, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class LostCorrection:
     """A correction that could not be carried over to a new alignment.
 
@@ -374,6 +406,8 @@ class Reading:
         The transcript with its times and tiers, if it had any. It takes no part in comparisons.
     source
         The recording, for `plot`. It is None after `Client.stream`, and takes no part in comparisons.
+    amendments
+        From `Client.transcribe`: what the rules changed in the speech model's text, and why.
 
     Examples
     --------
@@ -400,6 +434,7 @@ class Reading:
     lost_corrections: tuple[LostCorrection, ...] = ()
     given: Transcript | None = field(default=None, compare=False, repr=False)
     source: Drawable | None = field(default=None, compare=False, repr=False)
+    amendments: tuple[Amendment, ...] = ()
 
     def of_speaker(self, name: str) -> "Reading":
         """One speaker's phonemes, words, moras and doubts, with the doubts about the audio itself.

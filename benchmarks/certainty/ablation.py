@@ -134,7 +134,8 @@ def family_of(rule: Construct) -> str:
 
 
 def phonetic_rules(knowledge: KnowledgeBase) -> list[Construct]:
-    rules = (rule for rule in knowledge.rules.values() if rule.path.parent.name not in _MACHINERY)
+    reading_rules = (rule for rule in knowledge.rules.values() if rule.name not in knowledge.checking_rules)
+    rules = (rule for rule in reading_rules if rule.path.parent.name not in _MACHINERY)
     return [rule for rule in rules if family_of(rule) != "Determination"]
 
 

@@ -53,6 +53,7 @@ def main() -> None:
             knowledge = load_knowledge(code)
             rules = knowledge.rules.keys() - seen  # shared rules are checked with the first language
             rules -= knowledge.pronouncing_rules  # read speech has few of their forms, so the tests try each on a text
+            rules -= knowledge.checking_rules  # they fire only in transcribing, and have tests of their own
             silent |= _silent_rules(client, corpus, code, rules)
             seen |= rules
     if silent:

@@ -16,6 +16,7 @@ LISTS_IN_TIME = (
     "guesses",
     "accents",
     "lost_corrections",
+    "amendments",
 )
 
 

@@ -63,6 +63,7 @@ def _transcribed(session: Session) -> Iterator[Update]:
         for progress, part in updates:
             if part is not None and part.is_last:
                 part.reading.utterances.extend(written.utterances)
+                part.reading.amendments.extend(written.amendments)
                 part.reading.doubts.extend(written.doubts)
                 part.reading.doubts.sort(key=lambda doubt: doubt.interval.start_seconds)
             yield Update(SHARE_OF_DRAFTING + (1 - SHARE_OF_DRAFTING) * progress, part)

@@ -82,6 +82,13 @@ class Engine:
         self.session.take_errors()
         self._run("pronounce-words", rows)
 
+    def check(self, facts: Iterable[str]) -> None:
+        """Have the rules judge these facts of engine/9-checking.clp."""
+        self._clips.reset()
+        self.session.take_errors()
+        escaped = (fact.replace('"', r"\"") for fact in facts)
+        self._run("check-draft", (f'"{fact}"' for fact in escaped))
+
     def advance(self, rows: Iterable[object]) -> list[tuple[int, Words]]:
         """Hand over rows for `receive` in engine/7-exchange.clp, and return the next requests. None means the end."""
         return self._run("advance", rows)

@@ -57,6 +57,11 @@ class KnowledgeBase:
         """Those that read a transcript's words before the search."""
         return {name for name, rule in self.rules.items() if "spoken-form" in rule.heads}
 
+    @cached_property
+    def checking_rules(self) -> set[str]:
+        """Those that check a speech model's text against the sound."""
+        return {name for name, rule in self.rules.items() if rule.heads & {"amend", "offer-filler"}}
+
     def integration(self, name: str) -> Integration:
         if name not in self.integrations:
             raise InputError(f"unknown integration {name[:40]!r}; there is {', '.join(self.integrations)}")
@@ -136,6 +141,7 @@ def load_knowledge(language_code: str, user_folders: Sequence[Path] = ()) -> Kno
     knowledge.add_files(sorted(shared, key=lambda path: path.stem))
     knowledge.add_files(SHIPPED_KNOWLEDGE / name for name in knowledge.language.borrows)
     knowledge.add_files(_files_in(SHIPPED_KNOWLEDGE / language_code))
+    knowledge.add_files(_files_in(SHIPPED_KNOWLEDGE / "transcribing"))
     for folder in user_folders:
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder of rules")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sonayomi.reasons import Decision, Evidence, Explanation, Measurement, Role
-from sonayomi.results import Doubt, DoubtKind, Hypothesis
+from sonayomi.results import Amendment, AmendmentKind, Doubt, DoubtKind, Hypothesis
 
 _WIDTH = 110
 _DECISION_INDENT = 11
@@ -32,6 +32,12 @@ _DOUBTS: dict[DoubtKind, str] = {
     "damaged-audio": "doubtful: the audio is damaged here (missing, or digital noise), and is read as a pause",
     "restored-audio": "the file is damaged here (its bytes are out of step); the samples were restored for reading",
 }
+_AMENDMENTS: dict[AmendmentKind, str] = {
+    "dropped": 'dropped "{}"',
+    "added": 'added "{}"',
+    "decoded-again": 'decoded again, as "{}"',
+    "not-written": 'speech with no words, heard as "{}"',
+}
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -44,8 +50,12 @@ def on_one_line(text: str) -> str:
     return printable(" ".join(text.split()))
 
 
+def _quotation(text: str) -> str:
+    return text if len(text) <= _LONGEST_QUOTATION else f"{text[:_LONGEST_QUOTATION]}..."
+
+
 def doubt_text(doubt: Doubt) -> str:
-    text = doubt.text if len(doubt.text) <= _LONGEST_QUOTATION else f"{doubt.text[:_LONGEST_QUOTATION]}..."
+    text = _quotation(doubt.text)
     speaker = f", {doubt.speaker}" if doubt.speaker else ""
     reason = f": {doubt.reason}" if doubt.reason else ""
     is_strange_label = doubt.kind == "unknown-word" and doubt.reason
@@ -171,6 +181,17 @@ def explanation_lines(explanation: Explanation) -> Iterator[str]:
             yield from _evidence_lines(rival.objection)
     if others := explanation.other_rivals:
         yield "    Other rivals: " + ", ".join(f"{other.phoneme} {other.certainty:.2f}" for other in others)
+
+
+def amendment_lines(amendment: Amendment) -> Iterator[str]:
+    channel = f", channel {amendment.channel}" if amendment.channel else ""
+    wording = _AMENDMENTS[amendment.kind].format(_quotation(amendment.text))
+    yield on_one_line(f"{amendment.start:.2f}-{amendment.end:.2f} s{channel}: {wording}")
+    for rule, knowledge in dict.fromkeys((each.rule, each.knowledge) for each in amendment.evidence):
+        yield from _wrap(f"{knowledge} [{rule}]", 6)
+        for each in amendment.evidence:
+            if each.rule == rule and each.measurement:
+                yield from _wrap(measurement_text(each.measurement), 10)
 
 
 def hypothesis_lines(hypothesis: Hypothesis) -> Iterator[str]:

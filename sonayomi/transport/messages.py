@@ -16,6 +16,9 @@ _RELATIONS = {number: cast(reasons.Relation, name.lower()) for name, number in w
 _SUBJECTS = {number: cast(reasons.Subject, name.lower()) for name, number in wire.Decision.Subject.items()}
 _AUTHORS = {number: cast(reasons.Author, name.lower()) for name, number in wire.Decision.Author.items()}
 _DOUBTS = {number: cast(results.DoubtKind, name.lower().replace("_", "-")) for name, number in wire.Doubt.Kind.items()}
+_AMENDMENTS = {
+    number: cast(results.AmendmentKind, name.lower().replace("_", "-")) for name, number in wire.Amendment.Kind.items()
+}
 _Timed = TypeVar("_Timed", results.Phoneme, results.Interval, results.Accent)
 _TIME_DIGITS = 7  # of a phoneme's or a word's times
 _DIGITS = 4  # of anything else; more would only lengthen the JSON
@@ -162,6 +165,17 @@ def _doubt(message: wire.Doubt) -> results.Doubt:
     return results.Doubt(kind=_DOUBTS[message.kind], reason=message.reason or None, **_place(message.interval))
 
 
+def _amendment(message: wire.Amendment) -> results.Amendment:
+    return results.Amendment(
+        kind=_AMENDMENTS[message.kind],
+        text=message.interval.text,
+        start=round(message.interval.start_seconds, _DIGITS),
+        end=round(message.interval.end_seconds, _DIGITS),
+        channel=message.channel or None,
+        evidence=tuple(map(_evidence, message.evidence)),
+    )
+
+
 def _lost_correction(message: wire.LostCorrection) -> results.LostCorrection:
     return results.LostCorrection(
         index=message.index,
@@ -232,6 +246,7 @@ def reading_from(message: wire.Reading) -> results.Reading:
         accents=tuple(map(_accent, message.accents)),
         formant_ceilings_hz=dict(sorted(message.formant_ceilings_hz.items())),
         lost_corrections=tuple(map(_lost_correction, message.lost_corrections)),
+        amendments=tuple(map(_amendment, message.amendments)),
         hypotheses=tuple(map(_hypothesis, message.hypotheses)),
         memberships={
             name: tuple(zip(function.values, function.certainties, strict=True))

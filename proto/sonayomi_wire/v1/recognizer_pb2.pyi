@@ -717,6 +717,7 @@ class Reading(_message.Message):
     FORMANT_CEILINGS_HZ_FIELD_NUMBER: _builtins.int
     LOST_CORRECTIONS_FIELD_NUMBER: _builtins.int
     UTTERANCES_FIELD_NUMBER: _builtins.int
+    AMENDMENTS_FIELD_NUMBER: _builtins.int
     language: _builtins.str
     integration: _builtins.str
     spelling: _builtins.str
@@ -781,6 +782,10 @@ class Reading(_message.Message):
     def utterances(self) -> _containers.RepeatedCompositeFieldContainer[Global___Utterance]:
         """When transcribing, in the last part: the transcript that was written and aligned."""
 
+    @_builtins.property
+    def amendments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Amendment]:
+        """From transcribing: what the rules changed in the speech model's text, in order of time."""
+
     def __init__(
         self,
         *,
@@ -801,14 +806,77 @@ class Reading(_message.Message):
         formant_ceilings_hz: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         lost_corrections: _abc.Iterable[Global___LostCorrection] | None = ...,
         utterances: _abc.Iterable[Global___Utterance] | None = ...,
+        amendments: _abc.Iterable[Global___Amendment] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accents", b"accents", "doubts", b"doubts", "formant_ceilings_hz", b"formant_ceilings_hz", "guesses", b"guesses", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "lost_corrections", b"lost_corrections", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "speakers", b"speakers", "spelling", b"spelling", "utterances", b"utterances", "words", b"words"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accents", b"accents", "amendments", b"amendments", "doubts", b"doubts", "formant_ceilings_hz", b"formant_ceilings_hz", "guesses", b"guesses", "hypotheses", b"hypotheses", "integration", b"integration", "language", b"language", "lost_corrections", b"lost_corrections", "memberships", b"memberships", "moras", b"moras", "phonemes", b"phonemes", "rule_firings", b"rule_firings", "segments", b"segments", "speakers", b"speakers", "spelling", b"spelling", "utterances", b"utterances", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Reading: _TypeAlias = Reading  # noqa: Y015
+
+@_typing.final
+class Amendment(_message.Message):
+    """One decision about the text that a speech model wrote, made by checking it against the sound."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    class _Kind:
+        ValueType = _typing.NewType("ValueType", _builtins.int)
+        V: _TypeAlias = ValueType  # noqa: Y015
+
+    class _KindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[Amendment._Kind.ValueType], _builtins.type):
+        DESCRIPTOR: _descriptor.EnumDescriptor
+        DROPPED: Amendment._Kind.ValueType  # 0
+        """The sound does not bear these words out, and they are not in the transcript."""
+        ADDED: Amendment._Kind.ValueType  # 1
+        """A filler, a repeated word or a cut-off was put in."""
+        DECODED_AGAIN: Amendment._Kind.ValueType  # 2
+        """This speech had no words, and was given to the speech model again. The text is what it then wrote."""
+        NOT_WRITTEN: Amendment._Kind.ValueType  # 3
+        """This speech has no words. The text is the phonemes that were heard."""
+
+    class Kind(_Kind, metaclass=_KindEnumTypeWrapper): ...
+    DROPPED: Amendment.Kind.ValueType  # 0
+    """The sound does not bear these words out, and they are not in the transcript."""
+    ADDED: Amendment.Kind.ValueType  # 1
+    """A filler, a repeated word or a cut-off was put in."""
+    DECODED_AGAIN: Amendment.Kind.ValueType  # 2
+    """This speech had no words, and was given to the speech model again. The text is what it then wrote."""
+    NOT_WRITTEN: Amendment.Kind.ValueType  # 3
+    """This speech has no words. The text is the phonemes that were heard."""
+
+    KIND_FIELD_NUMBER: _builtins.int
+    INTERVAL_FIELD_NUMBER: _builtins.int
+    CHANNEL_FIELD_NUMBER: _builtins.int
+    EVIDENCE_FIELD_NUMBER: _builtins.int
+    kind: Global___Amendment.Kind.ValueType
+    channel: _builtins.int
+    """Counted from 1. Zero is all channels mixed."""
+    @_builtins.property
+    def interval(self) -> Global___Interval:
+        """It names no speaker. Words that were not found at all have no length."""
+
+    @_builtins.property
+    def evidence(self) -> _containers.RepeatedCompositeFieldContainer[Global___Evidence]:
+        """The rule that decided, once for each measurement that it turned on."""
+
+    def __init__(
+        self,
+        *,
+        kind: Global___Amendment.Kind.ValueType = ...,
+        interval: Global___Interval | None = ...,
+        channel: _builtins.int = ...,
+        evidence: _abc.Iterable[Global___Evidence] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["interval", b"interval"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "evidence", b"evidence", "interval", b"interval", "kind", b"kind"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Amendment: _TypeAlias = Amendment  # noqa: Y015
 
 @_typing.final
 class Accent(_message.Message):

@@ -567,6 +567,7 @@ class Transcript(_message.Message):
         END_FIELD_NUMBER: _builtins.int
         CONTINUES_FIELD_NUMBER: _builtins.int
         HELD_SOUNDS_FIELD_NUMBER: _builtins.int
+        IS_OPTIONAL_FIELD_NUMBER: _builtins.int
         pause_before: _builtins.bool
         """The text suggests a pause. One may be found before any word."""
         shortest_pause_ms: _builtins.float
@@ -575,6 +576,8 @@ class Transcript(_message.Message):
         """It holds no breath, and is left out only if there is no time for it. No other has a `start` or an `end`."""
         continues: _builtins.bool
         """It is a later part of the word before it, so no stretch ends between them."""
+        is_optional: _builtins.bool
+        """Nobody wrote it, but it may have been said. Leaving it out is free, and taking it costs what its pronunciation does."""
         @_builtins.property
         def pronunciations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Transcript.Pronunciation]:
             """The usual one first."""
@@ -596,10 +599,11 @@ class Transcript(_message.Message):
             end: Global___Transcript.Edge | None = ...,
             continues: _builtins.bool = ...,
             held_sounds: _abc.Iterable[Global___Transcript.HeldSound] | None = ...,
+            is_optional: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "start", b"start"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["continues", b"continues", "end", b"end", "held_sounds", b"held_sounds", "is_kept", b"is_kept", "pause_before", b"pause_before", "pronunciations", b"pronunciations", "shortest_pause_ms", b"shortest_pause_ms", "start", b"start"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["continues", b"continues", "end", b"end", "held_sounds", b"held_sounds", "is_kept", b"is_kept", "is_optional", b"is_optional", "pause_before", b"pause_before", "pronunciations", b"pronunciations", "shortest_pause_ms", b"shortest_pause_ms", "start", b"start"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

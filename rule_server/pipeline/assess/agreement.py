@@ -93,7 +93,7 @@ def match_problem(
         return ""
     if all(phone.is_pause for phone in path):
         return "the transcript does not match the recording: no speech was heard"
-    share = _agreement(words, path)
+    share = agreement(words, path)
     if share < _least_agreement(path, language, allowance) - leeway:
         return f"the transcript does not match the recording, and may be another's: only {share:.0%} agrees"
     return ""
@@ -119,7 +119,7 @@ def _phone_agreement(fit: Fit) -> float:
     return _ACCENTED_AGREEMENT + (1 - _ACCENTED_AGREEMENT) * heard
 
 
-def _agreement(words: Mapping[int, Word], path: Sequence[Phone]) -> float:
+def agreement(words: Mapping[int, Word], path: Sequence[Phone]) -> float:
     """How far the recording bears out the written phonemes, from 0 to 1. A person vouches for a corrected word."""
     speech = [phone for phone in path if phone.is_spelled and not phone.is_pause]
     places = [index for index, phone in enumerate(speech) if phone.is_written]

@@ -4,8 +4,9 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 from rule_server.pipeline.stretch import Update
+from rule_server.pipeline.transcribe.checking.mending import check
 from rule_server.pipeline.transcribe.session import Session
-from sonayomi_wire.v1.recognizer_pb2 import Doubt, Utterance
+from sonayomi_wire.v1.recognizer_pb2 import Amendment, Doubt, Utterance
 
 SHARE_OF_DRAFTING = 0.8  # of the time, for progress
 
@@ -13,13 +14,15 @@ SHARE_OF_DRAFTING = 0.8  # of the time, for progress
 class Transcription(NamedTuple):
     utterances: list[Utterance]
     doubts: list[Doubt]  # besides those that aligning will find
+    amendments: list[Amendment]
 
 
 def transcribe(session: Session) -> Generator[Update, None, Transcription]:
     draft = yield from session.listener.draft(share_of_work=SHARE_OF_DRAFTING)
-    utterances = [drafted.utterance for drafted in draft if drafted.heard.text]
+    checked = yield from check(session, draft, progress=SHARE_OF_DRAFTING)
+    utterances = checked.utterances
     channels = sorted({utterance.channel for utterance in utterances})
     if len(channels) > 1:
         for utterance in utterances:
             utterance.speaker = f"speaker{channels.index(utterance.channel) + 1}"
-    return Transcription(utterances, [])
+    return Transcription(utterances, checked.doubts, checked.amendments)

@@ -91,7 +91,7 @@ class Aligner:
         if window and other_turns:
             conditions = beside_other_voices(conditions, window, other_turns)
         voice = np.concatenate(self._voice) * conditions.is_own
-        written = [[lexicon.short[unit] for unit in lexicon.words[number][0].units] for number in words]
+        written = [[lexicon.short[unit] for unit in lexicon.written_units(number)] for number in words]
         fixed = FixedEdges(
             lexicon.transcript.words[words.start : words.stop], origin_frame, self._model.acoustic.frame_ms
         )

@@ -26,7 +26,9 @@ def skip_costs(lexicon: Lexicon, numbers: Sequence[int]) -> Floats:
     lengths = lexicon.lengths(numbers)
     first = np.minimum(lengths, _FIRST_PHONEMES)
     costs = base + _SKIP_COST_A_PHONEME * first + _SKIP_COST_A_LATER_PHONEME * (lengths - first)
-    is_optional = [lexicon.is_tag(number) and not keeps_every_word for number in numbers]
+    is_optional = [
+        lexicon.is_optional(number) or (lexicon.is_tag(number) and not keeps_every_word) for number in numbers
+    ]
     is_corrected = [lexicon.transcript.words[number].is_kept for number in numbers]
     return np.where(is_corrected, _CORRECTED_WORD_SKIP_COST, np.where(is_optional, 0.0, costs))
 
@@ -34,8 +36,10 @@ def skip_costs(lexicon: Lexicon, numbers: Sequence[int]) -> Floats:
 def pause_costs(lexicon: Lexicon, numbers: Sequence[int], bigram: Floats) -> Floats:
     """For the place before each word, and for the end."""
     costs = np.zeros(len(numbers) + 1)
+    last_unit = lexicon.noise_unit
     for junction, (before, after) in enumerate(pairwise(numbers), start=1):
-        last_unit = lexicon.words[before][0].units[-1]
+        if not lexicon.is_optional(before):
+            last_unit = lexicon.words[before][0].units[-1]
         is_free = lexicon.transcript.words[after].pause_before or lexicon.is_tag(after)
         if not is_free and last_unit != lexicon.noise_unit:
             costs[junction] = _PAUSE_COST - bigram[last_unit, PAUSE_UNIT]

@@ -107,8 +107,8 @@ class Lexicon:
         return self._parts[name]
 
     def lengths(self, words: Sequence[int]) -> Integers:
-        """How many units the first pronunciation of each has."""
-        return np.array([len(self.words[word][0].units) for word in words])
+        """How many `written_units` each has."""
+        return np.array([len(self.written_units(word)) for word in words])
 
     def positions(self, word: int, choice: int) -> list[int]:
         """For each unit of a pronunciation, the phoneme that it is a part of."""
@@ -122,6 +122,13 @@ class Lexicon:
 
     def is_tag(self, word: int) -> bool:
         return any(set(each.units) == {self.noise_unit} for each in self.words[word])
+
+    def is_optional(self, word: int) -> bool:
+        return self.transcript.words[word].is_optional
+
+    def written_units(self, word: int) -> Sequence[int]:
+        """What the text leads one to expect: the usual pronunciation, or nothing of an optional word."""
+        return () if self.is_optional(word) else self.words[word][0].units
 
     def unit(self, name: str) -> int:
         stand_ins = self.transcript.stand_ins[name].phonemes if name in self.transcript.stand_ins else ()

@@ -4,12 +4,12 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from sonayomi.results import Accent, Doubt, Hypothesis, Interval, Phoneme, Reading
+from sonayomi.results import Accent, Amendment, Doubt, Hypothesis, Interval, Phoneme, Reading
 
 JSON_FORMAT_VERSION = 1
 
 
-def _object(record: Phoneme | Accent | Interval | Doubt | Hypothesis) -> dict[str, Any]:
+def _object(record: Phoneme | Accent | Amendment | Interval | Doubt | Hypothesis) -> dict[str, Any]:
     """What does not apply has no key."""
     return asdict(record, dict_factory=lambda items: {name: value for name, value in items if value is not None})
 
@@ -50,6 +50,8 @@ def as_json(reading: Reading, *, audio: str | None = None) -> str:
         document["formant_ceilings_hz"] = reading.formant_ceilings_hz
     if reading.accents:
         document["accents"] = [_object(x) | {"mora": x.mora, "differs": x.differs} for x in reading.accents]
+    if reading.amendments:
+        document["amendments"] = [_object(amendment) for amendment in reading.amendments]
     if reading.guesses:
         document["guesses"] = [{"word": word, "pronunciation": guess} for word, guess in reading.guesses]
     return json.dumps(document, ensure_ascii=False) + "\n"

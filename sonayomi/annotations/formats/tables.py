@@ -7,7 +7,14 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from rule_server.for_clients import PAUSE
-from sonayomi.annotations.explaining import doubt_text, explanation_lines, hypothesis_lines, on_one_line, printable
+from sonayomi.annotations.explaining import (
+    amendment_lines,
+    doubt_text,
+    explanation_lines,
+    hypothesis_lines,
+    on_one_line,
+    printable,
+)
 from sonayomi.annotations.formats.tiers import by_speaker
 from sonayomi.results import Interval, Reading
 
@@ -25,6 +32,11 @@ def _phoneme_lines(reading: Reading) -> Iterator[str]:
             yield from (*explanation_lines(phoneme.explanation), "")
 
 
+def _is_explained(reading: Reading) -> bool:
+    """A reading with no words has nothing else to show, so it always says where they went."""
+    return not reading.words or any(phoneme.explanation for phoneme in reading.phonemes)
+
+
 def as_text(reading: Reading) -> str:
     said = " ".join(word.text for word in reading.words) if reading.hypotheses else ""
     lines = [*([said] if said else []), printable(reading.spelling).strip() or "(no speech)", ""]
@@ -34,6 +46,8 @@ def as_text(reading: Reading) -> str:
         if speaker is not None:
             lines.append(f"Speaker: {on_one_line(speaker) or '(unnamed)'}")
         lines += [*_phoneme_lines(own), ""]
+    if reading.amendments and _is_explained(reading):
+        lines += ["Changes to the speech model's text", *chain(*map(amendment_lines, reading.amendments)), ""]
     return "\n".join([*lines, *map(doubt_text, reading.doubts)]).rstrip() + "\n"
 
 

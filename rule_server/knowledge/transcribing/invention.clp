@@ -1,0 +1,66 @@
+;;; A speech model writes words for laughs, coughs, music and silence, and sometimes cannot stop repeating itself.
+;;; Talk is often heard poorly too, so a word that merely fits badly stays, and `align` doubts it.
+
+(defrule text-runs-in-a-loop
+  "Nobody says the same words eight times running. Three copies stay, and the sound decides on those."
+  (draft-loop (id ?id) (copies ?copies&:(>= ?copies 8)))
+  =>
+  (amend ?id drop copies))
+
+(defrule words-have-no-sound
+  "One short word can be swallowed, but three in a row that have no place in the sound were not said."
+  (unfound-words (id ?id) (words ?words&:(>= ?words 3)))
+  =>
+  (amend ?id drop words))
+
+(defrule echo-has-no-sound
+  "Words that are written twice and found once were said once."
+  (unfound-words (id ?id) (is-echo TRUE) (words ?words&:(< ?words 3)))
+  =>
+  (amend ?id drop words))
+
+(defrule utterance-is-not-speech
+  "Text that does not fit its sound as a whole, and in which hardly a consonant is heard, was written for a noise."
+  (draft-utterance (id ?id) (fits FALSE) (heard-consonants ?heard&:(< ?heard 3)))
+  =>
+  (amend ?id drop agreement heard-consonants))
+
+(defrule unsure-text-is-poorly-heard
+  "A few words always find some place in a laugh. If the speech model was guessing, the sound must bear most of them out."
+  (draft-utterance (id ?id) (log-probability ?p&:(< ?p -1.0)) (heard-share ?share&:(< ?share 0.7))
+                   (heard-consonants ?heard&:(< ?heard 4)))
+  =>
+  (amend ?id drop log-probability heard-share heard-consonants))
+
+(defrule wild-guess-has-no-consonants
+  "A cough has a vowel, so it bears out 'oh' or 'and'. A wild guess stands only on consonants."
+  (draft-utterance (id ?id) (log-probability ?p&:(< ?p -2.0)) (heard-consonants ?heard&:(< ?heard 2)))
+  =>
+  (amend ?id drop log-probability heard-consonants))
+
+(defrule doubted-speech-is-poorly-heard
+  "A speech model may be sure of a stock phrase such as 'Thank you', and yet suspect that nobody speaks."
+  (draft-utterance (id ?id) (no-speech ?chance&:(>= ?chance 0.4)) (heard-share ?share&:(< ?share 0.7))
+                   (heard-consonants ?heard&:(< ?heard 2)))
+  =>
+  (amend ?id drop no-speech heard-share heard-consonants))
+
+(defrule phrase-stands-on-a-noise
+  "Where a speaker's other words are well heard, a phrase apart from them of which next to nothing is heard is a noise."
+  (draft-utterance (heard-share ?usual&:(>= ?usual 0.6)))
+  (draft-phrase (id ?id) (phonemes ?phonemes&:(>= ?phonemes 5)) (heard-share ?share&:(<= ?share 0.2)) (heard-consonants 0))
+  =>
+  (amend ?id drop heard-share heard-consonants))
+
+(defrule laugh-is-spelled-out
+  "'Ha ha' fits a laugh well, but a laugh is not words. `align` labels its voice as spn."
+  (draft-phrase (id ?id) (is-laughter TRUE))
+  =>
+  (amend ?id drop words))
+
+(defrule second-attempt-does-not-fit
+  "A scrap of sound that is decoded alone invites invention, so its words stand only if most of their sounds are heard."
+  (draft-utterance (id ?id) (attempt 2) (fits ?fits) (heard-share ?share))
+  (test (or (not ?fits) (< ?share 0.5)))
+  =>
+  (amend ?id drop agreement heard-share))
