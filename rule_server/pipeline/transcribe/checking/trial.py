@@ -1,4 +1,4 @@
-"""The trial alignment of a draft: its words, with offers between them. Nothing of it is refined, or reaches the result."""
+"""The trial alignment of a draft: its words, with offers between them. The rules do not refine it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
