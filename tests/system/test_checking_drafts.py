@@ -7,6 +7,7 @@ from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 import soundfile
 
 from rule_server.pipeline.job import Job
@@ -109,8 +110,9 @@ def test_speech_for_which_nothing_fitting_is_written_is_marked(corpus):
     assert {doubt.kind for doubt in result.doubts} == {Doubt.NOT_WRITTEN}
 
 
-def test_a_loop_is_cut_back_to_what_was_said(corpus):
-    result = checked(excerpt(corpus / TALK, 8.55, 14.3), f"{SLOW}. " * 12)
+@pytest.mark.parametrize("copies", [2, 12])
+def test_a_loop_is_cut_back_to_what_was_said(corpus, copies):
+    result = checked(excerpt(corpus / TALK, 8.55, 14.3), f"{SLOW}. " * copies)
     assert texts(result) == [f"{SLOW}."]
 
 

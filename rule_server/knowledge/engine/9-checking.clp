@@ -9,8 +9,9 @@
   (slot text) (slot cost) (slot rule))
 
 (deftemplate draft-loop
-  "Words that are written several times in a row. Its place is all but the first three copies."
-  (slot id) (slot copies))
+  "Words that are written several times in a row. Dropping them leaves the first copy. They are judged before the
+   search too, when nothing is known to be hurried: left out, or given the least time that a phoneme can have."
+  (slot id) (slot copies) (slot words (default 0)) (slot hurried-share (default 0)))
 
 (deftemplate draft-utterance
   "The text of one piece of speech. `fits` is whether `align` would take it. `attempt` is 2 if it was decoded again.
@@ -36,7 +37,7 @@
 
 (deftemplate wordless-speech
   "Phonemes that were heard where the text has nothing."
-  (slot id) (slot attempt) (slot ms) (slot phonemes) (slot heard-consonants))
+  (slot id) (slot attempt) (slot ms) (slot phonemes) (slot heard-share) (slot heard-consonants))
 
 (deftemplate amendment
   "`action` is drop, add, decode-again or not-written. `grounds` are the slots that the decision turned on."

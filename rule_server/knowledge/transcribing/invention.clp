@@ -2,10 +2,16 @@
 ;;; Talk is often heard poorly too, so a word that merely fits badly stays, and `align` doubts it.
 
 (defrule text-runs-in-a-loop
-  "Nobody says the same words eight times running. Three copies stay, and the sound decides on those."
+  "Nobody says the same words eight times running. The rest of that speech is then found to have no words."
   (draft-loop (id ?id) (copies ?copies&:(>= ?copies 8)))
   =>
   (amend ?id drop copies))
+
+(defrule echo-has-no-time
+  "A phrase that is written twice and said once is squeezed in twice, so that many of its sounds have no time."
+  (draft-loop (id ?id) (words ?words&:(>= ?words 3)) (hurried-share ?share&:(>= ?share 0.3)))
+  =>
+  (amend ?id drop copies hurried-share))
 
 (defrule words-have-no-sound
   "One short word can be swallowed, but three in a row that have no place in the sound were not said."
@@ -40,7 +46,7 @@
 
 (defrule doubted-speech-is-poorly-heard
   "A speech model may be sure of a stock phrase such as 'Thank you', and yet suspect that nobody speaks."
-  (draft-utterance (id ?id) (no-speech ?chance&:(>= ?chance 0.4)) (heard-share ?share&:(< ?share 0.7))
+  (draft-utterance (id ?id) (no-speech ?chance&:(>= ?chance 0.3)) (heard-share ?share&:(< ?share 0.7))
                    (heard-consonants ?heard&:(< ?heard 2)))
   =>
   (amend ?id drop no-speech heard-share heard-consonants))

@@ -39,6 +39,7 @@ USUAL = {
 CASES = [
     *((template, {}, None) for template in USUAL),
     ("draft-loop", {"copies": 20}, "text-runs-in-a-loop"),
+    ("draft-loop", {"words": 5, "hurried-share": 0.5}, "echo-has-no-time"),
     ("unfound-words", {"words": 4}, "words-have-no-sound"),
     ("unfound-words", {"is-echo": True}, "echo-has-no-sound"),
     ("draft-utterance", {"fits": False}, "utterance-is-not-speech"),
@@ -114,9 +115,9 @@ def test_japanese_gets_no_spaces():
     assert str(wording) == "今日は、えー、晴れです。"
 
 
-def test_a_loop_is_all_but_three_copies():
+def test_a_loop_is_all_but_its_first_copy():
     _, words = wording_of("en", "So " + "I think, " * 10 + "yes yes yes.")
-    assert [(loop.copies, loop.surplus) for loop in loops_in(words)] == [(10, list(range(7, 21)))]
+    assert [(loop.copies, loop.surplus) for loop in loops_in(words)] == [(10, list(range(3, 21))), (3, [22, 23])]
 
 
 @pytest.mark.parametrize(

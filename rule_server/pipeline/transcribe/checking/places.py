@@ -1,21 +1,23 @@
 """The places of a trial alignment that the rules judge, each with what was measured there."""
 
 import re
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from rule_server.languages.language import Language
+from rule_server.pipeline.align.forced_alignment import AlignedTurn, path_phone
 from rule_server.pipeline.assess.agreement import agreement
 from rule_server.pipeline.assess.word_fit import SQUEEZED_MS
 from rule_server.pipeline.job import Job
 from rule_server.pipeline.phone import Phone
 from rule_server.pipeline.stretch import Stretch
 from rule_server.pipeline.transcribe.checking.trial import Trial
-from rule_server.pipeline.transcribe.checking.wording import plain_text
+from rule_server.pipeline.transcribe.checking.wording import loops_in, plain_text
 from rule_server.pipeline.transcribe.drafting import Drafted
 from sonayomi_wire.v1.audio_pb2 import Band, Span
-from sonayomi_wire.v1.signal_pb2 import Contour, Level, PieceText, ReadRequest
+from sonayomi_wire.v1.signal_pb2 import AlignedPhoneme, Contour, Level, PieceText, ReadRequest
 
 _HEARD_PROBABILITY = 0.1
 _FRAME_MS = 10
@@ -29,13 +31,15 @@ _NASALS = ("nasal", "moraic-nasal")
 _BREATHS = ("HH", "h", "hy", "ɦ", "cl", "ʔ")
 _LAUGHTER = re.compile(r"a?(?:h+[ae]){2,}h?|[あア]?[はハ]{3,}[っッ]?|[うウ]?[ふフ]{3,}[っッ]?")
 
+Slots = dict[str, float | str | bool]
+
 
 @dataclass(frozen=True)
 class Place:
     """`template` and `slots` make a fact of engine/9-checking.clp. Words are named by their numbers in the draft."""
 
     template: str
-    slots: dict[str, float | str | bool]
+    slots: Slots
     start_seconds: float
     end_seconds: float
     words: Sequence[int] = ()  # those that dropping it drops
@@ -44,18 +48,22 @@ class Place:
 
 
 def places_in(job: Job, trial: Trial, drafted: Drafted, *, attempt: int) -> Iterator[Place]:
-    """Something can be missing only where speech was found: the sound between a piece's spans is not speech."""
-    omissions = list(_wordless_speech(trial, job.language, attempt))
     if any(word.pronunciations for word in trial.words.values()):
         yield _utterance(trial, drafted.heard, attempt)
+        yield from _loops(trial)
         yield from _phrases(trial)
         yield from _unfound_words(trial)
-        omissions += (place for stretch in trial.stretches for place in _leftovers(job, trial, stretch))
-    yield from (place for place in omissions if any(_overlaps(place, span) for span in drafted.piece.spans))
+        # A second attempt is cut out from between words, whose edges would pass for fillers.
+        stretches = trial.stretches if attempt == 1 else []
+        leftovers = (place for stretch in stretches for place in _leftovers(job, trial, stretch))
+        yield from (each for each in leftovers if _is_in_speech(each.start_seconds, each.end_seconds, drafted))
+    yield from _wordless_speech(job, trial, drafted, attempt)
 
 
-def _overlaps(place: Place, span: Span) -> bool:
-    return 1000 * place.start_seconds < span.end_ms and span.start_ms < 1000 * place.end_seconds
+def _is_in_speech(start_seconds: float, end_seconds: float, drafted: Drafted) -> bool:
+    """Something can be missing only where speech was found, and not between the spans of a piece."""
+    spans = drafted.piece.spans
+    return any(1000 * start_seconds < span.end_ms and span.start_ms < 1000 * end_seconds for span in spans)
 
 
 def _is_speech(phone: Phone) -> bool:
@@ -68,7 +76,7 @@ def _consonant_kinds(phones: Sequence[Phone]) -> int:
     return len({phone.phoneme for phone in consonants if phone.phoneme not in _BREATHS})
 
 
-def _hearing(phones: Sequence[Phone]) -> dict[str, float | str | bool]:
+def _hearing(phones: Sequence[Phone]) -> Slots:
     spoken = list(filter(_is_speech, phones))
     heard = [phone for phone in spoken if phone.fit.probability >= _HEARD_PROBABILITY]
     return {
@@ -100,6 +108,21 @@ def _utterance(trial: Trial, heard: PieceText, attempt: int) -> Place:
     slots["no-speech"] = heard.no_speech_probability
     utterance = trial.turn.utterance
     return Place("draft-utterance", slots, utterance.start_seconds, utterance.end_seconds, list(trial.written.values()))
+
+
+def _loops(trial: Trial) -> Iterator[Place]:
+    words = trial.words
+    for loop in loops_in(words):
+        numbers = {*loop.first_copy, *loop.surplus}
+        phones = [phone for phone in trial.path if phone.word in numbers]
+        unfound = numbers - {phone.word for phone in phones}
+        left_out = sum(len(words[number].usual_phonemes) for number in unfound)
+        hurried = left_out + sum(phone.fit.searched_ms <= SQUEEZED_MS for phone in phones)
+        slots: Slots = {"copies": loop.copies, "words": len(loop.first_copy)}
+        slots["hurried-share"] = hurried / max(1, left_out + len(phones))
+        if phones:
+            span_seconds = phones[0].start_seconds, phones[-1].end_seconds
+            yield Place("draft-loop", slots, *span_seconds, trial.in_draft(loop.surplus))
 
 
 def _runs(phones: Sequence[Phone], gap_seconds: float) -> list[list[Phone]]:
@@ -138,7 +161,7 @@ def _unfound_words(trial: Trial) -> Iterator[Place]:
             reached_seconds = ends_seconds[numbers[-1]]
         else:
             beside = (texts[max(0, first - len(numbers)) : first], texts[end : end + len(numbers)])
-            slots: dict[str, float | str | bool] = {"words": len(numbers), "is-echo": texts[first:end] in beside}
+            slots: Slots = {"words": len(numbers), "is-echo": texts[first:end] in beside}
             yield Place("unfound-words", slots, reached_seconds, reached_seconds, trial.in_draft(numbers))
         first = end
 
@@ -169,7 +192,7 @@ def _leftovers(job: Job, trial: Trial, stretch: Stretch) -> Iterator[Place]:
         choice = trial.offers[number].choices[phones[0].variant]
         restarted = [later for later in trial.words if later > number][: choice.restarted_words]
         copies = [[phone for phone in trial.path if phone.word == later] for later in restarted]
-        slots: dict[str, float | str | bool] = {
+        slots: Slots = {
             "kind": choice.kind,
             "text": choice.text,
             "ms": phones[-1].end_ms - phones[0].start_ms,
@@ -204,30 +227,43 @@ def _voices(job: Job, stretch: Stretch, runs: Sequence[Sequence[Phone]]) -> list
     return list(zip(values[::2], values[1::2], strict=True))
 
 
-def _wordless_speech(trial: Trial, language: Language, attempt: int) -> Iterator[Place]:
-    """Only within the utterance's own time, since the search also hears the edges of its neighbours."""
-    utterance = trial.turn.utterance
-    words = trial.words
-    inside = (
-        phone
-        for phone in filter(_is_speech, trial.path)
-        if phone.word in words or utterance.start_seconds <= phone.start_seconds < utterance.end_seconds
-    )
-    last_number = -1
-    for is_written, group in groupby(inside, key=lambda phone: phone.word in words):
-        phones = list(group)
-        if is_written:
-            last_number = phones[-1].word or 0
-            continue
+def _freely_heard(job: Job, stretch: Stretch) -> Iterator[Phone]:
+    """The search itself passes over unwritten speech as a pause or as `spn`, unless it is very clear."""
+    if all(phone.is_pause for phone in stretch.path):
+        return
+    request = ReadRequest()
+    request.queries.stretch = stretch.number
+    request.queries.queries.add().spot.SetInParent()
+    for spot in job.stream.ask(request).answers[0].lattice.spots:
+        heard = AlignedPhoneme(phoneme=spot.phoneme, span=spot.span, probability=spot.probability)
+        if spot.on_best_path and _is_speech(phone := path_phone(heard, stretch, job.language)):
+            yield phone
+
+
+def _word_spans(trial: Trial) -> list[tuple[float, float, int]]:
+    """The start, end and number of each written word. Of one that the search took twice, the better copy counts."""
+    by_word = AlignedTurn(trial.turn, trial.stretches).by_word()
+    own = {number: by_word[number] for number in trial.words if number in by_word}
+    for number, phones in by_word.items():
+        if number in trial.offers and trial.offers[number].choices[phones[0].variant].kind == "repeat":
+            later = next((each for each in trial.words if each > number), None)
+            if later in own and _least_probability(phones) > _least_probability(own[later]):
+                own[later] = phones
+    return [(phones[0].start_seconds, phones[-1].end_seconds, number) for number, phones in own.items()]
+
+
+def _wordless_speech(job: Job, trial: Trial, drafted: Drafted, attempt: int) -> Iterator[Place]:
+    spans = _word_spans(trial)
+    by_last_word = defaultdict[int, list[Phone]](list)
+    for phone in (phone for stretch in trial.stretches for phone in _freely_heard(job, stretch)):
+        middle_seconds = (phone.start_seconds + phone.end_seconds) / 2
+        begun = bisect_right(spans, middle_seconds, key=lambda span: span[0])
+        _, end_seconds, number = spans[begun - 1] if begun else (0.0, 0.0, -1)
+        if middle_seconds >= end_seconds and _is_in_speech(phone.start_seconds, phone.end_seconds, drafted):
+            by_last_word[number].append(phone)
+    for number, phones in by_last_word.items():
         for run in _runs(phones, _WORDLESS_GAP_SECONDS):
-            if stray := [phone for phone in run if phone.word is None]:
-                slots: dict[str, float | str | bool] = {
-                    "attempt": attempt,
-                    "ms": run[-1].end_ms - run[0].start_ms,
-                    "phonemes": len(stray),
-                    "heard-consonants": _consonant_kinds(stray),
-                }
-                heard = language.spell([phone.phoneme for phone in stray])
-                span_seconds = run[0].start_seconds, run[-1].end_seconds
-                before = trial.next_in_draft(last_number)
-                yield Place("wordless-speech", slots, *span_seconds, before=before, text=heard)
+            slots = _hearing(run) | {"attempt": attempt, "ms": run[-1].end_ms - run[0].start_ms}
+            heard = job.language.spell([job.language.short.get(phone.phoneme, phone.phoneme) for phone in run])
+            span_seconds = run[0].start_seconds, run[-1].end_seconds
+            yield Place("wordless-speech", slots, *span_seconds, before=trial.next_in_draft(number), text=heard)

@@ -22,6 +22,7 @@ _QUANTITIES = {
     "copy-probability": ("probability of the least likely sound of the second copy", ""),
     "heard-consonants": ("kinds of consonant heard", ""),
     "heard-share": ("share of the phonemes that are heard", ""),
+    "hurried-share": ("share of the phonemes that have no time of their own", ""),
     "hum-ms": ("length of the hum", "ms"),
     "level": ("highest power against the speech level", "dB"),
     "log-probability": ("the speech model's log probability of a token", ""),

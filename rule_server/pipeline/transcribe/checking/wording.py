@@ -2,20 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from rule_server.languages.pronunciation import Word, normalise
 
-_LONGEST_LOOP_WORDS = 12
-_KEPT_COPIES = 3
+_LONGEST_LOOP_WORDS = 30
 _CLOSING_MARKS = re.compile(r"[.,;:!?…、。\"')”」]*")
 _OPENING_MARKS = "\"'(“「¿¡$£€"
 
 
 class Loop(NamedTuple):
     copies: int
-    surplus: list[int]  # the numbers of the words after the first three copies
+    first_copy: list[int]  # the numbers of its words
+    surplus: list[int]  # those of the others
 
 
 def plain_text(words: Iterable[Word]) -> str:
@@ -28,17 +28,24 @@ def loops_in(words: Mapping[int, Word]) -> Iterator[Loop]:
     texts = [plain_text([word]) for word in words.values()]
     first = 0
     while first < len(texts):
-        step = 1
-        for length in range(1, _LONGEST_LOOP_WORDS + 1):
-            end = first + length
-            while end < len(texts) and texts[end] == texts[end - length]:
-                end += 1
-            copies = (end - first) // length
-            if copies > _KEPT_COPIES:
-                yield Loop(copies, numbers[first + _KEPT_COPIES * length : end])
-                step = end - first
-                break
-        first += step
+        ends = {length: _end_of_copies(texts, first, length) for length in range(1, _LONGEST_LOOP_WORDS + 1)}
+        repeated = [length for length, end in ends.items() if end - first >= 2 * length]
+        if not repeated:
+            first += 1
+            continue
+        length = max(repeated, key=ends.__getitem__)  # the shortest of those that reach furthest
+        end = ends[length]
+        yield Loop((end - first) // length, numbers[first : first + length], numbers[first + length : end])
+        first = end
+
+
+def _end_of_copies(texts: Sequence[str], first: int, length: int) -> int:
+    """A last copy that is not whole counts only after many, where the speech model ran out of room."""
+    end = first + length
+    while end < len(texts) and texts[end] == texts[end - length]:
+        end += 1
+    is_cut_short = end == len(texts) and end - first > 3 * length
+    return end if is_cut_short else end - (end - first) % length
 
 
 class Wording:
