@@ -10,6 +10,7 @@ services:
       SONAYOMI_PORT: "50052"
       SONAYOMI_METRICS_PORT: "9464"
       SONAYOMI_TOKEN: "${SONAYOMI_TOKEN:-}"
+      SONAYOMI_SPEECH_MODELS: "${SONAYOMI_SPEECH_MODELS:-}"  # those that callers may choose, the default first
     volumes:
       - downloads:/var/cache/sonayomi/downloads  # the large model's encoder and the speech models, fetched at first use
     user: "10001"

@@ -128,15 +128,15 @@ class ListeningStream(_Stream[ListenRequest, ListenResponse]):
     def __init__(self, stub: SignalServiceStub, *, metadata: Metadata, timeout_seconds: float | None) -> None:
         super().__init__(stub.Transcribe, metadata=metadata, timeout_seconds=timeout_seconds)
 
-    def open(self, request: Listen, pieces: Iterable[bytes]) -> FoundSpeech:
-        """Send the audio, and wait until its speech has been found."""
+    def open(self, request: Listen, pieces: Iterable[bytes]) -> Iterator[FoundSpeech]:
+        """Send the audio, and yield each answer. The last has the speech that was found."""
         pieces = iter(pieces)
         feeds = _feeds(pieces, request.upload)
         found = self.exchange(ListenRequest(listen=request)).found
         while found.is_unfinished:
             found = self.exchange(ListenRequest(feed=next(feeds))).found
+            yield found
         _check_all_sent(pieces, request.upload)
-        return found
 
 
 class Streams:

@@ -181,7 +181,9 @@ class RecognizerService(RecognizerServicer):
         self._prepared(options.language or DEFAULT_LANGUAGE, start)  # so that a refusal comes before the work
         with closing(Listener(streams.listening())) as listener:
             language = whisper_code(options.language)
-            listener.open(Listen(upload=start.upload, speech_model=options.speech_model, language=language), pieces)
+            request = Listen(upload=start.upload, speech_model=options.speech_model, language=language)
+            for _ in listener.open(request, pieces):
+                yield StreamResponse()  # so that the client's bar shows that work goes on
             code = options.language or own_code(listener.language or DEFAULT_LANGUAGE, self._pools)
             with self._job(code, start, listener.audio(), streams, context) as (job, reader):
                 session = Session(job, start, reader, listener, streams.reading)

@@ -7,6 +7,7 @@ import argparse
 import re
 import sys
 import threading
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,7 +18,9 @@ DEFAULT_SPEECH_MODEL = "small"
 USUAL_SPEECH_MODELS = (DEFAULT_SPEECH_MODEL, "base", "tiny")
 WEIGHTS = "model.safetensors"
 CONVERTED_WEIGHTS = "model.bin"  # CTranslate2's
-_OTHER_FILES = ("config.json", "generation_config.json", "tokenizer.json")
+_FILES = (WEIGHTS, "config.json", "generation_config.json", "tokenizer.json")
+_CONVERTED_FILES = (CONVERTED_WEIGHTS, "config.json", "tokenizer.json")
+_DOWNLOADED = [*_FILES, CONVERTED_WEIGHTS, "vocabulary.*", "preprocessor_config.json"]
 _MEGABYTES = {
     "tiny": 150,
     "tiny.en": 150,
@@ -57,7 +60,7 @@ def fetch_speech_model(name: str) -> Path:
         raise InputError("to transcribe, install the extra `transcribe`: pip install 'sonayomi[transcribe]'")
     name = hub_name(name or DEFAULT_SPEECH_MODEL)
     if Path(name).is_dir():
-        return checked_folder(Path(name))
+        return _checked_folder(Path(name))
     if not _HUB_NAME.fullmatch(name):
         raise InputError(
             f"the speech model {name!r} is no folder, no name on the Hugging Face Hub,"
@@ -67,10 +70,13 @@ def fetch_speech_model(name: str) -> Path:
         return _downloaded(name)
 
 
-def checked_folder(folder: Path) -> Path:
-    is_converted = (folder / CONVERTED_WEIGHTS).is_file()
-    needed = ("config.json", "tokenizer.json") if is_converted else (WEIGHTS, *_OTHER_FILES)
-    if missing := [name for name in needed if not (folder / name).is_file()]:
+def _missing_files(folder: Path) -> list[str]:
+    needed = _CONVERTED_FILES if (folder / CONVERTED_WEIGHTS).is_file() else _FILES
+    return [name for name in needed if not (folder / name).is_file()]
+
+
+def _checked_folder(folder: Path) -> Path:
+    if missing := _missing_files(folder):
         raise InputError(f"{folder}: is not a Whisper model: it lacks {', '.join(missing)}")
     return folder.resolve()
 
@@ -78,20 +84,20 @@ def checked_folder(folder: Path) -> Path:
 def _downloaded(name: str) -> Path:
     from huggingface_hub import snapshot_download, try_to_load_from_cache
 
-    files = [WEIGHTS, *_OTHER_FILES]
-    kept = [try_to_load_from_cache(name, file) for file in files]
-    if all(isinstance(path, str) for path in kept):
-        return Path(str(kept[0])).parent
+    with suppress(ValueError):  # a name that the Hub cannot have fails below
+        kept = try_to_load_from_cache(name, "config.json")
+        if isinstance(kept, str) and not _missing_files(Path(kept).parent):
+            return Path(kept).parent
     megabytes = _MEGABYTES.get(name.removeprefix(_PUBLISHED))
     size = f" ({megabytes} MB)" if megabytes else ""
     print(f"sonayomi: downloading the speech model, {name}{size}, once", file=sys.stderr, flush=True)
     try:
-        folder = snapshot_download(name, allow_patterns=files)
+        folder = snapshot_download(name, allow_patterns=_DOWNLOADED)
     except Exception as error:  # each release of the library has its own errors, and those of its HTTP client
-        by_hand = f"fetch {', '.join(files)} from https://huggingface.co/{name} into a folder"
+        by_hand = f"fetch {', '.join(_FILES)} from https://huggingface.co/{name} into a folder"
         cause = " ".join(str(error).split())
         raise InputError(
             f"{name} is no folder, and could not be downloaded. Without a network, {by_hand},"
             f" and name the folder in --speech-model ({cause})"
         ) from error
-    return checked_folder(Path(folder))
+    return _checked_folder(Path(folder))

@@ -1,10 +1,14 @@
 """Voice activity by Silero's network, which tells speech from music and noise as a level cannot."""
 
+import os
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from signal_server.features.arrays import Floats
+
+# ONNX Runtime, which runs the network, would otherwise report its use to its makers. It reads this as it loads.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 VAD_FRAME_SAMPLES = 512
 _BLOCK_SAMPLES = 1000 * VAD_FRAME_SAMPLES

@@ -37,6 +37,9 @@ def check_requests(address):
     recognised = output("recognize", SAMPLE, "--acoustic-model", "large")
     _expect(recognised.startswith("アカイツキ\n"), f"the large model recognised the sample as {recognised}")
 
+    transcribed = output("transcribe", SAMPLE, "--language", "ja", "--speech-model", "tiny")
+    _expect(transcribed.startswith("アカイ"), f"the sample was transcribed as {transcribed}")
+
     phonemes = aligned(SAMPLE, _TEXT, "ja")
     _expect(phonemes == SAMPLE_PHONEMES, f"the sample was aligned as {phonemes}")
 

@@ -39,9 +39,11 @@ class Listener:
         self.language = ""  # Whisper's code
         self._upload = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115 (see `close`)
 
-    def open(self, request: Listen, audio: Iterable[bytes]) -> None:
-        """Find the speech, and the language if the request has none and there is speech to guess it from."""
-        self.found = self.stream.open(request, self._kept(audio))
+    def open(self, request: Listen, audio: Iterable[bytes]) -> Iterator[None]:
+        """In short steps, find the speech, and the language if the request has none and there is speech."""
+        for found in self.stream.open(request, self._kept(audio)):
+            self.found = found
+            yield
         self.language = request.language
         if not self.language:
             self.language = self.stream.exchange(ListenRequest(guess_language=True)).guess.language
