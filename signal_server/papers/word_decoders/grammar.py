@@ -64,11 +64,11 @@ class CompiledGrammar:
             for word, cost in self.table.words_of[terminal].items():
                 terminals_of[word].append((terminal, cost))
         for word in sorted(terminals_of):
-            for units, cost in self.lexicon.words[word]:
+            for pronunciation in self.lexicon.words[word]:
                 branch = root
-                for unit in units:
+                for unit in pronunciation.units:
                     branch = branch.following.get(unit) or branch.following.setdefault(unit, Branch())
-                branch.endings.append((word, cost, frozenset(terminals_of[word])))
+                branch.endings.append((word, pronunciation.cost, frozenset(terminals_of[word])))
         return root
 
 
