@@ -75,6 +75,10 @@ class Transcript:
         The names of the tiers that the utterances came from.
     path
         The file.
+    model
+        The speech model that made it, if `transcribe` saved it.
+    language
+        The code of its language, if the file says.
 
     Examples
     --------
@@ -86,3 +90,5 @@ class Transcript:
     tiers: tuple[Tier, ...] = ()
     taken: tuple[str, ...] = ()
     path: Path | None = None
+    model: str | None = None
+    language: str | None = None

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rule_server.for_clients import IPA, PAUSE_LABELS, Language, are_phonemes, find_language, read_text
 from sonayomi.annotations.dictionaries import read_dictionary
+from sonayomi.annotations.model_transcripts import with_model_notes
 from sonayomi.annotations.readers.praat import read_textgrid_tiers
 from sonayomi.annotations.readers.records import Cue, FileTier
 from sonayomi.annotations.readers.speech_tiers import JudgedTier, judge, speech_tiers
@@ -100,7 +101,8 @@ def read_transcript(
 
         return _from_tiers(path, read_elan_tiers(path, Path(audio) if audio else None), wanted, language)
     if suffix in _SUBTITLE_SUFFIXES or is_subtitles(text := read_text(path, language=code)):
-        return _from_cues(path, read_subtitles(path, code, on_problem), wanted, code)
+        subtitles = _from_cues(path, read_subtitles(path, code, on_problem), wanted, code)
+        return with_model_notes(subtitles, read_text(path, language=code), path)
     cues = parse_timed_lines(text, path, on_problem)
     if not cues or "/A:" in cues[0].text:  # full-context labels are the recogniser's to read
         return Transcript(text=text, path=path)

@@ -10,11 +10,12 @@ from sonayomi.commands.corpus_flags import checked_format, outputs_of
 from sonayomi.commands.reviewing import ReviewNotes
 from sonayomi.corpus.jobs import Reader
 from sonayomi.corpus.origins import Origins
-from sonayomi.corpus.readers import Aligner, Recognizer, Transcriber
+from sonayomi.corpus.readers import Aligner, Recognizer
 from sonayomi.corpus.recorded import RecordedResults
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.result_files import ResultFiles
 from sonayomi.corpus.runner import CorpusRunner
+from sonayomi.corpus.transcribing import Transcriber
 from sonayomi.results import Reading
 
 _FILES_IN_SUMMARY = 20
@@ -38,9 +39,10 @@ class Labelling:
     ) -> None:
         outputs = outputs_of(self._arguments, self.recordings, [*other_inputs, unknown_words])
         files = ResultFiles(outputs, self._format, recordings=len(self.recordings))
-        transcripts = reader.transcripts if isinstance(reader, Aligner) else None
+        recorded = reader.aligner if isinstance(reader, Transcriber) else reader
+        transcripts = recorded.transcripts if isinstance(recorded, Aligner) else None
         with (
-            in_output_folder(self._arguments, self._runner, self.recordings, reader.options, transcripts) as origins,
+            in_output_folder(self._arguments, self._runner, self.recordings, recorded.options, transcripts) as origins,
             saving_unknown_words(unknown_words, self._arguments, self._runner),
         ):
             try:
@@ -55,7 +57,9 @@ class Labelling:
     def _into_folder(self, reader: Reader, files: ResultFiles, origins: Origins) -> None:
         review = self._review
         approvals = review.approvals if review else lambda _: ()
-        results = RecordedResults(files, self._arguments.output_dir, origins, report=report, approvals=approvals)
+        step = reader if isinstance(reader, Transcriber) else None
+        folder = self._arguments.output_dir
+        results = RecordedResults(files, folder, origins, report=report, approvals=approvals, earlier_step=step)
 
         def write(recording: Recording, reading: Reading) -> None:
             def list_places() -> None:
@@ -67,6 +71,9 @@ class Labelling:
         pending = self._runner.pending(self.recordings, files, results.is_due)
         results.staleness.summarise()
         self._runner.run(pending, results.correcting(reader), write)
+
+    def result_of(self, recording: Recording) -> Path | None:
+        return ResultFiles(outputs_of(self._arguments), self._format, recordings=1).target(recording)
 
     def summarise(self, verb: str) -> None:
         """After a run over a folder or several files."""

@@ -30,7 +30,7 @@ from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.result_files import ResultFiles
 from sonayomi.corpus.reviewed import restore_reviewed
 from sonayomi.corpus.sources import LabelSource, TranscriptSource
-from sonayomi.corpus.speakers import FOLDER, Cast, SpeakerSource, cast_of
+from sonayomi.corpus.speakers import FOLDER, Cast, SpeakerSource, cast_of, with_own_numbered_speakers
 from sonayomi.options import MeasureOptions
 from sonayomi.results import Reading
 from sonayomi_wire.errors import InputError
@@ -207,7 +207,9 @@ class _Measuring:
             except InputError as error:
                 self._runner.fail(error)
             else:
-                casts.append(cast_of(recording, names, self._speaker_source, report))
+                cast = cast_of(recording, names, self._speaker_source, report)
+                is_numbered = self._measurer.is_transcribed_by_a_model(recording)
+                casts.append(with_own_numbered_speakers(cast) if is_numbered else cast)
         return casts
 
 

@@ -13,7 +13,16 @@ from sonayomi.corpus.edits import Approval
 from sonayomi.corpus.locks import editing
 from sonayomi.results import Reading
 from sonayomi.viewer.review.list_file import ReviewList, path_from
-from sonayomi.viewer.review.places import Listing, Place, Run, channels_by_tier, open_places, uncertain_places
+from sonayomi.viewer.review.places import (
+    Listing,
+    Place,
+    Run,
+    approvals_among,
+    channels_by_tier,
+    not_among,
+    open_places,
+    uncertain_places,
+)
 
 
 class ReviewNotes:
@@ -50,17 +59,18 @@ class ReviewNotes:
         return self._reviewed.get(textgrid.relative_to(self._folder).as_posix(), [])
 
     def approvals(self, textgrid: Path) -> list[Approval]:
-        return [Approval(x.kind, x.tier, (x.start, x.end, x.label)) for x in self._reviewed_in(textgrid)]
+        return approvals_among(self._reviewed_in(textgrid))
 
     def add(self, audio: Path, textgrid: Path, reading: Reading) -> None:
         # An update keeps what was reviewed, and does not ask about it again.
         reviewed = self._reviewed_in(textgrid) if self._arguments.update and textgrid.exists() else []
-        known = {(x.kind, x.tier, x.label, x.start) for x in reviewed}
-        unseen = [x for x in uncertain_places(reading) if (x.kind, x.tier, x.label, x.start) not in known]
+        unseen = not_among(uncertain_places(reading), reviewed)
+        transcript = self._relative(reading.given.path if reading.given else None)
+        language = (reading.given and reading.given.language and reading.language) or self._run.language
         listing = Listing(
             textgrid=textgrid.relative_to(self._folder).as_posix(),
             audio=path_from(self._folder, audio),
-            run=replace(self._run, transcript=self._relative(reading.given.path if reading.given else None)),
+            run=replace(self._run, transcript=transcript, language=language),
             places=(*reviewed, *unseen),
             channels=channels_by_tier(reading),
         )

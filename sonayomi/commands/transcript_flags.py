@@ -48,6 +48,8 @@ def transcripts_of(arguments: argparse.Namespace, files: Mapping[Path, Path] | N
         code=language_of(arguments.language, arguments.model),
         language=local_language(arguments),
         is_language_chosen=bool(arguments.language),
+        takes_language_from_file=not (arguments.language or arguments.model),
+        folder=getattr(arguments, "output_dir", None),
         text=arguments.text,
         phonemes=arguments.phonemes,
         phonemic=arguments.phonemic,

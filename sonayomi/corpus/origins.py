@@ -20,6 +20,7 @@ _LONGEST_PLAIN_VALUE = 40
 _MODEL_FILES = ("*.json", "*.safetensors")
 _RULE_FILES = ("**/*.clp", "**/*.toml")
 _FILES = ("audio", "transcript", "labels", "dictionary", "model", "rules")
+_SUBJECTS = {"command": "the command", "speaker_count": "the option speakers"}
 _OF_ONE_RECORDING = ("audio", "transcript", "labels")
 
 
@@ -137,7 +138,7 @@ def cause(key: str, then: MadeFrom, now: MadeFrom) -> str:
         return f"the {kind} changed"
     if kind == "speakers":
         return "its speakers' other recordings changed"
-    subject = "the command" if kind == "command" else f"the option {kind.replace('_', '-')}"
+    subject = _SUBJECTS.get(kind) or f"the option {kind.replace('_', '-')}"
     was = then.get(key) or "not given"
     value = now.get(key) or "not given"
     if max(len(was), len(value)) > _LONGEST_PLAIN_VALUE:

@@ -6,8 +6,9 @@ from functools import partial
 from sonayomi.corpus.jobs import AnyClient, Job, Report
 from sonayomi.corpus.profiles import with_profiles
 from sonayomi.corpus.recordings import Recording
+from sonayomi.corpus.saved_transcripts import saved_transcript
 from sonayomi.corpus.sources import LabelSource, TranscriptSource
-from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions, TranscribeOptions
+from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
 from sonayomi.results import Reading
 from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
@@ -41,6 +42,7 @@ class Aligner:
         audio = job.recording.path
         said = self.transcripts.read(audio, self.report)
         options = replace(with_profiles(self.options, job.profiles), phonemic=said.phonemic)
+        options = replace(options, language=said.language or options.language)
         reading = client.align(
             audio,
             said.text,
@@ -50,23 +52,6 @@ class Aligner:
             on_progress=job.on_progress,
         )
         return replace(reading, given=said.file)
-
-
-@dataclass(frozen=True)
-class Transcriber:
-    options: TranscribeOptions
-    report: Report
-
-    def __call__(self, client: AnyClient, job: Job) -> Reading:
-        _refuse_corrections(job)
-        audio = job.recording.path
-        options = with_profiles(self.options, job.profiles)
-        reading = client.transcribe(audio, options=options, on_progress=job.on_progress)
-        if not (reading.given and reading.given.utterances):
-            self.report(f"{audio}: no speech was found")
-        elif not options.language:
-            self.report(f"{audio}: Whisper takes the language for {reading.language}; if it is not, give --language")
-        return reading
 
 
 @dataclass(frozen=True)
@@ -89,6 +74,10 @@ class Measurer:
         file = self.source.read(recording.path, self.report).file
         return [each.speaker for each in file.utterances] if file else []
 
+    def is_transcribed_by_a_model(self, recording: Recording) -> bool:
+        saved = saved_transcript(recording, self.source.folder)
+        return bool(saved and saved.is_ours)
+
     def __call__(self, client: AnyClient, job: Job) -> Reading:
         audio = job.recording.path
         options = replace(with_profiles(self.options, job.profiles), phonemic=False)  # until there is a transcript
@@ -105,5 +94,6 @@ class Measurer:
         else:
             said = self.source.read(audio, report=lambda _: None)  # `speaker_names` gave the notes
             given = said.file
+            measure = partial(measure, options=replace(options, language=said.language or options.language))
             reading = measure(said.text, phonemes=said.phonemes, phonemic=said.phonemic, corrections=job.corrections)
         return replace(reading, given=given, source=None)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol
 
 from sonayomi.annotations.formats.tiers import aligned_tiers, by_speaker
 from sonayomi.annotations.result_marks import mark_if_beside
@@ -22,6 +23,16 @@ from sonayomi.corpus.staleness import Staleness, usable_record
 from sonayomi.corpus.tier_writing import text_with_tiers
 from sonayomi.results import Reading
 from sonayomi_wire.errors import InputError
+
+
+class EarlierStep(Protocol):
+    """A reader that makes one of a result's inputs on its way."""
+
+    def differences(self, recording: Recording) -> tuple[MadeFrom, MadeFrom]:
+        """What makes that input stale: as it was, and as it is."""
+
+    def made(self, recording: Recording) -> MadeFrom:
+        """That input, if this run has made it."""
 
 
 @dataclass(kw_only=True)
@@ -51,7 +62,7 @@ class RecordedResults:
     """Give the runner `is_due`, the reader from `correcting`, and `write`.
 
     `approvals` are the places of a result that a person has reviewed. `shared_inputs` adds to what a recording's
-    result is made from.
+    result is made from. `earlier_step` is what makes its transcript, if the run does that too.
     """
 
     def __init__(
@@ -63,6 +74,7 @@ class RecordedResults:
         report: Report,
         approvals: Callable[[Path], Iterable[Approval]] = lambda _: (),
         shared_inputs: Callable[[Recording], Mapping[str, str]] = lambda _: {},
+        earlier_step: EarlierStep | None = None,
     ) -> None:
         self._files = files
         self._folder = folder
@@ -70,6 +82,7 @@ class RecordedResults:
         self._report = report
         self._approvals = approvals
         self._shared_inputs = shared_inputs
+        self._earlier_step = earlier_step
         self._update = files.outputs.update
         self.staleness = Staleness(update=self._update, report=report)
         self._making: dict[Recording, _Making] = {}
@@ -79,7 +92,11 @@ class RecordedResults:
         result = self._result(recording)
         restore_reviewed([result], self._report)
         record = usable_record(result)
-        return self.staleness.is_due(result, record, self._made_from(recording) if record else {})
+        if record is None:
+            return self.staleness.is_due(result, None, {})
+        then, now = self._earlier_step.differences(recording) if self._earlier_step else ({}, {})
+        record = replace(record, made_from={**record.made_from, **then})
+        return self.staleness.is_due(result, record, {**self._made_from(recording), **now})
 
     def correcting(self, reader: Reader) -> Reader:
         """The reader, with the corrections of the result that an update replaces."""
@@ -101,6 +118,8 @@ class RecordedResults:
         """`before_commit` writes what must be there once the result is, since a later run will not come back to it."""
         result = self._result(recording)
         making = self._making.pop(recording)
+        if self._earlier_step:
+            making.made_from = {**making.made_from, **self._earlier_step.made(recording)}
         text = self._files.text(recording, reading)
         mark_if_beside(result, recording.path)
         if not has_tiers(result):

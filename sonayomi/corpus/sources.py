@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from rule_server.for_clients import Language, foreign_script_hint
 from sonayomi.annotations.boundaries import Boundaries, label_files, read_boundaries
+from sonayomi.annotations.result_marks import is_marked_result
 from sonayomi.annotations.transcripts import find_transcript, is_phonemes, read_transcript
 from sonayomi.corpus.jobs import Report
 from sonayomi.corpus.recordings import Recording
+from sonayomi.corpus.saved_transcripts import in_output_folder
 from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
 
@@ -23,6 +25,7 @@ class Said(NamedTuple):
     phonemes: str | None
     phonemic: bool
     file: Transcript | None = None
+    language: str | None = None  # the file's, where it takes the place of the run's
 
 
 @dataclass(kw_only=True)
@@ -32,6 +35,8 @@ class TranscriptSource:
     code: str
     language: Language | None  # None if only a remote server knows the code
     is_language_chosen: bool = True  # and not taken by default
+    takes_language_from_file: bool = False
+    folder: Path | None = None  # the output folder, where `transcribe` may have saved transcripts
     text: str | None = None
     phonemes: str | None = None
     phonemic: bool = False
@@ -45,9 +50,16 @@ class TranscriptSource:
     def find(self, recordings: Iterable[Recording]) -> list[Path]:
         """All are found first, so that no result of this run is taken for one."""
         if self.reads_files:
-            found = {each.path: find_transcript(each.path, tiers=self.tiers) for each in recordings}
+            found = {each.path: self._file_of(each) for each in recordings}
             self.files = {audio: file for audio, file in found.items() if file}
         return list(self.files.values())
+
+    def _file_of(self, recording: Recording) -> Path | None:
+        beside = find_transcript(recording.path, tiers=self.tiers)
+        if self.folder and (beside is None or is_marked_result(beside)):
+            saved = in_output_folder(self.folder, recording)
+            return saved if saved.is_file() else beside
+        return beside
 
     def files_of(self, recording: Recording) -> dict[str, list[Path]]:
         return {"transcript": [self.files[recording.path]]} if recording.path in self.files else {}
@@ -63,7 +75,7 @@ class TranscriptSource:
 
     def _language_hint(self, said: Said) -> str:
         """Another language's words often align after a fashion, so a refusal cannot be waited for."""
-        if self.is_language_chosen or self.language is None or said.phonemic or said.text is None:
+        if self.is_language_chosen or said.language or self.language is None or said.phonemic or said.text is None:
             return ""
         if isinstance(said.text, str):
             return foreign_script_hint(said.text, self.language)
@@ -74,8 +86,9 @@ class TranscriptSource:
         if not self.reads_files:
             return Said(self.text, self.phonemes, self.phonemic)
         file = self._read_file(audio, report)
-        if self.phonemic or not is_phonemes(file, self.language):
-            return Said(text=file, phonemes=None, phonemic=self.phonemic, file=file)
+        if self.phonemic or file.model or not is_phonemes(file, self.language):
+            language = file.language if self.takes_language_from_file else None
+            return Said(text=file, phonemes=None, phonemic=self.phonemic, file=file, language=language)
         if file.text is None:
             return Said(text=file, phonemes=None, phonemic=True, file=file)
         return Said(text=None, phonemes=file.text, phonemic=False, file=file)
@@ -95,6 +108,8 @@ class TranscriptSource:
 
 
 def _tiers_note(transcript: Transcript) -> str | None:
+    if transcript.model and len(transcript.taken) == len(transcript.tiers):
+        return None
     has_own_tiers = transcript.path and transcript.path.suffix.lower() in (".textgrid", ".eaf")
     if not has_own_tiers and len(transcript.tiers) < 2:
         return None

@@ -11,6 +11,7 @@ from sonayomi.corpus.recordings import Recording
 from sonayomi.results import Reading
 
 FOLDER = "folder"
+_NUMBERED = re.compile(r"speaker\d+")
 SpeakerSource: TypeAlias = str | re.Pattern[str]  # `FOLDER`, or a pattern
 
 
@@ -50,6 +51,13 @@ def cast_of(
             report(f"{recording.path}: --speaker-from finds no name, so it is its own speaker")
         speakers[""] = found or recording.name.as_posix()
     return Cast(recording, speakers)
+
+
+def with_own_numbered_speakers(cast: Cast) -> Cast:
+    """`transcribe` numbers each recording's speakers anew, so two recordings' `speaker1` are not one person."""
+    prefix = cast.recording.name.as_posix()
+    own = {name: f"{prefix}-{name}" for name in cast.speakers if _NUMBERED.fullmatch(name)}
+    return Cast(cast.recording, {**cast.speakers, **own})
 
 
 def report_channels(audio: Path, reading: Reading, report: Callable[[str], object]) -> None:

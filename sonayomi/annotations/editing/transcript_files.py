@@ -102,7 +102,7 @@ def _text_versions(
     content: bytes, path: Path, language: str | None, utterances: list[Utterance], edit: TextEdit
 ) -> Iterator[bytes]:
     """The file with the edit made at each place where it may belong, the likeliest first."""
-    encoding = _encoding_of(content, path, language)
+    encoding = encoding_of(content, path, language)
     written = content.decode(encoding)
     text = utterances[edit.utterance].text
     earlier_copies = sum(each.text.count(text) for each in utterances[: edit.utterance])
@@ -114,7 +114,7 @@ def _text_versions(
                 raise InputError(f"its encoding, {encoding}, cannot hold the new word; save it as UTF-8") from None
 
 
-def _encoding_of(content: bytes, path: Path, language: str | None) -> str:
+def encoding_of(content: bytes, path: Path, language: str | None) -> str:
     """The one that gives the text that was read, and gives back every byte."""
 
     def plain(text: str) -> list[str]:

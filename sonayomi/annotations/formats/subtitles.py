@@ -13,13 +13,13 @@ _LIKE_A_TIME = re.compile(r"(?<=\d:)(?=\d\d?[.,]\d)")
 _LIKE_MARKUP = re.compile(r"(?<=--)(?=>)|(?<=[<{\\])|(?<=&)(?=#?\w+;)")
 
 
-def _clock(seconds: float, decimal_mark: str) -> str:
+def clock_text(seconds: float, decimal_mark: str) -> str:
     minutes, milliseconds = divmod(round(1000 * seconds), 60_000)
     return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds // 1000:02}{decimal_mark}{milliseconds % 1000:03}"
 
 
 def _block(cue: Cue, text: str, decimal_mark: str) -> str:
-    times = f"{_clock(cue.start, decimal_mark)} --> {_clock(cue.end, decimal_mark)}"
+    times = f"{clock_text(cue.start, decimal_mark)} --> {clock_text(cue.end, decimal_mark)}"
     return f"{times}\n{_LIKE_A_TIME.sub(_WORD_JOINER, text)}\n\n"
 
 
@@ -32,11 +32,20 @@ def as_srt(reading: Reading) -> str:
     return "".join(blocks)
 
 
+def vtt_escaped(text: str) -> str:
+    return html.escape(text, quote=False)
+
+
+def voice_tag(speaker: str | None, channel: int | None = None) -> str:
+    """WebVTT's. The channel is a class, which players ignore."""
+    # A name that ends in two hyphens would make an arrow with the tag's bracket.
+    name = vtt_escaped(on_one_line(speaker or "")).replace("--", "-&#45;")
+    inside = (f".channel{channel}" if channel else "") + (f" {name}" if name else "")
+    return f"<v{inside}>" if inside else ""
+
+
 def as_vtt(reading: Reading) -> str:
     blocks = ["WEBVTT\n\n"]
     for cue in cues_of(reading):
-        # A name that ends in two hyphens would make an arrow with the tag's bracket.
-        name = html.escape(on_one_line(cue.speaker or ""), quote=False).replace("--", "-&#45;")
-        voice = f"<v {name}>" if name else ""
-        blocks.append(_block(cue, voice + html.escape("\n".join(cue.lines), quote=False), "."))
+        blocks.append(_block(cue, voice_tag(cue.speaker) + vtt_escaped("\n".join(cue.lines)), "."))
     return "".join(blocks)

@@ -93,11 +93,11 @@ def _without_styles(text: str, place: str) -> str:
 def _voices(text: str) -> list[tuple[str | None, str]]:
     unnamed, *named = _VOICE.split(text)
     parts = [("", unnamed), *zip(named[::2], named[1::2], strict=True)]
-    plain = [(" ".join(_unescaped(name or "").split()), _unescaped(said)) for name, said in parts]
+    plain = [(" ".join(unescaped(name or "").split()), unescaped(said)) for name, said in parts]
     return [(name or None, said) for name, said in plain if said]
 
 
-def _unescaped(text: str) -> str:
+def unescaped(text: str) -> str:
     """Only whole references: `R&D` and `this&not` are text."""
     text = re.sub(r"&#?\w{1,32};", lambda reference: html.unescape(reference[0]), text)
     return text.translate(_DIRECTION_MARKS).strip()

@@ -12,6 +12,12 @@ export function sentTiers({ phones, moras, words }) {
   return { phones: phones.map(flagged), moras: moras.map(plain), words: words.map(plain) };
 }
 
+/** The one at the span's middle. @template {Cell} T @param {T[]} cells @param {Span} span */
+function cellAt(cells, { start, end }) {
+  const middle = (start + end) / 2;
+  return cells.find((cell) => cell.start <= middle && middle < cell.end);
+}
+
 export class Draft {
   /** @param {Grid} grid */
   constructor({ reading, found }) {
@@ -41,8 +47,9 @@ export class Draft {
   }
 
   /** A place's phoneme as it is now, unless it is gone. @param {Place} place */
-  phoneOf({ id }) {
+  phoneOf({ id, word }) {
     const at = this.found[id];
+    if (at && word) return cellAt(this.labels.speakers[at.speaker].phones, word);
     return at ? this.labels.descendantOf(at) : undefined;
   }
 
@@ -50,6 +57,11 @@ export class Draft {
   verdict(place) {
     const at = this.found[place.id];
     if (!at) return null;
+    if (place.word) {
+      const text = cellAt(this.labels.speakers[at.speaker].words, place.word)?.text ?? "";
+      if (text !== place.word.text) return "corrected";
+      return this.right.has(place.id) ? "right" : null;
+    }
     const old = this.labels.saved[at.speaker].phones[at.index];
     const now = this.phoneOf(place);
     if (!now || (place.kind === "boundary" ? old.start !== now.start : old.text !== now.text)) return "corrected";

@@ -6,12 +6,15 @@ import { fetchNotices, watchFiles } from "./notices.js";
 import { reword } from "./rewording.js";
 import { Scene } from "./scene.js";
 import { request, requestChannels, requestReading } from "./service.js";
+import { chosenTurn, mayRename, showSpeaker } from "./speakers.js";
 import { canvas } from "./timeline.js";
 import { beginTyping, fieldInUse, typing } from "./typing.js";
 
 /** @typedef {{ wav: ArrayBuffer, channels: Map<number, ArrayBuffer>, explained?: Reading }} Recording */
 
 const [SHOWN_SECONDS, HEARD_AROUND_SECONDS] = [1, 0.15];
+const SHOWN_WORDS_SECONDS = 3;
+const HEARD_AROUND_WORD_SECONDS = 0.5;
 const LONGEST_EXPLAINED_UNASKED_SECONDS = 60;
 const MOST_KEPT_RECORDINGS = 3;
 
@@ -76,6 +79,13 @@ function sceneOf(place, draft, { wav, channels }) {
   const phone = draft.phoneOf(place);
   scene.selectAt(at?.speaker ?? 0, (phone ?? place).start);
   if (place.kind === "boundary") scene.askedBoundary = at;
+  if (place.word) {
+    const { start, end } = place.word;
+    const width = Math.max(SHOWN_WORDS_SECONDS, end - start + SHOWN_SECONDS);
+    scene.clickedSeconds = (start + end) / 2;
+    scene.show(scene.clickedSeconds - width / 2, width);
+    return scene;
+  }
   const { start, end } = phone ?? { start: place.start, end: place.start };
   scene.show((place.kind === "boundary" ? start : (start + end) / 2) - SHOWN_SECONDS / 2, SHOWN_SECONDS);
   return scene;
@@ -157,13 +167,12 @@ function hear() {
   const at = shown?.draft.found[shown.place.id];
   const phone = shown?.draft.phoneOf(shown.place);
   if (!shown || !at || !phone) return;
-  const { start, end } = phone;
+  const { word, kind } = shown.place;
+  const { start, end } = word ?? phone;
   if (at.speaker !== shown.scene.labels.active) shown.scene.selectAt(at.speaker, start);
-  const [first, last] = shown.place.kind === "label" ? [start, end] : [start - 0.1, start + 0.1];
-  shown.scene.sound.play(
-    { start: Math.max(0, first - HEARD_AROUND_SECONDS), end: last + HEARD_AROUND_SECONDS },
-    refresh,
-  );
+  const [first, last] = kind === "boundary" ? [start - 0.1, start + 0.1] : [start, end];
+  const around = word ? HEARD_AROUND_WORD_SECONDS : HEARD_AROUND_SECONDS;
+  shown.scene.sound.play({ start: Math.max(0, first - around), end: last + around }, refresh);
   refresh();
 }
 
@@ -227,6 +236,47 @@ async function save() {
   refresh();
 }
 
+/** Other work is saved first, since the tiers that it was done in change. @param {boolean} isForAllTurns */
+async function reassign(isForAllTurns) {
+  await rewording;
+  const name = control("speaker").value.trim();
+  if (!shown || (isForAllTurns && !mayRename(shown.scene, name))) return;
+  const { grid } = shown.place;
+  const { labels, view, width, wordSeconds } = shown.scene;
+  const tier = labels.speakers[labels.active].tierNames.phones;
+  const turn = isForAllTurns ? undefined : chosenTurn(shown.scene);
+  const body = JSON.stringify({ tier, name, seconds: turn && (turn.start + turn.end) / 2 });
+  await save();
+  if (drafts.get(grid)?.isUnsaved) return;
+  document.body.inert = true;
+  try {
+    await request(`/grids/${grid}/speakers`, new AbortController().signal, body);
+  } catch (error) {
+    showError(`${queue.names[grid]}: the speaker was not changed: ${causeOf(error)}`);
+    return;
+  } finally {
+    document.body.inert = false;
+  }
+  recordings.delete(grid);
+  await fetchNotices();
+  await goTo(position, false);
+  const { scene } = display;
+  const speaker = scene?.labels.speakers.findIndex(({ turns }) => turns?.speaker === name) ?? -1;
+  if (scene && speaker >= 0) {
+    scene.show(view.start, width);
+    scene.clickedSeconds = wordSeconds;
+    scene.selectAt(speaker, wordSeconds);
+  }
+  showStatus("Saved, in the transcript too.");
+  refresh();
+}
+
+/** @param {Place} place */
+function headingOf({ kind, word }) {
+  if (word) return word.text ? `Word “${word.text}”` : "No word";
+  return kind === "label" ? "Label" : "Boundary";
+}
+
 /** @param {Place} place */
 function stateOf(place) {
   const draft = drafts.get(place.grid);
@@ -234,13 +284,12 @@ function stateOf(place) {
   if (unsaved) return `${unsaved}, unsaved`;
   if (verdicts.has(place)) return `${verdicts.get(place)}, saved`;
   if (shown && !draft?.found[place.id]) return "changed elsewhere, and no longer there";
-  return `certainty ${place.certainty.toFixed(2)}`;
+  return place.word?.doubt ?? `certainty ${place.certainty.toFixed(2)}`;
 }
 
 function showPlace() {
   const [place, unsaved] = [places[position], unsavedDrafts().length];
-  const text =
-    place && `${place.kind === "label" ? "Label" : "Boundary"}: ${stateOf(place)}. ${queue.names[place.grid]}`;
+  const text = place && `${headingOf(place)}: ${stateOf(place)}. ${queue.names[place.grid]}`;
   if (byId("place").textContent !== (text ?? "")) byId("place").textContent = text ?? "";
   byId("count").textContent = `${place ? position + 1 : 0} of ${places.length}`;
   byId("caption").textContent = `${queue.reviewed + verdicts.size} reviewed`;
@@ -249,6 +298,7 @@ function showPlace() {
   control("back").disabled = !places[position - 1];
   control("next").disabled = !places[position + 1];
   control("revert").disabled = !place;
+  showSpeaker(display.scene);
   for (const id of ["hear", "right"]) control(id).disabled = !shown?.draft.phoneOf(shown.place);
 }
 
@@ -267,6 +317,7 @@ export const REVIEW_KEYS = {
   r: markAsRight,
   h: hear,
   w: () => beginTyping("word"),
+  s: () => control("speaker").focus(),
   "Ctrl+s": save,
 };
 
@@ -277,6 +328,12 @@ export async function connectReview() {
   byId("welcome").textContent = "Nothing is left to review here.";
   const buttons = { back: () => step(-1), next: () => step(1), right: markAsRight, hear, explain, revert, save };
   for (const [id, action] of Object.entries(buttons)) byId(id).onclick = action;
+  byId("give-turn").onclick = () => reassign(false);
+  byId("rename").onclick = () => reassign(true);
+  byId("speaker").oninput = showPlace;
+  byId("speaker").onkeydown = (event) => {
+    if (event.key === "Escape") canvas.focus();
+  };
   byId("kind").onchange = () => choosePlaces();
   typing.takeWord = (scene, text) => {
     if (shown) rewording = reword(shown.place.grid, scene, text);

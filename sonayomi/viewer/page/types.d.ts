@@ -69,8 +69,14 @@ interface Speaker extends Tiers {
   name: string | null; // null for the only one
   tierNames: Record<keyof Tiers, string>;
   channel: number | null; // null for the mix
+  turns?: Turns | null; // in a review, with a timed transcript
   rewordings?: Rewording[]; // unsaved
   pitchRange?: [number, number] | null;
+}
+
+interface Turns {
+  speaker: string;
+  cells: Cell[];
 }
 
 interface Tier {
@@ -99,7 +105,8 @@ interface Companions {
 interface Place {
   grid: number;
   id: number; // within its grid
-  kind: "boundary" | "label";
+  kind: "word" | "boundary" | "label";
+  word?: Cell & { doubt: string | null }; // without text where speech may have no words
   certainty: number;
   start: number;
 }

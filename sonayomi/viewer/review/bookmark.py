@@ -20,11 +20,12 @@ class Bookmark:
     textgrid: str
     start: float
     kind: str
-    showing: Literal["", "boundary", "label"]
+    showing: Literal["", "word", "boundary", "label"]
 
     @property
-    def rank(self) -> tuple[float, str, float, str]:
-        return self.certainty, self.textgrid, self.start, self.kind
+    def rank(self) -> tuple[bool, float, str, float, str]:
+        """Words come first."""
+        return self.kind != "word", self.certainty, self.textgrid, self.start, self.kind
 
 
 def _path(folder: Path) -> Path:

@@ -18,6 +18,8 @@ from sonayomi.viewer.review.drafts import TIER_KINDS, Draft, needing
 from sonayomi.viewer.review.grids import Grid, Successors, speaker_of
 from sonayomi.viewer.review.list_file import LIST_NAME, ReviewList
 from sonayomi.viewer.review.places import Listing, Place, least_certain
+from sonayomi.viewer.review.reassigning import Asked, Reassigning
+from sonayomi.viewer.review.run_transcripts import turns_by_tier
 from sonayomi.viewer.review.saving import Saving
 from sonayomi_wire.errors import InputError
 
@@ -39,9 +41,9 @@ class Corpus:
         self._checked_versions: dict[Path, tuple[int, int]] = {}
 
     def queue(self) -> dict[str, Any]:
-        """A Queue: the open places, least certain first, and where the person stopped among them."""
+        """A Queue: the open places, words before the rest, least certain first, and where the person stopped."""
         ranked = sorted(
-            ((place.certainty, listing.textgrid, place.start, place.kind), number, position)
+            ((place.kind != "word", place.certainty, listing.textgrid, place.start, place.kind), number, position)
             for number, listing in enumerate(self.listings)
             for position, place in enumerate(listing.places)
             if not place.reviewed and (number, position) not in self._dropped
@@ -50,8 +52,8 @@ class Corpus:
         return {
             "names": [listing.textgrid for listing in self.listings],
             "places": [
-                {"grid": number, "id": position, "kind": kind, "certainty": certainty, "start": start}
-                for (certainty, _, start, kind), number, position in ranked
+                {"grid": number, "id": position, **_place_entry(self.listings[number].places[position])}
+                for _, number, position in ranked
             ],
             "reviewed": sum(len(listing.places) for listing in self.listings) - len(ranked),
             "passed": sum(rank < bookmark.rank for rank, _, _ in ranked) if bookmark else 0,
@@ -97,7 +99,8 @@ class Corpus:
             self._restore(path := self.path_of(listing))
             grid = Grid(path)
         tiers = grid.phone_tiers
-        speakers = [_speaker_entry(grid, tier, (listing.channels or {}).get(tier)) for tier in tiers]
+        turns = turns_by_tier(self.folder, listing)
+        speakers = [_speaker_entry(grid, x, (listing.channels or {}).get(x)) | {"turns": turns.get(x)} for x in tiers]
         found: list[dict[str, int] | None] = []
         for place in listing.places:
             if (index := grid.find(place)) is None:
@@ -105,7 +108,7 @@ class Corpus:
                 continue
             speaker = tiers.index(place.tier)
             found.append({"speaker": speaker, "index": index})
-            if not place.reviewed:
+            if not place.reviewed and place.kind != "word":
                 speakers[speaker]["phones"][index] |= (
                     {"startCertainty": place.certainty}
                     if place.kind == "boundary"
@@ -144,6 +147,23 @@ class Corpus:
                 if not place.reviewed and (number, position) not in self._dropped
             ]
 
+    def reassign(self, number: int, request: Any) -> None:
+        """Rename a speaker, or give one of their turns to another. It is saved at once."""
+        with needing("a tier of phones and a name"):
+            asked = checked(Asked, request)
+        path = self.path_of(self.listings[number])
+        with self._lock, editing(path):
+            listing = self.listings[number]
+            self._list.read()  # one that cannot be read stops the change before it begins
+            self._restore(path)
+            reassigning = Reassigning(self.folder, listing, path, asked)
+            reassigning.save()
+            self._notices += reassigning.notices
+            self.listings[number] = reassigning.followed(listing)
+            with editing(self._list.path):
+                stored = self._list.read()
+                self._list.write(reassigning.followed(x) if x.textgrid == listing.textgrid else x for x in stored)
+
     def path_of(self, listing: Listing) -> Path:
         path = self.folder / listing.textgrid
         if not path.resolve().is_relative_to(self.folder.resolve()):
@@ -169,7 +189,7 @@ class Corpus:
         def followed(place: Place) -> Place | None:
             now = successors.followed(place, is_right=place in right)
             is_realigned = any(tier == place.tier and stretch.holds(place.start) for tier, stretch in stretches)
-            if now is None or not is_realigned:
+            if now is None or not is_realigned or place.kind == "word":
                 return now
             is_same = now.start == place.start if place.kind == "boundary" else now.label == place.label
             return now if is_same else None
@@ -184,6 +204,13 @@ class Corpus:
         self.listings[number] = replace(listing, places=numbered)
         with editing(self._list.path):  # the list is read again, since a run may have added to it
             self._list.write(updated(x) if x.textgrid == listing.textgrid else x for x in self._list.read())
+
+
+def _place_entry(place: Place) -> dict[str, Any]:
+    entry = {"kind": place.kind, "certainty": place.certainty, "start": place.start}
+    if place.kind == "word":
+        entry["word"] = {"text": place.label, "start": place.start, "end": place.end, "doubt": place.doubt}
+    return entry
 
 
 def _speaker_entry(grid: Grid, phone_tier: str, channel: int | None) -> dict[str, Any]:

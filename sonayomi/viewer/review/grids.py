@@ -31,12 +31,22 @@ class Grid(EditedGrid):
         """The index of its phoneme, or None if that is gone. A label's place outlives a move of its edges."""
         if place.kind == "boundary":
             return self._starting_at(place.tier, place.start, place.label) or None
-        return self._covering(place.tier, (place.start + place.end) / 2, place.label)
+        if place.kind == "word":
+            return self._index_at(place.tier, place.middle) if self.word_at(place) == place.label else None
+        return self._covering(place.tier, place.middle, place.label)
 
-    def _covering(self, tier: str, time: float, label: str) -> int | None:
+    def word_at(self, place: Place) -> str:
+        words = self.intervals(place.tier, "words")
+        return next((printable(text) for start, end, text in words if start <= place.middle < end), "")
+
+    def _index_at(self, tier: str, time: float) -> int | None:
         phones = self.intervals(tier)
         index = bisect_right(phones, time, key=lambda entry: entry[1])
-        return index if index < len(phones) and printable(phones[index][2]) == label else None
+        return index if index < len(phones) else None
+
+    def _covering(self, tier: str, time: float, label: str) -> int | None:
+        index = self._index_at(tier, time)
+        return index if index is not None and printable(self.intervals(tier)[index][2]) == label else None
 
     def _starting_at(self, tier: str, start: float, label: str) -> int | None:
         index = self._covering(tier, start + SAME_SECONDS, label)
@@ -61,6 +71,10 @@ class Successors:
         """The place at its phoneme's new times, with its verdict. None if that phoneme was removed."""
         if (index := self._before.find(place)) is None:
             return place
+        if place.kind == "word":
+            if (word := self._after.word_at(place)) != place.label:
+                return replace(place, label=word, reviewed="corrected")
+            return replace(place, reviewed="right") if is_right and not place.reviewed else place
         if (new_index := self._indices.get((place.tier, index))) is None:
             return None
         old_start, _, old_label = self._before.intervals(place.tier)[index]

@@ -12,7 +12,7 @@ from signal_server.for_viewing import Floats
 from sonayomi.annotations.editing.originals import original_of
 from sonayomi.annotations.editing.rewording import Rewording
 from sonayomi.annotations.explaining import doubt_text, on_one_line, printable
-from sonayomi.corpus.edits import Approval, find_edits
+from sonayomi.corpus.edits import find_edits
 from sonayomi.corpus.records import DamagedRecordError, Record, read_record
 from sonayomi.corpus.result_tiers import read_result_tiers
 from sonayomi.corpus.tier_diff import index_at
@@ -20,7 +20,7 @@ from sonayomi.corrections import Corrections
 from sonayomi.results import Interval, Reading
 from sonayomi.viewer.review.checking import checked
 from sonayomi.viewer.review.drafts import Cell, Stretch, cells_by_kind
-from sonayomi.viewer.review.places import Listing
+from sonayomi.viewer.review.places import Listing, approvals_among
 from sonayomi_wire.errors import InputError
 
 RATE_HZ = 16000
@@ -72,11 +72,7 @@ class Realignment:
 
     def hold_saved_corrections(self, textgrid: Path, listing: Listing) -> None:
         """The page knows only of those that it has not saved."""
-        approvals = [
-            Approval(place.kind, place.tier, (place.start, place.end, place.label))
-            for place in listing.places
-            if place.reviewed
-        ]
+        approvals = approvals_among(listing.places)
         starts = [cell.start for cell in self._phones]
         for own in find_edits(textgrid, _record_of(textgrid, self.phone_tier), approvals).speakers:
             if own.tier != self.phone_tier:

@@ -1,7 +1,6 @@
 """Puts the page's work into a TextGrid as it now is, and retyped words into its transcript."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from pathlib import Path
 
 from rule_server.for_clients import read_bytes
@@ -10,12 +9,12 @@ from sonayomi.annotations.editing.journal import Journal, set_aside_notice
 from sonayomi.annotations.editing.rewording import Rewording
 from sonayomi.annotations.editing.transcript_files import Reworded, reword_file
 from sonayomi.annotations.explaining import on_one_line
-from sonayomi.annotations.transcripts import read_transcript
 from sonayomi.corpus.realigned import note_realigned, note_transcript_changed
 from sonayomi.corrections import Corrections
 from sonayomi.viewer.review.drafts import TIER_KINDS, Draft, Stretch
 from sonayomi.viewer.review.grids import Grid, speaker_of
 from sonayomi.viewer.review.places import Listing
+from sonayomi.viewer.review.run_transcripts import transcript_path, transcript_reader
 from sonayomi_wire.errors import InputError
 
 
@@ -81,18 +80,10 @@ class Saving:
         self._reworded.append((draft, stretch, tiers))
 
     def _reword_transcript(self, speaker: str | None, rewording: Rewording) -> Reworded:
-        run = self._listing.run
-        if not run.transcript:
-            raise InputError("it was given with --text, and has no file")
-        audio = self._folder / self._listing.audio
-        path = self._folder / run.transcript
-        if path.with_suffix("") != audio.with_suffix(""):  # the list may be someone else's, and name any file
-            raise InputError(f"{run.transcript} is not beside the recording")
-        read = partial(
-            read_transcript, tiers=run.tier or (), language=run.language, audio=audio, on_problem=lambda _: None
-        )
+        path = transcript_path(self._folder, self._listing)
+        read = transcript_reader(self._folder, self._listing)
         before = read_bytes(path)
-        reworded = reword_file(path, speaker, rewording, read=read, language=run.language)
+        reworded = reword_file(path, speaker, rewording, read=read, language=self._listing.run.language)
         self._transcript_versions += [before, read_bytes(path)]
         return reworded
 

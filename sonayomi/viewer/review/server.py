@@ -69,6 +69,9 @@ class _Handler(GuardedHandler):
                 self._send_json(self._realigned(number))
             case "POST", "save" if is_known:
                 self._send_json(corpus.save(number, self._body()))
+            case "POST", "speakers" if is_known:
+                corpus.reassign(number, self._body())
+                self._send_json(None)
             case _:
                 self._refuse(HTTPStatus.NOT_FOUND, "there is no such thing")
 
