@@ -6,7 +6,7 @@ import { fetchNotices, watchFiles } from "./notices.js";
 import { reword } from "./rewording.js";
 import { Scene } from "./scene.js";
 import { request, requestChannels, requestReading } from "./service.js";
-import { chosenTurn, mayRename, showSpeaker } from "./speakers.js";
+import { mayRename, showSpeaker } from "./speakers.js";
 import { canvas } from "./timeline.js";
 import { beginTyping, fieldInUse, typing } from "./typing.js";
 
@@ -236,16 +236,16 @@ async function save() {
   refresh();
 }
 
-/** Other work is saved first, since the tiers that it was done in change. @param {boolean} isForAllTurns */
-async function reassign(isForAllTurns) {
+/** Other work is saved first, since the tiers that it was done in change. */
+async function reassign() {
   await rewording;
   const name = control("speaker").value.trim();
-  if (!shown || (isForAllTurns && !mayRename(shown.scene, name))) return;
+  const extent = control("extent").value;
+  if (!shown || (extent === "all" && !mayRename(shown.scene, name))) return;
   const { grid } = shown.place;
   const { labels, view, width, wordSeconds } = shown.scene;
   const tier = labels.speakers[labels.active].tierNames.phones;
-  const turn = isForAllTurns ? undefined : chosenTurn(shown.scene);
-  const body = JSON.stringify({ tier, name, seconds: turn && (turn.start + turn.end) / 2 });
+  const body = JSON.stringify({ tier, name, extent, seconds: wordSeconds });
   await save();
   if (drafts.get(grid)?.isUnsaved) return;
   document.body.inert = true;
@@ -328,8 +328,10 @@ export async function connectReview() {
   byId("welcome").textContent = "Nothing is left to review here.";
   const buttons = { back: () => step(-1), next: () => step(1), right: markAsRight, hear, explain, revert, save };
   for (const [id, action] of Object.entries(buttons)) byId(id).onclick = action;
-  byId("give-turn").onclick = () => reassign(false);
-  byId("rename").onclick = () => reassign(true);
+  byId("speaking").onsubmit = (event) => {
+    event.preventDefault();
+    reassign();
+  };
   byId("speaker").oninput = showPlace;
   byId("speaker").onkeydown = (event) => {
     if (event.key === "Escape") canvas.focus();

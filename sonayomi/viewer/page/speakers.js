@@ -9,7 +9,7 @@ const QUOTED_CHARACTERS = 40;
 let filledFor;
 
 /** The chosen speaker's turn that is nearest to the chosen place. @param {Scene} scene */
-export function chosenTurn(scene) {
+function chosenTurn(scene) {
   const seconds = scene.wordSeconds;
   const distance = (/** @type {Cell} */ { start, end }) => Math.max(0, start - seconds, seconds - end);
   const cells = scene.labels.speakers[scene.labels.active].turns?.cells;
@@ -34,12 +34,16 @@ export function showSpeaker(scene) {
     filledFor = turns;
     control("speaker").value = "";
     byId("speaker").setAttribute("placeholder", turns.speaker ? `Not ${turns.speaker}, but…` : "Speaker's name");
+    control("extent").value = "turn";
+    for (const option of byId("extent").querySelectorAll("option")) {
+      option.hidden = !turns.canBeCut && ["from", "until"].includes(option.value);
+    }
     const others = speakers.flatMap((each) => (each.turns?.speaker && each.turns !== turns ? each.turns.speaker : []));
     byId("speaker-names").replaceChildren(...others.map((name) => element("option", "", name)));
   }
   byId("turn").textContent = `Turn, ${turn.start.toFixed(1)} to ${turn.end.toFixed(1)} s: ${shortened(turn.text)}`;
   const name = control("speaker").value.trim();
-  for (const id of ["rename", "give-turn"]) control(id).disabled = !name || name === turns.speaker;
+  control("reassign").disabled = !name || name === turns.speaker;
 }
 
 /** Giving every turn to someone who has turns already cannot be taken back in one step. @param {Scene} scene @param {string} name */

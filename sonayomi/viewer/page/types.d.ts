@@ -76,6 +76,7 @@ interface Speaker extends Tiers {
 
 interface Turns {
   speaker: string;
+  canBeCut: boolean;
   cells: Cell[];
 }
 

@@ -18,9 +18,10 @@ from sonayomi.viewer.review.drafts import TIER_KINDS, Draft, needing
 from sonayomi.viewer.review.grids import Grid, Successors, speaker_of
 from sonayomi.viewer.review.list_file import LIST_NAME, ReviewList
 from sonayomi.viewer.review.places import Listing, Place, least_certain
-from sonayomi.viewer.review.reassigning import Asked, Reassigning
+from sonayomi.viewer.review.reassigning import Reassigning
 from sonayomi.viewer.review.run_transcripts import turns_by_tier
 from sonayomi.viewer.review.saving import Saving
+from sonayomi.viewer.review.speaker_requests import SpeakerRequest
 from sonayomi_wire.errors import InputError
 
 
@@ -150,7 +151,7 @@ class Corpus:
     def reassign(self, number: int, request: Any) -> None:
         """Rename a speaker, or give one of their turns to another. It is saved at once."""
         with needing("a tier of phones and a name"):
-            asked = checked(Asked, request)
+            asked = checked(SpeakerRequest, request)
         path = self.path_of(self.listings[number])
         with self._lock, editing(path):
             listing = self.listings[number]

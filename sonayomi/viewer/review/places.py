@@ -18,7 +18,7 @@ Verdict: TypeAlias = Literal["right", "corrected"]
 KINDS: tuple[Kind, ...] = ("word", "boundary", "label")
 LISTED_BELOW_CERTAINTY = 0.7
 MOST_OPEN_OF_A_KIND = 2000  # a few days' work
-_WORDS_LISTED_BELOW_CERTAINTY = 0.5
+_WORDS_LISTED_BELOW_CERTAINTY = 0.8
 _DOUBTS_OF_WORDS = ("mismatch", "not-spoken", "not-written", "not-aligned", "unknown-word")
 
 

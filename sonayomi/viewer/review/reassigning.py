@@ -1,8 +1,9 @@
 """Renames a speaker or gives a turn to another: in the transcript, the TextGrid, its record and its journal."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from rule_server.for_clients import PAUSE, read_bytes
 from sonayomi.annotations.editing.changes import EditedGrid, changes_between
@@ -10,7 +11,6 @@ from sonayomi.annotations.editing.journal import Journal
 from sonayomi.annotations.editing.originals import write_keeping_original
 from sonayomi.annotations.editing.speaker_files import reassigned_file
 from sonayomi.annotations.editing.speaker_tiers import Reassignment
-from sonayomi.annotations.explaining import on_one_line
 from sonayomi.annotations.formats.textgrid import textgrid_text
 from sonayomi.annotations.formats.tiers import kept_tiers
 from sonayomi.corpus.losses import keep_earlier
@@ -22,42 +22,34 @@ from sonayomi.results import Phoneme, Reading
 from sonayomi.transcript import Tier, Transcript
 from sonayomi.viewer.review.places import Listing, Place
 from sonayomi.viewer.review.run_transcripts import transcript_path, transcript_reader
-from sonayomi.viewer.review.speaker_moves import KINDS, SpeakerMove, Tiers, nearest_turn, speakers_of, tier_of
+from sonayomi.viewer.review.speaker_moves import KINDS, SpeakerMove, Tiers, speakers_of, tier_of
+from sonayomi.viewer.review.speaker_requests import OTHER_SPEAKERS, SpeakerRequest
 from sonayomi_wire.errors import InputError
-
-_LONGEST_NAME = 100
-
-
-@dataclass(frozen=True, kw_only=True)
-class Asked:
-    """The speaker of this tier of phones is to have the name: in the turn at that time, or else in all."""
-
-    tier: str
-    name: str
-    seconds: float | None = None
 
 
 class Reassigning:
     """One such change. The caller holds the TextGrid's lock. Whatever is refused is refused before `save`."""
 
-    def __init__(self, folder: Path, listing: Listing, textgrid: Path, asked: Asked) -> None:
+    def __init__(self, folder: Path, listing: Listing, textgrid: Path, asked: SpeakerRequest) -> None:
         self.notices: list[str] = []
         self._textgrid = textgrid
         self._transcript = transcript_path(folder, listing)
         self._old_content = read_bytes(self._transcript)
-        before = transcript_reader(folder, listing)(self._transcript)
-        change = _reassignment(before, asked)
-        self._tier_flags = listing.run.tier and _with_new_name(listing.run.tier, before, change)
-        read = transcript_reader(folder, replace(listing, run=replace(listing.run, tier=self._tier_flags)))
         language = listing.run.language
-        self._content, after = reassigned_file(self._transcript, before, change, read=read, language=language)
+        self._tiers = read_result_tiers(textgrid, language)
+        with TemporaryDirectory(prefix="sonayomi-") as scratch:
+            copy = Path(scratch, self._transcript.name)
+            copy.write_bytes(self._old_content)
+            before, change = asked.made_ready(copy, self._tiers, transcript_reader(folder, listing), language)
+            self._tier_flags = listing.run.tier and _with_new_name(listing.run.tier, before, change)
+            read = transcript_reader(folder, replace(listing, run=replace(listing.run, tier=self._tier_flags)))
+            self._content, after = reassigned_file(copy, before, change, read=read, language=language)
         if self._tier_flags != listing.run.tier:
             self.notices.append(f"{textgrid}: from now on, give --tier {change.name} to align that speaker")
         self._move = SpeakerMove(before=before, after=after, change=change)
         self._record = usable_record(textgrid)
-        self._tiers = read_result_tiers(textgrid, language)
         if set(_phone_tiers(before)) != {name for name in self._tiers if name.split(" - ")[-1] == "phones"}:
-            raise InputError("its speakers are no longer those of its transcript; run --update first")
+            raise InputError(OTHER_SPEAKERS)
         self._spans = self._move.spans(self._tiers)
         self._new_tiers, self._was_cut = self._changed(self._tiers)
         self._new_record = self._record and self._changed_record(self._record)
@@ -155,22 +147,6 @@ def _copies(transcript: Transcript, end_seconds: float) -> Tiers:
     reading = Reading(phonemes=(pause,), spelling="", language="", integration="", given=transcript)
     ours = {tier_of(transcript, speaker, kind) for speaker in speakers_of(transcript) for kind in KINDS}
     return {tier.name: tier for tier in kept_tiers(reading, ours, exactly=True)}
-
-
-def _reassignment(transcript: Transcript, asked: Asked) -> Reassignment:
-    name = on_one_line(asked.name)
-    if not name or len(name) > _LONGEST_NAME:
-        raise InputError(f"a speaker's name has 1 to {_LONGEST_NAME} characters")
-    if not transcript.utterances:
-        raise InputError("its transcript has no times, and so no turns or speakers")
-    own = [each for each in transcript.utterances if tier_of(transcript, each.speaker, "phones") == asked.tier]
-    if not own:
-        raise InputError("its speakers are no longer those of its transcript; run --update first")
-    if name == own[0].speaker:
-        raise InputError(f"the speaker is {name} already")
-    turns = own if asked.seconds is None else [nearest_turn(own, asked.seconds)]
-    is_renaming = len(turns) == len(own) and name not in speakers_of(transcript)
-    return Reassignment(turns=tuple(turns), name=name, is_renaming=is_renaming)
 
 
 def _with_new_name(flags: list[str], before: Transcript, change: Reassignment) -> list[str]:

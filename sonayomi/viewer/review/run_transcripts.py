@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sonayomi.annotations.editing.transcript_files import ReadTranscript
+from sonayomi.annotations.editing.turn_cutting import can_be_cut
 from sonayomi.annotations.explaining import printable
 from sonayomi.annotations.model_transcripts import SUFFIX_IN_OUTPUT_FOLDER
 from sonayomi.annotations.transcripts import read_transcript
@@ -35,12 +36,14 @@ def transcript_reader(folder: Path, listing: Listing) -> ReadTranscript:
 def turns_by_tier(folder: Path, listing: Listing) -> dict[str, dict[str, Any]]:
     """A Turns of page/types.d.ts for each tier of phones. There are none without a timed transcript."""
     try:
-        transcript = transcript_reader(folder, listing)(transcript_path(folder, listing))
+        path = transcript_path(folder, listing)
+        transcript = transcript_reader(folder, listing)(path)
     except InputError:
         return {}
     return {
         tier_of(transcript, speaker, "phones"): {
             "speaker": printable(speaker or ""),
+            "canBeCut": can_be_cut(path),
             "cells": [
                 {"start": each.start, "end": each.end, "text": printable(each.text)}
                 for each in transcript.utterances

@@ -50,7 +50,7 @@ def test_a_correction_goes_with_its_turn_and_outlives_an_update(project):
     moved_seconds = project.tiers()["speaker1 - phones"][2][0] + 0.011
     Corpus(project.out).save(0, correcting(project.out, 2, start=moved_seconds))
     corpus = Corpus(project.out)
-    corpus.reassign(0, {"tier": "speaker1 - phones", "name": "speaker2", "seconds": 0.3})
+    corpus.reassign(0, {"tier": "speaker1 - phones", "name": "speaker2", "extent": "turn", "seconds": 0.3})
     corpus.reassign(0, {"tier": "speaker2 - phones", "name": "Ann"})
 
     assert [each.speaker for each in turns(project)] == ["Ann", "Ann", "speaker1"]
@@ -77,8 +77,20 @@ def test_two_speakers_become_one_and_part_again(project):
     corpus.reassign(0, {"tier": "speaker2 - phones", "name": "speaker1"})
     assert len(project.tiers()["words"]) == 6
     assert not find_edits(project.result(), read_record(project.result()))
-    corpus.reassign(0, {"tier": "phones", "name": "speaker2", "seconds": turns(project)[1].start + 0.3})
+    corpus.reassign(
+        0, {"tier": "phones", "name": "speaker2", "extent": "turn", "seconds": turns(project)[1].start + 0.3}
+    )
     assert project.tiers() == before
+
+
+def test_a_turn_is_cut_at_a_word_where_another_speaker_takes_over(project):
+    before = project.tiers()
+    word = before["speaker1 - words"][1]
+    request = {"tier": "speaker1 - phones", "name": "speaker2", "extent": "from", "seconds": word[0] + 0.01}
+    Corpus(project.out).reassign(0, request)
+    assert [(each.speaker, each.text) for each in turns(project)[:2]] == [("speaker1", "赤い"), ("speaker2", "月")]
+    assert project.tiers()["speaker2 - words"] == [word, *before["speaker2 - words"]]
+    assert not find_edits(project.result(), read_record(project.result()))
 
 
 def test_a_refused_change_leaves_every_file_as_it_was(project):
@@ -109,7 +121,7 @@ def test_in_the_page_a_doubtful_word_comes_first_and_is_retyped_and_its_turn_giv
         expect(page.locator("#place")).to_contain_text("corrected, unsaved")
         page.keyboard.press("s")
         page.keyboard.type("Ben")
-        page.click("#give-turn")
+        page.keyboard.press("Enter")
         expect(page.locator("#summary")).to_contain_text("Ben")
     assert turns(project) == (*before[:2], replace(before[2], text="赤い月", speaker="Ben"))
     assert texts(project.tiers()["Ben - words"]) == ["赤い", "月"]
