@@ -43,12 +43,12 @@ def model_transcript_text(utterances: Iterable[Utterance], *, model: str, langua
 
 def is_model_transcript(path: Path) -> bool:
     try:
-        return path.suffix.lower() == ".vtt" and _is_marked(read_text(path))
+        return path.suffix.lower() == ".vtt" and has_model_note(read_text(path))
     except InputError:
         return False
 
 
-def _is_marked(content: str) -> bool:
+def has_model_note(content: str) -> bool:
     return bool(_MARK.search(_heading(content)))
 
 
@@ -57,7 +57,7 @@ def with_model_notes(transcript: Transcript, content: str, path: Path) -> Transc
     if channels := _channels(content):
         utterances = (replace(each, channel=channels.get(each.speaker)) for each in transcript.utterances)
         transcript = replace(transcript, utterances=tuple(utterances))
-    if not _is_marked(content):
+    if not has_model_note(content):
         return transcript
     fields = {key.lower(): unescaped(value) for key, value in _FIELD.findall(_heading(content))}
     if (version := fields.get("version", _VERSION)) != _VERSION:

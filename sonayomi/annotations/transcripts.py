@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rule_server.for_clients import IPA, PAUSE_LABELS, Language, are_phonemes, find_language, read_text
 from sonayomi.annotations.dictionaries import read_dictionary
-from sonayomi.annotations.model_transcripts import with_model_notes
+from sonayomi.annotations.model_transcripts import has_model_note, with_model_notes
 from sonayomi.annotations.readers.praat import read_textgrid_tiers
 from sonayomi.annotations.readers.records import Cue, FileTier
 from sonayomi.annotations.readers.speech_tiers import JudgedTier, judge, speech_tiers
@@ -101,8 +101,9 @@ def read_transcript(
 
         return _from_tiers(path, read_elan_tiers(path, Path(audio) if audio else None), wanted, language)
     if suffix in _SUBTITLE_SUFFIXES or is_subtitles(text := read_text(path, language=code)):
-        subtitles = _from_cues(path, read_subtitles(path, code, on_problem), wanted, code)
-        return with_model_notes(subtitles, read_text(path, language=code), path)
+        subtitles = read_subtitles(path, code, on_problem)
+        text = read_text(path, language=code)
+        return with_model_notes(_from_cues(path, subtitles, wanted, code, are_turns=has_model_note(text)), text, path)
     cues = parse_timed_lines(text, path, on_problem)
     if not cues or "/A:" in cues[0].text:  # full-context labels are the recogniser's to read
         return Transcript(text=text, path=path)
@@ -150,7 +151,9 @@ def _as_labels(path: Path, cues: list[Cue], language: Language | None) -> Transc
     return Transcript(text=" ".join(labels), tiers=(tier,), taken=(tier.name,), path=path)
 
 
-def _from_cues(path: Path, cues: list[Cue], wanted: Sequence[str], code: str | None) -> Transcript:
+def _from_cues(
+    path: Path, cues: list[Cue], wanted: Sequence[str], code: str | None, *, are_turns: bool = False
+) -> Transcript:
     """Each speaker's cues make a tier. Audacity's points mark moments, and are kept apart."""
     are_points = [cue.start == cue.end and not cue.speaker for cue in cues]
     points = tuple(cue[:3] for cue, is_point in zip(cues, are_points, strict=True) if is_point and cue.text)
@@ -167,7 +170,7 @@ def _from_cues(path: Path, cues: list[Cue], wanted: Sequence[str], code: str | N
     tiers = [Tier(name=tier.name, entries=tuple(tier.entries)) for tier in spoken]
     if points or unlabelled:
         tiers.append(Tier(name="points", entries=points, has_points=True, unlabelled=unlabelled))
-    return _transcript(path, tiers, _chosen(path, spoken, wanted) if wanted else spoken)
+    return _transcript(path, tiers, _chosen(path, spoken, wanted) if wanted else spoken, are_turns=are_turns)
 
 
 def _from_tiers(path: Path, sources: list[FileTier], wanted: Sequence[str], language: Language | None) -> Transcript:
@@ -197,14 +200,15 @@ def _chosen(
     return [tier for tier in tiers if tier in chosen]
 
 
-def _transcript(path: Path, tiers: list[Tier], taken: list[JudgedTier]) -> Transcript:
+def _transcript(path: Path, tiers: list[Tier], taken: list[JudgedTier], *, are_turns: bool = False) -> Transcript:
+    """Entries that are single words are joined, unless they are known to be turns."""
     utterances: list[Utterance] = []
     names: list[str] = []
     for tier in taken:
         namesakes = names.count(tier.name)
         speaker = f"{tier.speaker or tier.name} ({namesakes + 1})" if namesakes else tier.speaker
         own = [Utterance(text=text, start=start, end=end, speaker=speaker) for start, end, text in tier.entries]
-        utterances += joined(own) if own and are_single_items(tier.entries) else own
+        utterances += joined(own) if own and not are_turns and are_single_items(tier.entries) else own
         names.append(tier.name)
     if not utterances:
         raise InputError(f"{path}: the transcript is empty")
