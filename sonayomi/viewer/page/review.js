@@ -273,7 +273,7 @@ async function reassign() {
 
 /** @param {Place} place */
 function headingOf({ kind, word }) {
-  if (word) return word.text ? `Word “${word.text}”` : "No word";
+  if (word) return word.text ? `Word “${word.text}”` : "Gap between words";
   return kind === "label" ? "Label" : "Boundary";
 }
 
@@ -284,7 +284,7 @@ function stateOf(place) {
   if (unsaved) return `${unsaved}, unsaved`;
   if (verdicts.has(place)) return `${verdicts.get(place)}, saved`;
   if (shown && !draft?.found[place.id]) return "changed elsewhere, and no longer there";
-  return place.word?.doubt ?? `certainty ${place.certainty.toFixed(2)}`;
+  return place.word?.doubt ? "doubted" : `certainty ${place.certainty.toFixed(2)}`;
 }
 
 function showPlace() {
@@ -298,6 +298,7 @@ function showPlace() {
   control("back").disabled = !places[position - 1];
   control("next").disabled = !places[position + 1];
   control("revert").disabled = !place;
+  byId("word-doubt").textContent = place?.word?.doubt ?? "";
   showSpeaker(display.scene);
   for (const id of ["hear", "right"]) control(id).disabled = !shown?.draft.phoneOf(shown.place);
 }

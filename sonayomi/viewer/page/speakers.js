@@ -33,7 +33,6 @@ export function showSpeaker(scene) {
   if (turns !== filledFor) {
     filledFor = turns;
     control("speaker").value = "";
-    byId("speaker").setAttribute("placeholder", turns.speaker ? `Not ${turns.speaker}, but…` : "Speaker's name");
     control("extent").value = "turn";
     for (const option of byId("extent").querySelectorAll("option")) {
       option.hidden = !turns.canBeCut && ["from", "until"].includes(option.value);
@@ -41,7 +40,7 @@ export function showSpeaker(scene) {
     const others = speakers.flatMap((each) => (each.turns?.speaker && each.turns !== turns ? each.turns.speaker : []));
     byId("speaker-names").replaceChildren(...others.map((name) => element("option", "", name)));
   }
-  byId("turn").textContent = `Turn, ${turn.start.toFixed(1)} to ${turn.end.toFixed(1)} s: ${shortened(turn.text)}`;
+  byId("turn").textContent = `${turns.speaker || "Turn"}, ${turn.start.toFixed(1)} to ${turn.end.toFixed(1)} s: ${shortened(turn.text)}`;
   const name = control("speaker").value.trim();
   control("reassign").disabled = !name || name === turns.speaker;
 }

@@ -109,7 +109,7 @@ def uncertain_places(reading: Reading) -> Iterator[Place]:
 
 def _doubtful_words(tier: str, own: Reading) -> Iterator[Place]:
     """A word is as certain as its phonemes are on average. Where a doubt has no word, the certainty is 0."""
-    doubts = [doubt for doubt in own.doubts if doubt.kind in _DOUBTS_OF_WORDS]
+    doubts = [replace(doubt, speaker=None) for doubt in own.doubts if doubt.kind in _DOUBTS_OF_WORDS]
     phonemes = [each for each in own.phonemes if each.phoneme != PAUSE]
     starts = [each.start for each in phonemes]
     placed = set()

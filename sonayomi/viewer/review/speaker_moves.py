@@ -31,6 +31,11 @@ def _middle(entry: Entry) -> float:
     return (entry[0] + entry[1]) / 2
 
 
+def _is_among(phone: Entry, words: Sequence[Entry]) -> bool:
+    index = bisect_left(words, _middle(phone), key=lambda word: word[1])
+    return index < len(words) and words[index][0] <= _middle(phone)
+
+
 def _distance_seconds(turn: Utterance, seconds: float) -> float:
     return max(0.0, turn.start - seconds, seconds - turn.end)
 
@@ -68,12 +73,14 @@ class SpeakerMove:
         return tier_of(self.after, self.change.name, kind)
 
     def spans(self, tiers: Mapping[str, Tier]) -> list[tuple[float, float]]:
-        """From the first word of each turn that moves to its last. A word is the nearest turn's."""
+        """From the first sound of each turn that moves to its last. A word is the nearest turn's, as a whole."""
         if self.change.is_renaming:
             return []
         own = [each for each in self.before.utterances if each.speaker == self.change.speaker]
         words: dict[Utterance, list[Entry]] = {turn: [] for turn in self.change.turns}
-        for entry in _spoken(tiers.get(self.source("words")) or tiers.get(self.source("phones"))):
+        written = _spoken(tiers.get(self.source("words")))
+        unwritten = [phone for phone in _spoken(tiers.get(self.source("phones"))) if not _is_among(phone, written)]
+        for entry in sorted(written + unwritten):
             words.get(nearest_turn(own, _middle(entry)), []).append(entry)
         return [(each[0][0], each[-1][1]) for each in words.values() if each]
 
