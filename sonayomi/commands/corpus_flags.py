@@ -15,6 +15,7 @@ from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.runner import CorpusRunner, OpenClient
 from sonayomi.options import Options
 from sonayomi_wire.errors import InputError
+from sonayomi_wire.speech_models import hub_name
 
 
 def add_corpus_flags(
@@ -79,4 +80,16 @@ def open_any_client(arguments: argparse.Namespace, recordings: int) -> AnyClient
     except ModuleNotFoundError as error:
         raise UsageError("--ray-address needs Ray: install Sonayomi with its `ray` extra") from error
     with as_usage_error():
-        return RayClient(arguments.ray_address, model=arguments.model, rules=arguments.rules, recordings=recordings)
+        return RayClient(
+            arguments.ray_address,
+            model=arguments.model,
+            rules=arguments.rules,
+            speech_model=speech_model_folder(arguments),
+            recordings=recordings,
+        )
+
+
+def speech_model_folder(arguments: argparse.Namespace) -> Path | None:
+    """None where `--speech-model` is a name, or is left to a running server."""
+    name = getattr(arguments, "speech_model", None)
+    return Path(name) if name and not arguments.server and Path(hub_name(name)).is_dir() else None

@@ -110,7 +110,12 @@ def _source(arguments: argparse.Namespace) -> TranscriptSource | LabelSource:
         raise UsageError("--text and --phonemes cannot go with --keep-boundaries, which aligns nothing")
     if arguments.labels_dir and not arguments.labels_dir.is_dir():
         raise UsageError(f"{arguments.labels_dir}: no such folder")
-    return LabelSource(folder=arguments.labels_dir, language=transcripts.language, tiers=transcripts.tiers)
+    return LabelSource(
+        folder=arguments.labels_dir,
+        language=transcripts.language,
+        tiers=transcripts.tiers,
+        takes_language_from_file=transcripts.takes_language_from_file,
+    )
 
 
 class _Measuring:
@@ -204,6 +209,9 @@ class _Measuring:
         for recording in recordings:
             try:
                 names = self._measurer.speaker_names(recording)
+                if not names and self._measurer.is_found_silent(recording):
+                    report(f"{recording.path}: its result has no speech to measure")
+                    continue
             except InputError as error:
                 self._runner.fail(error)
             else:

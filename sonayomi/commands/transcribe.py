@@ -2,10 +2,9 @@
 
 import argparse
 from dataclasses import fields, replace
-from pathlib import Path
 
 from sonayomi.commands.common import UsageError, as_usage_error, language_of, report
-from sonayomi.commands.corpus_flags import add_corpus_flags, runner_of
+from sonayomi.commands.corpus_flags import add_corpus_flags, runner_of, speech_model_folder
 from sonayomi.commands.labelling import Labelling
 from sonayomi.commands.request_options import options_of
 from sonayomi.commands.transcript_flags import (
@@ -70,8 +69,8 @@ def _transcriber_of(arguments: argparse.Namespace, options: TranscribeOptions, l
 def _speech_model_of(arguments: argparse.Namespace) -> SpeechModel:
     if arguments.server and not arguments.speech_model:
         return SpeechModel(name="the server's default Whisper", identity=None)
-    name = hub_name(arguments.speech_model or DEFAULT_SPEECH_MODEL)
-    if arguments.server or not (folder := Path(name)).is_dir():
+    if not (folder := speech_model_folder(arguments)):
+        name = hub_name(arguments.speech_model or DEFAULT_SPEECH_MODEL)
         return SpeechModel(name=name, identity=name)
     # Its weights may be gigabytes, so their digest is remembered where there is a folder for that.
     digests = Digests((arguments.output_dir or folder) / STATE_FOLDER / "speech-model-digests.json")

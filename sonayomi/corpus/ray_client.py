@@ -23,7 +23,7 @@ _CORES_A_WORKER = 2
 _RECORDINGS_A_WORKER = 4
 _ATTEMPTS = 4
 _WAIT_FOR_WORKER_SECONDS = 900
-_Folders = Mapping[str, tuple[str, Mapping[str, bytes]]]  # for `model` and `rules`: the path given, and the files
+_Folders = Mapping[str, tuple[str, Mapping[str, bytes]]]  # by the option's name: the path given, and the files
 
 
 class _Worker:
@@ -40,6 +40,7 @@ class _Worker:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
         copies = {name: Path(self._copies.name, name) for name in folders}
+        self._speech_model = copies.get("speech_model")
         try:
             self._client = Client(model=copies.get("model"), rules=copies.get("rules"))
         except SonayomiError as error:
@@ -47,6 +48,8 @@ class _Worker:
         return None
 
     def call(self, method: str, *arguments: Any, **options: Any) -> Reading | SonayomiError:
+        if method == "transcribe" and self._speech_model:
+            options["speech_model"] = self._speech_model
         try:
             reading: Reading = getattr(self._client, method)(*arguments, **options)
         except SonayomiError as error:
@@ -78,8 +81,11 @@ def plan_workers(cores_of_nodes: Sequence[int], recordings: int) -> tuple[int, i
 class RayClient:
     """Stands in for `Client`, for files. A recording whose worker dies goes to another."""
 
-    def __init__(self, address: str, *, model: Path | None, rules: Path | None, recordings: int) -> None:
-        folders = {name: _contents(folder) for name, folder in (("model", model), ("rules", rules)) if folder}
+    def __init__(
+        self, address: str, *, model: Path | None, rules: Path | None, recordings: int, speech_model: Path | None = None
+    ) -> None:
+        given = {"model": model, "rules": rules, "speech_model": speech_model}
+        folders = {name: _contents(folder) for name, folder in given.items() if folder}
         if address == "local":
             raise InputError("--ray-address joins a cluster that is running: start one with `ray start --head`")
         os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")

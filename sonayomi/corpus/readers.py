@@ -8,6 +8,7 @@ from sonayomi.corpus.profiles import with_profiles
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.saved_transcripts import saved_transcript
 from sonayomi.corpus.sources import LabelSource, TranscriptSource
+from sonayomi.corpus.staleness import usable_record
 from sonayomi.options import AlignOptions, MeasureOptions, RecognizeOptions
 from sonayomi.results import Reading
 from sonayomi.transcript import Transcript
@@ -74,6 +75,13 @@ class Measurer:
         file = self.source.read(recording.path, self.report).file
         return [each.speaker for each in file.utterances] if file else []
 
+    def is_found_silent(self, recording: Recording) -> bool:
+        """Whether its labels are a result of ours that has only a pause. In a person's file, that is a mistake."""
+        if not isinstance(self.source, LabelSource):
+            return False
+        labels = self.source.read(recording)
+        return not labels.phonemes and bool(labels.rest.path and usable_record(labels.rest.path))
+
     def is_transcribed_by_a_model(self, recording: Recording) -> bool:
         saved = saved_transcript(recording, self.source.folder)
         return bool(saved and saved.is_ours)
@@ -87,7 +95,8 @@ class Measurer:
             _refuse_corrections(job)
             labels = self.source.read(job.recording)
             given = labels.rest
-            reading = measure(boundaries=labels.phonemes, words=labels.words)
+            options = replace(options, language=self.source.transcribed_language(job.recording) or options.language)
+            reading = measure(boundaries=labels.phonemes, words=labels.words, options=options)
         elif self.is_recognised(job.recording):
             _refuse_corrections(job)
             reading = measure()

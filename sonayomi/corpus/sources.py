@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from rule_server.for_clients import Language, foreign_script_hint
+from rule_server.for_clients import Language, find_language, foreign_script_hint
 from sonayomi.annotations.boundaries import Boundaries, label_files, read_boundaries
 from sonayomi.annotations.result_marks import is_marked_result
 from sonayomi.annotations.transcripts import find_transcript, is_phonemes, read_transcript
 from sonayomi.corpus.jobs import Report
 from sonayomi.corpus.recordings import Recording
-from sonayomi.corpus.saved_transcripts import in_output_folder
+from sonayomi.corpus.saved_transcripts import in_output_folder, saved_transcript
 from sonayomi.transcript import Transcript
 from sonayomi_wire.errors import InputError
 
@@ -130,6 +130,13 @@ class LabelSource:
     folder: Path | None
     language: Language | None
     tiers: Sequence[str] = ()
+    takes_language_from_file: bool = False
+
+    def transcribed_language(self, recording: Recording) -> str | None:
+        """That of the transcript that `transcribe` saved, where it takes the place of the run's."""
+        saved = saved_transcript(recording, self.folder) if self.takes_language_from_file else None
+        record = saved.record if saved else None
+        return record.made_from.get("language") if record else None
 
     def find(self, recordings: Iterable[Recording]) -> list[Path]:
         return [path for recording in recordings for path in label_files(self._stem(recording))]
@@ -138,7 +145,9 @@ class LabelSource:
         return {"labels": self.find([recording])}
 
     def read(self, recording: Recording) -> Boundaries:
-        return read_boundaries(self._stem(recording), recording.path, language=self.language, tiers=self.tiers)
+        code = self.transcribed_language(recording)
+        language = find_language(code) if code else self.language
+        return read_boundaries(self._stem(recording), recording.path, language=language, tiers=self.tiers)
 
     def _stem(self, recording: Recording) -> Path:
         return self.folder / recording.name if self.folder else recording.path.with_suffix("")

@@ -85,6 +85,14 @@ def test_a_run_that_stopped_before_its_result_does_not_transcribe_again(project,
     assert heard == ["tiny"]
 
 
+def test_measure_passes_over_a_result_without_speech(project):
+    transcribe(project)
+    with project.editing() as tiers:
+        tiers["phones"] = [(0.0, tiers["phones"][-1][1], "pau")]
+    project.format = "csv"
+    assert "no speech to measure" in project.run("--labels-dir", project.out, command="measure")
+
+
 def test_numbered_speakers_are_each_recordings_own_and_named_ones_the_corpuss(tmp_path):
     cast = Cast(Recording.alone(tmp_path / "call.wav"), {"speaker1": "speaker1", "Ann": "Ann"})
     assert with_own_numbered_speakers(cast).speakers == {"speaker1": "call-speaker1", "Ann": "Ann"}
