@@ -115,9 +115,11 @@ conversation: $(FOR_TESTS)
 
 # Whisper's own answers are kept in WHISPER_CACHE.
 WHISPER_CACHE ?= build/whisper
+SPEECH_MODEL ?= small
 .PHONY: transcribing
 transcribing: $(FOR_TESTS)
-	$(BIN)/python -m benchmarks.transcribing.tables "$(CORPUS)" docs $(TABLES) --whisper-cache "$(WHISPER_CACHE)"
+	$(BIN)/python -m benchmarks.transcribing.tables "$(CORPUS)" docs $(TABLES) --speech-model "$(SPEECH_MODEL)" \
+		--whisper-cache "$(WHISPER_CACHE)"
 
 languages: install
 	$(BIN)/python -m benchmarks.languages.world_words "$(CORPUS)" docs

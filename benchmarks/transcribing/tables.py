@@ -1,7 +1,7 @@
 """Measures `transcribe` beside Whisper alone, and rewrites the transcribing page's tables."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -30,20 +30,19 @@ from sonayomi_wire.speech_models import DEFAULT_SPEECH_MODEL
 Writer = Callable[[Said], Written]
 _Pair = tuple[list[Interval], list[Interval]]  # what was said, and what was written
 
-_COMPARED_MODEL = "base"
 _CLOSE_MS = 20.0
 
 
 @dataclass
 class Study:
     corpus: Path
-    columns: Mapping[str, Writer]  # the last two have the same model, and the very last is Whisper alone
-    long_model: str
+    speech_model: str
+    writers: tuple[Writer, Writer]  # ours, and Whisper alone
     long_minutes: int
 
     @property
-    def writers(self) -> list[Writer]:
-        return list(self.columns.values())
+    def columns(self) -> list[str]:
+        return [f"`transcribe` with `{self.speech_model}`", f"Whisper `{self.speech_model}` alone"]
 
     @cached_property
     def talks(self) -> dict[str, list[Said]]:
@@ -102,8 +101,8 @@ def transcribed_talk(study: Study) -> str:
     for title in ("`calls`, two channels", "`calls`, mixed", "`monologues`"):
         found = (_fillers_found(study.talks[title], each) for each in study.writers)
         rows.append([f'{title}: "uh" and "um" found', *found])
-    right = (_percent_right_speaker(study.talks["`calls`, mixed"], each) for each in study.writers[:-1])
-    rows.append(["`calls`, mixed: right words with the right speaker, %", *right, ""])
+    right = _percent_right_speaker(study.talks["`calls`, mixed"], study.writers[0])
+    rows.append(["`calls`, mixed: right words with the right speaker, %", right, ""])
     return table(["", *study.columns], rows)
 
 
@@ -138,8 +137,8 @@ def transcribing_time(study: Study) -> str:
     for title, talks in study.talks.items():
         seconds = [sum(write(talk).cpu_seconds for talk in talks) for write in study.writers]
         length_seconds = sum(len(talk.samples) for talk in talks) / SAMPLE_RATE_HZ
-        rows.append([f"{title}, {length_seconds:.0f} s", *map(round, seconds), f"{seconds[-2] / seconds[-1]:.2f}"])
-    return table(["CPU seconds", *study.columns, f"Ratio with `{_COMPARED_MODEL}`"], rows)
+        rows.append([f"{title}, {length_seconds:.0f} s", *map(round, seconds), f"{seconds[0] / seconds[1]:.2f}"])
+    return table(["CPU seconds", *study.columns, "Ratio"], rows)
 
 
 def transcribing_memory(study: Study) -> str:
@@ -147,8 +146,10 @@ def transcribing_memory(study: Study) -> str:
     with tempfile.TemporaryDirectory() as folder:
         audio = Path(folder, "long.wav")
         soundfile.write(audio, np.resize(calls, 60 * study.long_minutes * SAMPLE_RATE_HZ), SAMPLE_RATE_HZ)
-        megabytes = peak_megabytes("transcribe", str(audio), "--language=en", f"--speech-model={study.long_model}")
-    return table(["Speech model", "Minutes", "Memory, MB"], [[f"`{study.long_model}`", study.long_minutes, megabytes]])
+        megabytes = peak_megabytes("transcribe", str(audio), "--language=en", f"--speech-model={study.speech_model}")
+    return table(
+        ["Speech model", "Minutes", "Memory, MB"], [[f"`{study.speech_model}`", study.long_minutes, megabytes]]
+    )
 
 
 TABLES = {
@@ -160,17 +161,15 @@ def main() -> None:
     parser = argument_parser(__doc__)
     parser.epilog = f"Tables: {', '.join(TABLES)}."
     parser.add_argument("--whisper-cache", type=Path, default=Path("build/whisper"), help="for Whisper's own answers")
-    parser.add_argument("--long-model", default=DEFAULT_SPEECH_MODEL, help="the speech model for the memory")
+    parser.add_argument("--speech-model", default=DEFAULT_SPEECH_MODEL, help="for both of the columns")
     parser.add_argument("--long-minutes", type=int, default=60, help="the length of the recording for the memory")
     arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.names) - set(TABLES):
         parser.error(f"no such table: {', '.join(sorted(unknown))}")
     with Client() as client:
-        columns: dict[str, Writer] = {
-            f"`{model}`": Ours(client, model) for model in (DEFAULT_SPEECH_MODEL, _COMPARED_MODEL)
-        }
-        columns[f"Whisper `{_COMPARED_MODEL}` alone"] = WhisperAlone(_COMPARED_MODEL, arguments.whisper_cache)
-        study = Study(arguments.corpus.resolve(), columns, arguments.long_model, arguments.long_minutes)
+        model = arguments.speech_model
+        writers = (Ours(client, model), WhisperAlone(model, arguments.whisper_cache))
+        study = Study(arguments.corpus.resolve(), model, writers, arguments.long_minutes)
         for name in arguments.names or TABLES:
             text = TABLES[name](study)
             print(text, flush=True)
