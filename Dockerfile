@@ -18,6 +18,8 @@ FROM base AS signal-server
 ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
 COPY signal_server/requirements.txt ./
 RUN pip install ${TORCH_INDEX:+--extra-index-url "$TORCH_INDEX"} --constraint constraints.txt --requirement requirements.txt
+# Only the speaker model's weights are read from it, and what it depends on needs a compiler.
+RUN pip install --no-deps resemblyzer==0.1.4
 COPY proto/sonayomi_wire sonayomi_wire
 COPY signal_server signal_server
 # The service's user must be able to write here, or numba would not read it either.

@@ -182,6 +182,7 @@ class RecognizerService(RecognizerServicer):
         with closing(Listener(streams.listening())) as listener:
             language = whisper_code(options.language)
             request = Listen(upload=start.upload, speech_model=options.speech_model, language=language)
+            request.needs_speakers = options.speakers != 1
             for _ in listener.open(request, pieces):
                 yield StreamResponse()  # so that the client's bar shows that work goes on
             code = options.language or own_code(listener.language or DEFAULT_LANGUAGE, self._pools)

@@ -66,5 +66,7 @@ class SignalService(SignalServiceServicer):
                     yield ListenResponse(guess=listening.guess_language())
                 elif request.HasField("decode"):
                     yield ListenResponse(texts=listening.decode(request.decode, check))
+                elif request.HasField("find_speakers"):
+                    yield ListenResponse(speakers=listening.find_speakers(request.find_speakers, check))
                 else:
                     raise InputError(_OUT_OF_ORDER)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from signal_server.answering.speakers import SpeakerSearch
 from signal_server.audio.crosstalk import OwnVoice, own_voices
 from signal_server.audio.intake import Intake
 from signal_server.audio.own_channels import OwnChannels
@@ -21,7 +22,18 @@ from sonayomi_wire.lanes import in_lanes
 from sonayomi_wire.limits import Limits
 from sonayomi_wire.metrics import stage
 from sonayomi_wire.v1.audio_pb2 import Span
-from sonayomi_wire.v1.signal_pb2 import Decode, Feed, FoundSpeech, LanguageGuess, Listen, Piece, PieceText, PieceTexts
+from sonayomi_wire.v1.signal_pb2 import (
+    Decode,
+    Feed,
+    FindSpeakers,
+    FoundSpeech,
+    LanguageGuess,
+    Listen,
+    Piece,
+    PieceText,
+    PieceTexts,
+    WordSpeakers,
+)
 
 _STEP_SECONDS = 0.25  # of work for one feed, so that a cancelled call stops
 _FRAME_MS = 1000 * VAD_FRAME_SAMPLES / SAMPLE_RATE_HZ
@@ -57,6 +69,7 @@ class Listening:
         self._whisper = models.chosen(request.speech_model)
         if request.language:
             self._whisper.check_language(request.language)
+        self._speakers = SpeakerSearch(is_needed=request.needs_speakers)
         self._intake = Intake(request.upload, limits)
         self._channel = request.upload.channel
         self._sounds = defaultdict[int, Spool](Spool)  # by channel
@@ -122,6 +135,12 @@ class Listening:
                 lambda piece: text_of(piece.channel, self._frames_of(piece), 0), request.pieces, lanes=WHISPER_LANES
             )
             return PieceTexts(texts=texts)
+
+    def find_speakers(self, request: FindSpeakers, check_active: Callable[[], None]) -> WordSpeakers:
+        if not self._is_ready:
+            raise InputError("speakers are looked for after the speech has been found")
+        sounds = {channel: voice.sound for channel, voice in self._voices.items()}
+        return self._speakers.answer(request, sounds, check_active)
 
     def close(self) -> None:
         self._steps = None  # it refers back to this object, and would wait for the collector

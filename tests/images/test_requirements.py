@@ -17,10 +17,11 @@ LINES = {canonicalize_name(Requirement(line).name): line for line in DEPENDENCIE
 # numba does not require scipy, but imports it to compile a loop that calls numpy.linalg.
 IMPORTED_BY_LIBRARIES = {"numba": {"scipy"}}
 LEFT_OUT_OF_IMAGES = {"espeakng_loader"}  # an extra, because it is under the GPL
+INSTALLED_APART = {"resemblyzer"}  # by the Dockerfile, without its dependencies
 
 
 def needed_lines(server):
-    libraries = libraries_reached(f"{server}.__main__", "sonayomi_wire.health") - LEFT_OUT_OF_IMAGES
+    libraries = libraries_reached(f"{server}.__main__", "sonayomi_wire.health") - LEFT_OUT_OF_IMAGES - INSTALLED_APART
     for library in libraries & IMPORTED_BY_LIBRARIES.keys():
         libraries |= IMPORTED_BY_LIBRARIES[library]
     distributions = packages_distributions()
@@ -42,6 +43,11 @@ def test_an_image_installs_what_its_server_imports_at_the_projects_bounds(server
 def test_neither_image_installs_the_others_large_libraries():
     assert not needed_lines("rule_server") & {LINES["torch"], LINES["librosa"]}
     assert LINES["clipspy"] not in needed_lines("signal_server")
+
+
+def test_what_is_installed_apart_is_at_the_projects_version():
+    for name in INSTALLED_APART:
+        assert f"pip install --no-deps {LINES[name]}\n" in (ROOT / "Dockerfile").read_text()
 
 
 def test_late_imports_are_found():

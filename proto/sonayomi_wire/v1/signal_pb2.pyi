@@ -31,6 +31,7 @@ class ListenRequest(_message.Message):
     FEED_FIELD_NUMBER: _builtins.int
     GUESS_LANGUAGE_FIELD_NUMBER: _builtins.int
     DECODE_FIELD_NUMBER: _builtins.int
+    FIND_SPEAKERS_FIELD_NUMBER: _builtins.int
     guess_language: _builtins.bool
     @_builtins.property
     def listen(self) -> Global___Listen: ...
@@ -38,6 +39,8 @@ class ListenRequest(_message.Message):
     def feed(self) -> Global___Feed: ...
     @_builtins.property
     def decode(self) -> Global___Decode: ...
+    @_builtins.property
+    def find_speakers(self) -> Global___FindSpeakers: ...
     def __init__(
         self,
         *,
@@ -45,12 +48,13 @@ class ListenRequest(_message.Message):
         feed: Global___Feed | None = ...,
         guess_language: _builtins.bool = ...,
         decode: Global___Decode | None = ...,
+        find_speakers: Global___FindSpeakers | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["decode", b"decode", "feed", b"feed", "guess_language", b"guess_language", "listen", b"listen", "step", b"step"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["decode", b"decode", "feed", b"feed", "find_speakers", b"find_speakers", "guess_language", b"guess_language", "listen", b"listen", "step", b"step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["decode", b"decode", "feed", b"feed", "guess_language", b"guess_language", "listen", b"listen", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["decode", b"decode", "feed", b"feed", "find_speakers", b"find_speakers", "guess_language", b"guess_language", "listen", b"listen", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["listen", "feed", "guess_language", "decode"]  # noqa: Y015
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["listen", "feed", "guess_language", "decode", "find_speakers"]  # noqa: Y015
     _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
 
@@ -63,24 +67,28 @@ class ListenResponse(_message.Message):
     FOUND_FIELD_NUMBER: _builtins.int
     GUESS_FIELD_NUMBER: _builtins.int
     TEXTS_FIELD_NUMBER: _builtins.int
+    SPEAKERS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def found(self) -> Global___FoundSpeech: ...
     @_builtins.property
     def guess(self) -> Global___LanguageGuess: ...
     @_builtins.property
     def texts(self) -> Global___PieceTexts: ...
+    @_builtins.property
+    def speakers(self) -> Global___WordSpeakers: ...
     def __init__(
         self,
         *,
         found: Global___FoundSpeech | None = ...,
         guess: Global___LanguageGuess | None = ...,
         texts: Global___PieceTexts | None = ...,
+        speakers: Global___WordSpeakers | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["found", b"found", "guess", b"guess", "step", b"step", "texts", b"texts"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["found", b"found", "guess", b"guess", "speakers", b"speakers", "step", b"step", "texts", b"texts"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["found", b"found", "guess", b"guess", "step", b"step", "texts", b"texts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["found", b"found", "guess", b"guess", "speakers", b"speakers", "step", b"step", "texts", b"texts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["found", "guess", "texts"]  # noqa: Y015
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["found", "guess", "texts", "speakers"]  # noqa: Y015
     _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
 
@@ -95,10 +103,13 @@ class Listen(_message.Message):
     UPLOAD_FIELD_NUMBER: _builtins.int
     SPEECH_MODEL_FIELD_NUMBER: _builtins.int
     LANGUAGE_FIELD_NUMBER: _builtins.int
+    NEEDS_SPEAKERS_FIELD_NUMBER: _builtins.int
     speech_model: _builtins.str
     """One that the server offers. Empty means its first."""
     language: _builtins.str
     """Whisper's code, if it is known already. One that the model lacks is refused at once."""
+    needs_speakers: _builtins.bool
+    """FindSpeakers may be asked later. A server without the speaker model then refuses at once."""
     @_builtins.property
     def upload(self) -> _audio_pb2.Upload: ...
     def __init__(
@@ -107,10 +118,11 @@ class Listen(_message.Message):
         upload: _audio_pb2.Upload | None = ...,
         speech_model: _builtins.str = ...,
         language: _builtins.str = ...,
+        needs_speakers: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["upload", b"upload"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["language", b"language", "speech_model", b"speech_model", "upload", b"upload"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["language", b"language", "needs_speakers", b"needs_speakers", "speech_model", b"speech_model", "upload", b"upload"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -278,6 +290,81 @@ class PieceText(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PieceText: _TypeAlias = PieceText  # noqa: Y015
+
+@_typing.final
+class FindSpeakers(_message.Message):
+    """Some more of the recording's words. Those of one channel come together, in order. Answered by WordSpeakers."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Word(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SPAN_FIELD_NUMBER: _builtins.int
+        ENDS_SENTENCE_FIELD_NUMBER: _builtins.int
+        ends_sentence: _builtins.bool
+        @_builtins.property
+        def span(self) -> _audio_pb2.Span: ...
+        def __init__(
+            self,
+            *,
+            span: _audio_pb2.Span | None = ...,
+            ends_sentence: _builtins.bool = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["span", b"span"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["ends_sentence", b"ends_sentence", "span", b"span"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    CHANNEL_FIELD_NUMBER: _builtins.int
+    WORDS_FIELD_NUMBER: _builtins.int
+    IS_LAST_FIELD_NUMBER: _builtins.int
+    SPEAKERS_FIELD_NUMBER: _builtins.int
+    channel: _builtins.int
+    is_last: _builtins.bool
+    speakers: _builtins.int
+    """With is_last: how many people speak. With zero it is estimated."""
+    @_builtins.property
+    def words(self) -> _containers.RepeatedCompositeFieldContainer[Global___FindSpeakers.Word]: ...
+    def __init__(
+        self,
+        *,
+        channel: _builtins.int = ...,
+        words: _abc.Iterable[Global___FindSpeakers.Word] | None = ...,
+        is_last: _builtins.bool = ...,
+        speakers: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "is_last", b"is_last", "speakers", b"speakers", "words", b"words"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FindSpeakers: _TypeAlias = FindSpeakers  # noqa: Y015
+
+@_typing.final
+class WordSpeakers(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPEAKERS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def speakers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """After is_last, one for each word that has come. Words with the same number have the same voice."""
+
+    def __init__(
+        self,
+        *,
+        speakers: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["speakers", b"speakers"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WordSpeakers: _TypeAlias = WordSpeakers  # noqa: Y015
 
 @_typing.final
 class ReadRequest(_message.Message):
