@@ -19,10 +19,10 @@ _PURE_SHARE = 0.8
 _FEWEST_COMPARED_PHRASES = 3
 # One more speaker must explain the words better (in nats a second), and sound unlike the others. One person's
 # moods can do either, so the product decides. A voice that is plainly another needs only to explain something.
-_LEAST_GAIN_TIMES_DISTANCE = 0.3
+_LEAST_GAIN_TIMES_DISTANCE = 0.45
 _PLAIN_DISTANCE = 0.15
 _UNKNOWN_DISTANCE = 0.02
-_DISTANCE_WEIGHT = 20.0  # against the gain, in choosing among starts
+_DISTANCE_WEIGHT = 30.0  # against the gain, in choosing among starts
 
 
 class _Clustering(NamedTuple):

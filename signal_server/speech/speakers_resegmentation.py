@@ -16,11 +16,12 @@ from signal_server.speech.speakers_voices import Voices
 
 _KINDS = 12
 _KIND_WEIGHTS = np.array([1.5, 1.5, 1.2, 1, 1, 1, 0.7, 0.7], dtype=np.float32)  # low cepstra say what sound it is
-_KIND_SHARPNESS = 1.5
+_KIND_SHARPNESS = 1.0
 _MOST_FITTED_FRAMES = 20_000
 _K_MEANS_ROUNDS = 10
 _LEAST_VARIANCE = 0.02
-_EMBEDDING_WEIGHT = 27.0  # for each second
+_WHITENING_FLOOR = 3.0  # times the mean variance
+_EMBEDDING_WEIGHT = 90.0  # for each second
 _CEPSTRUM_WEIGHT = 0.2  # for each frame
 # A mean from less than this stays near the recording's own.
 _PRIOR_SECONDS = 2.0
@@ -31,7 +32,7 @@ _ROUNDS = 6
 _COST_AFTER_PAUSE = 0.5
 _COST_WITHOUT_PAUSE = 5.5
 _COST_AFTER_SENTENCE = 1.5
-_PAUSE_SCALE_SECONDS = 0.12
+_PAUSE_SCALE_SECONDS = 0.07
 
 
 class Labelling(NamedTuple):
@@ -41,8 +42,11 @@ class Labelling(NamedTuple):
 
 def centred(embeddings: Floats, seconds: Floats) -> Floats:
     """Directions from the recording's mean voice."""
-    offsets = embeddings - np.average(embeddings, axis=0, weights=seconds)
-    return np.asarray(offsets / (np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-6))
+    return _of_length_one(embeddings - np.average(embeddings, axis=0, weights=seconds))
+
+
+def _of_length_one(rows: Floats) -> Floats:
+    return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-6))
 
 
 def closeness(points: Floats, centres: Floats) -> Floats:
@@ -51,12 +55,20 @@ def closeness(points: Floats, centres: Floats) -> Floats:
 
 
 def k_means(points: Floats, weights: Floats, count: int, random: np.random.Generator) -> Floats:
-    """The centres, from one random start. The libraries' versions that install with the server take no weights."""
+    """The centres, from one random start. SciPy's takes no weights."""
     centres = points[random.choice(len(points), count, replace=count > len(points), p=weights / weights.sum())]
     for _ in range(_K_MEANS_ROUNDS):
         members = np.eye(count)[closeness(points, centres).argmax(axis=1)] * weights[:, None]
         centres = (members.T @ points / (members.sum(axis=0)[:, None] + 1e-9)).astype(points.dtype)
     return centres
+
+
+def _without_wording(voices: Voices) -> Floats:
+    """Neighbours mostly have one speaker, so the directions in which their embeddings differ are turned down."""
+    directions = centred(voices.embeddings, voices.seconds)
+    steps = np.diff(directions, axis=0)
+    variances, axes = np.linalg.eigh(steps.T @ steps)
+    return _of_length_one(directions @ axes / np.sqrt(variances + _WHITENING_FLOOR * variances.mean() + 1e-9))
 
 
 def _cepstral_statistics(voices: Voices) -> tuple[Floats, Floats]:
@@ -108,7 +120,7 @@ class Resegmenter:
     def __init__(self, voices: Voices) -> None:
         frames, cepstral_sums = _cepstral_statistics(voices)
         seconds = voices.seconds[:, None]
-        sums = np.hstack([centred(voices.embeddings, voices.seconds) * seconds, cepstral_sums])
+        sums = np.hstack([_without_wording(voices) * seconds, cepstral_sums])
         amounts = np.hstack([seconds, frames])
         self._widths = np.array([voices.embeddings.shape[1]] + [voices.frame_cepstra.shape[1]] * _KINDS)
         self._weights = np.repeat([_EMBEDDING_WEIGHT] + [_CEPSTRUM_WEIGHT] * _KINDS, self._widths)

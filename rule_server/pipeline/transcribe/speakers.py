@@ -38,7 +38,7 @@ class Timed(NamedTuple):
 
 
 def with_speakers(
-    session: Session, utterances: Sequence[Utterance], *, progress: tuple[float, float]
+    session: Session, utterances: Sequence[Utterance], *, progress: float
 ) -> Generator[Update, None, list[Utterance]]:
     """Speakers are numbered in the order in which they first speak. One who speaks alone has no name."""
     count = session.job.options.speakers
@@ -135,11 +135,9 @@ def _requests(timed: Sequence[Timed], count: int) -> Iterator[FindSpeakers]:
     yield FindSpeakers(is_last=True, speakers=count)
 
 
-def _find_voices(session: Session, timed: Sequence[Timed], progress: tuple[float, float]) -> Iterator[Update]:
-    requests = list(_requests(timed, session.job.options.speakers))
-    first, last = progress
-    for done, request in enumerate(requests):
-        yield Update(first + (last - first) * done / len(requests))
+def _find_voices(session: Session, timed: Sequence[Timed], progress: float) -> Iterator[Update]:
+    for request in _requests(timed, session.job.options.speakers):
+        yield Update(progress)
         found = session.listener.stream.exchange(ListenRequest(find_speakers=request)).speakers
     for word, voice in zip((word for each in timed for word in each.words), found.speakers, strict=True):
         word.voice = voice
