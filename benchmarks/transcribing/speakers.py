@@ -16,9 +16,9 @@ from benchmarks.common.page import argument_parser, replace_table, table
 from benchmarks.transcribing import recordings
 from benchmarks.transcribing.recordings import Said
 from signal_server.features.arrays import Integers
+from signal_server.for_training import SAMPLE_RATE_HZ
 from signal_server.speech.speakers import find_speakers
 from signal_server.speech.speakers_voices import SpokenWord, VoiceCollector, Voices
-from signal_server.for_training import SAMPLE_RATE_HZ
 from sonayomi import Client, Interval, read_transcript
 from sonayomi.annotations.manifest import read_manifest
 

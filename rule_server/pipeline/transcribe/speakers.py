@@ -1,14 +1,14 @@
 """Who spoke: divides utterances into speakers' turns, by their channels or by the voice in each word."""
 
 import re
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from rule_server.pipeline.align.forced_alignment import AlignedTurn
 from rule_server.pipeline.phone import Phone
-from rule_server.pipeline.pronounce import Turn
 from rule_server.pipeline.stretch import Update
 from rule_server.pipeline.transcribe.checking.wording import Wording
 from rule_server.pipeline.transcribe.session import Session
@@ -35,6 +35,7 @@ class Timed(NamedTuple):
     utterance: Utterance
     wording: Wording
     words: list[Said]
+    unwritten: list[Phone]  # speech that belongs to no word
 
 
 def with_speakers(
@@ -58,18 +59,28 @@ def turns_by_voice(timed: Sequence[Timed]) -> list[Utterance]:
     """Each utterance keeps its own start and end, and is divided where the voice changes."""
     names = _names([(word.start_seconds, word.voice) for each in timed for word in each.words])
     turns = []
-    for utterance, wording, words in timed:
-        for voice, grouped in groupby(words, key=lambda word: word.voice):
-            run = list(grouped)
-            turn = _named(utterance, names[voice])
-            if len(run) < len(words):
+    for utterance, wording, words, unwritten in timed:
+        runs = [list(run) for _, run in groupby(words, key=lambda word: word.voice)]
+        edges = [min(utterance.start_seconds, words[0].start_seconds)]
+        for before, after in pairwise(runs):
+            edges += _longest_pause(before[-1].end_seconds, after[0].start_seconds, unwritten)
+        edges.append(max(utterance.end_seconds, words[-1].end_seconds))
+        for run, start_seconds, end_seconds in zip(runs, edges[::2], edges[1::2], strict=True):
+            turn = _named(utterance, names[run[0].voice])
+            turn.start_seconds = round(start_seconds, 3)
+            turn.end_seconds = round(end_seconds, 3)
+            if len(runs) > 1:
                 turn.text = wording.quote(number for word in run for number in word.numbers)
-            start_seconds = round(run[0].start_seconds, 3)
-            end_seconds = round(run[-1].end_seconds, 3)
-            turn.start_seconds = min(turn.start_seconds, start_seconds) if run[0] is words[0] else start_seconds
-            turn.end_seconds = max(turn.end_seconds, end_seconds) if run[-1] is words[-1] else end_seconds
             turns.append(turn)
     return sorted(turns, key=lambda turn: turn.start_seconds)
+
+
+def _longest_pause(start_seconds: float, end_seconds: float, unwritten: Sequence[Phone]) -> tuple[float, float]:
+    """Between two words. Speech without words must stay inside some turn, or aligning would not mark it."""
+    between = [phone for phone in unwritten if start_seconds <= phone.start_seconds < end_seconds]
+    starts = [start_seconds, *(phone.end_seconds for phone in between)]
+    ends = [*(phone.start_seconds for phone in between), end_seconds]
+    return max(zip(starts, ends, strict=True), key=lambda pause: pause[1] - pause[0])
 
 
 def _names(starts: Sequence[tuple[float, int]]) -> dict[int, str]:
@@ -82,7 +93,7 @@ def _by_channel(session: Session, utterances: Sequence[Utterance]) -> list[Utter
     """An utterance may start with a breath or a click, so the order is that of the first words."""
     firsts = {each.channel: each for each in sorted(utterances, key=lambda each: -each.start_seconds)}
     starts = {channel: first.start_seconds for channel, first in firsts.items()}
-    for first, _, words in _timed(session, list(firsts.values())):
+    for first, _, words, _ in _timed(session, list(firsts.values())):
         starts[first.channel] = words[0].start_seconds
     names = _names([(seconds, channel) for channel, seconds in starts.items()])
     return [_named(utterance, names[utterance.channel]) for utterance in utterances]
@@ -97,13 +108,15 @@ def _named(utterance: Utterance, speaker: str) -> Utterance:
 def _timed(session: Session, utterances: Sequence[Utterance]) -> list[Timed]:
     """One channel after another."""
     trial = session.trial([_named(utterance, str(utterance.channel)) for utterance in utterances])
-    phones = {number: own for each in trial.aligned for number, own in each.by_word().items()}
+    aligned = {id(each.turn): each for each in trial.aligned}
     turns = sorted(trial.turns, key=lambda turn: turn.utterance.channel)
-    return [timed_turn(turn, phones) for turn in turns]
+    return [timed_turn(aligned.get(id(turn), AlignedTurn(turn))) for turn in turns]
 
 
-def timed_turn(turn: Turn, phones: Mapping[int, Sequence[Phone]]) -> Timed:
-    """`phones` are by their words' numbers. A turn in which no word was found counts as one long word."""
+def timed_turn(aligned: AlignedTurn) -> Timed:
+    """A turn in which no word was found counts as one long word."""
+    turn = aligned.turn
+    phones = aligned.by_word()
     utterance = turn.utterance
     wording = Wording(utterance.text, turn.words, space="")
     said = list[Said]()
@@ -121,11 +134,11 @@ def timed_turn(turn: Turn, phones: Mapping[int, Sequence[Phone]]) -> Timed:
         said[-1].ends_sentence = bool(_ENDS_SENTENCE.search(text))
     said = said or [Said([], utterance.start_seconds, utterance.end_seconds)]
     said[-1].numbers += waiting
-    return Timed(utterance, wording, said)
+    return Timed(utterance, wording, said, [p for p in aligned.path if p.word is None and not p.is_pause])
 
 
 def _requests(timed: Sequence[Timed], count: int) -> Iterator[FindSpeakers]:
-    for utterance, _, words in timed:
+    for utterance, _, words, _ in timed:
         for first in range(0, len(words), _WORDS_AT_ONCE):
             request = FindSpeakers(channel=utterance.channel)
             for word in words[first : first + _WORDS_AT_ONCE]:
