@@ -55,8 +55,8 @@ class InProcessStream:
         self._recording.close()
 
 
-def checked(samples, text, *, again="", code="en", log_probability=-0.3):
-    """`again` is what the speech model writes at a second attempt."""
+def checked(samples, text, *, again="", code="en", **signs):
+    """`again` is what the speech model writes at a second attempt, and `signs` are how sure it is of the first."""
     soundfile.write(content := io.BytesIO(), samples, 16000, format="WAV")
     pool, reader = loaded(code)
     listener = SimpleNamespace(
@@ -66,9 +66,7 @@ def checked(samples, text, *, again="", code="en", log_probability=-0.3):
     )
     job = Job(pool.knowledge, Options(), Upload(), (), None, Loans(pool))
     session = Session(job, StreamRequest.Start(), reader, listener, lambda: InProcessStream(code))
-    drafted = Drafted(
-        Piece(spans=[{"end_ms": len(samples) / 16}]), PieceText(text=text, log_probability=log_probability)
-    )
+    drafted = Drafted(Piece(spans=[{"end_ms": len(samples) / 16}]), PieceText(text=text, **signs))
     with closing(check(session, [drafted], progress=0)) as steps:
         while True:
             try:
@@ -117,7 +115,8 @@ def test_a_loop_is_cut_back_to_what_was_said(corpus, copies):
 
 
 def test_words_for_a_cough_are_dropped_and_the_result_says_why(corpus):
-    result = checked(excerpt(corpus / "sounds/people/cough-009.opus"), "I'm sorry.", log_probability=-1.9)
+    cough = excerpt(corpus / "sounds/people/cough-009.opus")
+    result = checked(cough, "I'm sorry.", log_probability=-1.9, no_speech_probability=0.4)
     assert not result.utterances
     pause = {"phoneme": "pau", "end_seconds": 2}
     reading = reading_from(Reading(phonemes=[pause], amendments=result.amendments))
@@ -133,3 +132,8 @@ def test_fluent_japanese_is_left_alone():
     result = checked(np.concatenate([samples, samples]), "赤い月。赤い月。", code="ja")
     assert texts(result) == ["赤い月。赤い月。"]
     assert not result.amendments
+
+
+def test_a_japanese_filler_is_put_back(corpus):
+    result = checked(excerpt(corpus / "ja-sentences/audio/s32286881.opus"), "俺はこのしゃぶしゃぶで。", code="ja")
+    assert texts(result) == ["えっと、俺はこのしゃぶしゃぶで。"]

@@ -36,8 +36,8 @@
   (slot probability) (slot copy-probability) (slot voiced-share) (slot level) (slot before) (slot after))
 
 (deftemplate wordless-speech
-  "Phonemes that were heard where the text has nothing."
-  (slot id) (slot attempt) (slot ms) (slot phonemes) (slot heard-share) (slot heard-consonants))
+  "What free recognition hears where the text has nothing. `no-speech` is that of the whole piece."
+  (slot id) (slot attempt) (slot ms) (slot phonemes) (slot heard-share) (slot heard-consonants) (slot no-speech))
 
 (deftemplate amendment
   "`action` is drop, add, decode-again or not-written. `grounds` are the slots that the decision turned on."

@@ -27,8 +27,10 @@
        (>= (fact-slot-value ?leftover level) -12)))
 
 (defrule filler-opens-a-phrase
-  "A neutral vowel of a syllable's length, after a pause and before a consonant or another pause, is in no word."
-  ?f <- (leftover (id ?id) (kind filler) (before pause) (after pause|consonant) (ms ?ms&:(>= ?ms 150)))
+  "A neutral vowel of a syllable's length, after a pause and before a consonant or another pause, is in no word. With
+   a hum it must be longer, or it is the murmur with which a voice sets in."
+  ?f <- (leftover (id ?id) (kind filler) (before pause) (after pause|consonant) (hum-ms ?hum)
+                  (ms ?ms&:(>= ?ms (if (> ?hum 0) then 240 else 150))))
   (test (is-hesitant-voice ?f))
   =>
   (amend ?id add ms mismatch voiced-share))

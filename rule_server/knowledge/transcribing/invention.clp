@@ -34,9 +34,9 @@
 (defrule unsure-text-is-poorly-heard
   "A few words always find some place in a laugh. If the speech model was guessing, the sound must bear most of them out."
   (draft-utterance (id ?id) (log-probability ?p&:(< ?p -1.0)) (heard-share ?share&:(< ?share 0.7))
-                   (heard-consonants ?heard&:(< ?heard 4)))
+                   (no-speech ?chance&:(>= ?chance 0.2)) (heard-consonants ?heard&:(< ?heard 4)))
   =>
-  (amend ?id drop log-probability heard-share heard-consonants))
+  (amend ?id drop log-probability no-speech heard-share heard-consonants))
 
 (defrule wild-guess-has-no-consonants
   "A cough has a vowel, so it bears out 'oh' or 'and'. A wild guess stands only on consonants."
@@ -51,10 +51,11 @@
   =>
   (amend ?id drop no-speech heard-share heard-consonants))
 
-(defrule phrase-stands-on-a-noise
-  "Where a speaker's other words are well heard, a phrase apart from them of which next to nothing is heard is a noise."
-  (draft-utterance (heard-share ?usual&:(>= ?usual 0.6)))
-  (draft-phrase (id ?id) (phonemes ?phonemes&:(>= ?phonemes 5)) (heard-share ?share&:(<= ?share 0.2)) (heard-consonants 0))
+(defrule stock-phrase-stands-on-a-noise
+  "A speech model has a few phrases for any noise. One that stands apart, with next to nothing of it heard, was not said."
+  (draft-phrase (id ?id) (heard-share ?share&:(<= ?share 0.2)) (heard-consonants 0)
+                (text "thank you"|"thanks for watching"|"thank you for watching"|"i'm sorry"|"you"
+                     |"ご 視聴 ありがとう ございました"))
   =>
   (amend ?id drop heard-share heard-consonants))
 

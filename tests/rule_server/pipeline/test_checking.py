@@ -34,7 +34,7 @@ USUAL = {
         **{"kind": "filler", "text": "uh", "ms": 120, "hum-ms": 0, "phonemes": 1, "mismatch": 0.3, "level": 0},
         **{"probability": 0.9, "copy-probability": 0.9, "voiced-share": 1, "before": "pause", "after": "consonant"},
     },
-    "wordless-speech": {"attempt": 1, "ms": 900, "phonemes": 12, "heard-consonants": 1},
+    "wordless-speech": {"attempt": 1, "ms": 900, "phonemes": 12, "heard-consonants": 1, "no-speech": 0.02},
 }
 CASES = [
     *((template, {}, None) for template in USUAL),
@@ -44,14 +44,17 @@ CASES = [
     ("unfound-words", {"is-echo": True}, "echo-has-no-sound"),
     ("draft-utterance", {"fits": False}, "utterance-is-not-speech"),
     ("draft-utterance", {"fits": False, "heard-consonants": 9}, None),
-    ("draft-utterance", {"log-probability": -1.6}, "unsure-text-is-poorly-heard"),
-    ("draft-utterance", {"log-probability": -1.6, "heard-share": 1}, None),
+    ("draft-utterance", {"log-probability": -1.6}, None),
+    ("draft-utterance", {"log-probability": -1.6, "no-speech": 0.25}, "unsure-text-is-poorly-heard"),
+    ("draft-utterance", {"log-probability": -1.6, "no-speech": 0.25, "heard-share": 1}, None),
     ("draft-utterance", {"log-probability": -3, "heard-share": 1}, "wild-guess-has-no-consonants"),
     ("draft-utterance", {"no-speech": 0.7}, "doubted-speech-is-poorly-heard"),
     ("draft-utterance", {"attempt": 2, "heard-share": 0.3}, "second-attempt-does-not-fit"),
-    ("draft-phrase", {"phonemes": 7, "heard-share": 0.1}, "phrase-stands-on-a-noise"),
+    ("draft-phrase", {"heard-share": 0.1}, None),
+    ("draft-phrase", {"text": "thank you", "heard-share": 0.1}, "stock-phrase-stands-on-a-noise"),
     ("draft-phrase", {"is-laughter": True}, "laugh-is-spelled-out"),
     ("leftover", {"ms": 170}, "filler-opens-a-phrase"),
+    ("leftover", {"ms": 170, "hum-ms": 60}, None),
     ("leftover", {"ms": 170, "after": "vowel"}, None),
     ("leftover", {"ms": 250, "after": "vowel"}, "filler-runs-into-a-vowel"),
     ("leftover", {"ms": 300, "before": "vowel"}, "filler-hangs-on-a-word"),
@@ -65,6 +68,7 @@ CASES = [
     ("leftover", {"kind": "cut-off"}, None),
     ("leftover", {"kind": "cut-off", "after": "pause"}, "word-is-broken-off"),
     ("wordless-speech", {"heard-consonants": 5}, "skipped-speech-is-decoded-again"),
+    ("wordless-speech", {"heard-consonants": 5, "no-speech": 0.5}, None),
     ("wordless-speech", {"heard-consonants": 5, "attempt": 2}, "skipped-speech-is-not-written"),
 ]
 
@@ -72,7 +76,7 @@ CASES = [
 @pytest.mark.parametrize(("template", "changes", "rule"), CASES)
 def test_a_place_is_amended_by_its_rule_with_the_values_that_decided(template, changes, rule):
     slots = USUAL[template] | changes
-    places = [Place("draft-utterance", USUAL["draft-utterance"], 0, 3), Place(template, slots, 1, 2)]
+    places = [Place(template, slots, 1, 2)]
     evidence = [each for verdict in judge(job_for("en"), places) for each in verdict.evidence]
     assert {each.rule for each in evidence} == ({rule} if rule else set())
     assert all(each.knowledge and each.measurement.value in slots.values() for each in evidence)

@@ -29,7 +29,7 @@ _SPEECH_BAND = Band(low_hz=100, high_hz=3400)
 _LEVEL_SMOOTHING_MS = 20
 _NASALS = ("nasal", "moraic-nasal")
 _BREATHS = ("HH", "h", "hy", "ɦ", "cl", "ʔ")
-_LAUGHTER = re.compile(r"a?(?:h+[ae]){2,}h?|[あア]?[はハ]{3,}[っッ]?|[うウ]?[ふフ]{3,}[っッ]?")
+_LAUGHTER = re.compile(r"hah?|a?(?:h+[ae]){2,}h?|[あア]?[はハ]{3,}[っッ]?|[うウ]?[ふフ]{3,}[っッ]?")
 
 Slots = dict[str, float | str | bool]
 
@@ -264,6 +264,7 @@ def _wordless_speech(job: Job, trial: Trial, drafted: Drafted, attempt: int) -> 
     for number, phones in by_last_word.items():
         for run in _runs(phones, _WORDLESS_GAP_SECONDS):
             slots = _hearing(run) | {"attempt": attempt, "ms": run[-1].end_ms - run[0].start_ms}
+            slots["no-speech"] = drafted.heard.no_speech_probability
             heard = job.language.spell([job.language.short.get(phone.phoneme, phone.phoneme) for phone in run])
             span_seconds = run[0].start_seconds, run[-1].end_seconds
             yield Place("wordless-speech", slots, *span_seconds, before=trial.next_in_draft(number), text=heard)
