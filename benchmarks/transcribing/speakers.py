@@ -103,7 +103,7 @@ def voices_of(said: Said) -> Voices:
 
 def _with_right_speaker(said: Said, found: Integers) -> int:
     table = np.zeros((found.max() + 1, said.speakers or 1))
-    np.add.at(table, (found, np.unique([word.speaker for word in said.words], return_inverse=True)[1]), 1)
+    np.add.at(table, (found, np.unique([word.speaker or "" for word in said.words], return_inverse=True)[1]), 1)
     return int(table[linear_sum_assignment(table, maximize=True)].sum())
 
 
