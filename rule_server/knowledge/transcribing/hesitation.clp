@@ -24,7 +24,9 @@
   (and (<= (fact-slot-value ?leftover ms) 1500)
        (<= (fact-slot-value ?leftover mismatch) 1.3)
        (>= (fact-slot-value ?leftover voiced-share) 0.25)
-       (>= (fact-slot-value ?leftover level) -12)))
+       (>= (fact-slot-value ?leftover level) -12)
+       ;; Where the speech model was guessing, leftover voice is more often a laugh.
+       (not (any-factp ((?u draft-utterance)) (and (< ?u:log-probability -0.8) (>= ?u:no-speech 0.2))))))
 
 (defrule filler-opens-a-phrase
   "A neutral vowel of a syllable's length, after a pause and before a consonant or another pause, is in no word. With

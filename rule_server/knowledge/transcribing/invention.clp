@@ -33,7 +33,7 @@
 
 (defrule unsure-text-is-poorly-heard
   "A few words always find some place in a laugh. If the speech model was guessing, the sound must bear most of them out."
-  (draft-utterance (id ?id) (log-probability ?p&:(< ?p -1.0)) (heard-share ?share&:(< ?share 0.7))
+  (draft-utterance (id ?id) (log-probability ?p&:(< ?p -0.8)) (heard-share ?share&:(< ?share 0.7))
                    (no-speech ?chance&:(>= ?chance 0.2)) (heard-consonants ?heard&:(< ?heard 4)))
   =>
   (amend ?id drop log-probability no-speech heard-share heard-consonants))

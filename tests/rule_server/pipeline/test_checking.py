@@ -82,6 +82,12 @@ def test_a_place_is_amended_by_its_rule_with_the_values_that_decided(template, c
     assert all(each.knowledge and each.measurement.value in slots.values() for each in evidence)
 
 
+def test_no_filler_is_added_to_text_that_was_a_guess():
+    guess = USUAL["draft-utterance"] | {"heard-share": 1, "log-probability": -1.2, "no-speech": 0.4}
+    places = [Place("draft-utterance", guess, 0, 3), Place("leftover", USUAL["leftover"] | {"ms": 400}, 1, 2)]
+    assert judge(job_for("en"), places) == []
+
+
 def test_every_rule_has_a_case():
     offering = {"hesitations-of-english", "hesitations-of-japanese"}
     assert {rule for _, _, rule in CASES if rule} | offering == job_for("en").knowledge.checking_rules
