@@ -66,7 +66,7 @@ def with_model_notes(transcript: Transcript, content: str, path: Path) -> Transc
 
 
 def _heading(content: str) -> str:
-    return content.partition("-->")[0]
+    return content.partition("-->")[0].replace("\u00a0", " ")
 
 
 def _channels(content: str) -> dict[str | None, int]:

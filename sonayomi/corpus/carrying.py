@@ -34,7 +34,7 @@ def carry(edits: Edits, earlier: Record | None, new: Record, lost: Sequence[Lost
     for own in edits.speakers:
         reasons: dict[tuple[str, int], str] = {(each.subject, each.index - first_index): each.reason for each in lost}
         first_index += len(own.phones)
-        name = _successor(own, new)
+        name = successor(own, new)
         _check_phones(own, name, new, reasons, carried)
         _carry_words(own, name, new, carried, is_recorded=earlier is not None)
         _carry_moras(own, name, new, carried)
@@ -57,7 +57,7 @@ def _phones(new: Record, name: str | None) -> list[Entry]:
     return tiled(entries, max((end for _, end, _ in entries), default=0.0))
 
 
-def _successor(own: SpeakerEdits, new: Record) -> str | None:
+def successor(own: SpeakerEdits, new: Record) -> str | None:
     """The speaker's tier of phones. Its name changes when they are renamed, or are joined by another."""
     if own.tier in new.speakers:
         return own.tier
@@ -99,12 +99,12 @@ def _returned_pauses(own: SpeakerEdits, phones: list[Entry]) -> Iterator[Loss]:
             yield Loss(own.tier, start, f"the end of {before!r}", "the new alignment has a pause there")
 
 
-def _words(new: Record, name: str | None) -> Tier | None:
+def words_tier(new: Record, name: str | None) -> Tier | None:
     return new.tiers.get(name.removesuffix("phones") + "words") if name else None
 
 
 def _carry_words(own: SpeakerEdits, name: str | None, new: Record, carried: Carried, *, is_recorded: bool) -> None:
-    written = _words(new, name)
+    written = words_tier(new, name)
     words = carried.tiers.get(written.name, written) if written else Tier(name=own.tier_of("words"), entries=())
     if not is_recorded and written:
         for old, _, is_same_text in blocks(own.words, written.entries):
@@ -126,7 +126,7 @@ def with_adopted_words(edits: Edits, new: Record) -> Edits | None:
     """If words that were retyped in the result have since been retyped in the transcript, their corrections follow."""
     speakers = []
     for own in edits.speakers:
-        tier = _words(new, _successor(own, new))
+        tier = words_tier(new, successor(own, new))
         adopted = [edit for edit in own.word_edits if tier and is_in_transcript(edit, tier.entries)]
         gone = [word for edit in adopted for word in edit.was]
         words = [word for word in own.words if word not in gone]
@@ -152,7 +152,7 @@ def fitted_to_audio(edits: Edits, fresh: Record) -> Edits:
     speakers = []
     losses = list(edits.losses)
     for own in edits.speakers:
-        phones = _phones(fresh, _successor(own, fresh))
+        phones = _phones(fresh, successor(own, fresh))
         pairs = [(old.start, new.start) for old, new, is_same_text in blocks(own.phones, phones) if is_same_text]
         shifts_seconds = [phones[new][0] - own.phones[old][0] for old, new in _evidence(pairs, own)]
         has_moved = not shifts_seconds or abs(median(shifts_seconds)) > _MOST_SHIFT_SECONDS

@@ -13,6 +13,7 @@ from sonayomi.corpus.edits import Approval, Edits, Loss, find_edits
 from sonayomi.corpus.jobs import AnyClient, Job, Reader, Report
 from sonayomi.corpus.locks import editing
 from sonayomi.corpus.losses import LOSSES_NAME, add_losses, keep_earlier
+from sonayomi.corpus.moved_turns import with_moved_turns
 from sonayomi.corpus.origins import MadeFrom, Origins
 from sonayomi.corpus.recordings import Recording
 from sonayomi.corpus.records import Record, commit, stage
@@ -180,6 +181,9 @@ class RecordedResults:
         elif earlier and edits.corrections() and earlier.made_from.get("audio") != making.made_from["audio"]:
             edits = fitted_to_audio(edits, as_record(read_with(Edits())))
         reading = plain if plain and not edits.corrections() else read_with(edits)
+        if reading.lost_corrections and (moved := with_moved_turns(edits, as_record(reading))):
+            edits = moved
+            reading = read_with(edits)
         if reading.lost_corrections and (adopted := with_adopted_words(edits, as_record(reading))):
             edits = adopted
             reading = read_with(edits)

@@ -37,6 +37,8 @@ def replacing_reviewed(result: Path, *, keeps_corrections: bool) -> Iterator[Non
         return
     if keeps_corrections:
         after = EditedGrid(result).marks()
+        # The update has carried a renamed speaker's corrections to other tiers, where these would not be found.
+        journal.saves = [[x for x in save if all(splice.tier in after for splice in x)] for save in journal.saves]
         journal.saves.append(changes_between({name: before[name] for name in before if name in after}, after))
     else:
         journal.saves = []

@@ -101,7 +101,7 @@ class Corpus:
             grid = Grid(path)
         tiers = grid.phone_tiers
         turns = turns_by_tier(self.folder, listing)
-        speakers = [_speaker_entry(grid, x, (listing.channels or {}).get(x)) | {"turns": turns.get(x)} for x in tiers]
+        speakers = [_speaker_entry(grid, tier, (listing.channels or {}).get(tier), turns.get(tier)) for tier in tiers]
         found: list[dict[str, int] | None] = []
         for place in listing.places:
             if (index := grid.find(place)) is None:
@@ -208,16 +208,17 @@ class Corpus:
 
 
 def _place_entry(place: Place) -> dict[str, Any]:
-    entry = {"kind": place.kind, "certainty": place.certainty, "start": place.start}
+    entry: dict[str, Any] = {"kind": place.kind, "certainty": place.certainty, "start": place.start}
     if place.kind == "word":
         entry["word"] = {"text": place.label, "start": place.start, "end": place.end, "doubt": place.doubt}
     return entry
 
 
-def _speaker_entry(grid: Grid, phone_tier: str, channel: int | None) -> dict[str, Any]:
+def _speaker_entry(grid: Grid, phone_tier: str, channel: int | None, turns: object) -> dict[str, Any]:
     return {
         "name": speaker_of(phone_tier),
         "channel": channel,
+        "turns": turns,
         "tierNames": {kind: phone_tier.removesuffix("phones") + kind for kind in TIER_KINDS},
         "phones": [cell | {"certainty": None, "startCertainty": None} for cell in cells(grid.intervals(phone_tier))],
         "moras": cells(entry for entry in grid.intervals(phone_tier, "moras") if entry[2]),

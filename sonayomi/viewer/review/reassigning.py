@@ -75,11 +75,19 @@ class Reassigning:
         ]
         journal.saves.append(changes_between({x: old_marks[x] for x in old_marks if x in new_marks}, new_marks))
         journal.write()
-        if self._was_cut or self._channel != self._new_channel:
-            cause = "overlapped their words" if self._was_cut else "was aligned on another channel"
-            self.notices.append(f"{self._textgrid}: the turn {cause}, so run --update to align it again")
+        if cause := self._cause_for_update():
+            self.notices.append(f"{self._textgrid}: {cause}, so run --update to make it again")
         else:
             note_transcript_changed(self._textgrid, was=self._old_content, now=self._content)
+
+    def _cause_for_update(self) -> str | None:
+        if self._was_cut:
+            return "the turn overlapped that speaker's words"
+        if self._channel != self._new_channel:
+            return "the turn was aligned on another channel"
+        if self._record and self._record.made_from.get("only_tiers"):
+            return "--only-tiers chose its tiers and their order"
+        return None
 
     def followed(self, listing: Listing) -> Listing:
         """With its places and channels under their new tiers."""

@@ -29,6 +29,11 @@ def test_a_turn_whose_name_alone_was_changed_is_on_that_speakers_channel(tmp_pat
     assert {each.channel for each in transcript.utterances} == {1}
 
 
+def test_no_break_spaces_in_the_note_are_spaces(tmp_path):
+    text = TEXT.replace("made by the model: ", "made\u00a0by the model:\u00a0")
+    assert read(tmp_path, text).model == "my --> models/tiny"
+
+
 def test_a_later_version_is_refused(tmp_path):
     with pytest.raises(InputError, match="its version is 2"):
         read(tmp_path, TEXT.replace("version: 1", "version: 2"))

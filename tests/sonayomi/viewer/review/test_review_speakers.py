@@ -71,6 +71,21 @@ def test_a_correction_goes_with_its_turn_and_outlives_an_update(project):
     assert not project.losses()
 
 
+@pytest.mark.parametrize(
+    ("count", "name", "tier"),
+    [(1, "speaker2", "speaker2 - phones"), (1, "Cy", "Cy - phones"), (2, "speaker2", "phones")],
+)
+def test_a_correction_follows_a_turn_that_was_given_away_in_a_text_editor(project, count, name, tier):
+    moved_seconds = project.tiers()["speaker1 - phones"][2][0] + 0.011
+    Corpus(project.out).save(0, correcting(project.out, 2, start=moved_seconds))
+    path = project.corpus / "a.vtt"
+    path.write_text(path.read_text(encoding="utf-8").replace("speaker1", name, count), encoding="utf-8")
+    project.run("--update")
+    assert moved_seconds in starts(project.tiers()[tier])
+    assert not project.losses()
+    assert "another program" not in project.run()
+
+
 def test_two_speakers_become_one_and_part_again(project):
     before = project.tiers()
     corpus = Corpus(project.out)
