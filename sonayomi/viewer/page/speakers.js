@@ -40,7 +40,8 @@ export function showSpeaker(scene) {
     const others = speakers.flatMap((each) => (each.turns?.speaker && each.turns !== turns ? each.turns.speaker : []));
     byId("speaker-names").replaceChildren(...others.map((name) => element("option", "", name)));
   }
-  byId("turn").textContent = `${turns.speaker || "Turn"}, ${turn.start.toFixed(1)} to ${turn.end.toFixed(1)} s: ${shortened(turn.text)}`;
+  byId("turn").textContent =
+    `${turns.speaker || "Turn"}, ${turn.start.toFixed(1)} to ${turn.end.toFixed(1)} s: ${shortened(turn.text)}`;
   const name = control("speaker").value.trim();
   control("reassign").disabled = !name || name === turns.speaker;
 }
