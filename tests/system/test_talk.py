@@ -3,8 +3,6 @@
 docs/conversation.md has the figures. A target that is missed has a looser test beside it, against getting worse.
 """
 
-from functools import cache
-
 import pytest
 
 from benchmarks.conversation.doubts import doubts_in_100_words, percent_doubted, vocabulary_of, wrong_words_doubted
@@ -43,11 +41,6 @@ def wrong_words(client, corpus, calls):
     return wrong_words_doubted(client, calls, vocabulary_of(talk for name in SETS for talk in talks_in(corpus, name)))
 
 
-@pytest.fixture(scope="module")
-def heard_in_people(client, corpus):
-    return cache(lambda language: phonemes_a_minute_of_people(client, corpus, language))
-
-
 def test_little_voice_is_called_a_pause(corpus, calls, alignments):
     assert percent_of_voice_in_pauses(corpus, calls, alignments) <= 3
 
@@ -60,9 +53,8 @@ def test_fillers_keep_their_length(alignments):
     assert median_filler_ms(alignments) >= 220
 
 
-@pytest.mark.parametrize("most", [3.2, pytest.param(2.5, marks=missed("there are 2.7"))])
-def test_a_right_transcript_gets_few_doubts(readings, most):
-    assert doubts_in_100_words(readings) <= most
+def test_a_right_transcript_gets_few_doubts(readings):
+    assert doubts_in_100_words(readings) <= 2.5
 
 
 @pytest.mark.parametrize("least_percent", [65, pytest.param(80, marks=missed("71% do"))])
@@ -75,6 +67,5 @@ def test_long_wrong_words_get_a_doubt(wrong_words):
 
 
 @pytest.mark.parametrize("language", ["ja", "en"])
-@pytest.mark.parametrize("most", [350, pytest.param(60, marks=missed("there are 318 in Japanese, and 239 in English"))])
-def test_laughs_coughs_and_breaths_hold_few_phonemes(heard_in_people, language, most):
-    assert heard_in_people(language) <= most
+def test_laughs_coughs_and_breaths_hold_few_phonemes(client, corpus, language):
+    assert phonemes_a_minute_of_people(client, corpus, language) <= 60

@@ -89,7 +89,10 @@ def test_an_edge_moves_without_the_rules_that_decided_it(corpus):
 @pytest.mark.parametrize(("name", "code"), [("ja-sentences", "ja"), ("en-timit", "en")])
 def test_a_label_changes_without_the_evidence_that_decided_it(corpus, name, code):
     def around(reading, phoneme):
-        return [x.phoneme for x in reading.phonemes if x.end > phoneme.start - 0.03 and x.start < phoneme.end + 0.03]
+        """From where the network began it, since a rule may have moved its start past the label that changed."""
+        edges = [each for each in phoneme.explanation.decisions if each.subject == "start" and each.network_time]
+        start = min([phoneme.start, *(each.network_time for each in edges)])
+        return [x.phoneme for x in reading.phonemes if x.end > start - 0.03 and x.start < phoneme.end + 0.03]
 
     cases = list(interventions(corpus, name, code, "label", files=10, aligning=False))
     assert len(cases) > 3

@@ -14,6 +14,8 @@ from rule_server.languages.pronunciation import as_units
 from rule_server.pipeline.align.forced_alignment import AlignedTurn
 from rule_server.pipeline.phone import Phone
 
+_COVERING_NOISE = 0.5  # in more, a weak sound that was said is dropped too
+
 
 def in_full_forms(aligned: AlignedTurn, language: Language) -> AlignedTurn:
     """Each sound that a reduction changed is unheard, and each that it dropped is back, unheard and with no time."""
@@ -28,7 +30,8 @@ def in_full_forms(aligned: AlignedTurn, language: Language) -> AlignedTurn:
 def _restored(phones: Sequence[Phone], language: Language) -> Iterator[Phone]:
     reduction = phones[0].reduction
     said = as_units(reduction.sought, language) if reduction else []
-    if reduction is None or len(said) != len(phones):  # a breath or a correction has divided it
+    is_divided = len(said) != len(phones)  # by a breath or a correction
+    if reduction is None or is_divided or phones[0].fit.covering > _COVERING_NOISE:
         yield from phones
         return
     full = as_units(map(language.plain, reduction.full_form.split()), language)
