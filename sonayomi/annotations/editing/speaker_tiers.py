@@ -124,11 +124,13 @@ def _name_tier(tier: Element, elements: list[Element], change: Reassignment) -> 
 
 def _new_tier(model: Element, elements: list[Element], change: Reassignment) -> Element:
     tier = model.cloneNode(False)
-    assert tier is not None and model.parentNode is not None
+    document = model.parentNode
+    assert tier is not None and isinstance(document, Element)
     wanted = change.tier_names(model.getAttribute("TIER_ID"))[0]
     tier.setAttribute("TIER_ID", free_name(wanted, [each.getAttribute("TIER_ID") for each in elements]))
     tier.setAttribute("PARTICIPANT", change.name)
-    model.parentNode.insertBefore(tier, elements[-1].nextSibling)
+    following = elements[-1].nextSibling
+    document.insertBefore(tier, following)  # type: ignore[arg-type]  # the stubs let a sibling be a document type
     return tier
 
 
