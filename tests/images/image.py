@@ -148,14 +148,14 @@ class Image:
 
     def _install(self, command):
         """Like Docker's layer, the packages of an earlier replay are kept if nothing up to this step has changed."""
-        if self._has_installed:
-            raise ReplayError("the replay knows only one `pip install` in an image")
+        is_first = not self._has_installed
         self._has_installed = True
         stamp = self._venv / f"installed-{self._history.hexdigest()}"
         if stamp.exists():
             print(f"{self.folder.name}: keeping the packages of the last replay", flush=True)
             return
-        self._execute([sys.executable, "-m", "venv", "--clear", self._venv])
+        if is_first:
+            self._execute([sys.executable, "-m", "venv", "--clear", self._venv])
         settings = {name: value for name, value in os.environ.items() if _PIPS_SETTINGS.fullmatch(name)}
         self._execute(command, settings | {"PIP_COMPILE": "0"})  # most modules are never imported
         stamp.touch()
