@@ -44,6 +44,18 @@
   =>
   (demand ?id no-murmur (share-over (ratio 0 500 500 4000) 10 ?from ?to)))
 
+(defrule vocal-noise-has-few-voiced-consonants
+  "A laugh is breath and vowels. A run with several voiced consonants is speech, however strange to the network."
+  (sound-between-pauses (id ?id) (from ?from) (to ?to))
+  =>
+  (bind ?count 0)
+  (do-for-all-facts ((?spot spot) (?sound sound))
+    (and ?spot:best (<= ?from ?spot:from ?to) (eq ?spot:phoneme ?sound:phoneme)
+         (member$ ?sound:class (create$ nasal moraic-nasal voiced-stop voiced-fricative liquid semivowel)))
+    (bind ?count (+ ?count 1)))
+  (bind ?by-chance (max 0 (/ (- ?to ?from 1500) 1000)))  ; a long laugh has one more for each further second
+  (demand ?id few-voiced-consonants (stated "voiced consonants beyond chance" "" (- ?count ?by-chance) ?from ?to)))
+
 (defrule vocal-noise-stands-clear
   "In noise the network is unsure of real speech too, so only a sound that stands well clear of it is judged."
   (sound-between-pauses (id ?id) (from ?from) (to ?to))
@@ -56,6 +68,7 @@
   (stage finishing)
   ?sound <- (sound-between-pauses (id ?variant) (from ?from) (to ?to))
   (holds (variant ?variant))
+  (not (inquiry (about ?variant) (name no-murmur)))  ; unanswered: noise covers the band where a murmur would be
   ?first <- (chosen (id ?id) (phoneme ~pau) (start ?start) (end ?end&:(< ?from (halfway ?start ?end) ?to)))
   (not (chosen (phoneme ~pau) (start ?s&:(< ?s ?start)) (end ?e&:(< ?from (halfway ?s ?e)))))
   =>
