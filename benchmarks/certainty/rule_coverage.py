@@ -32,6 +32,8 @@ def _silent_rules(client: Client, corpus: Path, code: str, rules: set[str]) -> s
         text, phonemes = (None, entry.phones) if entry.phones else (entry.text, None)
         return client.align(entry.audio, text, phonemes=phonemes, language=code, explain=True)
 
+    for laugh in sorted((corpus / "sounds/people").glob("laugh*.opus")):
+        rules = rules - client.recognize(laugh, language=code, explain=True).rule_firings.keys()
     for _, reading in map_in_order(read, jobs, progress=code):
         if isinstance(reading, Reading):
             rules = rules - reading.rule_firings.keys()

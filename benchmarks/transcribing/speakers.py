@@ -128,10 +128,7 @@ def who_spoke(client: Client, corpus: Path) -> str:
         "The same, in the telephone band": list(map(by_telephone, readers)),
         "`meetings` of two": [said for said in all_meetings if said.speakers == 2],
         "`meetings` of three or four": [said for said in all_meetings if said.speakers != 2],
-        "One speaker: `monologues` and `en-timit`": [
-            *aligned_talks(client, corpus, "monologues"),
-            *recordings.timit(corpus),
-        ],
+        "One speaker of `en-timit`": list(recordings.timit(corpus)),
     }
     header = ["", "Words", "Right with `--speakers`, %", "Right without, %", "Number estimated rightly"]
     return table(header, [[title, *_figures(talks)] for title, talks in sets.items()])

@@ -51,7 +51,6 @@ class Study:
             "`calls`, two channels": calls,
             "`calls`, mixed": [call.mixed() for call in calls],
             "`bank`": recordings.talks(self.corpus, "bank"),
-            "`monologues`": recordings.talks(self.corpus, "monologues"),
         }
 
     def row(self, title: str, figure: Callable[[Writer], object]) -> list[object]:
@@ -98,7 +97,7 @@ def transcribed_talk(study: Study) -> str:
     rows = []
     for title, talks in study.talks.items():
         rows.append([f"{title}: word errors, %", *(_percent_word_errors(talks, each) for each in study.writers)])
-    for title in ("`calls`, two channels", "`calls`, mixed", "`monologues`"):
+    for title in ("`calls`, two channels", "`calls`, mixed"):
         found = (_fillers_found(study.talks[title], each) for each in study.writers)
         rows.append([f'{title}: "uh" and "um" found', *found])
     right = _percent_right_speaker(study.talks["`calls`, mixed"], study.writers[0])
