@@ -1,14 +1,14 @@
 ;;; A speech model writes what was meant, and leaves out fillers, repeats and cut-offs. The trial alignment may take
 ;;; one between any two words. It takes far too many, since a filler fits any vowel, and these rules choose among them.
 
-(defrule hesitations-of-english
+(defrule hesitation-fillers-of-english
   "English speakers hesitate with 'uh' and 'um'. Any murmur passes for the hum, so it must earn its place."
   (draft-language (code en))
   =>
   (offer-filler "uh" 10)
   (offer-filler "um" 14))
 
-(defrule hesitations-of-japanese
+(defrule hesitation-fillers-of-japanese
   "Japanese speakers hesitate with a long vowel, with a hum, or with あのー or えっと. The comma parts it from the next word."
   (draft-language (code ja))
   =>
@@ -28,7 +28,7 @@
        ;; Where the speech model was guessing, leftover voice is more often a laugh.
        (not (any-factp ((?u draft-utterance)) (and (< ?u:log-probability -0.8) (>= ?u:no-speech 0.2))))))
 
-(defrule filler-opens-a-phrase
+(defrule hesitation-opens-a-phrase
   "A neutral vowel of a syllable's length, after a pause and before a consonant or another pause, is in no word. With
    a hum it must be longer, or it is the murmur with which a voice sets in."
   ?f <- (leftover (id ?id) (kind filler) (before pause) (after pause|consonant) (hum-ms ?hum)
@@ -37,21 +37,21 @@
   =>
   (amend ?id add ms mismatch voiced-share))
 
-(defrule filler-runs-into-a-vowel
+(defrule hesitation-runs-into-a-vowel
   "A filler runs into 'I' or 'and' without a break. It must be longer than the slow start of such a word."
   ?f <- (leftover (id ?id) (kind filler) (before pause) (after vowel) (ms ?ms&:(>= ?ms 190)))
   (test (is-hesitant-voice ?f))
   =>
   (amend ?id add ms mismatch voiced-share))
 
-(defrule filler-hangs-on-a-word
+(defrule hesitation-hangs-on-a-word
   "In 'and uh' or 'the uh' a long neutral vowel follows a word that has all of its own sounds."
   ?f <- (leftover (id ?id) (kind filler) (before vowel|consonant) (after ~squeezed) (ms ?ms&:(>= ?ms 280)))
   (test (is-hesitant-voice ?f))
   =>
   (amend ?id add ms mismatch voiced-share))
 
-(defrule filler-swallows-a-sound
+(defrule hesitation-swallows-a-sound
   "A filler may blur the edge of the word beside it. A drawn-out word does not end in a hum that it lacks."
   ?f <- (leftover (id ?id) (kind filler) (before ?before) (after ?after) (ms ?ms&:(>= ?ms 380))
                   (hum-ms ?hum&:(>= ?hum 50)))
@@ -60,7 +60,7 @@
   =>
   (amend ?id add ms hum-ms mismatch))
 
-(defrule words-are-said-twice
+(defrule hesitation-repeats-words
   "A word is repeated if every sound of both copies is heard. One held sound could pass for two short words."
   (leftover (id ?id) (kind repeat) (before ~squeezed) (after ?after&~squeezed) (phonemes ?phonemes) (ms ?ms&:(>= ?ms 100))
             (probability ?own&:(>= ?own 0.25)) (copy-probability ?copy&:(>= ?copy 0.1)) (mismatch ?m&:(<= ?m 1.0)))
@@ -68,7 +68,7 @@
   =>
   (amend ?id add probability copy-probability))
 
-(defrule word-is-broken-off
+(defrule hesitation-breaks-off-a-word
   "A word's first sounds, clearly heard, then a silence and the whole word, are a false start."
   (leftover (id ?id) (kind cut-off) (before ~squeezed) (after pause) (ms ?ms&:(>= ?ms 100))
             (probability ?own&:(>= ?own 0.5)) (copy-probability ?copy&:(>= ?copy 0.1)) (mismatch ?m&:(<= ?m 1.0))

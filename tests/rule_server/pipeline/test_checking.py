@@ -38,38 +38,38 @@ USUAL = {
 }
 CASES = [
     *((template, {}, None) for template in USUAL),
-    ("draft-loop", {"copies": 20}, "text-runs-in-a-loop"),
-    ("draft-loop", {"words": 5, "hurried-share": 0.5}, "echo-has-no-time"),
-    ("unfound-words", {"words": 4}, "words-have-no-sound"),
-    ("unfound-words", {"is-echo": True}, "echo-has-no-sound"),
-    ("draft-utterance", {"fits": False}, "utterance-is-not-speech"),
+    ("draft-loop", {"copies": 20}, "invention-runs-in-a-loop"),
+    ("draft-loop", {"words": 5, "hurried-share": 0.5}, "invention-echo-has-no-time"),
+    ("unfound-words", {"words": 4}, "invention-words-have-no-sound"),
+    ("unfound-words", {"is-echo": True}, "invention-echo-has-no-sound"),
+    ("draft-utterance", {"fits": False}, "invention-is-written-for-a-noise"),
     ("draft-utterance", {"fits": False, "heard-consonants": 9}, None),
     ("draft-utterance", {"log-probability": -1.6}, None),
-    ("draft-utterance", {"log-probability": -1.6, "no-speech": 0.25}, "unsure-text-is-poorly-heard"),
+    ("draft-utterance", {"log-probability": -1.6, "no-speech": 0.25}, "invention-unsure-text-is-poorly-heard"),
     ("draft-utterance", {"log-probability": -1.6, "no-speech": 0.25, "heard-share": 1}, None),
-    ("draft-utterance", {"log-probability": -3, "heard-share": 1}, "wild-guess-has-no-consonants"),
-    ("draft-utterance", {"no-speech": 0.7}, "doubted-speech-is-poorly-heard"),
-    ("draft-utterance", {"attempt": 2, "heard-share": 0.3}, "second-attempt-does-not-fit"),
+    ("draft-utterance", {"log-probability": -3, "heard-share": 1}, "invention-wild-guess-has-no-consonants"),
+    ("draft-utterance", {"no-speech": 0.7}, "invention-doubted-speech-is-poorly-heard"),
+    ("draft-utterance", {"attempt": 2, "heard-share": 0.3}, "invention-second-attempt-does-not-fit"),
     ("draft-phrase", {"heard-share": 0.1}, None),
-    ("draft-phrase", {"text": "thank you", "heard-share": 0.1}, "stock-phrase-stands-on-a-noise"),
-    ("draft-phrase", {"is-laughter": True}, "laugh-is-spelled-out"),
-    ("leftover", {"ms": 170}, "filler-opens-a-phrase"),
+    ("draft-phrase", {"text": "thank you", "heard-share": 0.1}, "invention-stock-phrase-stands-on-a-noise"),
+    ("draft-phrase", {"is-laughter": True}, "invention-spells-out-a-laugh"),
+    ("leftover", {"ms": 170}, "hesitation-opens-a-phrase"),
     ("leftover", {"ms": 170, "hum-ms": 60}, None),
     ("leftover", {"ms": 170, "after": "vowel"}, None),
-    ("leftover", {"ms": 250, "after": "vowel"}, "filler-runs-into-a-vowel"),
-    ("leftover", {"ms": 300, "before": "vowel"}, "filler-hangs-on-a-word"),
+    ("leftover", {"ms": 250, "after": "vowel"}, "hesitation-runs-into-a-vowel"),
+    ("leftover", {"ms": 300, "before": "vowel"}, "hesitation-hangs-on-a-word"),
     ("leftover", {"ms": 450, "before": "squeezed"}, None),
-    ("leftover", {"ms": 450, "before": "squeezed", "hum-ms": 120}, "filler-swallows-a-sound"),
+    ("leftover", {"ms": 450, "before": "squeezed", "hum-ms": 120}, "hesitation-swallows-a-sound"),
     ("leftover", {"ms": 400, "voiced-share": 0}, None),
     ("leftover", {"ms": 400, "level": -25}, None),
     ("leftover", {"ms": 4000}, None),
-    ("leftover", {"kind": "repeat", "phonemes": 2}, "words-are-said-twice"),
+    ("leftover", {"kind": "repeat", "phonemes": 2}, "hesitation-repeats-words"),
     ("leftover", {"kind": "repeat", "phonemes": 2, "copy-probability": 0.01}, None),
     ("leftover", {"kind": "cut-off"}, None),
-    ("leftover", {"kind": "cut-off", "after": "pause"}, "word-is-broken-off"),
-    ("wordless-speech", {"heard-consonants": 5}, "skipped-speech-is-decoded-again"),
+    ("leftover", {"kind": "cut-off", "after": "pause"}, "hesitation-breaks-off-a-word"),
+    ("wordless-speech", {"heard-consonants": 5}, "omission-is-decoded-again"),
     ("wordless-speech", {"heard-consonants": 5, "no-speech": 0.5}, None),
-    ("wordless-speech", {"heard-consonants": 5, "attempt": 2}, "skipped-speech-is-not-written"),
+    ("wordless-speech", {"heard-consonants": 5, "attempt": 2}, "omission-is-left-unwritten"),
 ]
 
 
@@ -89,7 +89,7 @@ def test_no_filler_is_added_to_text_that_was_a_guess():
 
 
 def test_every_rule_has_a_case():
-    offering = {"hesitations-of-english", "hesitations-of-japanese"}
+    offering = {"hesitation-fillers-of-english", "hesitation-fillers-of-japanese"}
     assert {rule for _, _, rule in CASES if rule} | offering == job_for("en").knowledge.checking_rules
 
 
