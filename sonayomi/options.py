@@ -214,7 +214,9 @@ class TranscribeOptions(AlignOptions):
         A Whisper model: a size such as "base", a name on the Hugging Face Hub, or a folder. The default is "small".
         A running server takes only those that it offers.
     stress, dictionary, dictionary_forms, letters
-        As in `AlignOptions`. `phonemic` is refused.
+        As in `AlignOptions`.
+    phonemic
+        It must stay False, since Whisper writes words and not phonemes.
     integration, channel, explain, symbols, acoustic_model
         As in `Options`.
 

@@ -23,5 +23,4 @@ def in_pieces(content: bytes | memoryview) -> Iterator[bytes]:
 
 
 def joined(parts: Iterable[Reading]) -> Reading:
-    in_order = list(parts)
-    return Reading(**joined_fields(in_order, Hypothesis), utterances=in_order[-1].utterances)
+    return Reading(**joined_fields(list(parts), Hypothesis))

@@ -31,8 +31,11 @@ def joined_fields(parts: Sequence[Any], make_hypothesis: Callable[..., object]) 
         firings.update(dict(part.rule_firings))
         memberships.update(dict(part.memberships))
     ways = _best_ways([part.hypotheses for part in parts if part.hypotheses])
+    # A record keeps its utterances in `given`, which it takes from its last part.
+    written = {"utterances": _chained(parts, "utterances")} if hasattr(parts[-1], "utterances") else {}
     return {
         **{name: _chained(parts, name) for name in LISTS_IN_TIME},
+        **written,
         "language": parts[-1].language,
         "integration": parts[-1].integration,
         "spelling": "".join(part.spelling for part in parts),
