@@ -11,7 +11,7 @@ def test_an_engine_holds_no_more_after_5000_stretches():
         for number in numbers:
             end_ms = 100.0 + number
             requests = engine.begin(engine.knowledge.integration("network-only"), duration_ms=end_ms, explaining=True)
-            spot = f"spot {requests[0][0]} a 0.0 {end_ms} {1 / (1 + number)} TRUE FALSE nil"
+            spot = f"spot {requests[0][0]} a 0.0 {end_ms} {1 / (1 + number)} TRUE FALSE nil {1 / (3 + number)}"
             requests = engine.advance(["lattice", spot, "link 0 1 0.0 0.0", f"link 1 0 {end_ms} 0.0"])
             assert requests
             assert not engine.advance([f"activation {requests[0][0]} a {1 / (2 + number)} 1"])
