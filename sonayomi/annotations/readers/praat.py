@@ -86,8 +86,19 @@ class _Tokens:
 
     def __init__(self, text: str) -> None:
         self._text = text
-        self._rest = (match for match in _TOKEN.finditer(text) if match.lastgroup)
+        self._go_to(0)
+
+    def _go_to(self, position: int) -> None:
+        self._position = position
+        self._rest = (match for match in _TOKEN.finditer(self._text, position) if match.lastgroup)
         self._next = next(self._rest, None)
+
+    def skip(self, comments: list[str]) -> None:
+        """Pass over the first of these texts that directly follows the last token, if any does."""
+        for comment in comments:
+            if self._text.startswith(comment, self._position):
+                self._go_to(self._position + len(comment))
+                return
 
     @property
     def is_at_end(self) -> bool:
@@ -117,6 +128,7 @@ class _Tokens:
     def _take(self, wanted: str) -> re.Match[str]:
         if (token := self._next) is None:
             raise ValueError(f"it is cut short where {wanted} should follow")
+        self._position = token.end()
         self._next = next(self._rest, None)
         return token
 
@@ -163,7 +175,10 @@ def _chronological_tiers(tokens: _Tokens) -> list[GridTier]:
     while len(tiers) < count:
         tiers.append(_new_tier(tokens.string(), tokens.string()))
         tokens.number(), tokens.number()  # its time domain
+    # Praat heads an entry with its tier's name in a comment, which a line break in the name would end too early.
+    headings = sorted((f"\n\n! {tier.name}:\n" for tier in tiers if "\n" in tier.name), key=len, reverse=True)
     while not tokens.is_at_end:
+        tokens.skip(headings)
         number = tokens.number()
         if not (number.is_integer() and 1 <= number <= len(tiers)):
             raise ValueError(f"an entry belongs to tier {number:g}, and there are {len(tiers)}")

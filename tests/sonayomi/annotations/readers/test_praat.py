@@ -5,7 +5,7 @@ import subprocess
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from sonayomi import InputError, Phoneme, Reading, read_transcript
@@ -23,6 +23,10 @@ AWKWARD = [
     Tier(name="a", entries=((-0.5, 6.25e-05, 'say "é"\n! 1'), (6.25e-05, 7e-05, "x"), (1.0, 2.0, "ü"))),
     Tier(name="a", entries=((0.25, 0.25, "ñ"),), has_points=True),
     Tier(name="", entries=()),
+]
+NAMED_OVER_TWO_LINES = [
+    Tier(name='"\n"', entries=((0.0, 1.0, "a"),)),
+    Tier(name="a\n1", entries=((0.5, 0.5, "b\n\n! a\n1:\nc"),), has_points=True),
 ]
 
 
@@ -54,6 +58,7 @@ def test_what_is_written_is_read_back(tmp_path_factory, written, encoding):
 @pytest.mark.skipif(not PRAAT, reason="Praat is not installed")
 @settings(max_examples=8, deadline=None)
 @given(st.lists(tiers(), min_size=1, max_size=6), st.sampled_from(["UTF-8", "try ASCII, then UTF-16"]))
+@example(written=NAMED_OVER_TWO_LINES, encoding="UTF-8")
 def test_praat_reads_ours_and_we_read_all_of_its_forms(tmp_path_factory, written, encoding):
     for path in saved_by_praat(tmp_path_factory.mktemp("praat"), written, encoding):
         assert read_textgrid_tiers(path) == written, path.name
