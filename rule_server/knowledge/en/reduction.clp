@@ -163,9 +163,20 @@
   =>
   (name-allophone ?id flap))
 
+;;; When measuring. Saved labels name no allophone, so these rules go by the labels and the sound alone.
+
 (defrule reduction-has-no-release
-  "The stop was aligned as a flap or a glottal stop, which has no release to time the voice from."
-  (said-as (id ?id) (allophone flap|glottal-stop))
+  "Between vowels, a /t/ or /d/ of at most 40 ms is a flap, which has no release to time the voice from."
+  ; The margin is for times that were rounded in a file.
+  (phone (id ?id) (phoneme T|D) (left vowel|liquid) (right vowel) (start ?start) (end ?end&:(< (- ?end ?start) 40.01)))
+  (measure (about ?id) (name vot_ms))
+  =>
+  (doubt ?id vot_ms))
+
+(defrule reduction-voiced-t
+  "The voice goes on through this /t/, as in a flap or the creak of a glottal stop, so it has no onset to time."
+  (phone (id ?id) (phoneme T) (left vowel|liquid))
+  (measure (about ?id) (name closure_voiced_share) (value ?share&:(> ?share 0.9)))
   (measure (about ?id) (name vot_ms))
   =>
   (doubt ?id vot_ms))

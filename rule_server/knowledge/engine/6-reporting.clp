@@ -31,7 +31,7 @@
   (ask report ?about ?name nil ?query))
 
 (deftemplate said-as
-  "The chosen phoneme, or when measuring the phone, is this allophone, which has no label of its own."
+  "The chosen phoneme is this allophone, which has no label of its own."
   (slot id) (slot allophone) (slot rule))
 
 (deffunction name-allophone (?id ?allophone) (assert (said-as (id ?id) (allophone ?allophone) (rule ?*rule*))))

@@ -79,7 +79,6 @@
           (assert (profiled (id ?a) (values (subseq$ ?rows (+ ?at 3) (+ ?at 2 (* 2 ?b))))))
           (bind ?at (+ ?at 3 (* 2 ?b))))
         (case phone then (add-phone (expand$ (subseq$ ?rows (+ ?at 1) (+ ?at 9)))) (bind ?at (+ ?at 10)))
-        (case said-as then (assert (said-as (id ?a) (allophone ?b))) (bind ?at (+ ?at 3)))
         (case mora then (add-mora (expand$ (subseq$ ?rows (+ ?at 1) (+ ?at 5)))) (bind ?at (+ ?at 6)))
         (case measuring then (set-up-measuring ?a ?b) (bind ?at (+ ?at 3)))
         (case settings then (set-up (expand$ (rest$ ?rows))) (break))

@@ -71,8 +71,6 @@ def _phone_rows(phones: Mapping[int, Phone], portion: Portion, language: Languag
         times_ms = (phone.start_ms, phone.end_ms, context.next_end_ms)
         local_times = " ".join(str(time_ms - offset_ms) for time_ms in times_ms)
         yield f"phone {number} {symbol} {classes} {local_times} {ceiling_hz}"
-        if phone.said_as:
-            yield f"said-as {number} {phone.said_as}"
 
 
 def _mora_rows(phrases: Mapping[int, Phrase], offset_ms: float) -> Iterator[str]:
