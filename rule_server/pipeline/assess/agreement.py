@@ -146,8 +146,9 @@ def _has_few_vowels(language: Language) -> bool:
 def _least_agreement(path: Sequence[Phone], language: Language | None, allowance: float) -> float:
     has_few_vowels = language is not None and _has_few_vowels(language)
     of_a_sentence = _LEAST_AGREEMENT_WITH_FEW_VOWELS if has_few_vowels else _LEAST_SENTENCE_AGREEMENT
-    of_a_sentence += _MORE_AGREEMENT_IN_NOISE * sum(phone.fit.covering for phone in path) / len(path)
-    of_a_sentence -= allowance
+    covering = sum(phone.fit.covering for phone in path) / len(path)
+    of_a_sentence += _MORE_AGREEMENT_IN_NOISE * covering
+    of_a_sentence -= allowance * (1 + covering)
     spoken = sum(not phone.is_pause for phone in path)
     sentence_share = _ramp(spoken, _WORD_PHONEMES, _SENTENCE_PHONEMES)
     return _LEAST_WORD_AGREEMENT + (of_a_sentence - _LEAST_WORD_AGREEMENT) * sentence_share

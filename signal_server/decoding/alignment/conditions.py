@@ -41,6 +41,11 @@ class Conditions(NamedTuple):
         return self.pause_floors[:-1] <= _EDGE_PAUSE
 
     @property
+    def is_well_inside(self) -> Flags:
+        """For each frame: whether it is clear of the utterance's edges, where the next one's voice may lie."""
+        return np.isneginf(self.pause_floors[:-1])
+
+    @property
     def is_noisy(self) -> bool:
         return self._floor_db > _NOISY_FLOOR_DB
 

@@ -55,7 +55,7 @@ class ForcedAligner:
         """Words may be left out or hold a breath, and speech may be passed over."""
         numbers = self._as_many_as_fit(numbers)
         path, emissions = self._lenient_path(numbers, conditions)
-        phonemes = self._phonemes(path, numbers, emissions)
+        phonemes = self._phonemes(path, numbers, emissions, conditions)
         drop_neighbouring_rivals(phonemes)
         covering = conditions.covering
         for phoneme in phonemes:
@@ -135,18 +135,22 @@ class ForcedAligner:
         runs = pairwise([0, *self._fixed_edges(numbers).places_in(placed), len(placed)])
         return [each for first, end in runs for each in with_vowels_shared_evenly(placed[first:end], self._lexicon)]
 
-    def _with_spoken_noises(self, placed: Sequence[Placed], numbers: Sequence[int]) -> Iterator[Placed]:
+    def _with_spoken_noises(self, placed: Sequence[Placed], numbers: Sequence[int], voice: Floats) -> Iterator[Placed]:
         """A pause that a person has settled stays whole, and so does one among given phonemes."""
         fixed = set(self._fixed_edges(numbers).places_in(placed))
         for place, each in enumerate(placed):
             is_open = each.unit == PAUSE_UNIT and each.word == NO_WORD and not fixed & {place, place + 1}
-            if is_open and self._voice is not None and not self._lexicon.transcript.keeps_every_word:
-                yield from with_spoken_noises(each, self._voice, self._lexicon.noise_unit)
+            if is_open and not self._lexicon.transcript.keeps_every_word:
+                yield from with_spoken_noises(each, voice, self._lexicon.noise_unit)
             else:
                 yield each
 
-    def _phonemes(self, placed: Sequence[Placed], numbers: Sequence[int], emissions: Floats) -> list[AlignedPhoneme]:
-        placed = list(self._with_spoken_noises(self._tidied(placed, numbers), numbers))
+    def _phonemes(
+        self, placed: Sequence[Placed], numbers: Sequence[int], emissions: Floats, conditions: Conditions | None = None
+    ) -> list[AlignedPhoneme]:
+        placed = self._tidied(placed, numbers)
+        if conditions is not None and self._voice is not None:
+            placed = list(self._with_spoken_noises(placed, numbers, self._voice * conditions.is_well_inside))
         fits = held_fits(fits_of(placed, self.occupancy, self._lexicon.alike, self._emissions), emissions)
         return list(PathReport(self._model, self._lexicon, self._heard, fits).phonemes(placed, numbers))
 

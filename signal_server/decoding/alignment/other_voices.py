@@ -7,7 +7,7 @@ import numpy as np
 from signal_server.decoding.alignment.conditions import Conditions, Window
 
 # Scores are natural logs a frame, against the best state of the frame.
-_PAUSE_IN_BOTH_TURNS = -2.0  # above stray speech, so what the words do not account for is left to the other
+_PAUSE_IN_BOTH_TURNS = -3.0  # above stray speech, so what the words do not account for is left to the other
 _PAUSE_IN_THEIR_TURN = -1.0
 
 

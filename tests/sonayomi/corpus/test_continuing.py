@@ -12,7 +12,7 @@ from sonayomi.corpus.records import read_record
 from tests.sonayomi.corpus.project import Project, texts
 from tests.support import COMMAND, PATIENCE_SECONDS, wait_until
 
-UNKNOWN_WORDS = ["zorblat", "quixel", "mublo", "kreeb", "fnarp", "blarv"]  # sorted backwards
+UNKNOWN_WORDS = ["zorblat", "quixel", "nakites", "kreeb", "gaitsu", "blarv"]  # sorted backwards
 ENGLISH = "--language=en"
 
 
