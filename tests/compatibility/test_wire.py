@@ -15,7 +15,7 @@ from tests.support import PATIENCE_SECONDS
 
 FILES = ["audio", "decoding", "recognizer"]
 MISREAD = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="it is read アカイチキ, with 2 of its 8 phonemes wrong"
+    strict=True, raises=AssertionError, reason="it is read アカイキキ, with 2 of its 8 phonemes wrong"
 )
 
 

@@ -127,13 +127,8 @@ def english_in_babble(trials):
     return few.timit_scores(few.in_babble(few.takes("en-timit"), below_db=5), few.labeller("en", aligning=True))
 
 
-def test_english_boundaries_in_babble_get_no_worse(english_in_babble):
-    assert english_in_babble["failed"] == 0
-    assert english_in_babble["mean_ms"] <= 22
-
-
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the mean error is 21.1 ms")
 def test_english_boundaries_in_babble_meet_their_target(english_in_babble):
+    assert english_in_babble["failed"] == 0
     assert english_in_babble["mean_ms"] <= 20
 
 

@@ -35,7 +35,7 @@ def test_certainty_finds_misrecognised_phonemes(trials, label_marks):
     assert calibration_error(label_marks) <= 0.05
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="AUROC is 0.842")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="AUROC is under 0.85 on dev")
 def test_certainty_meets_its_target_for_misrecognised_phonemes(label_marks):
     assert auroc(label_marks) >= 0.85
 
