@@ -24,6 +24,11 @@ _LEAST_SOUND_DB = -24.0
 _SOUND_OVER_FLOOR_DB = 10.0
 
 
+def sounding(levels_db: Floats, *, least_db: float, over_floor_db: float) -> Flags:
+    """For each frame: whether it is loud enough, both against the speech level and against the noise floor."""
+    return levels_db > max(least_db, float(np.quantile(levels_db, 0.1)) + over_floor_db)
+
+
 class Conditions(NamedTuple):
     """One value for each frame, and one more for the end."""
 
@@ -65,8 +70,7 @@ class Conditions(NamedTuple):
 
     def noise_scores(self, emissions: Floats) -> Floats:
         """For a tag: it takes speech that no word fits, and any loud sound that the network hears as a pause."""
-        levels_db = self.levels_db[:-1]
-        is_sound = levels_db > max(_LEAST_SOUND_DB, float(np.quantile(levels_db, 0.1)) + _SOUND_OVER_FLOOR_DB)
+        is_sound = sounding(self.levels_db[:-1], least_db=_LEAST_SOUND_DB, over_floor_db=_SOUND_OVER_FLOOR_DB)
         as_pause = emissions[:, 0] + np.where(is_sound, _NOISE_OVER_SOUND, _NOISE_OVER_QUIET)
         return np.asarray(np.maximum(emissions[:, 1:].max(axis=1) + _NOISE_OVER_SPEECH, as_pause))
 

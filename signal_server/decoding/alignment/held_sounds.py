@@ -6,6 +6,7 @@ import numpy as np
 
 from signal_server.acoustic.interface import FrameScores
 from signal_server.acoustic.states import PAUSE_UNIT, front_state, rear_state
+from signal_server.decoding.alignment.conditions import sounding
 from signal_server.decoding.alignment.fits import Fit
 from signal_server.decoding.alignment.word_graph import Placed
 from signal_server.features.arrays import Floats
@@ -40,7 +41,7 @@ def with_held_sounds(
     """
     total = scores.path + scores.log_probability
     if_speech = total - total[:, 1:].max(axis=1, keepdims=True)
-    is_sound = levels_db > max(_LEAST_SOUND_DB, float(np.quantile(levels_db, 0.1)) + _SOUND_OVER_FLOOR_DB)
+    is_sound = sounding(levels_db, least_db=_LEAST_SOUND_DB, over_floor_db=_SOUND_OVER_FLOOR_DB)
     is_heard = total.argmax(axis=1) != 0
     # What the conditions add to all speech, or take from it.
     bend = emissions[:, 1 : total.shape[1]].max(axis=1) - plain_emissions[:, 1:].max(axis=1)
