@@ -52,7 +52,7 @@ def test_words_over_a_sound_that_training_lacks(error_rate_over, sound):
     assert error_rate_over(sound) <= most_percent
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="more than 12% of the phones are wrong")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="12.8% of the phones are wrong")
 def test_words_over_the_boat_meet_their_target(error_rate_over):
     assert error_rate_over(BOAT) <= 12
 
@@ -61,7 +61,7 @@ def test_clipped_words_get_no_worse(clipped_error_rate):
     assert clipped_error_rate <= 9
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it costs more")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it costs 5.0 points, from 1.7% to 6.7%")
 def test_clipping_costs_at_most_two_points(trials, words, clipped_error_rate):
     assert clipped_error_rate <= trials(30).error_rate(words) + 2
 
@@ -80,7 +80,7 @@ def test_english_boundaries_in_babble_get_no_worse(english_in_babble):
     assert english_in_babble["mean_ms"] <= 25
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the mean error is from 20 to 25 ms")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the mean error is 23.5 ms")
 def test_english_boundaries_in_babble_meet_their_target(english_in_babble):
     assert english_in_babble["mean_ms"] <= 20
 

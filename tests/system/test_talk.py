@@ -57,7 +57,7 @@ def test_a_right_transcript_gets_few_doubts(readings):
     assert doubts_in_100_words(readings) <= 2.5
 
 
-@pytest.mark.parametrize("least_percent", [65, pytest.param(80, marks=missed("fewer do"))])
+@pytest.mark.parametrize("least_percent", [65, pytest.param(80, marks=missed("75% do"))])
 def test_wrong_words_get_a_doubt(wrong_words, least_percent):
     assert percent_doubted(wrong_words) >= least_percent
 

@@ -35,7 +35,7 @@ def test_certainty_finds_misrecognised_phonemes(trials, label_marks):
     assert calibration_error(label_marks) <= 0.05
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="AUROC is under 0.85 on dev")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="AUROC is 0.847")
 def test_certainty_meets_its_target_for_misrecognised_phonemes(label_marks):
     assert auroc(label_marks) >= 0.85
 
@@ -86,13 +86,19 @@ def test_an_edge_moves_without_the_rules_that_decided_it(corpus):
     ] == []
 
 
-@pytest.mark.parametrize(("name", "code"), [("ja-sentences", "ja"), ("en-timit", "en")])
+SPLIT_FRICATIVE = pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="the rules split a final S by a pause of 7.5 ms, and the pause that they are cited for lies 140 ms later",
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "code"), [("ja-sentences", "ja"), pytest.param("en-timit", "en", marks=SPLIT_FRICATIVE)]
+)
 def test_a_label_changes_without_the_evidence_that_decided_it(corpus, name, code):
     def around(reading, phoneme):
-        """From where the network began it, since a rule may have moved its start past the label that changed."""
-        edges = [each for each in phoneme.explanation.decisions if each.subject == "start" and each.network_time]
-        start = min([phoneme.start, *(each.network_time for each in edges)])
-        return [x.phoneme for x in reading.phonemes if x.end > start - 0.03 and x.start < phoneme.end + 0.03]
+        return [x.phoneme for x in reading.phonemes if x.end > phoneme.start - 0.03 and x.start < phoneme.end + 0.03]
 
     cases = list(interventions(corpus, name, code, "label", files=10, aligning=False))
     assert len(cases) > 3

@@ -61,10 +61,16 @@ def test_the_wrong_word_is_doubted_reviewed_and_mended(followed):
     _, (aligning, reviewing, aligning_again, *_) = followed
     (shown,) = blocks(TUTORIAL, "text")
     assert without_figures(shown) in without_figures(aligning)
-    assert reviewing["names"] == ["moon.TextGrid", "slip.TextGrid"]  # the devoiced vowel of tsuki has no clear start
+    assert "slip.TextGrid" in reviewing["names"]
     assert (reviewing["places"][0]["kind"], reviewing["places"][0]["start"]) == ("label", pytest.approx(0.53, abs=0.02))
     assert "1 aligned, 1 kept, 0 failed" in aligning_again
     assert "doubtful" not in aligning_again
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="moon is listed too: its U starts with certainty 0.64")
+def test_only_the_wrong_recording_is_listed_for_review(followed):
+    _, (_, reviewing, *_) = followed
+    assert reviewing["names"] == ["slip.TextGrid"]
 
 
 def test_every_file_that_the_page_names_is_written(followed):
